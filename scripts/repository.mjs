@@ -1,0 +1,16 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const root = fileURLToPath(new URL('..', import.meta.url));
+
+export function readJson(...segments) {
+  return JSON.parse(readFileSync(path.join(...segments), 'utf8'));
+}
+
+export function workspaceFolders() {
+  return readJson(root, 'package.json')
+    .workspaces.map((pattern) => path.join(root, path.dirname(pattern)))
+    .flatMap((group) => readdirSync(group).map((name) => path.join(group, name)))
+    .filter((folder) => existsSync(path.join(folder, 'package.json')));
+}

@@ -1,0 +1,40 @@
+// Installs and builds whatever is missing or out of date. The arguments name the SQLite drivers that must work.
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import path from 'node:path';
+import { readJson, root, workspaceFolders } from './repository.mjs';
+import { runCommand } from './run-command.mjs';
+import { buildSqliteDrivers } from './sqlite-drivers.mjs';
+
+function isInstalled() {
+  return Object.entries(readJson(root, 'package-lock.json').packages).every(([folder, locked]) => {
+    if (locked.optional || !folder.includes('node_modules/')) return true;
+    if (!existsSync(path.join(root, folder, 'package.json'))) return false;
+    return locked.link || readJson(root, folder, 'package.json').version === locked.version;
+  });
+}
+
+function isBuilt(folder) {
+  const { main, scripts } = readJson(folder, 'package.json');
+  if (!scripts?.build) return true;
+  const builtAt = statSync(path.join(folder, main), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const source = path.join(folder, 'src');
+  return readdirSync(source, { recursive: true }).every((file) => statSync(path.join(source, file)).mtimeMs < builtAt);
+}
+
+async function buildPackages() {
+  if (workspaceFolders().every(isBuilt)) return;
+  console.log('Building the packages.');
+  await runCommand(root, 'npm', 'run', 'build');
+}
+
+try {
+  if (!isInstalled()) {
+    console.log('Installing dependencies.');
+    await runCommand(root, 'npm', 'install', '--include=dev', '--ignore-scripts');
+  }
+  await buildPackages();
+  await buildSqliteDrivers(process.argv.slice(2));
+} catch (error) {
+  console.error(error.message);
+  process.exitCode = 1;
+}
