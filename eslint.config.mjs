@@ -1,0 +1,65 @@
+import js from '@eslint/js';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+import { importBoundaries } from './scripts/import-boundaries.mjs';
+
+/** The folders of packages/core/src. Each may import the ones before it. */
+const coreLayers = [
+  'errors',
+  'values',
+  'expression',
+  'schema',
+  'dialects',
+  'execution',
+  'query',
+  'entity',
+  'unit-of-work',
+  'sequence',
+  'database',
+];
+
+const source = ['{packages,examples}/*/src/**/*.ts'];
+
+export default defineConfig(
+  globalIgnores(['**/dist/', 'coverage/', 'examples/main-job/main.ts']),
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  {
+    files: source,
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { project: './tsconfig.json', tsconfigRootDir: import.meta.dirname } },
+    plugins: { sluice: { rules: { 'import-boundaries': importBoundaries } } },
+    rules: {
+      'sluice/import-boundaries': ['error', { root: import.meta.dirname, coreLayers }],
+      '@typescript-eslint/consistent-type-imports': ['error', { disallowTypeAnnotations: false }],
+    },
+  },
+  {
+    rules: {
+      eqeqeq: ['error', 'always', { null: 'ignore' }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
+  },
+  {
+    // Tests hand over wrong values and read properties just to see them throw.
+    files: ['{packages,examples}/*/test/**'],
+    rules: {
+      '@typescript-eslint/no-explicit-any': 'off',
+      '@typescript-eslint/no-unused-expressions': 'off',
+      '@typescript-eslint/no-require-imports': 'off',
+    },
+  },
+  {
+    files: ['**/*.types.ts'],
+    rules: { '@typescript-eslint/no-unused-vars': 'off' },
+  },
+  {
+    files: ['**/*.{js,cjs,mjs}'],
+    languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } },
+  },
+  {
+    files: ['**/*.{js,cjs}'],
+    languageOptions: { sourceType: 'commonjs' },
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
+  },
+);
