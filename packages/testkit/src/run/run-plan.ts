@@ -1,0 +1,17 @@
+export const driverNames = ['better-sqlite3', 'sqlite3', 'pg', 'mysql2'] as const;
+
+export type DriverName = (typeof driverNames)[number];
+
+/** Where each driver of this run keeps its databases: a server's URL, or a folder for SQLite. */
+export type RunPlan = Partial<Record<DriverName, string>>;
+
+/** Jest's workers inherit the environment, and nothing else, from the global setup. */
+export function publishRunPlan(plan: RunPlan): void {
+  process.env.SLUICE_TEST_RUN_PLAN = JSON.stringify(plan);
+}
+
+export function readRunPlan(): RunPlan {
+  const plan = process.env.SLUICE_TEST_RUN_PLAN;
+  if (plan === undefined) throw new Error("Test databases need the global setup of the repository's jest.config.js.");
+  return JSON.parse(plan) as RunPlan;
+}

@@ -1,0 +1,65 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { findPrograms } from './find-programs';
+import { startServer, type TestServer } from './server';
+
+const DEBIAN_VERSIONS = '/usr/lib/postgresql';
+
+const SETTINGS = [
+  'listen_addresses=127.0.0.1',
+  'unix_socket_directories=',
+  // Far from UTC and off the hour, so that a value which depends on the server's zone shows.
+  'timezone=Asia/Kathmandu',
+  'max_connections=200',
+  'fsync=off',
+  'synchronous_commit=off',
+  'full_page_writes=off',
+  'wal_level=minimal',
+  'max_wal_senders=0',
+  'jit=off',
+];
+
+const binaries = findPrograms(['initdb', 'postgres'], debianFoldersNewestFirst());
+
+/** Whether `startPostgres` can work on this machine. */
+export const hasPostgres: boolean = binaries !== undefined;
+
+export const postgresMissing =
+  'PostgreSQL is not installed. Install it (Debian: apt-get install postgresql; macOS: brew install postgresql)';
+
+/** Starts a throwaway PostgreSQL server on a free loopback port. */
+export async function startPostgres(): Promise<TestServer> {
+  if (binaries === undefined) throw new Error(`${postgresMissing}.`);
+  return startServer({
+    name: 'PostgreSQL',
+    readyMessage: 'ready to accept connections',
+    shutdownSignal: 'SIGINT',
+    abortSignal: 'SIGQUIT',
+    files: (password) => ({ password }),
+    initialize: () => [
+      join(binaries, 'initdb'),
+      '--pgdata=data',
+      '--username=postgres',
+      '--pwfile=password',
+      '--auth=scram-sha-256',
+      '--encoding=UTF8',
+      '--locale=C',
+      `--lc-ctype=${process.platform === 'darwin' ? 'en_US' : 'C'}.UTF-8`,
+      '--no-sync',
+    ],
+    serve: (_folder, port) => [
+      join(binaries, 'postgres'),
+      '-D',
+      'data',
+      ...[`port=${port}`, ...SETTINGS].flatMap((setting) => ['-c', setting]),
+    ],
+    url: (password, port) => `postgres://postgres:${password}@127.0.0.1:${port}/postgres`,
+  });
+}
+
+function debianFoldersNewestFirst(): string[] {
+  if (!existsSync(DEBIAN_VERSIONS)) return [];
+  return readdirSync(DEBIAN_VERSIONS)
+    .sort((a, b) => Number(b) - Number(a))
+    .map((version) => join(DEBIAN_VERSIONS, version, 'bin'));
+}
