@@ -1,0 +1,176 @@
+import type { Knex } from 'knex';
+import { storeOf } from '../entity/proxy-entity';
+import { stateOf } from '../entity/state-access';
+import { UsageError } from '../errors/errors';
+import { type Context, enter, type Limits, withoutTransaction } from '../execution/context';
+import type { Executor } from '../execution/executor';
+import { knexInside } from '../execution/knex-bridge';
+import { narrowed } from '../execution/limits';
+import { listOf } from '../expression/ordering';
+import { queryFrom, type QueryFrom } from '../query/query';
+import { metaOf, modelOf } from '../schema/meta';
+import type { EntityTable, Selectable, TableOf } from '../schema/table-types';
+import { BatchLoader } from '../sequence/batch-loader';
+import { EntitySequence, includeOf } from '../sequence/entity-sequence';
+import type { Loaded, Member, Refine, RelationKey } from '../sequence/include-types';
+import { planFor } from '../sequence/plan';
+import {
+  acrossScopes,
+  runTransaction,
+  type Scope,
+  type TransactionOptions,
+  withScopeValues,
+} from '../unit-of-work/transactions';
+import { UnitOfWork } from '../unit-of-work/unit-of-work';
+import { connect, type ConnectOptions, type ConnectTarget } from './connect';
+import { EntityStore } from './entity-store';
+import { createTables, dropTables } from './schema-changes';
+import { TableWrites } from './table-writes';
+
+/** Options of `sequenceOf`. */
+export interface SequenceOptions {
+  /** `false` leaves all references key-only instead of joining them. */
+  readonly withReferences?: boolean;
+}
+
+/** A connection pool, and the way to all queries and transactions. An application makes one and shares it. */
+export class Database extends TableWrites {
+  private readonly store: EntityStore;
+  private readonly loader: BatchLoader;
+  private readonly transactors = new WeakMap<Context, Knex>();
+
+  private constructor(private readonly executor: Executor) {
+    super();
+    this.store = new EntityStore(executor);
+    this.loader = new BatchLoader(this.store);
+  }
+
+  /**
+   * Connects by URL (`sqlite:app.db`, `sqlite::memory:`, `postgres://…`, `mysql://…`), by a knex configuration, or
+   * through the application's own knex instance, which it neither reconfigures nor closes.
+   */
+  static async connect(target: ConnectTarget, options: ConnectOptions = {}): Promise<Database> {
+    return new Database(await connect(target, options));
+  }
+
+  /** Which kind of database this is. MariaDB counts as `mysql`. */
+  get dialect(): 'postgres' | 'sqlite' | 'mysql' {
+    return this.executor.dialect.name;
+  }
+
+  /** Plain knex. Inside a transaction or unit of work it is that transaction, so read it anew for each use. */
+  get knex(): Knex {
+    const context = this.context();
+    if (!context.transaction) return this.executor.knex;
+    if (!this.transactors.has(context)) this.transactors.set(context, knexInside(context, context.transaction));
+    return this.transactors.get(context)!;
+  }
+
+  /** A table's entities. */
+  sequenceOf<T extends EntityTable>(table: T, { withReferences = true }: SequenceOptions = {}): EntitySequence<T> {
+    return new EntitySequence(this.store, planFor(modelOf(table), metaOf(table).source, withReferences));
+  }
+
+  /** Starts a query in the SQL DSL. */
+  from<T extends Selectable>(table: T): QueryFrom<T> {
+    return queryFrom(this.store, table);
+  }
+
+  /** Loads a collection or reference of entities that are already loaded. Calls in one tick share a query. */
+  load<E extends object, K extends RelationKey<E>, Out = Member<E[K]>>(
+    entities: readonly E[],
+    key: K,
+    refine?: Refine<E[K], Out>,
+  ): Promise<Loaded<E, K, Out>[]>;
+  load<E extends object, K extends RelationKey<E>, Out = Member<E[K]>>(
+    entity: E,
+    key: K,
+    refine?: Refine<E[K], Out>,
+  ): Promise<Loaded<E, K, Out>>;
+  async load(given: object, key: PropertyKey, refine?: unknown): Promise<unknown> {
+    const states = listOf(given).map((entity) => stateOf(entity));
+    const context = this.context();
+    if (states.some((state) => state.status === 'adding')) await context.unit?.flushBefore(undefined, context);
+    for (const state of states)
+      if (storeOf(state, 'load a relation of') !== this.store)
+        throw new UsageError('This entity was loaded from another Database.');
+    const tables = new Set(states.map((state) => state.table!));
+    await Promise.all(
+      [...tables].map((table) =>
+        this.loader.load(
+          includeOf(this.store, table, key, refine),
+          states.filter((state) => state.table === table),
+          context,
+        ),
+      ),
+    );
+    return Array.isArray(given) ? states.map((state) => state.entity) : states[0]!.entity;
+  }
+
+  /**
+   * Runs `work` with one object for each row, then writes all that it changed in one transaction. Every call on this
+   * `Database` inside it takes part. If it fails, the database and the entities are as they were.
+   */
+  unitOfWork<T>(work: (uow: UnitOfWork) => T | Promise<T>, options: TransactionOptions = {}): Promise<T> {
+    return runTransaction(this.store, true, (context) => work(new UnitOfWork(this.store, context)), options);
+  }
+
+  /** Runs `work` in a transaction, or inside another in a savepoint. Every call on this `Database` inside it takes part. */
+  useTransaction<T>(work: () => T | Promise<T>, options: TransactionOptions = {}): Promise<T> {
+    return runTransaction(this.store, false, () => work(), options);
+  }
+
+  /** Runs `work` outside the ambient transaction, unit of work and limits. For timers and jobs that outlive them. */
+  outsideTransaction<T>(work: () => T): T {
+    return enter(
+      { ...withoutTransaction(this.context()), transaction: this.executor.root.transaction, limits: undefined },
+      work,
+    );
+  }
+
+  /** Gives scopes their values for the length of `work`: `db.withScope({ tenant: 7 }, work)`. */
+  async withScope<T>(scope: Scope, work: () => T | Promise<T>): Promise<T> {
+    const context = this.context();
+    return acrossScopes(this.store, context, withScopeValues(context, scope), () => work());
+  }
+
+  /** Lets `work` see and write the rows of every value of a scope. */
+  async withoutScope<T>(name: string, work: () => T | Promise<T>): Promise<T> {
+    const context = this.context();
+    return acrossScopes(
+      this.store,
+      context,
+      { ...context, unscoped: [...new Set([...context.unscoped, name])].sort() },
+      () => work(),
+    );
+  }
+
+  /** Puts a time limit or an `AbortSignal` on every statement that `work` runs. */
+  async withLimits<T>(limits: Limits, work: () => T | Promise<T>): Promise<T> {
+    const context = this.context();
+    return enter({ ...context, limits: narrowed(context.limits, limits) }, work);
+  }
+
+  /** Creates tables with their keys, indexes and checks, in any order. For changes to a live schema, use migrations. */
+  async createTables(...tables: readonly TableOf[]): Promise<void> {
+    return createTables(tables.map(modelOf), this.context());
+  }
+
+  /** Drops those of the tables that exist, in any order. */
+  async dropTables(...tables: readonly TableOf[]): Promise<void> {
+    return dropTables(tables.map(modelOf), this.context());
+  }
+
+  /** Waits for work in flight, then closes the pool if Sluice made it. */
+  async close(): Promise<void> {
+    const { transaction } = this.context();
+    if (transaction?.live.isOpen && !transaction.session.owner)
+      throw new UsageError('A Database cannot be closed from inside its own transaction.');
+    return this.executor.pool.close();
+  }
+
+  /** @internal */
+  protected context(): Context {
+    return this.executor.context();
+  }
+}

@@ -1,0 +1,82 @@
+import type { EntityState } from '../entity/entity-state';
+import { hydratorOf, Load } from '../entity/hydration';
+import { merge } from '../entity/merging';
+import { storedCells } from '../entity/property-values';
+import { StaleEntityError, UsageError } from '../errors/errors';
+import type { Context } from '../execution/context';
+import type { Executor } from '../execution/executor';
+import { selectNode } from '../expression/select-node';
+import type { Source } from '../expression/source';
+import { rowsOf } from '../query/reading';
+import { amongKeys } from '../query/row-lookups';
+import type { Part, QueryHost } from '../query/selection';
+import type { TableModel } from '../schema/table-model';
+import { filtered, planFor, selectionOf, toSelect } from '../sequence/plan';
+import { flush, type FlushHost } from '../unit-of-work/flush';
+import { scheduleDelete } from '../unit-of-work/scheduling';
+import { runTransaction } from '../unit-of-work/transactions';
+import type { Unit } from '../unit-of-work/unit';
+
+/** The `Database` as its entities, queries and flushes see it. */
+export class EntityStore implements FlushHost, QueryHost {
+  constructor(readonly executor: Executor) {}
+
+  flushOne(state: EntityState): Promise<number> {
+    return flush(
+      this,
+      { requests: [{ state, table: state.table!, intent: 'save' }], includesUnit: false },
+      this.executor.context(),
+    );
+  }
+
+  async deleteOne(state: EntityState): Promise<number> {
+    const context = this.executor.context();
+    if (state.status === 'adding') {
+      scheduleDelete(state.entity, state.unit as Unit, context.transaction ?? state.unit!.transaction);
+      return 0;
+    }
+    // The unit's other changes go first, as they may move rows away from this one.
+    await flush(this, { requests: [{ state, table: state.table!, intent: 'delete' }], includesUnit: true }, context);
+    return 1;
+  }
+
+  async refresh(state: EntityState): Promise<void> {
+    const table = state.table!;
+    if (!state.isStored) throw new UsageError(`Cannot refresh this ${table.label}: it has not been flushed yet.`);
+    // An entity that a non-key reference left key-only is known by that unique column alone.
+    const by = [table.requireKey('refresh()'), ...table.columns.map((column) => [column])].find((columns) =>
+      storedCells(state, columns),
+    )!;
+    const plan = filtered(planFor(table), amongKeys(by, [storedCells(state, by)!]));
+    const ambient = this.executor.context();
+    // No flush comes first: refreshing is how a stale entity gets ready for one.
+    const context = { ...ambient, unit: undefined };
+    const withDeleted =
+      table.roles.deletedAt !== undefined && storedCells(state, [table.roles.deletedAt]) !== undefined;
+    const [row] = await rowsOf(selectNode(toSelect({ ...plan, withDeleted }, plan.selection.outputs)), context);
+    if (!row) throw new StaleEntityError(`The row of this ${table.label} no longer exists.`, { table: table.name });
+    const load = new Load(this, ambient);
+    load.refreshing = state;
+    const fresh = hydratorOf(plan.selection.layout, this.executor.dialect)(row, load);
+    if (fresh !== state) merge(state, fresh.values, load.transaction, true);
+  }
+
+  inUnit<T>(work: (context: Context) => Promise<T>): Promise<T> {
+    return runTransaction(this, true, work, {});
+  }
+
+  entityPart(table: TableModel, source: Source, withReferences: boolean, retains: boolean): Part {
+    const { layout, outputs } = selectionOf(table, source, withReferences);
+    const telling = (table.key.length > 0 ? table.key : table.columns).map((column) => layout.positions.get(column)!);
+    return {
+      nodes: outputs.nodes,
+      open: (context, offset) => {
+        const hydrate = hydratorOf(layout, this.executor.dialect, offset);
+        const load = new Load(this, context, retains);
+        // An outer join that found no row gives NULL for the key.
+        return (row) =>
+          telling.every((position) => row[offset + position] === null) ? null : hydrate(row, load).entity;
+      },
+    };
+  }
+}

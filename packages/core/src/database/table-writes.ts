@@ -1,0 +1,173 @@
+import { UsageError } from '../errors/errors';
+import type { Context } from '../execution/context';
+import { type Predicate, runPredicate } from '../expression/predicate';
+import { assignmentsFrom } from '../query/assignments';
+import { batchInsert, type BatchOptions, batchUpdate, type BatchUpdateOptions, type Rows } from '../query/batches';
+import type { Selection } from '../query/selection';
+import type { UpsertOptions } from '../query/upsert';
+import {
+  type AnyReturning,
+  deleteWhere,
+  insertAndGenerateKey,
+  insertRow,
+  type Reach,
+  type Returned,
+  type Returning,
+  updateWhere,
+} from '../query/writes';
+import type { FieldsOf } from '../schema/field-types';
+import { fieldsAt } from '../schema/fields';
+import { metaOf, modelOf } from '../schema/meta';
+import type { TableModel } from '../schema/table-model';
+import type { InsertRow, InsertValues, KeyOf, RowOf, TableOf, UpdateValues } from '../schema/table-types';
+
+type NewValues<T extends TableOf> = UpdateValues<T> | ((fields: FieldsOf<T>) => UpdateValues<T>);
+
+/** Options of `update` and `updateAll`. */
+export interface UpdateOptions<T, S> extends Returning<T, S> {
+  /** Also reaches soft-deleted rows. */
+  readonly withDeleted?: boolean;
+}
+
+/** Options of `delete` and `deleteAll`. */
+export interface DeleteOptions<T, S> extends Returning<T, S> {
+  /** Really deletes the rows that match, soft-deleted or not. */
+  readonly purge?: boolean;
+}
+
+function written(table: TableOf): TableModel {
+  const model = modelOf(table);
+  if (metaOf(table).source !== model.source)
+    throw new UsageError(`An alias cannot be written. Use ${model.name} itself.`);
+  return model;
+}
+
+/**
+ * The writes of a `Database` that need no entities. They run no hooks, and leave entities that are already loaded as
+ * they are. Results are cast here, where the table's type is known.
+ */
+export abstract class TableWrites {
+  /** Inserts one row, given by column key. Resolves to 1, or with `returning` to the selected values. */
+  async insert<T extends TableOf, const S extends Selection = never>(
+    table: T,
+    values: NoInfer<InsertValues<T>>,
+    options: Returning<T, S> = {},
+  ): Promise<Returned<S>> {
+    return (await insertRow(written(table), values, options, undefined, this.context())) as Returned<S>;
+  }
+
+  /** Inserts one row, and resolves to its key. */
+  async insertAndGenerateKey<T extends TableOf>(table: T, values: NoInfer<InsertRow<T>>): Promise<KeyOf<T>> {
+    return (await insertAndGenerateKey(written(table), values, this.context())) as KeyOf<T>;
+  }
+
+  /** Inserts one row, or updates the one that it collides with. Databases count that differently, so there is no count. */
+  async insertOrUpdate<T extends TableOf, const S extends Selection = never>(
+    table: T,
+    values: NoInfer<InsertValues<T>>,
+    options: UpsertOptions<T> & Returning<T, S> = {},
+  ): Promise<Exclude<Returned<S>, number> | ([S] extends [never] ? undefined : never)> {
+    const result = await insertRow(written(table), values, options, options, this.context());
+    return (options.returning ? result : undefined) as never;
+  }
+
+  /** Inserts any number of rows, all or none, holding one chunk in memory. Resolves to their number. */
+  async batchInsert<T extends TableOf>(
+    table: T,
+    rows: Rows<NoInfer<InsertRow<T>>>,
+    options: BatchOptions = {},
+  ): Promise<number> {
+    return batchInsert(written(table), rows, options, undefined, this.context());
+  }
+
+  /** `insertOrUpdate` for any number of rows, all or none. Resolves to the number given. Of two for one key, the later wins. */
+  async batchInsertOrUpdate<T extends TableOf>(
+    table: T,
+    rows: Rows<NoInfer<InsertRow<T>>>,
+    options: UpsertOptions<T> & BatchOptions = {},
+  ): Promise<number> {
+    return batchInsert(written(table), rows, options, options, this.context());
+  }
+
+  /** Updates any number of rows, all or none. Each gives its key and its new values. Resolves to the number found. */
+  async batchUpdate<T extends TableOf>(
+    table: T,
+    rows: Rows<NoInfer<Partial<RowOf<T>>>>,
+    options: BatchUpdateOptions<T> = {},
+  ): Promise<number> {
+    return batchUpdate(written(table), rows, options, this.context());
+  }
+
+  /**
+   * Updates the rows that match. Resolves to their number, or with `returning` to the selected values.
+   *
+   * @example
+   * await db.update(Employees, (e) => ({ salary: e.salary.plus(100n) }), (e) => e.id.eq(1));
+   */
+  async update<T extends TableOf, const S extends Selection = never>(
+    table: T,
+    values: NoInfer<NewValues<T>>,
+    where: Predicate<FieldsOf<T>>,
+    options: UpdateOptions<T, S> = {},
+  ): Promise<Returned<S>> {
+    const model = written(table);
+    return (await this.updateRows(
+      model,
+      values,
+      { where: runPredicate(where, fieldsAt(model)), withDeleted: options.withDeleted },
+      options,
+    )) as Returned<S>;
+  }
+
+  /** Updates every row. */
+  async updateAll<T extends TableOf, const S extends Selection = never>(
+    table: T,
+    values: NoInfer<NewValues<T>>,
+    options: UpdateOptions<T, S> = {},
+  ): Promise<Returned<S>> {
+    return (await this.updateRows(
+      written(table),
+      values,
+      { where: undefined, withDeleted: options.withDeleted },
+      options,
+    )) as Returned<S>;
+  }
+
+  /** Deletes the rows that match, or marks them where the table has soft delete. Resolves as `update` does. */
+  async delete<T extends TableOf, const S extends Selection = never>(
+    table: T,
+    where: Predicate<FieldsOf<T>>,
+    options: DeleteOptions<T, S> = {},
+  ): Promise<Returned<S>> {
+    const model = written(table);
+    const reach = { where: runPredicate(where, fieldsAt(model)), withDeleted: options.purge };
+    return (await deleteWhere(model, reach, options.purge ?? false, options, this.context())) as Returned<S>;
+  }
+
+  /** Deletes every row. */
+  async deleteAll<T extends TableOf, const S extends Selection = never>(
+    table: T,
+    options: DeleteOptions<T, S> = {},
+  ): Promise<Returned<S>> {
+    // A predicate passed here by mistake must not be ignored.
+    if (typeof options !== 'object') throw new UsageError('deleteAll takes no condition. Use delete.');
+    return (await deleteWhere(
+      written(table),
+      { where: undefined, withDeleted: options.purge },
+      options.purge ?? false,
+      options,
+      this.context(),
+    )) as Returned<S>;
+  }
+
+  /** @internal */
+  protected abstract context(): Context;
+
+  private updateRows(table: TableModel, values: unknown, reach: Reach, options: AnyReturning): Promise<unknown> {
+    if (typeof options !== 'object') throw new UsageError('updateAll takes no condition. Use update.');
+    const context = this.context();
+    const given: unknown =
+      typeof values === 'function' ? (values as (fields: never) => unknown)(fieldsAt(table)) : values;
+    return updateWhere(table, assignmentsFrom(table, table.source, given, context), reach, options, context);
+  }
+}

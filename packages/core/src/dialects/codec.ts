@@ -1,0 +1,119 @@
+import { types } from 'node:util';
+import { expected, Misfit } from '../errors/misfit';
+import { shortestFloat } from '../values/checks';
+import { formatDecimal } from '../values/decimal';
+import { checkTime, readDate, readDatetime, readInstant } from '../values/temporal';
+import type { ValueType } from '../values/value-type';
+
+/** Carries values of one type to and from one driver. Neither function is given null. Both may throw `Misfit`. */
+export interface Codec {
+  /** From the canonical form that the type's check gives. */
+  readonly encode: (canonical: never) => unknown;
+  /** To the value that the user sees. */
+  readonly decode: (stored: unknown) => unknown;
+}
+
+export const same = (value: unknown): unknown => value;
+
+export function readText(stored: unknown): string {
+  if (typeof stored === 'string') return stored;
+  return types.isUint8Array(stored) ? Buffer.from(stored).toString() : String(stored);
+}
+
+function readNumber(stored: unknown): number {
+  const value = Number(stored);
+  if (stored === '' || (Number.isNaN(value) && stored !== 'NaN')) throw expected('a number', stored);
+  return value;
+}
+
+function readInteger(stored: unknown): number {
+  const value = typeof stored === 'number' ? stored : stored === '' ? NaN : Number(stored);
+  if (!Number.isSafeInteger(value)) throw new Misfit('it is not a whole number below 2^53');
+  return value;
+}
+
+function readLong(stored: unknown): bigint {
+  if (typeof stored === 'bigint') return stored;
+  if (typeof stored === 'string' ? /^-?\d+$/.test(stored) : Number.isSafeInteger(stored))
+    return BigInt(stored as string);
+  throw new Misfit('it is not an exact whole number');
+}
+
+const BOOLEANS = new Map<unknown, boolean>([
+  ...[1, 1n, 't', '1', 'true'].map((spelling) => [spelling, true] as const),
+  ...[0, 0n, 'f', '0', 'false'].map((spelling) => [spelling, false] as const),
+]);
+
+function readBoolean(stored: unknown): boolean {
+  // MySQL gives a BIT(1) as one byte.
+  const value =
+    BOOLEANS.get(stored) ?? (types.isUint8Array(stored) && stored.length === 1 ? BOOLEANS.get(stored[0]) : undefined);
+  if (value === undefined) throw new Misfit('it is neither true nor false');
+  return value;
+}
+
+/** A plain `Uint8Array` of its own: a driver's `Buffer` may share its memory with other values. */
+function readBytes(stored: unknown): Uint8Array {
+  return new Uint8Array(types.isUint8Array(stored) ? stored : Buffer.from(String(stored)));
+}
+
+function readJson(stored: unknown): unknown {
+  try {
+    return JSON.parse(readText(stored));
+  } catch {
+    throw new Misfit('it is not JSON');
+  }
+}
+
+/** How every driver's values are read, unless its dialect knows better. */
+function standardDecoder({ kind, scale }: ValueType): Codec['decode'] {
+  switch (kind) {
+    case 'boolean':
+      return readBoolean;
+    case 'short':
+    case 'int':
+    case 'year':
+      return readInteger;
+    case 'long':
+      return readLong;
+    case 'float':
+      return (stored) => shortestFloat(readNumber(stored));
+    case 'double':
+      return readNumber;
+    case 'decimal':
+      return (stored) => formatDecimal(readText(stored), scale);
+    case 'bytes':
+    case 'blob':
+      return readBytes;
+    case 'timestamp':
+      return (stored) => readInstant(stored);
+    case 'datetime':
+      return (stored) => readDatetime(stored);
+    case 'date':
+      return (stored) => readDate(stored);
+    case 'time':
+      return checkTime;
+    case 'json':
+      return readJson;
+    case 'custom':
+      return (stored) => (types.isUint8Array(stored) ? readBytes(stored) : stored);
+    default:
+      return readText;
+  }
+}
+
+/** Builds a dialect's `codec` from what it does differently. */
+export function codecs(differences: (type: ValueType) => Partial<Codec>): (type: ValueType) => Codec {
+  const known = new WeakMap<ValueType, Codec>();
+  const create = (type: ValueType): Codec => {
+    const { encode = same, decode = standardDecoder(type) } = differences(type);
+    const { conversion } = type;
+    if (type.verbatim) return { encode: same, decode: same };
+    return { encode, decode: conversion ? (stored) => conversion.fromDb(decode(stored)) : decode };
+  };
+  return (type) => {
+    let codec = known.get(type);
+    if (!codec) known.set(type, (codec = create(type)));
+    return codec;
+  };
+}

@@ -1,0 +1,74 @@
+import {
+  CheckError,
+  ConnectionError,
+  DatabaseError,
+  DeadlockError,
+  DuplicateKeyError,
+  type ErrorDetails,
+  ForeignKeyError,
+  InvalidValueError,
+  LockTimeoutError,
+  NotNullError,
+  QueryTimeoutError,
+  SerializationError,
+  type SluiceError,
+} from '../errors/errors';
+
+/** The fields that the four drivers put on their errors. */
+export interface DriverError {
+  readonly message: string;
+  readonly code?: string;
+  readonly errno?: number;
+  readonly fatal?: boolean;
+  readonly table?: string;
+  readonly constraint?: string;
+  readonly column?: string;
+  readonly detail?: string;
+}
+
+const FAULTS = {
+  duplicate: [DuplicateKeyError, 'A row with this key or unique value exists'],
+  foreignKey: [ForeignKeyError, 'A foreign key would refer to a row that does not exist'],
+  notNull: [NotNullError, 'A NOT NULL column has no value'],
+  check: [CheckError, 'A check constraint refused the row'],
+  deadlock: [DeadlockError, 'The transaction was ended to break a deadlock; run it again, or pass { retry }'],
+  serialization: [
+    SerializationError,
+    'The transaction conflicts with a concurrent one; run it again, or pass { retry }',
+  ],
+  lockTimeout: [LockTimeoutError, 'Another transaction holds a lock that this statement needs'],
+  timeout: [QueryTimeoutError, 'The statement was cancelled'],
+  connection: [ConnectionError, 'The connection to the database was lost'],
+  value: [InvalidValueError, 'The database refused a value'],
+} as const;
+
+export type Fault = keyof typeof FAULTS;
+
+/**
+ * Drivers quote values in their messages, so the message is written anew.
+ * `explanation` is the driver's own text, given only for errors that speak of names and syntax.
+ */
+export function databaseError(
+  fault: Fault | undefined,
+  cause: DriverError,
+  where: ErrorDetails = {},
+  explanation?: string,
+): SluiceError {
+  const [Class, summary] = fault
+    ? FAULTS[fault]
+    : [DatabaseError, explanation ?? 'The database refused the statement; see the cause'];
+  const { table, constraint, columns } = where;
+  const facts = [
+    table && `table ${table}`,
+    columns && `column ${columns.join(', ')}`,
+    constraint && `constraint ${constraint}`,
+  ].filter(Boolean);
+  return new Class(`${summary} (${facts.length > 0 ? facts.join('; ') : (cause.code ?? 'no code')}).`, {
+    ...where,
+    cause,
+  });
+}
+
+export function isSocketError({ code }: DriverError): boolean {
+  return code !== undefined && /^E(CONNRESET|CONNREFUSED|CONNABORTED|PIPE|TIMEDOUT|HOSTUNREACH|NETUNREACH)$/.test(code);
+}

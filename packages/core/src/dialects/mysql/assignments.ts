@@ -1,0 +1,53 @@
+import { UnsupportedError } from '../../errors/errors';
+import type { Node } from '../../expression/node';
+import type { Assignment, Conflict } from '../../expression/write-node';
+import type { Renderer } from '../renderer';
+import { OTHER_KEY_CONFLICT } from './errors';
+
+/** The keys of the columns that an expression reads, in its subqueries too. */
+function columnsRead(value: Node): Set<string> {
+  const keys = new Set<string>();
+  const stack: (Node | undefined)[] = [value];
+  while (stack.length > 0) {
+    const node = stack.pop();
+    if (node?.kind === 'column') keys.add(node.key);
+    else if (node?.kind === 'select') stack.push(...node.select.outputs.nodes, node.select.where);
+    else if (node && node.kind !== 'param') for (const arg of node.args) stack.push(arg);
+  }
+  return keys;
+}
+
+/** MySQL assigns from left to right, and later assignments see the new values. So a column is set after its readers. */
+export function orderAssignments(set: readonly Assignment[]): Assignment[] {
+  const left = new Map(set.map((assignment) => [assignment, columnsRead(assignment.value)]));
+  const ordered: Assignment[] = [];
+  while (left.size > 0) {
+    const next = [...left.keys()].find(
+      (candidate) => ![...left].some(([other, reads]) => other !== candidate && reads.has(candidate.column.key)),
+    );
+    if (!next)
+      throw new UnsupportedError(
+        'MySQL does not support an update in which columns take their values from each other.',
+      );
+    left.delete(next);
+    ordered.push(next);
+  }
+  return ordered;
+}
+
+/**
+ * ON DUPLICATE KEY fires for any unique key, and takes no condition. So the first assignment fails the statement when
+ * the row found is not the target's, and notes the condition before any column has changed.
+ */
+export function onDuplicateKey({ target, set }: Conflict, guard: string | undefined, renderer: Renderer): string {
+  const quote = (column: { name: string }): string => renderer.dialect.quote(column.name);
+  const first = quote(target[0]!);
+  const isTarget = target.map((column) => `${quote(column)} = values(${quote(column)})`).join(' and ');
+  const kept = guard === undefined ? first : `if((@sluice_upsert := (${guard})), ${first}, ${first})`;
+  const assignments = orderAssignments(set).map(({ column, value }) =>
+    guard === undefined
+      ? `${quote(column)} = ${renderer.bare(value)}`
+      : `${quote(column)} = if(@sluice_upsert, ${renderer.bare(value)}, ${quote(column)})`,
+  );
+  return `on duplicate key update ${[`${first} = if(${isTarget} or ${OTHER_KEY_CONFLICT}, ${kept}, ${first})`, ...assignments].join(', ')}`;
+}

@@ -1,0 +1,207 @@
+import type { OperationNode, ParamNode } from '../../expression/node';
+import type { Lock } from '../../expression/select-node';
+import { isBinary, isFloating, isInteger, type ValueType } from '../../values/value-type';
+import { type Codec, codecs } from '../codec';
+import { type DdlDialect, standardSqlType } from '../ddl';
+import { createBuilder, type Dialect, loose, type Operations, unsupported } from '../dialect';
+import type { Renderer } from '../renderer';
+import {
+  aggregateCall,
+  jsonList,
+  jsonPathText,
+  LOCK_WAITS,
+  quoteText,
+  quoteWith,
+  standardOperations,
+} from '../standard-sql';
+import { onDuplicateKey, orderAssignments } from './assignments';
+import { translateMysqlError } from './errors';
+
+const MYSQL = { label: 'MySQL' };
+const quote = quoteWith('`');
+
+const codec = codecs(({ kind }): Partial<Codec> => {
+  if (kind === 'array' || kind === 'hstore') unsupported(MYSQL, `${kind} columns; use json`);
+  if (kind === 'timestamp') return { encode: (value: Date) => value.toISOString().slice(0, -1).replace('T', ' ') };
+  if (kind === 'datetime') return { encode: (value: string) => value.replace('T', ' ') };
+  if (kind === 'custom') return { encode: (value: unknown) => (typeof value === 'bigint' ? String(value) : value) };
+  return {
+    encode: kind === 'boolean' ? Number : kind === 'long' ? String : kind === 'float' ? Math.fround : undefined,
+  };
+});
+
+const SQL_TYPES: Partial<Record<string, string>> = {
+  float: 'float',
+  text: 'longtext',
+  blob: 'longblob',
+  // TIMESTAMP ends in 2038, so an instant is a DATETIME that holds UTC.
+  timestamp: 'datetime(6)',
+  datetime: 'datetime(6)',
+  time: 'time(6)',
+};
+
+function sqlType(type: ValueType): string {
+  codec(type);
+  if (type.kind === 'bytes') return `varbinary(${type.length})`;
+  return type.kind === 'decimal' && type.scale === undefined
+    ? 'decimal(65, 30)'
+    : (SQL_TYPES[type.kind] ?? standardSqlType(type));
+}
+
+/** CAST knows fewer types than CREATE TABLE. */
+function castType(type: ValueType): string {
+  if (isInteger(type) || type.kind === 'boolean') return 'signed';
+  if (isFloating(type)) return type.kind;
+  if (isBinary(type)) return 'binary';
+  return ['decimal', 'timestamp', 'datetime', 'date', 'time', 'custom'].includes(type.kind) ? sqlType(type) : 'char';
+}
+
+function literal(value: unknown): string {
+  if (Buffer.isBuffer(value)) return `x'${value.toString('hex')}'`;
+  if (typeof value !== 'string') return String(value);
+  // What a backslash means depends on the SQL mode. Hexadecimal means the same in all of them.
+  return value.includes('\\') ? `_utf8mb4 x'${Buffer.from(value).toString('hex')}'` : quoteText(value);
+}
+
+const ddl: DdlDialect = {
+  transactional: false,
+  supportsEnumTypes: false,
+  supportsPartialIndexes: false,
+  supportsFullTextIndexes: true,
+  inlinesConstraints: false,
+  tableSuffix: ' default character set utf8mb4',
+  sqlType,
+  literal,
+  autoIncrement: (type) => `${type} not null auto_increment`,
+  defaultValue: (sql, { kind }, isLiteral) =>
+    isLiteral && kind !== 'text' && kind !== 'blob' && kind !== 'json' ? sql : `(${sql})`,
+  dropTables: (names, cyclic) => [
+    ...cyclic.map(({ table, constraint }) => ({
+      sql: `alter table ${table} drop foreign key ${constraint}`,
+      optional: true,
+    })),
+    ...names.map((name) => ({ sql: `drop table if exists ${name}` })),
+  ],
+};
+
+/** The driver sends a `long` or a decimal as text, which MySQL would compare as a double. */
+function parameter(placeholder: string, type: ValueType, standalone: boolean): string {
+  const needsCast =
+    type.kind === 'long' ||
+    type.kind === 'decimal' ||
+    (standalone && !isFloating(type) && !['char', 'binary'].includes(castType(type)) && type.kind !== 'custom');
+  return needsCast ? `cast(${placeholder} as ${castType(type)})` : placeholder;
+}
+
+function listItems(list: ParamNode, renderer: Renderer): string {
+  const { type, listSize = 0 } = list;
+  const { encode } = codec(type);
+  if (renderer.inline) return (list.value as never[]).map((value) => literal(encode(value))).join(', ');
+  if (listSize !== Infinity) {
+    const item = (i: number): string =>
+      renderer.placeholder(list, (values: never[]) => encode(values[Math.min(i, values.length - 1)]!), String(i));
+    return Array.from({ length: listSize }, (_, i) => parameter(item(i), type, false)).join(', ');
+  }
+  const isText = ['char', 'binary'].includes(castType(type));
+  // Unquoted JSON, unlike a text column of JSON_TABLE, takes on the collation of what it is compared with.
+  const item = isBinary(type) ? 'unhex(json_unquote(item))' : isText ? 'json_unquote(item)' : 'item';
+  const json = renderer.placeholder(list, (values: unknown[]) => jsonList(values, encode));
+  return `select ${item} from json_table(${json}, '$[*]' columns (item ${isText ? 'json' : isInteger(type) ? 'bigint' : sqlType(type)} path '$')) as items`;
+}
+
+const jsonAt = (root: string | undefined, { args }: OperationNode, renderer: Renderer): string =>
+  `json_extract(${root}, ${renderer.placeholder(args[1] as ParamNode, jsonPathText, 'path')})`;
+
+const caseSensitiveLike: Operations['contains'] = ([subject, pattern]) =>
+  loose(`${subject} like convert(${pattern} using utf8mb4) collate utf8mb4_bin escape '!'`);
+
+const operations: Operations = {
+  ...standardOperations,
+  inList: ([subject], { args }, renderer) => loose(`${subject} in (${listItems(args[1] as ParamNode, renderer)})`),
+  // MySQL takes no LIMIT directly inside IN.
+  inQuery: ([subject, query], { args: [, node] }) =>
+    loose(
+      `${subject} in ${node?.kind === 'select' && (node.select.limit ?? node.select.offset) ? `(select * from ${query} as limited)` : query}`,
+    ),
+  contains: caseSensitiveLike,
+  startsWith: caseSensitiveLike,
+  endsWith: caseSensitiveLike,
+  arithmetic: ([left, right], { option, type }) => {
+    if (option !== '/') return loose(`${left} ${option} ${right}`);
+    // A quotient keeps only four more digits than its dividend has.
+    return loose(
+      isInteger(type)
+        ? `${left} div ${right}`
+        : `cast(${left} as ${isFloating(type) ? 'double' : 'decimal(65, 16)'}) / ${right}`,
+    );
+  },
+  concat: (args) => `concat(${args.join(', ')})`,
+  cast: ([value], { type, args: [source] }) => {
+    if (type.kind === 'boolean') return loose(`${value} <> 0`);
+    const hasFraction = isFloating(source!.type) || source!.type.kind === 'decimal';
+    return `cast(${isInteger(type) && hasFraction ? `truncate(${value}, 0)` : value} as ${castType(type)})`;
+  },
+  now: () => 'utc_timestamp(6)',
+  excluded: (_, { option }) => `values(${quote(option)})`,
+  avg: ([operand, window], { option }) => aggregateCall('avg', option, `cast(${operand} as double)`, window),
+  order: ([subject], { option }) => {
+    const [direction, , nulls] = option.split(' ');
+    return `${nulls ? `${subject} is null ${nulls === 'first' ? 'desc' : 'asc'}, ` : ''}${subject} ${direction}`;
+  },
+  jsonPath: ([root], node, renderer) =>
+    `if(json_type(${jsonAt(root, node, renderer)}) = 'NULL', null, ${jsonAt(root, node, renderer)})`,
+  jsonScalar: ([root], node, renderer) => {
+    const json = jsonAt(root, node, renderer);
+    const text = `json_unquote(${json})`;
+    if (node.option === 'any') return `nullif(json_type(${json}), 'NULL')`;
+    if (node.type.kind === 'text') return `if(json_type(${json}) = 'STRING', ${text}, null)`;
+    if (node.type.kind === 'boolean') return `if(json_type(${json}) = 'BOOLEAN', ${text} = 'true', null)`;
+    return `if(json_type(${json}) in ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL'), cast(${text} as double), null)`;
+  },
+  jsonContains: ([value, pattern]) => `json_contains(${value}, ${pattern})`,
+  match: (args, { option }) => `match (${args.slice(0, -1).join(', ')}) against (${args.at(-1)} ${option})`,
+};
+
+function lockClause(isMariaDb: boolean, { mode, wait, of }: Lock, tables: readonly string[] | undefined): string {
+  if (isMariaDb && of) unsupported({ label: 'MariaDB' }, 'locking only some tables of a query');
+  // The weaker modes of PostgreSQL are served by the next stronger one.
+  const exclusive = mode === 'update' || mode === 'noKeyUpdate';
+  if (isMariaDb) return (exclusive ? 'for update' : 'lock in share mode') + LOCK_WAITS[wait];
+  return `for ${exclusive ? 'update' : 'share'}${tables ? ` of ${tables.join(', ')}` : ''}${LOCK_WAITS[wait]}`;
+}
+
+export function mysqlDialect(isMariaDb: boolean): Dialect {
+  return {
+    name: 'mysql',
+    label: isMariaDb ? 'MariaDB' : MYSQL.label,
+    builder: createBuilder('mysql2'),
+    maxParameters: 65_535,
+    numbersParameters: false,
+    labelsOutputs: false,
+    supportsFullJoin: false,
+    supportsReturning: { insert: isMariaDb, update: false, delete: isMariaDb },
+    nullsSortHigh: false,
+    readsWrittenTable: isMariaDb,
+    batching: 'rows',
+    keyStepSql: 'select @@auto_increment_increment',
+    noLimit: 'limit 18446744073709551615',
+    explain: 'explain',
+    locksRows: true,
+    operations,
+    ddl,
+    quote,
+    codec,
+    parameter,
+    // Depending on its version and options, the driver would parse JSON or leave it as text.
+    output: (sql, { kind }) => (kind === 'json' ? `cast(${sql} as binary)` : sql),
+    lock: (lock, tables) => lockClause(isMariaDb, lock, tables),
+    onConflict: onDuplicateKey,
+    orderAssignments,
+    begin: ({ isolation, readOnly }) => [
+      ...(isolation ? [`set transaction isolation level ${isolation}`] : []),
+      readOnly ? 'start transaction read only' : 'begin',
+    ],
+    afterTransaction: () => [],
+    translateError: translateMysqlError,
+  };
+}

@@ -1,0 +1,85 @@
+import { readInstant } from '../../values/temporal';
+import type { ValueType } from '../../values/value-type';
+import { type Codec, codecs } from '../codec';
+
+const YEAR_MS = 365 * 86_400_000;
+const QUOTED = String.raw`"((?:[^"\\]|\\.)*)"`;
+const ARRAY_TOKEN = new RegExp(`[{}]|${QUOTED}|[^,{}]+`, 'gs');
+const HSTORE_PAIR = new RegExp(`${QUOTED}=>(?:${QUOTED}|NULL)`, 'gs');
+const NEEDS_ESCAPE = /["\\]/;
+
+const quoted = (text: string): string => `"${NEEDS_ESCAPE.test(text) ? text.replace(/["\\]/g, '\\$&') : text}"`;
+const unescaped = (text: string): string => text.replace(/\\(.)/gs, '$1');
+
+export function arrayLiteral(items: readonly unknown[], encode: Codec['encode'], nested = false): string {
+  let literal = '{';
+  for (let i = 0; i < items.length; i++) {
+    const item = items[i] === null ? null : encode(items[i] as never);
+    if (i > 0) literal += ',';
+    if (item === null) literal += 'NULL';
+    else if (typeof item === 'string') literal += nested ? item : quoted(item);
+    else literal += Buffer.isBuffer(item) ? `"\\\\x${item.toString('hex')}"` : `${item as number}`;
+  }
+  return `${literal}}`;
+}
+
+function parseArray(literal: string): unknown[] {
+  const stack: unknown[][] = [[]];
+  // An array that does not start at 1 has its bounds in front.
+  for (const [token, text] of literal.slice(literal.indexOf('{')).matchAll(ARRAY_TOKEN)) {
+    if (token === '{') {
+      stack.push([]);
+      continue;
+    }
+    const item = token === '}' ? stack.pop() : text === undefined ? (token === 'NULL' ? null : token) : unescaped(text);
+    stack.at(-1)!.push(item);
+  }
+  return stack[0]![0] as unknown[];
+}
+
+/** In the server's zone, the first and last instants that a `timestamp` holds may fall in the years 0 and 10000. */
+function readTimestamp(stored: unknown): Date {
+  const text = String(stored);
+  if (text.startsWith('10000-')) return new Date(readInstant(`9999${text.slice(5)}`).getTime() + YEAR_MS);
+  return /^0001-12-31.* BC$/.test(text)
+    ? new Date(readInstant(text.slice(0, -3)).getTime() - YEAR_MS)
+    : readInstant(text);
+}
+
+function arrayCodec(element: ValueType): Codec {
+  const { encode, decode } = postgresCodec(element);
+  return {
+    encode: (items: unknown[]) => arrayLiteral(items, encode, element.kind === 'array'),
+    decode: (stored) =>
+      (Array.isArray(stored) ? stored : parseArray(String(stored))).map((item: unknown) =>
+        item === null ? null : decode(item),
+      ),
+  };
+}
+
+/** The driver is told to parse nothing, so every value arrives as text. */
+export const postgresCodec = codecs((type): Partial<Codec> => {
+  switch (type.kind) {
+    case 'timestamp':
+      return { encode: (value: Date) => value.toISOString(), decode: readTimestamp };
+    case 'bytes':
+    case 'blob':
+      return { decode: (stored) => new Uint8Array(Buffer.from(String(stored).slice(2), 'hex')) };
+    case 'array':
+      return arrayCodec(type.element!);
+    case 'hstore':
+      return {
+        encode: (pairs: [string, string | null][]) =>
+          pairs.map(([key, value]) => `${quoted(key)}=>${value === null ? 'NULL' : quoted(value)}`).join(','),
+        decode: (stored) =>
+          Object.fromEntries(
+            [...String(stored).matchAll(HSTORE_PAIR)].map(([, key, value]) => [
+              unescaped(key!),
+              value === undefined ? null : unescaped(value),
+            ]),
+          ),
+      };
+    default:
+      return {};
+  }
+});

@@ -1,0 +1,37 @@
+import type { SluiceError } from '../../errors/errors';
+import { databaseError, type DriverError, type Fault, isSocketError } from '../driver-errors';
+
+const FAULTS: Readonly<Record<string, Fault>> = {
+  '23505': 'duplicate',
+  '23503': 'foreignKey',
+  '23001': 'foreignKey',
+  '23502': 'notNull',
+  '23514': 'check',
+  '40P01': 'deadlock',
+  '40001': 'serialization',
+  '55P03': 'lockTimeout',
+  '57014': 'timeout',
+  '25P03': 'connection',
+};
+
+function faultOf(error: DriverError): Fault | undefined {
+  const { code } = error;
+  // The driver's own errors, such as a connection that ended, have no code.
+  if (code === undefined) return /connection|not queryable/i.test(error.message) ? 'connection' : undefined;
+  if (isSocketError(error) || /^(080|57P0)/.test(code)) return 'connection';
+  return FAULTS[code] ?? (code.startsWith('22') ? 'value' : undefined);
+}
+
+function columnsOf({ column, detail = '' }: DriverError): string[] | undefined {
+  if (column !== undefined) return [column];
+  const list = /^Key \((.+?)\)=\(/s.exec(detail)?.[1];
+  return list
+    ?.match(/"(?:[^"]|"")*"|[^, ][^,]*/g)
+    ?.map((name) => (name.startsWith('"') ? name.slice(1, -1).replaceAll('""', '"') : name));
+}
+
+export function translatePostgresError(error: DriverError): SluiceError {
+  const speaksOfNames = /^(42|0A|25|26|2B|3D|3F|53|54)/.test(error.code ?? '');
+  const where = { table: error.table, constraint: error.constraint, columns: columnsOf(error) };
+  return databaseError(faultOf(error), error, where, speaksOfNames ? error.message : undefined);
+}

@@ -1,0 +1,143 @@
+import type { Knex } from 'knex';
+import { UsageError } from '../errors/errors';
+import type { Node } from '../expression/node';
+import type { CompoundNode, Lock, Outputs, QueryNode, Select } from '../expression/select-node';
+import type { QuerySource, Source } from '../expression/source';
+import { unsupported } from './dialect';
+import type { Frame, Renderer } from './renderer';
+
+export const sqlOf = (builder: Knex.QueryBuilder): string => builder.toSQL().sql;
+
+/** The outputs as the driver is to read them. */
+export function resultColumns({ nodes }: Outputs, renderer: Renderer): string[] {
+  const { dialect } = renderer;
+  return nodes.map((node, i) => {
+    dialect.codec(node.type);
+    return (
+      dialect.output(renderer.sql(node), node.type) + (dialect.labelsOutputs ? ` as ${dialect.quote(String(i))}` : '')
+    );
+  });
+}
+
+function declareCte({ name, body, recursive = false }: QuerySource, renderer: Renderer): void {
+  const known = renderer.ctes.get(name);
+  if (!body || known?.body === body) return;
+  if (known) throw new UsageError(`Two different CTEs are named ${name}.`);
+  const { frames } = renderer;
+  // A CTE sees no outer table. The empty frame keeps its body from declaring the CTEs that it uses.
+  renderer.frames = [{ sources: [], implied: new Map(), withDeleted: false }];
+  renderer.ctes.set(name, { body, recursive, sql: renderer.query(body) });
+  renderer.frames = frames;
+}
+
+function fromItem(source: Source, renderer: Renderer, conditions: readonly string[]): string {
+  if (source.kind === 'table' || source.kind === 'reference') return renderer.tableItem(source, conditions);
+  const alias = renderer.aliasOf(source);
+  if (source.kind === 'derived') return `(${renderer.query(source.body!)}) as ${alias}`;
+  declareCte(source, renderer);
+  const name = renderer.dialect.quote(source.name);
+  return name === alias ? name : `${name} as ${alias}`;
+}
+
+function withClause({ ctes, dialect }: Renderer): string {
+  const declared = [...ctes].map(([name, { sql }]) => `${dialect.quote(name)} as (${sql})`);
+  const recursive = [...ctes.values()].some((cte) => cte.recursive);
+  ctes.clear();
+  return declared.length === 0 ? '' : `with ${recursive ? 'recursive ' : ''}${declared.join(', ')} `;
+}
+
+function rowCount(node: Node, renderer: Renderer): string {
+  return node.kind === 'param'
+    ? renderer.placeholder(node, renderer.dialect.codec(node.type).encode)
+    : renderer.bare(node);
+}
+
+function lockClause(lock: Lock, select: Select, frame: Frame, renderer: Renderer): string {
+  renderer.locks = true;
+  const joins = select.joins ?? [];
+  const inner = joins.filter(({ type }) => type === 'inner' || type === 'cross').map((join) => join.source);
+  // PostgreSQL cannot lock the nullable side of an outer join, and nobody means to.
+  const locked = lock.of ?? (inner.length < joins.length || frame.implied?.size ? [select.from, ...inner] : undefined);
+  return renderer.dialect.lock(
+    lock,
+    locked?.map((source) => renderer.aliasOf(source)),
+  );
+}
+
+function clauses(select: Select, frame: Frame, renderer: Renderer, isResult: boolean): string {
+  const { dialect } = renderer;
+  const { builder } = dialect;
+  const { outputs, from, fromBody, joins = [], limit, offset, lock } = select;
+  // A filter in WHERE or ON would be wrong on a side of a join whose unmatched rows are kept.
+  const filtersFirst = joins.some(({ type }) => type === 'right' || type === 'full');
+  const filtersOf = (source: Source): string[] => renderer.filters(source, frame.withDeleted);
+  const where = fromBody || filtersFirst ? [] : filtersOf(from);
+  const query = builder.queryBuilder();
+
+  query.from(
+    builder.raw(
+      fromBody
+        ? `(${renderer.query(fromBody)}) as ${renderer.aliasOf(from)}`
+        : fromItem(from, renderer, filtersFirst ? filtersOf(from) : []),
+    ),
+  );
+  for (const { type, source, on } of joins) {
+    if (type === 'full' && !dialect.supportsFullJoin) unsupported(dialect, 'full joins');
+    const item = fromItem(source, renderer, filtersFirst ? filtersOf(source) : []);
+    const conditions = on ? [renderer.conjunct(on)] : where;
+    if (!filtersFirst) conditions.push(...filtersOf(source));
+    query.joinRaw(`${type} join ${item}${on ? ` on ${conditions.join(' and ')}` : ''}`);
+  }
+  const plain = isResult && !select.groupBy ? [] : outputs.nodes.map((node) => renderer.sql(node));
+  const columns = isResult
+    ? resultColumns(outputs, renderer)
+    : plain.map((sql, i) => (outputs.names ? `${sql} as ${dialect.quote(outputs.names[i]!)}` : sql));
+  query[select.distinct ? 'distinct' : 'select'](builder.raw(columns.join(', ')));
+  if (select.where) where.unshift(renderer.conjunct(select.where));
+  if (where.length > 0) query.whereRaw(where.join(' and '));
+  // MySQL cannot see that two `?` hold the same value, so an output with one is grouped by its position.
+  const grouping = select.groupBy
+    ?.map((node) => renderer.sql(node))
+    .map((sql) => (sql.includes('\0') && plain.includes(sql) ? plain.indexOf(sql) + 1 : sql));
+  if (grouping?.length) query.groupByRaw(grouping.join(', '));
+  if (select.having) query.havingRaw(renderer.conjunct(select.having));
+  if (select.orderBy?.length) query.orderByRaw(select.orderBy.map((node) => renderer.bare(node)).join(', '));
+  for (const source of frame.implied!.values()) {
+    query.joinRaw(`left join ${renderer.tableItem(source)} on ${renderer.joinCondition(source, frame.withDeleted)}`);
+  }
+
+  // knex takes only numbers as a limit, and these are parameters.
+  const tail = [
+    limit ? `limit ${rowCount(limit, renderer)}` : offset && dialect.noLimit,
+    offset && `offset ${rowCount(offset, renderer)}`,
+    lock && lockClause(lock, select, frame, renderer),
+  ];
+  return [sqlOf(query), ...tail].filter(Boolean).join(' ');
+}
+
+export function selectSql(select: Select, renderer: Renderer, isResult: boolean): string {
+  const sources = [select.from, ...(select.joins ?? []).map((join) => join.source)];
+  const twice = sources.find((source, i) => sources.findIndex((other) => other.key === source.key) < i);
+  if (twice)
+    throw new UsageError(`${twice.alias} stands twice in one query. Give one of them another name with aliased().`);
+  for (const source of sources) renderer.aliasOf(source);
+  const frame: Frame = { sources, implied: new Map(), withDeleted: select.withDeleted ?? false };
+  const isOutermost = !renderer.frames.some((outer) => outer.implied);
+  const sql = renderer.within(frame, () => clauses(select, frame, renderer, isResult));
+  return isOutermost ? withClause(renderer) + sql : sql;
+}
+
+function compoundSql({ operator, operands }: CompoundNode, renderer: Renderer): string {
+  const parts = operands.map(({ select }) => {
+    const sql = selectSql(select, renderer, false);
+    // SQLite takes no parentheses around an operand.
+    return (select.orderBy ?? select.limit ?? select.offset)
+      ? `select * from (${sql}) as ${renderer.dialect.quote('operand')}`
+      : sql;
+  });
+  return parts.join(` ${operator} `);
+}
+
+export function renderQuery(node: QueryNode, renderer: Renderer): string {
+  return node.kind === 'select' ? selectSql(node.select, renderer, false) : compoundSql(node, renderer);
+}

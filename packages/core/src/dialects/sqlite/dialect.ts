@@ -1,0 +1,183 @@
+import type { OperationNode, ParamNode } from '../../expression/node';
+import { isBinary, isInteger, type ValueType } from '../../values/value-type';
+import { type DdlDialect, standardSqlType } from '../ddl';
+import { createBuilder, type Dialect, loose, type Operations, unsupported } from '../dialect';
+import type { Renderer } from '../renderer';
+import {
+  aggregateCall,
+  jsonList,
+  jsonPathText,
+  lacking,
+  quoteText,
+  quoteWith,
+  standardOnConflict,
+  standardOperations,
+} from '../standard-sql';
+import { sqliteCodecs } from './codecs';
+import { translateSqliteError } from './errors';
+
+const SQLITE = { label: 'SQLite' };
+
+function sqlType(type: ValueType): string {
+  if (type.kind === 'array' || type.kind === 'hstore') unsupported(SQLITE, `${type.kind} columns; use json`);
+  // A column declared `json` would turn the text '1.0' into a number.
+  return isBinary(type) ? 'blob' : type.kind === 'json' ? 'text' : standardSqlType(type);
+}
+
+/** The current time, spelled as the codec spells one. */
+function now({ storedAs = 'sql' }: ValueType): string {
+  if (storedAs.startsWith('epoch'))
+    return `cast(unixepoch('subsec')${storedAs === 'epochMillis' ? ' * 1000' : ''} as integer)`;
+  const text = `strftime('%Y-%m-%d${storedAs.startsWith('sql') ? ' ' : 'T'}%H:%M:%f${storedAs.endsWith('Utc') ? 'Z' : ''}', 'now')`;
+  return storedAs.includes('Millis') ? text : `replace(${text}, '.000', '')`;
+}
+
+const ddl: DdlDialect = {
+  transactional: true,
+  supportsEnumTypes: false,
+  supportsPartialIndexes: true,
+  supportsFullTextIndexes: false,
+  inlinesConstraints: true,
+  tableSuffix: '',
+  sqlType,
+  literal: (value) =>
+    Buffer.isBuffer(value)
+      ? `x'${value.toString('hex')}'`
+      : typeof value === 'string'
+        ? quoteText(value)
+        : String(value),
+  // Without AUTOINCREMENT a deleted row's key is used again, and an old entity would write to the new row.
+  autoIncrement: () => 'integer not null primary key autoincrement',
+  defaultValue: (sql, _, isLiteral) => (isLiteral ? sql : `(${sql})`),
+  dropTables: (names, cyclic) => [
+    ...(cyclic.length > 0 ? [{ sql: 'pragma defer_foreign_keys = on' }] : []),
+    ...names.map((name) => ({ sql: `drop table if exists ${name}` })),
+  ],
+};
+
+/** SQLite computes decimals as doubles. Rounding to the scale brings back the exact result. */
+const rounded = (sql: string, { kind, scale }: ValueType): string | undefined =>
+  kind === 'decimal' && scale ? `round(${sql}, ${scale})` : undefined;
+
+function cast(value: string | undefined, type: ValueType): string {
+  if (isInteger(type)) return `cast(${value} as integer)`;
+  switch (type.kind) {
+    case 'boolean':
+      return `(${value} <> 0)`;
+    case 'float':
+    case 'double':
+      return `cast(${value} as real)`;
+    case 'decimal':
+      return type.scale === undefined ? `cast(${value} as numeric)` : `round(${value}, ${type.scale})`;
+    case 'date':
+    case 'time':
+      return `${type.kind}(${value})`;
+    case 'timestamp':
+    case 'datetime':
+      return `replace(strftime('%Y-%m-%d %H:%M:%f', ${value}), '.000', '')`;
+    default:
+      return `cast(${value} as ${sqlType(type)})`;
+  }
+}
+
+const pathOf = ({ args }: OperationNode, renderer: Renderer): string =>
+  renderer.placeholder(args[1] as ParamNode, jsonPathText, 'path');
+const JSON_TYPES: Partial<Record<string, string>> = {
+  double: "'integer', 'real'",
+  boolean: "'true', 'false'",
+  text: "'text'",
+};
+
+const operations: Operations = {
+  ...standardOperations,
+  inList: ([subject], { args }, renderer) => {
+    const list = args[1] as ParamNode;
+    const { encode } = renderer.dialect.codec(list.type);
+    const item = isBinary(list.type)
+      ? 'unhex(value)'
+      : list.type.kind === 'decimal'
+        ? 'cast(value as numeric)'
+        : 'value';
+    if (renderer.inline)
+      return loose(`${subject} in (${(list.value as never[]).map((value) => ddl.literal(encode(value))).join(', ')})`);
+    return loose(
+      `${subject} in (select ${item} from json_each(${renderer.placeholder(list, (values: unknown[]) => jsonList(values, encode))}))`,
+    );
+  },
+  like: ([subject, pattern]) => loose(`${subject} like ${pattern} escape '\\'`),
+  ilike: ([subject, pattern], { option }) => loose(`${subject} like ${pattern} escape '${option ? '!' : '\\'}'`),
+  contains: ([subject, , text]) => loose(`instr(${subject}, ${text}) > 0`),
+  startsWith: ([subject, , text]) => loose(`instr(${subject}, ${text}) = 1`),
+  endsWith: ([subject, , text]) => loose(`substr(${subject}, length(${subject}) - length(${text}) + 1) = ${text}`),
+  arithmetic: ([left, right], { option, type }) => {
+    if (isInteger(type)) return loose(`${left} ${option} ${right}`);
+    // A double or decimal without a fraction may be held as an integer, which would divide as one.
+    const sql =
+      option === '%' ? `mod(${left}, ${right})` : `${option === '/' ? `1.0 * ${left}` : left} ${option} ${right}`;
+    return rounded(sql, type) ?? loose(sql);
+  },
+  length: ([text]) => `length(${text})`,
+  assign: (_, { args, type }, renderer) => rounded(renderer.bare(args[0]!), type) ?? renderer.bare(args[0]!),
+  cast: ([value], { type }) => cast(value, type),
+  now: (_, { type }) => now(type),
+  default: lacking('setting a column to a default that its table does not declare'),
+  sum: ([operand, window], { option, type: { kind, scale } }) => {
+    if (kind !== 'decimal' || !scale || scale > 15) return aggregateCall('sum', option, operand, window);
+    // Summed in units of its last digit, a decimal gathers no rounding error.
+    return loose(
+      `${aggregateCall('sum', option, `cast(round(${operand} * 1e${scale}) as integer)`, window)} / 1e${scale}`,
+    );
+  },
+  jsonPath: ([root], node, renderer) => `nullif(${root} -> ${pathOf(node, renderer)}, 'null')`,
+  jsonScalar: ([root], node, renderer) => {
+    const path = pathOf(node, renderer);
+    if (node.option === 'any') return loose(`${root} ->> ${path}`);
+    return `case when json_type(${root}, ${path}) in (${JSON_TYPES[node.type.kind]}) then ${root} ->> ${path} end`;
+  },
+  jsonContains: lacking('jsonContains'),
+};
+
+export function sqliteDialect(driver: 'better-sqlite3' | 'sqlite3'): Dialect {
+  const hasBigInt = driver === 'better-sqlite3';
+  return {
+    name: 'sqlite',
+    label: SQLITE.label,
+    builder: createBuilder('sqlite3'),
+    maxParameters: 32_766,
+    numbersParameters: false,
+    labelsOutputs: !hasBigInt,
+    supportsFullJoin: true,
+    supportsReturning: { insert: true, update: true, delete: true },
+    nullsSortHigh: false,
+    readsWrittenTable: true,
+    batching: 'each',
+    keyStepSql: undefined,
+    noLimit: 'limit -1',
+    explain: 'explain query plan',
+    locksRows: false,
+    operations,
+    ddl,
+    // In double quotes, the name of a column that does not exist may be read as a string.
+    quote: quoteWith('`'),
+    codec: sqliteCodecs(hasBigInt),
+    parameter: (placeholder, { kind }) =>
+      kind === 'decimal'
+        ? `cast(${placeholder} as numeric)`
+        : kind === 'long' && !hasBigInt
+          ? `cast(${placeholder} as integer)`
+          : placeholder,
+    output: (sql, { kind }) => {
+      if (hasBigInt) return sql;
+      if (kind === 'long') return `cast(${sql} as text)`;
+      return kind === 'decimal' ? `iif(typeof(${sql}) = 'integer', cast(${sql} as text), ${sql})` : sql;
+    },
+    // A writing transaction holds the whole file, which is every row's lock.
+    lock: ({ wait }) => (wait === 'wait' ? '' : unsupported(SQLITE, `locks with ${wait}`)),
+    onConflict: standardOnConflict,
+    orderAssignments: (set) => set,
+    // A deferred transaction that turns to writing fails at once when the file is busy, instead of waiting.
+    begin: ({ readOnly }) => (readOnly ? ['pragma query_only = on', 'begin'] : ['begin immediate']),
+    afterTransaction: ({ readOnly }) => (readOnly ? ['pragma query_only = off'] : []),
+    translateError: translateSqliteError,
+  };
+}

@@ -1,0 +1,112 @@
+import type { Knex } from 'knex';
+import type { ColumnNode, Node, ParamNode } from '../expression/node';
+import type { Delete, Insert, RowArrays, Update, Write } from '../expression/write-node';
+import { arrayOf } from '../values/value-type';
+import { nameToken, unsupported } from './dialect';
+import type { Renderer } from './renderer';
+import { resultColumns, selectSql, sqlOf } from './select-sql';
+
+/** Each array takes its type from the real column, whatever that is: an enum, a domain, a timestamp without zone. */
+function unnest(table: string, columns: readonly ColumnNode[], arrays: readonly Node[], renderer: Renderer): string {
+  const { dialect } = renderer;
+  const typed = arrays.map((array, i) => {
+    const placeholder = renderer.placeholder(array as ParamNode, dialect.codec(arrayOf(array.type)).encode);
+    return `coalesce(${placeholder}, array(select ${dialect.quote(columns[i]!.name)} from ${table} where false))`;
+  });
+  return `unnest(${typed.join(', ')})`;
+}
+
+/** A join visits rows in whatever order its plan likes. This condition, evaluated once and first, locks them by key. */
+function lockInKeyOrder(
+  write: Update | Delete,
+  { columns, arrays, keys }: RowArrays,
+  table: string,
+  renderer: Renderer,
+): string {
+  const names = keys.map((i) => renderer.dialect.quote(columns[i]!.name)).join(', ');
+  const wanted = unnest(
+    table,
+    keys.map((i) => columns[i]!),
+    keys.map((i) => arrays[i]!),
+    renderer,
+  );
+  const mode = write.kind === 'update' ? 'no key update' : 'update';
+  return `(select count(*) from (select from ${table} where (${names}) in (select * from ${wanted}) order by ${names} for ${mode}) as locked) > 0`;
+}
+
+function insertedRows({ columns, rows, arrays, query }: Insert, table: string, renderer: Renderer): Knex.Raw | object {
+  const { dialect } = renderer;
+  const names = `(${columns.map((column) => dialect.quote(column.name)).join(', ')})`;
+  if (arrays) return dialect.builder.raw(`${names} select * from ${unnest(table, columns, arrays, renderer)}`);
+  if (query) return dialect.builder.raw(`${names} ${selectSql(query.select, renderer, false)}`);
+  if (columns.length === 0 && rows!.length === 1) return {};
+  return dialect.builder.raw(
+    `${names} values ${rows!.map((row) => `(${row.map((node) => renderer.bare(node)).join(', ')})`).join(', ')}`,
+  );
+}
+
+function insertSql(insert: Insert, table: string, renderer: Renderer): string {
+  const { dialect } = renderer;
+  const { target, conflict } = insert;
+  const sql = sqlOf(dialect.builder.from(dialect.builder.raw(table)).insert(insertedRows(insert, table, renderer)));
+  if (!conflict) return sql;
+  return renderer.within({ sources: [target], implied: undefined, withDeleted: false }, () => {
+    const guard =
+      conflict.set.length === 0
+        ? []
+        : [...(conflict.where ? [renderer.conjunct(conflict.where)] : []), ...renderer.filters(target, true)];
+    return `${sql} ${dialect.onConflict(conflict, guard.join(' and ') || undefined, renderer)}`;
+  });
+}
+
+function changeSql(write: Update | Delete, table: string, renderer: Renderer): string {
+  const { dialect } = renderer;
+  const { builder } = dialect;
+  const { target, using, withDeleted = false } = write;
+  const rowSource = using?.cells[0]!.source;
+  if (!dialect.readsWrittenTable) renderer.written = target.table;
+  return renderer.within(
+    { sources: rowSource ? [target, rowSource] : [target], implied: undefined, withDeleted, unqualified: !using },
+    () => {
+      const query = builder.from(builder.raw(table));
+      const conditions = [
+        ...(write.where ? [renderer.conjunct(write.where)] : []),
+        ...renderer.filters(target, withDeleted, using ? undefined : ''),
+      ];
+      if (using) conditions.push(lockInKeyOrder(write, using, table, renderer));
+      if (conditions.length > 0) query.whereRaw(conditions.join(' and '));
+      const rows =
+        using &&
+        builder.raw(
+          `${unnest(table, using.columns, using.arrays, renderer)} as ${renderer.aliasOf(rowSource!)}(${using.cells.map((cell) => dialect.quote(cell.name)).join(', ')})`,
+        );
+      // knex takes raw SQL for the second table, although its types ask for a name.
+      const joined = rows as unknown as string;
+      if (write.kind === 'delete') return sqlOf((rows ? query.using([joined]) : query).delete());
+      const set = dialect
+        .orderAssignments(write.set)
+        .map(
+          ({ column, value }) => [nameToken(dialect.quote(column.name)), builder.raw(renderer.bare(value))] as const,
+        );
+      return sqlOf((rows ? query.updateFrom(joined) : query).update(Object.fromEntries(set)));
+    },
+  );
+}
+
+export function writeSql(write: Write, renderer: Renderer): string {
+  const { target, returning } = write;
+  if (returning && !renderer.dialect.supportsReturning[write.kind])
+    unsupported(renderer.dialect, `RETURNING on ${write.kind}`);
+  // The target goes by its own name, as not every database lets a write give it another.
+  renderer.aliasOf(target, target.table.name);
+  const table = renderer.tableName(target.table);
+  const sql = write.kind === 'insert' ? insertSql(write, table, renderer) : changeSql(write, table, renderer);
+  if (!returning) return sql;
+  const frame = {
+    sources: [target],
+    implied: undefined,
+    withDeleted: false,
+    unqualified: write.kind === 'insert' || !write.using,
+  };
+  return `${sql} returning ${renderer.within(frame, () => resultColumns(returning, renderer)).join(', ')}`;
+}

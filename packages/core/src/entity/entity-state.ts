@@ -1,0 +1,214 @@
+import { UsageError } from '../errors/errors';
+import { invalidValue, Misfit } from '../errors/misfit';
+import { ambientContext } from '../execution/context';
+import type { Executor } from '../execution/executor';
+import { type Transaction, transactionClock } from '../execution/transaction';
+import { checkWritable } from '../query/automatic-columns';
+import type { Property } from '../schema/properties';
+import type { TableModel } from '../schema/table-model';
+import { scalarIdentity } from '../values/snapshot';
+import { cellIn, cellOf, copyOf, isMutable, keep, type Kept, revive, sameProperty } from './property-values';
+
+/** `adding` and `deleting` wait for a unit of work's flush. */
+export type Status = 'new' | 'adding' | 'stored' | 'deleting' | 'deleted';
+
+/** How an entity reaches the database that holds it. */
+export interface Store {
+  readonly executor: Executor;
+  flushOne(state: EntityState): Promise<number>;
+  deleteOne(state: EntityState): Promise<number>;
+  refresh(state: EntityState): Promise<void>;
+}
+
+/** A unit of work, as its entities see it. */
+export interface Owner {
+  readonly transaction: Transaction;
+  /** Puts the entity on the dirty list. */
+  note(state: EntityState, transaction: Transaction): void;
+  /** A mutable value was handed out, and held this content then. */
+  watch(state: EntityState, property: Property, kept: Kept): void;
+  find(table: TableModel, identity: unknown): EntityState | undefined;
+  register(state: EntityState, identity: unknown): void;
+}
+
+const NO_PROPERTIES: readonly Property[] = [];
+
+/** What Sluice knows about one entity. */
+export class EntityState {
+  status: Status = 'new';
+  table: TableModel | undefined = undefined;
+  store: Store | undefined = undefined;
+  /** The unit that loaded or added it. */
+  unit: Owner | undefined = undefined;
+  /** The stored value of each property that may differ from it: one that was assigned, or handed out while mutable. */
+  baselines: Map<string, Kept> | undefined = undefined;
+  /** Settles when the write in flight has ended. */
+  writing: Promise<void> | undefined = undefined;
+
+  constructor(
+    /** Reading or writing here is not tracked. */
+    readonly values: Record<string, unknown>,
+    protected current: object,
+  ) {}
+
+  /** The object that the user holds. */
+  get entity(): object {
+    return this.current;
+  }
+
+  get isStored(): boolean {
+    return this.status === 'stored' || this.status === 'deleting';
+  }
+
+  /** Whether it must be looked at in every flush, because it cannot report its changes. */
+  get isSilent(): boolean {
+    return false;
+  }
+
+  /** Catches up with changes that the entity could not report. */
+  pull(): void {}
+
+  /** Takes back the changes that `pull` has not seen. */
+  push(): void {}
+
+  /** Sets a value without tracking it. */
+  put(name: string, value: unknown): void {
+    if (value === undefined) Reflect.deleteProperty(this.values, name);
+    else this.values[name] = value;
+  }
+
+  /** The user assigns a property. */
+  assign(name: string, value: unknown, undoable = true): void {
+    const old = this.values[name];
+    if (old === value) return;
+    const property = this.table?.properties.get(name);
+    if (property && this.isStored) this.checkAssignment(property, value);
+    this.replace(name, value);
+    const { transaction, unit } = this.surroundings();
+    if (!transaction) return;
+    if (property) unit?.note(this, transaction);
+    if (undoable) transaction.onRollback(() => this.replace(name, old));
+  }
+
+  /** The user is given a value that can be changed in place. From now on it is compared at each flush. */
+  handOut(property: Property, value: unknown): void {
+    const { name } = property;
+    const known = this.baselines?.get(name);
+    const baseline = known ?? keep(property, value);
+    if (!known && this.isStored) (this.baselines ??= new Map()).set(name, baseline);
+    const { transaction, unit } = this.surroundings();
+    if (!transaction || !this.isStored) return;
+    baseline.heldAt = transactionClock();
+    if (baseline.heldIn === transaction.scope.id) return;
+    baseline.heldIn = transaction.scope.id;
+    const now = known ? keep(property, value) : baseline;
+    unit?.watch(this, property, now);
+    transaction.onRollback(() => this.restore(property, now));
+  }
+
+  /** Brings back a value as it was kept. */
+  restore(property: Property, kept: Kept): void {
+    this.replace(property.name, revive(property, kept));
+  }
+
+  isChanged(property: Property): boolean {
+    const baseline = this.baselines?.get(property.name);
+    return baseline !== undefined && !sameProperty(property, baseline.copy, this.values[property.name]);
+  }
+
+  changed(): readonly Property[] {
+    if (!this.baselines) return NO_PROPERTIES;
+    const changed: Property[] = [];
+    for (const name of this.baselines.keys()) {
+      const property = this.table!.properties.get(name)!;
+      if (this.isChanged(property)) changed.push(property);
+    }
+    return changed;
+  }
+
+  changes(): Record<string, { from: unknown; to: unknown }> {
+    this.pull();
+    const pairs = this.changed().map((property) => {
+      const { name } = property;
+      return [name, { from: copyOf(property, this.baselines!.get(name)!.copy), to: this.values[name] }] as const;
+    });
+    return Object.fromEntries(pairs);
+  }
+
+  discard(): void {
+    this.pull();
+    const { transaction } = this.surroundings();
+    for (const property of this.changed()) {
+      const pending = keep(property, this.values[property.name]);
+      transaction?.onRollback(() => this.restore(property, pending));
+      this.restore(property, this.baselines!.get(property.name)!);
+    }
+  }
+
+  /** The database now holds `stored` for this property. The entity keeps its value, which may be a change again. */
+  rebase(property: Property, stored: Kept, transaction: Transaction | undefined): void {
+    const { name } = property;
+    if (transaction) {
+      const before = this.baselines?.get(name) ?? keep(property, this.values[name]);
+      transaction.onRollback(() => void (this.isStored && (this.baselines ??= new Map()).set(name, before)));
+    }
+    const value = this.values[name];
+    if (value === stored.value && !isMutable(property, value)) this.baselines?.delete(name);
+    else (this.baselines ??= new Map()).set(name, stored);
+  }
+
+  /** The database holds this value. A clean property takes it, and a changed one stays changed. */
+  receive(property: Property, value: unknown, transaction: Transaction | undefined): void {
+    const { name } = property;
+    const old = this.values[name];
+    const baseline = this.baselines?.get(name);
+    if (sameProperty(property, baseline ? baseline.copy : old, value)) return;
+    if (this.isChanged(property)) return this.rebase(property, keep(property, value), transaction);
+    transaction?.onRollback(() => {
+      this.put(name, old);
+      if (baseline) this.baselines?.set(name, baseline);
+      else this.baselines?.delete(name);
+    });
+    this.baselines?.delete(name);
+    this.put(name, value);
+  }
+
+  /** The open transaction and unit that a change made right now belongs to. */
+  surroundings(): { transaction?: Transaction | undefined; unit?: Owner | undefined } {
+    const context = this.store ? this.store.executor.context() : ambientContext(undefined);
+    const ambient = context?.transaction?.live;
+    const own = this.unit?.transaction.isOpen ? this.unit : undefined;
+    // Code that has lost its async context still changes an entity of the unit that loaded it.
+    if (!ambient?.isOpen) return { transaction: own?.transaction, unit: own };
+    return { transaction: ambient, unit: (context!.unit as Owner | undefined) ?? own };
+  }
+
+  private replace(name: string, value: unknown): void {
+    if (this.isStored && this.table!.properties.has(name) && !this.baselines?.has(name)) {
+      const old = this.values[name];
+      (this.baselines ??= new Map()).set(name, keep(this.table!.properties.get(name)!, old));
+    }
+    this.put(name, value);
+  }
+
+  private checkAssignment(property: Property, value: unknown): void {
+    if (property.kind === 'relation') return;
+    const label = `${this.table!.label}.${property.name}`;
+    if (value === undefined) throw invalidValue(label, new Misfit('it is undefined; assign null to clear it'));
+    if (property.kind === 'value') checkWritable(property.column);
+    for (const column of property.columns) {
+      // A reference that is set to null leaves a key column that it shares alone.
+      if (!column.spec.primaryKey || (value === null && property.columns.some((other) => other.nullable))) continue;
+      const cell = value === null ? null : cellIn(property, value, column);
+      const isShared = cell === undefined && property.columns.length > 1;
+      if (!isShared && scalarIdentity(cell) !== scalarIdentity(cellOf(this, column, true)))
+        throw keyChanged(column.label);
+    }
+  }
+}
+
+export function keyChanged(label: string): UsageError {
+  return new UsageError(
+    `${label} is the key of a stored entity, so it cannot be changed. Add a copy() and delete this one.`,
+  );
+}

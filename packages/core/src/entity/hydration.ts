@@ -1,0 +1,176 @@
+import type { Dialect } from '../dialects/dialect';
+import { SluiceError } from '../errors/errors';
+import type { Context } from '../execution/context';
+import type { Row } from '../execution/driver';
+import type { Transaction } from '../execution/transaction';
+import { canonicalReader, type Reader, storedValueError } from '../query/decoding';
+import type { ColumnModel } from '../schema/column-model';
+import type { Link } from '../schema/links';
+import type { PartProperty, Property, ReferenceProperty } from '../schema/properties';
+import { identityOf, scalarIdentity } from '../values/snapshot';
+import type { EntityState, Owner, Store } from './entity-state';
+import { keyOnlyLayout, type Layout } from './layout';
+import { merge } from './merging';
+import { buildPart } from './parts';
+import { rowFiller, type Step } from './row-filler';
+import { makerOf } from './state-access';
+
+/** One run of a query. */
+export class Load {
+  readonly unit: Owner | undefined;
+  readonly transaction: Transaction | undefined;
+  /** For each reference, the entities already made, by foreign key. Rows that refer to one row share its entity. */
+  readonly referents: Map<unknown, object>[] = [];
+  /** While children are loaded: the parent of the row at hand, which its reference then leads back to. */
+  parent: { readonly link: Link; readonly state: EntityState } | undefined;
+  /** The entity whose `refresh()` this is. */
+  refreshing: EntityState | undefined;
+
+  constructor(
+    readonly store: Store,
+    context: Context,
+    /** False for a stream, whose entities the unit of work does not keep. */
+    readonly retains = true,
+  ) {
+    this.transaction = context.transaction?.live.isOpen ? context.transaction.live : undefined;
+    this.unit = this.transaction && (context.unit as Owner | undefined);
+  }
+}
+
+export type Hydrator = (row: Row, load: Load) => EntityState;
+
+class Compilation {
+  private references = 0;
+
+  constructor(
+    private readonly root: Layout,
+    private readonly dialect: Dialect,
+    private readonly offset: number,
+  ) {}
+
+  hydrator(layout: Layout, isKeyOnly = false): Hydrator {
+    const { table } = layout;
+    const maker = makerOf(table);
+    const fill = rowFiller(layout.properties.map((property) => this.step(property, layout)));
+    const identify =
+      table.key.length > 0 && table.key.every((column) => layout.positions.has(column))
+        ? this.identifier(table.key, layout)
+        : undefined;
+    return (row, load) => {
+      const { unit } = load;
+      const identity = unit ? identify?.(row) : undefined;
+      const known = identity === undefined ? undefined : unit!.find(table, identity);
+      if (known && isKeyOnly) return known;
+      const values = maker.blank();
+      try {
+        fill(values, row, load);
+      } catch (error) {
+        throw this.explain(layout, row, error);
+      }
+      // A row may refer to itself, and have been made by now.
+      const existing = known ?? (identity === undefined ? undefined : unit!.find(table, identity));
+      if (existing) return merge(existing, values, load.transaction, existing === load.refreshing);
+      const state = maker.create(values);
+      state.table = table;
+      state.store = load.store;
+      state.status = 'stored';
+      if (identity !== undefined && load.retains) unit!.register(state, identity);
+      return state;
+    };
+  }
+
+  private position(column: ColumnModel, layout: Layout): number {
+    return this.offset + layout.positions.get(column)!;
+  }
+
+  private identifier(columns: readonly ColumnModel[], layout: Layout): Reader {
+    const readers = columns.map((column) => canonicalReader(this.dialect, column, this.position(column, layout)));
+    const [only] = readers;
+    return readers.length === 1
+      ? (row) => scalarIdentity(only!(row))
+      : (row) => identityOf(readers.map((read) => read(row)));
+  }
+
+  private step(property: Property, layout: Layout): Step<Load> {
+    const { name } = property;
+    if (property.kind === 'value')
+      return {
+        name,
+        position: this.position(property.column, layout),
+        decode: this.dialect.codec(property.column.type).decode,
+      };
+    return {
+      name,
+      read:
+        property.kind === 'part' ? this.part(property, layout) : this.reference(property as ReferenceProperty, layout),
+    };
+  }
+
+  private part(property: PartProperty, layout: Layout): Reader {
+    const leaves = property.leaves.map(({ column }) => ({
+      position: this.position(column, layout),
+      decode: this.dialect.codec(column.type).decode,
+    }));
+    return (row) =>
+      buildPart(
+        property,
+        leaves.map(({ position, decode }) => (row[position] === null ? null : decode(row[position]))),
+      );
+  }
+
+  private reference(property: ReferenceProperty, layout: Layout): (row: Row, load: Load) => unknown {
+    const { columns, targetColumns } = property.link;
+    const slot = this.references++;
+    const isRoot = layout === this.root;
+    const positions = columns.map((column) => this.position(column, layout));
+    const first = positions[0]!;
+    const joinedLayout = layout.joined.get(property);
+    const joined = joinedLayout && this.hydrator(joinedLayout);
+    const joinedKey = joinedLayout && this.position(targetColumns[0]!, joinedLayout);
+    const keyOnly = this.hydrator(keyOnlyLayout(property, layout.positions), true);
+    return (row, load) => {
+      if (isRoot && load.parent?.link === property.link) return load.parent.state.entity;
+      if (row[first] === null || (positions.length > 1 && positions.some((position) => row[position] === null)))
+        return null;
+      const key =
+        positions.length === 1 && typeof row[first] !== 'object'
+          ? row[first]
+          : identityOf(positions.map((position) => row[position]));
+      const made = (load.referents[slot] ??= new Map());
+      let referent = made.get(key);
+      // The join finds nothing when the row is soft-deleted or out of scope. The key is still the truth.
+      if (!referent)
+        made.set(key, (referent = (joined && row[joinedKey!] !== null ? joined : keyOnly)(row, load).entity));
+      return referent;
+    };
+  }
+
+  /** The fast path does not know which column failed, so the row is read again slowly. */
+  private explain(layout: Layout, row: Row, error: unknown): unknown {
+    if (error instanceof SluiceError) return error;
+    const { table } = layout;
+    for (const column of layout.positions.keys()) {
+      const stored = row[this.position(column, layout)];
+      try {
+        if (stored !== null) this.dialect.codec(column.type).decode(stored);
+      } catch (cause) {
+        const key = table.key
+          .map((part) => `${part.name} = ${String(scalarIdentity(row[this.position(part, layout)]))}`)
+          .join(', ');
+        return storedValueError(`column ${column.name} of ${table.name}${key && ` in the row with ${key}`}`, cause);
+      }
+    }
+    return error;
+  }
+}
+
+const compiled = new WeakMap<Layout, WeakMap<Dialect, Hydrator[]>>();
+
+/** Turns a row into an entity. `offset` is where the layout starts in the row. */
+export function hydratorOf(layout: Layout, dialect: Dialect, offset = 0): Hydrator {
+  let byDialect = compiled.get(layout);
+  if (!byDialect) compiled.set(layout, (byDialect = new WeakMap()));
+  let byOffset = byDialect.get(dialect);
+  if (!byOffset) byDialect.set(dialect, (byOffset = []));
+  return (byOffset[offset] ??= new Compilation(layout, dialect, offset).hydrator(layout));
+}

@@ -1,0 +1,112 @@
+import type { Transaction } from '../execution/transaction';
+import type { ColumnModel } from '../schema/column-model';
+import type { Property, RelationProperty } from '../schema/properties';
+import type { TableModel } from '../schema/table-model';
+import { identityOf } from '../values/snapshot';
+import { userValue } from '../values/value-type';
+import type { EntityState, Owner, Store } from './entity-state';
+import { buildPart } from './parts';
+import { asKindOf, keep, memberChanges, memberIdentity, membersOf, refill, sameProperty } from './property-values';
+import { makerOf, tryStateOf } from './state-access';
+
+/**
+ * Takes a newer reading of an entity's row. While changes are pending, the version stays as it was, unless
+ * `takesVersion`: otherwise a write based on old values would pass for an up-to-date one.
+ */
+export function merge(
+  state: EntityState,
+  fresh: Readonly<Record<string, unknown>>,
+  transaction: Transaction | undefined,
+  takesVersion: boolean,
+): EntityState {
+  state.pull();
+  const { properties, roles } = state.table!;
+  const keepsVersion = roles.version && !takesVersion && (state.status === 'deleting' || state.changed().length > 0);
+  for (const name of Object.keys(fresh)) {
+    const property = properties.get(name);
+    const held = state.values[name];
+    if (!property || property.kind === 'relation' || (held === fresh[name] && !state.baselines?.has(name))) continue;
+    if (keepsVersion && held !== undefined && property.columns[0] === roles.version) continue;
+    const [referent, reread] = property.kind === 'reference' ? [tryStateOf(held), tryStateOf(fresh[name])] : [];
+    if (referent && reread && referent !== reread && sameProperty(property, held, fresh[name]))
+      merge(referent, reread.values, transaction, false);
+    state.receive(property, fresh[name], transaction);
+  }
+  return state;
+}
+
+type Members = readonly unknown[];
+
+/** Changes a loaded relation to follow the database. `edit` is applied to what is stored; pending edits stay on top. */
+export function editMembers(
+  state: EntityState,
+  relation: RelationProperty,
+  edit: (stored: Members) => Members,
+  transaction: Transaction | undefined,
+): void {
+  const { name } = relation;
+  const live = state.values[name];
+  const baseline = state.baselines?.get(name);
+  const before = keep(relation, live);
+  const stored = edit(membersOf(baseline ? baseline.copy : live));
+  const { added, removed } = memberChanges(baseline ? baseline.copy : live, live);
+  const pending = new Set([...added, ...removed].map(memberIdentity));
+  const members =
+    pending.size === 0 ? stored : [...stored.filter((member) => !pending.has(memberIdentity(member))), ...added];
+  const value = !relation.many ? (members.at(-1) ?? null) : Array.isArray(live) ? refill(live, members) : [...members];
+  if (baseline)
+    state.baselines!.set(name, {
+      ...baseline,
+      value: relation.many ? value : (stored[0] ?? null),
+      copy: relation.many ? [...stored] : (stored[0] ?? null),
+    });
+  state.put(name, value);
+  // A collection that was only read stays loaded, as its type says, even if the transaction fails.
+  if (live === undefined) return;
+  transaction?.onRollback(() => {
+    state.put(name, Array.isArray(live) ? refill(live, before.copy as Members) : live);
+    if (state.isStored) (state.baselines ??= new Map()).set(name, baseline ?? before);
+  });
+}
+
+export interface Home {
+  readonly store: Store | undefined;
+  readonly unit: Owner | undefined;
+}
+
+/** A property's value from canonical column values, or `undefined` where one of them is not known. */
+export function propertyFrom(property: Property, cellOf: (column: ColumnModel) => unknown, home: Home): unknown {
+  const cells = property.columns.map(cellOf);
+  if (property.kind === 'reference' && cells.includes(null)) return null;
+  if (cells.includes(undefined) || property.kind === 'relation') return undefined;
+  if (property.kind === 'value') return userValue(property.column.type, cells[0]);
+  if (property.kind === 'part')
+    return buildPart(
+      property,
+      property.leaves.map(({ column }, i) => userValue(column.type, cells[i])),
+    );
+  return keyOnlyEntity(property.link.target, property.link.targetColumns, cells, home).entity;
+}
+
+/** The entity of a row of which only these columns are known. */
+export function keyOnlyEntity(
+  table: TableModel,
+  columns: readonly ColumnModel[],
+  cells: readonly unknown[],
+  home: Home,
+): EntityState {
+  const cellOf = (column: ColumnModel): unknown => asKindOf(column, cells[columns.indexOf(column)]);
+  const key = table.key.map(cellOf);
+  const identity = key.length > 0 && !key.includes(undefined) ? identityOf(key) : undefined;
+  const known = identity === undefined ? undefined : home.unit?.find(table, identity);
+  if (known) return known;
+  const maker = makerOf(table);
+  const values = maker.blank();
+  for (const property of table.properties.values()) {
+    const value = propertyFrom(property, cellOf, home);
+    if (value !== undefined) values[property.name] = value;
+  }
+  const state = Object.assign(maker.create(values), { table, store: home.store, status: 'stored' as const });
+  if (identity !== undefined) home.unit?.register(state, identity);
+  return state;
+}

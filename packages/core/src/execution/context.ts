@@ -1,0 +1,52 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Statement } from '../dialects/compiler';
+import type { ScopeValues } from '../dialects/renderer';
+import type { Executor } from './executor';
+import type { Transaction } from './transaction';
+
+/** Limits on every statement that runs inside a callback. */
+export interface Limits {
+  /** A statement that runs longer is cancelled, with `QueryTimeoutError`. */
+  readonly statementTimeoutMs?: number | undefined;
+  /** Cancels the running statement and refuses later ones, with `QueryAbortedError`. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** A unit of work, as the layers below it see one. */
+export interface PendingWork {
+  /** Flushes, if something pending could change what the statement does. */
+  flushBefore(statement: Statement | undefined, context: Context): Promise<unknown> | undefined;
+}
+
+/** What is ambient for one `Database`. */
+export interface Context {
+  readonly executor: Executor;
+  readonly transaction: Transaction | undefined;
+  readonly unit: PendingWork | undefined;
+  /** The flush that is running, during which queries do not start another. */
+  readonly flush: object | undefined;
+  readonly scopes: ScopeValues;
+  readonly unscoped: readonly string[];
+  readonly limits: Limits | undefined;
+  /** Set for work that has outlived a transaction which is still committing. It waits for that, and fails with it. */
+  readonly after?: Promise<void> | undefined;
+}
+
+export function withoutTransaction(context: Context): Context {
+  return { ...context, transaction: undefined, unit: undefined, flush: undefined };
+}
+
+/** The contexts of every `Database` that has one here, innermost first. */
+const storage = new AsyncLocalStorage<readonly Context[]>();
+
+export function ambientContext(executor: Executor | undefined): Context | undefined {
+  const contexts = storage.getStore();
+  if (contexts === undefined) return undefined;
+  for (const context of contexts) if (executor === undefined || context.executor === executor) return context;
+  return undefined;
+}
+
+export function enter<T>(context: Context, work: () => T): T {
+  const others = storage.getStore()?.filter((other) => other.executor !== context.executor) ?? [];
+  return storage.run([context, ...others], work);
+}

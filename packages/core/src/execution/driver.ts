@@ -1,0 +1,69 @@
+import type { Statement } from '../dialects/compiler';
+
+/** A connection from knex's pool. knex drops one that is marked as disposed. */
+export interface Connection {
+  __knex__disposed?: unknown;
+}
+
+/** A row's values by position, as the driver gives them. */
+export type Row = Readonly<Record<number, unknown>>;
+
+export interface Result {
+  readonly rows: readonly Row[];
+  /** The rows read, or matched by a write. */
+  readonly count: number;
+  /** The key of the first row inserted, where the driver tells it. */
+  readonly insertId?: number | string;
+  /** A COMMIT was answered with a rollback. */
+  readonly rolledBack?: boolean;
+}
+
+export interface DriverOptions {
+  /** Sluice made the pool, so it may set up the connections. */
+  readonly ownsPool: boolean;
+}
+
+/** Runs statements on one driver's connections, preparing each once. */
+export interface Driver<C extends Connection = Connection> {
+  run(connection: C, statement: Statement, values: readonly unknown[]): Result | Promise<Result>;
+  /** Runs one statement for each list of values. Without it, `run` is called in a loop. */
+  runEach?(connection: C, statement: Statement, lists: readonly (readonly unknown[])[]): Result;
+  /** Hands each row to `sink` as it arrives. A driver without it is read through a server-side cursor. */
+  scan?(
+    connection: C,
+    statement: Statement,
+    values: readonly unknown[],
+    sink: (row: Row) => void,
+  ): Result | Promise<Result>;
+  /** Stops the statement that is running. `connect` opens a connection outside the pool, for the length of `use`. */
+  cancel?(
+    connection: C,
+    connect: (use: (other: Connection) => Promise<unknown>) => Promise<void>,
+  ): void | Promise<void>;
+  /** Whether an error only says that a statement must be prepared again, which the next run will do. */
+  isOutdatedPlan?(error: unknown): boolean;
+  /** Whether a synchronous error only says that another connection has the file, so that the statement should wait. */
+  isBusy?(error: unknown): boolean;
+  /** Set where `run` is synchronous, so that a connection which nobody holds can be used without taking it. */
+  isOpen?(connection: C): boolean;
+  /** Called when anyone takes a connection from Sluice's own pool. */
+  onAcquire?(connection: C): void;
+}
+
+/** PostgreSQL plans each one in memory, and MySQL allows 16,382 on the whole server. */
+export const PREPARED_PER_CONNECTION = 200;
+
+/** How long a SQLite statement waits for a file that another connection has locked. */
+export const BUSY_TIMEOUT_MS = 5000;
+
+export const NO_ROWS: readonly Row[] = [];
+
+/** Remembers one value for each connection. Several `Database`s on one pool share it. */
+export function perConnection<C extends object, T>(create: (connection: C) => T): (connection: C) => T {
+  const known = new WeakMap<C, T>();
+  return (connection) => {
+    let value = known.get(connection);
+    if (value === undefined) known.set(connection, (value = create(connection)));
+    return value;
+  };
+}

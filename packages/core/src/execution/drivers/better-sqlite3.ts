@@ -1,0 +1,102 @@
+import { BoundedCache } from '../../dialects/bounded-cache';
+import type { Statement } from '../../dialects/compiler';
+import type { DriverError } from '../../dialects/driver-errors';
+import {
+  BUSY_TIMEOUT_MS,
+  type Connection,
+  type Driver,
+  type DriverOptions,
+  NO_ROWS,
+  perConnection,
+  PREPARED_PER_CONNECTION,
+  type Result,
+  type Row,
+} from '../driver';
+
+interface Prepared {
+  reader: boolean;
+  raw(on: boolean): Prepared;
+  safeIntegers(on: boolean): Prepared;
+  all(values: readonly unknown[]): Row[];
+  iterate(values: readonly unknown[]): Iterable<Row>;
+  run(values: readonly unknown[]): { changes: number };
+}
+
+interface Entry {
+  statement?: Statement;
+  readonly prepared: Prepared;
+}
+
+interface SqliteConnection extends Connection {
+  open: boolean;
+  prepare(sql: string): Prepared;
+  pragma(text: string): unknown;
+}
+
+const stateOf = perConnection(() => ({ impatient: false, prepared: new BoundedCache<Entry>(PREPARED_PER_CONNECTION) }));
+
+/** Two tables may map one column to different types, so the same SQL may have to be read in different ways. */
+function readyFor(entry: Entry, statement: Statement): Prepared {
+  if (entry.statement !== statement && entry.prepared.reader) {
+    // With safe integers every integer of a row becomes a bigint, which is slower, so it is on only where one needs it.
+    entry.prepared
+      .raw(true)
+      .safeIntegers(statement.outputs.some(({ type }) => type.kind === 'long' || type.kind === 'decimal'));
+  }
+  entry.statement = statement;
+  return entry.prepared;
+}
+
+/**
+ * SQLite's own wait for a busy file would block the event loop, and with it a transaction of this process that holds
+ * the lock. So on its own pool Sluice turns that wait off and polls, and turns it on again for whoever comes next.
+ */
+export function betterSqlite3Driver({ ownsPool }: DriverOptions): Driver<SqliteConnection> {
+  function preparedOn(connection: SqliteConnection, statement: Statement): Prepared {
+    const state = stateOf(connection);
+    if (ownsPool && !state.impatient) {
+      connection.pragma('busy_timeout = 0');
+      state.impatient = true;
+    }
+    const known = state.prepared.get(statement.sql);
+    const entry = known ?? { prepared: connection.prepare(statement.sql) };
+    if (!known && statement.reusable) state.prepared.set(statement.sql, entry);
+    return readyFor(entry, statement);
+  }
+
+  function run(connection: SqliteConnection, statement: Statement, values: readonly unknown[]): Result {
+    const prepared = preparedOn(connection, statement);
+    if (!prepared.reader) return { rows: NO_ROWS, count: prepared.run(values).changes };
+    const rows = prepared.all(values);
+    return { rows, count: rows.length };
+  }
+
+  return {
+    run,
+    runEach(connection, statement, lists) {
+      const prepared = preparedOn(connection, statement);
+      const rows: Row[] = [];
+      let count = 0;
+      for (const values of lists) {
+        if (prepared.reader) count = rows.push(...prepared.all(values));
+        else count += prepared.run(values).changes;
+      }
+      return { rows, count };
+    },
+    scan(connection, statement, values, sink) {
+      let count = 0;
+      for (const row of preparedOn(connection, statement).iterate(values)) {
+        sink(row);
+        count++;
+      }
+      return { rows: NO_ROWS, count };
+    },
+    isBusy: (error) => ownsPool && /^SQLITE_BUSY(_RECOVERY)?$/.test((error as DriverError).code ?? ''),
+    isOpen: (connection) => connection.open,
+    onAcquire(connection) {
+      const state = stateOf(connection);
+      if (state.impatient && connection.open) connection.pragma(`busy_timeout = ${BUSY_TIMEOUT_MS}`);
+      state.impatient = false;
+    },
+  };
+}

@@ -1,0 +1,118 @@
+import type { EventEmitter } from 'node:events';
+import { BoundedCache } from '../../dialects/bounded-cache';
+import type { Statement } from '../../dialects/compiler';
+import {
+  type Connection,
+  type Driver,
+  type DriverOptions,
+  NO_ROWS,
+  perConnection,
+  PREPARED_PER_CONNECTION,
+  type Result,
+  type Row,
+} from '../driver';
+
+type Answer = Row[] | { affectedRows: number; insertId: number | string };
+type Callback = (error: Error | null, answer: Answer) => void;
+
+interface MysqlConnection extends Connection, EventEmitter {
+  threadId: number;
+  query(options: object, callback: Callback): void;
+  execute(options: object, values: readonly unknown[], callback?: Callback): EventEmitter;
+  unprepare(options: object): void;
+}
+
+/** Overrides whatever the application configured, so that values arrive the same everywhere. */
+function optionsFor(sql: string): object {
+  return {
+    sql,
+    rowsAsArray: true,
+    nestTables: false,
+    namedPlaceholders: false,
+    typeCast: true,
+    dateStrings: true,
+    supportBigNumbers: true,
+    bigNumberStrings: true,
+    decimalNumbers: false,
+  };
+}
+
+function settle(start: (callback: Callback) => void): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    start((error, answer) => {
+      if (error) reject(error);
+      else
+        resolve(
+          Array.isArray(answer)
+            ? { rows: answer, count: answer.length }
+            : { rows: NO_ROWS, count: answer.affectedRows, insertId: answer.insertId },
+        );
+    });
+  });
+}
+
+const query = (connection: MysqlConnection, sql: string): Promise<Result> =>
+  settle((callback) => connection.query(optionsFor(sql), callback));
+
+const stateOf = perConnection((connection: MysqlConnection) => ({
+  inUtc: false,
+  prepared: new BoundedCache<object>(PREPARED_PER_CONNECTION, (options) => connection.unprepare(options)),
+}));
+
+function prepared(connection: MysqlConnection, { sql }: Statement): object {
+  const cache = stateOf(connection).prepared;
+  return cache.get(sql) ?? cache.set(sql, optionsFor(sql));
+}
+
+function scan(
+  connection: MysqlConnection,
+  statement: Statement,
+  values: readonly unknown[],
+  sink: (row: Row) => void,
+): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    let count = 0;
+    // Without a callback, the loss of the connection is reported only on the connection.
+    connection.once('error', reject);
+    connection
+      .execute(prepared(connection, statement), values)
+      .on('result', (row: Row) => (count++, sink(row)))
+      .on('error', reject)
+      .on('end', () => (connection.off('error', reject), resolve({ rows: NO_ROWS, count })));
+  });
+}
+
+export function mysql2Driver({ ownsPool }: DriverOptions): Driver<MysqlConnection> {
+  /** MySQL converts TIMESTAMP columns through the session's zone. A connection that is only borrowed gets its own back. */
+  async function inUtc(connection: MysqlConnection, work: () => Promise<Result>): Promise<Result> {
+    await query(connection, "set @sluice_zone = @@session.time_zone, time_zone = '+00:00'");
+    stateOf(connection).inUtc = ownsPool;
+    try {
+      return await work();
+    } finally {
+      if (!ownsPool)
+        await query(connection, 'set time_zone = @sluice_zone').catch(
+          (error: unknown) => (connection.__knex__disposed = error),
+        );
+    }
+  }
+
+  const zoned = (
+    connection: MysqlConnection,
+    { hasInstants }: Statement,
+    work: () => Promise<Result>,
+  ): Promise<Result> => (hasInstants && !stateOf(connection).inUtc ? inUtc(connection, work) : work());
+
+  return {
+    run(connection, statement, values) {
+      if (statement.slots.length === 0 && statement.outputs.length === 0) return query(connection, statement.sql);
+      return zoned(connection, statement, () =>
+        settle((callback) => connection.execute(prepared(connection, statement), values, callback)),
+      );
+    },
+    scan: (connection, statement, values, sink) =>
+      zoned(connection, statement, () => scan(connection, statement, values, sink)),
+    cancel: (connection, connect) =>
+      connect((other) => query(other as MysqlConnection, `kill query ${connection.threadId}`)),
+  };
+}

@@ -1,0 +1,101 @@
+import { BoundedCache } from '../../dialects/bounded-cache';
+import type { Statement } from '../../dialects/compiler';
+import {
+  type Connection,
+  type Driver,
+  NO_ROWS,
+  perConnection,
+  PREPARED_PER_CONNECTION,
+  type Result,
+  type Row,
+} from '../driver';
+
+interface Prepared {
+  all(values: readonly unknown[], callback: (error: Error | null, rows: Row[]) => void): void;
+  run(values: readonly unknown[], callback: (this: { changes: number }, error: Error | null) => void): void;
+  each(values: readonly unknown[], onRow: (error: Error | null, row: Row) => void, onEnd: () => void): void;
+  finalize(callback?: () => void): void;
+}
+
+interface SqliteConnection extends Connection {
+  prepare(sql: string, callback: (error: Error | null) => void): Prepared;
+  close(callback: (error: Error | null) => void): void;
+  interrupt(): void;
+}
+
+const finalize = (prepared: Prepared): Promise<void> => new Promise((resolve) => prepared.finalize(resolve));
+
+const cacheOf = perConnection((connection: SqliteConnection) => {
+  let finalizing: Promise<unknown> = Promise.resolve();
+  const cache = new BoundedCache<Prepared>(PREPARED_PER_CONNECTION, (prepared) => {
+    finalizing = Promise.all([finalizing, finalize(prepared)]).then(() => undefined);
+  });
+  // The driver refuses to close while a statement is prepared, and it may be the application that closes.
+  const close = connection.close.bind(connection);
+  connection.close = (callback) => {
+    cache.clear();
+    void finalizing.then(() => close(callback));
+  };
+  return cache;
+});
+
+function prepare(connection: SqliteConnection, sql: string): Promise<Prepared> {
+  return new Promise((resolve, reject) => {
+    const prepared = connection.prepare(sql, (error) => (error ? reject(error) : resolve(prepared)));
+  });
+}
+
+async function withPrepared(
+  connection: SqliteConnection,
+  { sql, reusable }: Statement,
+  work: (prepared: Prepared) => Promise<Result>,
+): Promise<Result> {
+  const cache = cacheOf(connection);
+  const known = cache.get(sql);
+  if (known) return work(known);
+  const prepared = await prepare(connection, sql);
+  return reusable ? work(cache.set(sql, prepared)) : work(prepared).finally(() => finalize(prepared));
+}
+
+function run(prepared: Prepared, { outputs }: Statement, values: readonly unknown[]): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    if (outputs.length > 0)
+      return prepared.all(values, (error, rows) => (error ? reject(error) : resolve({ rows, count: rows.length })));
+    prepared.run(values, function (error) {
+      if (error) reject(error);
+      else resolve({ rows: NO_ROWS, count: this.changes });
+    });
+  });
+}
+
+/** An error may be reported after the last row, so only the statement's end tells that the scan is whole. */
+async function scan(
+  connection: SqliteConnection,
+  { sql }: Statement,
+  values: readonly unknown[],
+  sink: (row: Row) => void,
+): Promise<Result> {
+  const prepared = await prepare(connection, sql);
+  let failure: Error | undefined;
+  let count = 0;
+  await new Promise<void>((resolve) => {
+    const onRow = (error: Error | null, row: Row): void => {
+      if (error) return resolve(void (failure = error));
+      count++;
+      sink(row);
+    };
+    prepared.each(values, onRow, () => resolve());
+  });
+  await finalize(prepared);
+  if (failure) throw failure;
+  return { rows: NO_ROWS, count };
+}
+
+export function sqlite3Driver(): Driver<SqliteConnection> {
+  return {
+    run: (connection, statement, values) =>
+      withPrepared(connection, statement, (prepared) => run(prepared, statement, values)),
+    scan,
+    cancel: (connection) => connection.interrupt(),
+  };
+}

@@ -1,0 +1,227 @@
+import type { Statement } from '../dialects/compiler';
+import { TransactionError } from '../errors/errors';
+import type { Connection } from './driver';
+import { warn } from './executor';
+import type { Session } from './session';
+
+interface Reaction {
+  readonly owner: Transaction;
+  readonly undo: (() => void) | undefined;
+  readonly afterCommit: (() => unknown) | undefined;
+}
+
+let lastId = 0;
+
+/** Compared with a transaction's id, it tells whether that one had begun at this moment. */
+export const transactionClock = (): number => lastId;
+
+/**
+ * A transaction, a savepoint in one, or a section: a run of statements that nothing may come between.
+ *
+ * Each lets one statement or one child run at a time. So sibling savepoints never interleave, and a statement of the
+ * parent is never undone with a child.
+ */
+export class Transaction {
+  readonly id = ++lastId;
+  /** The transaction or savepoint that this belongs to: itself, unless it is a section. */
+  readonly scope: Transaction;
+  readonly top: Transaction;
+  private readonly reactions: Reaction[];
+  private readonly firstReaction: number;
+  private readonly waiting: (() => void)[] = [];
+  private savepoint: string | undefined;
+  private failure: { readonly error: unknown } | undefined;
+  private busy = false;
+  private closed = false;
+  /** Where late work is handed over: settles with the transaction, and rejects if that was rolled back. */
+  handover: { readonly outcome: Promise<void>; isCommitted: boolean } | undefined;
+
+  constructor(
+    readonly session: Session,
+    readonly parent?: Transaction,
+    isSection = false,
+  ) {
+    this.scope = isSection ? parent!.scope : this;
+    this.top = parent?.top ?? this;
+    this.reactions = parent?.reactions ?? [];
+    this.firstReaction = this.reactions.length;
+  }
+
+  get isOpen(): boolean {
+    return !this.closed;
+  }
+
+  /** A hook may leave work running that outlives its flush. That work still belongs to the transaction. */
+  get live(): Transaction {
+    return this.closed && this.scope !== this ? this.parent!.live : this;
+  }
+
+  /** Whether the statement runs in the transaction. Reads before the first write of a lazy one do not. */
+  carries(statement: Statement): boolean {
+    this.live.assertOpen();
+    return statement.writes || statement.locks || this.session.carriesReads;
+  }
+
+  /** Registers what to do if the work so far is rolled back. The latest is undone first. */
+  onRollback(undo: () => void): void {
+    this.reactions.push({ owner: this.scope, undo, afterCommit: undefined });
+  }
+
+  onCommit(afterCommit: () => unknown): void {
+    this.reactions.push({ owner: this.scope, undo: undefined, afterCommit });
+  }
+
+  /** Lets work that outlives this transaction go on without it, once it has committed. */
+  handOverLateWork(): void {
+    const outcome = new Promise<void>((resolve, reject) => {
+      this.onCommit(() => ((handover.isCommitted = true), resolve()));
+      this.onRollback(() => reject(new TransactionError('The transaction that this work belongs to was rolled back.')));
+    });
+    outcome.catch(() => undefined);
+    const handover = (this.handover = { outcome, isCommitted: false as boolean });
+  }
+
+  /** From now on it can only be rolled back. */
+  spoil(error: unknown): void {
+    this.scope.failure ??= { error };
+  }
+
+  /**
+   * Runs one statement. One that fails spoils the transaction on every database, as it does on PostgreSQL: MySQL and
+   * SQLite roll back by themselves after some errors, and later statements would then commit alone.
+   */
+  async use<T>(send: (connection: Connection) => T | Promise<T>): Promise<T> {
+    if (this.live !== this) return this.live.use(send);
+    this.assertOpen();
+    const turn = this.takeTurn();
+    if (turn) await turn;
+    try {
+      this.assertUnspoiled();
+      return await send(await this.connection());
+    } catch (error) {
+      this.spoil(error);
+      throw error;
+    } finally {
+      this.passTurn();
+    }
+  }
+
+  /** Runs `body` in a savepoint, or in a section. */
+  async nest<T>(kind: 'savepoint' | 'section', body: (child: Transaction) => Promise<T>): Promise<T> {
+    if (this.live !== this) return this.live.nest(kind, body);
+    this.assertOpen();
+    const turn = this.takeTurn();
+    if (turn) await turn;
+    try {
+      this.assertUnspoiled();
+      return await new Transaction(this.session, this, kind === 'section').run(body);
+    } finally {
+      this.passTurn();
+    }
+  }
+
+  /** Runs `body`, then commits if it resolved and nothing has spoiled the transaction, and otherwise rolls back. */
+  async run<T>(body: (transaction: Transaction) => Promise<T>): Promise<T> {
+    try {
+      const value = await body(this);
+      await this.close();
+      if (this.scope === this) await this.commit();
+      return value;
+    } catch (error) {
+      await this.close();
+      if (this.scope === this) await this.rollback();
+      throw error;
+    }
+  }
+
+  /** Runs what waited for the outcome. An error here cannot undo the commit, so it must not look like a failed one. */
+  async settle(committed: boolean): Promise<void> {
+    if (!committed) return this.undo();
+    for (const { afterCommit } of this.reactions.splice(0)) {
+      try {
+        if (afterCommit) await afterCommit();
+      } catch (error) {
+        warn('An afterCommit hook threw', error);
+      }
+    }
+  }
+
+  /** Begins the transaction, and sets the savepoints down to this one, if that has not happened yet. */
+  async connection(): Promise<Connection> {
+    if (!this.parent || this.savepoint !== undefined) return this.session.begin();
+    const connection = await this.parent.connection();
+    if (this.scope === this && this.savepoint === undefined) {
+      this.savepoint = `sluice_${this.id}`;
+      await this.session.control(connection, `savepoint ${this.savepoint}`);
+    }
+    return connection;
+  }
+
+  assertOpen(): void {
+    if (!this.closed) return;
+    throw new TransactionError(
+      'This transaction has ended. Await all work that is started inside it, or run the work outside it with db.outsideTransaction(fn).',
+    );
+  }
+
+  private assertUnspoiled(): void {
+    const failure = this.scope.failure;
+    if (!failure) return this.scope.parent?.assertUnspoiled();
+    throw new TransactionError(
+      'An earlier error has spoiled this transaction, so it is rolled back. To recover from an error, run that step in a nested useTransaction.',
+      { cause: failure.error },
+    );
+  }
+
+  /** Refuses new work, and waits for work that was started and not awaited. */
+  private close(): Promise<void> | undefined {
+    if (this.closed) return undefined;
+    this.closed = true;
+    return this.takeTurn();
+  }
+
+  private async commit(): Promise<void> {
+    this.assertUnspoiled();
+    if (!this.parent) return this.session.commit();
+    if (this.savepoint !== undefined)
+      await this.session.control(await this.session.begin(), `release savepoint ${this.savepoint}`);
+  }
+
+  private async rollback(): Promise<void> {
+    try {
+      if (!this.parent) {
+        await this.session.rollback();
+      } else if (this.savepoint !== undefined) {
+        const connection = await this.session.begin();
+        await this.session.control(connection, `rollback to savepoint ${this.savepoint}`);
+        await this.session.control(connection, `release savepoint ${this.savepoint}`);
+      }
+    } catch (error) {
+      // The savepoint is gone because the server has ended the whole transaction, as MySQL does on a deadlock.
+      this.top.spoil(this.failure?.error ?? error);
+    }
+    this.undo();
+  }
+
+  private undo(): void {
+    const since = this.reactions.splice(this.firstReaction);
+    for (const reaction of since) if (!reaction.owner.isWithin(this)) this.reactions.push(reaction);
+    for (const { owner, undo } of since.reverse()) if (owner.isWithin(this)) undo?.();
+  }
+
+  private isWithin(ancestor: Transaction): boolean {
+    return this === ancestor || (this.parent?.isWithin(ancestor) ?? false);
+  }
+
+  private takeTurn(): Promise<void> | undefined {
+    if (this.busy) return new Promise((resolve) => this.waiting.push(resolve));
+    this.busy = true;
+    return undefined;
+  }
+
+  private passTurn(): void {
+    const next = this.waiting.shift();
+    if (next) next();
+    else this.busy = false;
+  }
+}

@@ -1,0 +1,159 @@
+import { types } from 'node:util';
+import { UsageError } from '../errors/errors';
+import { expected, invalidValue, Misfit } from '../errors/misfit';
+import { digitsOf } from '../values/decimal';
+import {
+  BLOB,
+  BOOLEAN,
+  checkValue,
+  comparable,
+  DOUBLE,
+  INT,
+  isFloating,
+  isInteger,
+  isNumeric,
+  LONG,
+  TEXT,
+  TIMESTAMP,
+  unconverted,
+  valueType,
+  type ValueType,
+  WHOLE_NUMBER,
+} from '../values/value-type';
+import { among, compare, connect, isOperation, labelOf, type Node, operation, paramNode } from './node';
+import { nodeOf, singleColumn, Subquery, Typed } from './typed';
+
+/** The type of a value that stands beside no column. */
+export function inferType(value: unknown, label: string): ValueType {
+  if (typeof value === 'string' || value === null) return TEXT;
+  if (typeof value === 'boolean') return BOOLEAN;
+  if (typeof value === 'bigint') return LONG;
+  if (typeof value === 'number')
+    return (value | 0) === value ? INT : Number.isSafeInteger(value) ? WHOLE_NUMBER : DOUBLE;
+  if (types.isDate(value)) return TIMESTAMP;
+  if (types.isUint8Array(value)) return BLOB;
+  throw invalidValue(
+    label,
+    expected('a string, number, bigint, boolean, Date or Uint8Array, or bound(value, type)', value),
+  );
+}
+
+/** An expression's node, or a checked parameter for a value. */
+export function operandNode(operand: unknown, type: ValueType | undefined, label: string, standalone: boolean): Node {
+  // The current time must be spelled as the column that it meets spells its own.
+  if (operand instanceof Typed && type?.storedAs && isOperation(operand.node, 'now')) return operation('now', type, []);
+  if (operand instanceof Typed) return nodeOf(operand);
+  const known = type ?? inferType(operand, label);
+  return paramNode(known, checkValue(known, operand, label), label, standalone);
+}
+
+/** A value found by a JSON path has no SQL type until it meets one. Other nodes are left as they are. */
+export function scalarAs(node: Node, type: ValueType): Node {
+  if (!isOperation(node, 'jsonPath') || type.kind === 'json') return node;
+  return operation('jsonScalar', isNumeric(type) ? DOUBLE : type.kind === 'boolean' ? BOOLEAN : TEXT, node.args);
+}
+
+function facing(subject: Node, operand: unknown): Node {
+  if (!isOperation(subject, 'jsonPath')) return subject;
+  if (operand instanceof Typed) return scalarAs(subject, operand.node.type);
+  return typeof operand === 'object' || operand === undefined
+    ? subject
+    : scalarAs(subject, inferType(operand, labelOf(subject)));
+}
+
+export function nullTest(subject: Node, name: 'isNull' | 'isNotNull'): Node {
+  return operation(name, BOOLEAN, [
+    isOperation(subject, 'jsonPath') ? operation('jsonScalar', TEXT, subject.args, 'any') : subject,
+  ]);
+}
+
+function comparedOperand(subject: Node, operand: unknown): Node {
+  const label = labelOf(subject);
+  if (operand === null) throw invalidValue(label, new Misfit('nothing is less or greater than null'));
+  return scalarAs(operandNode(operand, comparable(subject.type), label, subject.kind !== 'column'), subject.type);
+}
+
+export function comparison(subject: Node, operator: Parameters<typeof compare>[1], operand: unknown): Node {
+  if (operand === null && (operator === '=' || operator === '<>'))
+    return nullTest(subject, operator === '=' ? 'isNull' : 'isNotNull');
+  const left = facing(subject, operand);
+  return compare(left, operator, comparedOperand(left, operand));
+}
+
+export function between(subject: Node, low: unknown, high: unknown): Node {
+  const left = facing(subject, low);
+  return operation('between', BOOLEAN, [left, comparedOperand(left, low), comparedOperand(left, high)]);
+}
+
+export function membership(subject: Node, candidates: unknown): Node {
+  if (candidates instanceof Subquery) return operation('inQuery', BOOLEAN, [subject, singleColumn(candidates)]);
+  const label = labelOf(subject);
+  if (typeof candidates !== 'object' || candidates === null || !(Symbol.iterator in candidates)) {
+    throw invalidValue(label, expected('a list of values or a subquery', candidates));
+  }
+  const all = [...(candidates as Iterable<unknown>)];
+  const values = all.filter((value) => value !== null);
+  const left = facing(subject, values[0]);
+  const type = comparable(left.type);
+  const listed = among(
+    left,
+    type,
+    values.map((value) => checkValue(type, value, label)),
+  );
+  return values.length === all.length ? listed : connect('or', [listed, nullTest(subject, 'isNull')]);
+}
+
+export function textMatch(
+  name: 'contains' | 'startsWith' | 'endsWith',
+  subject: Node,
+  text: unknown,
+  ignoreCase: boolean,
+): Node {
+  const label = labelOf(subject);
+  if (typeof text !== 'string') throw invalidValue(label, expected('a string', text));
+  const pattern = (name === 'startsWith' ? '' : '%') + text.replace(/[!%_]/g, '!$&') + (name === 'endsWith' ? '' : '%');
+  const args = [scalarAs(subject, TEXT), operandNode(pattern, TEXT, label, false)];
+  if (ignoreCase) return operation('ilike', BOOLEAN, args, 'escaped');
+  return operation(name, BOOLEAN, [...args, operandNode(text, TEXT, label, false)]);
+}
+
+export function numeric(node: Node, what: string): Node {
+  const result = scalarAs(node, DOUBLE);
+  if (isNumeric(result.type)) return result;
+  throw new UsageError(`${what} needs a number, but ${labelOf(node)} is of type ${node.type.kind}.`);
+}
+
+function arithmeticOperand(left: Node, operator: string, operand: unknown): Node {
+  if (operand instanceof Typed) return numeric(nodeOf(operand), `'${operator}'`);
+  const label = labelOf(left);
+  if (left.type.kind === 'decimal') {
+    const type = comparable(left.type);
+    const value = checkValue(type, operand, label) as string | null;
+    const scale = value === null ? 0 : digitsOf(value).fraction.length;
+    return paramNode(valueType({ kind: 'decimal', scale }), value, label, true);
+  }
+  const keepsType = left.type.conversion !== undefined || left.type.kind === 'long';
+  const type = keepsType ? left.type : isFloating(left.type) || typeof operand !== 'number' ? DOUBLE : undefined;
+  return operandNode(operand, type, label, true);
+}
+
+function resultType(left: ValueType, operator: string, right: ValueType): ValueType {
+  if (left.kind === 'decimal') {
+    const other = isInteger(right) ? 0 : right.scale;
+    const exact = left.scale !== undefined && other !== undefined && operator !== '/';
+    const scale = exact ? (operator === '*' ? left.scale + other : Math.max(left.scale, other)) : undefined;
+    return left.conversion ? comparable(left) : valueType({ kind: 'decimal', scale });
+  }
+  if (isInteger(left) && isInteger(right)) {
+    return left.kind === 'long' || left.conversion ? left : right.kind === 'long' ? WHOLE_NUMBER : INT;
+  }
+  if (left === LONG)
+    throw new UsageError('Arithmetic on a long needs whole numbers. Cast it to a decimal or a double first.');
+  return left.conversion && isFloating(left) ? left : DOUBLE;
+}
+
+export function arithmetic(subject: Node, operator: '+' | '-' | '*' | '/' | '%', operand: unknown): Node {
+  const left = numeric(subject, `'${operator}'`);
+  const right = arithmeticOperand(left, operator, operand);
+  return operation('arithmetic', resultType(left.type, operator, unconverted(right.type)), [left, right], operator);
+}

@@ -1,0 +1,50 @@
+import { InvalidValueError, UsageError } from '../errors/errors';
+import { BOOLEAN } from '../values/value-type';
+import type { Node } from './node';
+import { scalarAs } from './operands';
+import { nodeOf, type Typed } from './typed';
+
+/** A callback that builds a condition from a table's columns. */
+export type Predicate<Fields> = (fields: Fields) => Typed<boolean | null>;
+
+/** The conditions made so far by the predicate that is running. Predicates are synchronous, so one list will do. */
+let made: Typed[] | undefined;
+
+export function noteCondition(condition: Typed): void {
+  made?.push(condition);
+}
+
+export function conditionNode(condition: unknown): Node {
+  if (condition === undefined)
+    throw new InvalidValueError('A condition is undefined. Use filterIf, or leave it out of the list.');
+  const node = scalarAs(nodeOf(condition, 'a condition'), BOOLEAN);
+  if (node.type.kind !== 'boolean') {
+    throw new UsageError(`Expected a condition, got an expression of type ${node.type.kind}.`);
+  }
+  return node;
+}
+
+/**
+ * Runs a predicate, and refuses it if it built a condition that its result does not contain. That is the trace that
+ * `a.eq(1) && b.eq(2)` leaves: JavaScript evaluates both and keeps only the second.
+ */
+export function runPredicate<Fields>(predicate: Predicate<Fields>, fields: Fields): Node {
+  if (typeof predicate !== 'function') {
+    throw new UsageError(
+      'Expected a predicate such as (e) => e.id.eq(1). To write every row, use updateAll, deleteAll or clear.',
+    );
+  }
+  const outer = made;
+  const conditions: Typed[] = (made = []);
+  try {
+    const node = conditionNode(predicate(fields));
+    if (conditions.some((condition) => !condition.used)) {
+      throw new UsageError(
+        'A predicate built a condition and dropped it, as && and ?: do. Combine conditions with a.and(b), a.or(b), and(...list) or or(...list).',
+      );
+    }
+    return node;
+  } finally {
+    made = outer;
+  }
+}

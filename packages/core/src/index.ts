@@ -1,0 +1,132 @@
+/// <reference types="node" preserve="true" />
+
+export { Database, type SequenceOptions } from './database/database';
+export type { ConnectOptions, ConnectTarget } from './database/connect';
+export type { DeleteOptions, UpdateOptions } from './database/table-writes';
+
+export { entity, type EntityFactory } from './entity/proxy-entity';
+export { mapped } from './entity/mapped-entity';
+export type { Changes, Entity, EntityData, EntityType } from './schema/entity-type';
+
+export { aliased, table } from './schema/table';
+export { types, type ColumnTypes, type TableTypes } from './schema/column-types';
+export { describeTable, type TableDescription } from './schema/describe';
+export type { ColumnBuilder, ForeignKeyAction, RelationBuilder } from './schema/column-builder';
+export type { Binding } from './schema/binding-types';
+export type { Fields, FieldsOf } from './schema/field-types';
+export type { HookContext, Hooks, TableOptions } from './schema/table-options';
+export type {
+  Column,
+  ColumnsFrom,
+  EntityOf,
+  EntityTable,
+  InsertRow,
+  InsertValues,
+  KeyOf,
+  RowOf,
+  Selectable,
+  Table,
+  TableOf,
+  UpdateValues,
+} from './schema/table-types';
+export type { StandardSchema } from './values/json';
+export type { DateSpelling } from './values/value-type';
+
+export {
+  avg,
+  avgDistinct,
+  count,
+  countDistinct,
+  max,
+  maxDistinct,
+  min,
+  minDistinct,
+  sum,
+  sumDistinct,
+  type Aggregate,
+} from './expression/aggregates';
+export { caseOf, caseWhen } from './expression/case';
+export {
+  and,
+  bound,
+  coalesce,
+  concat,
+  defaultValue,
+  exists,
+  length,
+  lower,
+  not,
+  notExists,
+  now,
+  or,
+  scalar,
+  sql,
+  sqlFunction,
+  upper,
+} from './expression/functions';
+export { arrays, hstores, matchAgainst } from './expression/vendor-functions';
+export {
+  cumeDist,
+  denseRank,
+  firstValue,
+  lag,
+  lastValue,
+  lead,
+  nthValue,
+  ntile,
+  percentRank,
+  rank,
+  rowNumber,
+  type WindowOptions,
+} from './expression/window';
+export type { Condition, Expression } from './expression/expression';
+export type { Ordering } from './expression/ordering';
+export type { Predicate } from './expression/predicate';
+export type { Subquery, Typed } from './expression/typed';
+
+export { from, type Query } from './query/query';
+export { cte, recursiveCte, type DerivedTable } from './query/derived';
+export type { BatchOptions } from './query/batches';
+export type { CursorPage } from './query/keyset';
+export type { LockOptions } from './query/locking';
+export type { Page } from './query/offset-page';
+export type { UpsertOptions } from './query/upsert';
+
+export type { EntitySequence } from './sequence/entity-sequence';
+export type { Grouping } from './sequence/grouping';
+export type { Loaded, Refinement } from './sequence/include-types';
+
+export type { IsolationLevel } from './dialects/dialect';
+export type { Limits } from './execution/context';
+export type { QueryEvent } from './execution/executor';
+export type { StreamOptions } from './execution/stream';
+export type { RetryOptions } from './unit-of-work/retry';
+export type { Scope, TransactionOptions } from './unit-of-work/transactions';
+export type { UnitOfWork } from './unit-of-work/unit-of-work';
+
+export {
+  CheckError,
+  CommitUnknownError,
+  ConnectionError,
+  DatabaseError,
+  DeadlockError,
+  DuplicateKeyError,
+  ForeignKeyError,
+  InvalidValueError,
+  LockTimeoutError,
+  NotFoundError,
+  NotLoadedError,
+  NotNullError,
+  QueryAbortedError,
+  QueryTimeoutError,
+  SerializationError,
+  SluiceError,
+  StaleEntityError,
+  StoredValueError,
+  TransactionError,
+  UnsupportedError,
+  UsageError,
+} from './errors/errors';
+export * from './database/schema-tools';
+export * from './database/transactional';
+export * from './database/input-validation';

@@ -1,0 +1,42 @@
+import { expected, invalidValue } from '../errors/misfit';
+import type { Context } from '../execution/context';
+import { isOperation, type Node, operation } from '../expression/node';
+import { operandNode, scalarAs } from '../expression/operands';
+import type { Source } from '../expression/source';
+import { Typed } from '../expression/typed';
+import type { Assignment } from '../expression/write-node';
+import type { ColumnModel } from '../schema/column-model';
+import { defaultOf } from '../schema/describe';
+import type { TableModel } from '../schema/table-model';
+import { cellNode, checkInScope, checkWritable } from './automatic-columns';
+
+/** The columns that an object gives values for, in the table's order. */
+export function givenColumns(table: TableModel, values: unknown): [ColumnModel, unknown][] {
+  if (typeof values !== 'object' || values === null || Array.isArray(values)) {
+    throw invalidValue(`a row of ${table.name}`, expected('an object of values by column key', values));
+  }
+  const given = Object.entries(values).map(([key, value]): [ColumnModel, unknown] => [table.column(key), value]);
+  for (const [column] of given) checkWritable(column);
+  return given.sort(([a], [b]) => a.index - b.index);
+}
+
+export const isDefault = (value: unknown): boolean => value instanceof Typed && isOperation(value.node, 'default');
+
+/** What is written to a column: a checked value or an expression. */
+export function assignedNode(column: ColumnModel, value: unknown, context: Context): Node {
+  const node =
+    value instanceof Typed
+      ? operandNode(value, column.type, column.label, false)
+      : cellNode(column, column.check(value));
+  checkInScope(column, node.kind === 'param' ? node.value : undefined, context);
+  if (isDefault(value)) return defaultOf(column) ?? node;
+  return node.kind === 'param' ? node : operation('assign', column.type, [scalarAs(node, column.type)]);
+}
+
+/** A key whose value is `undefined` is refused: dropping it would hide a mistake, and NULL would destroy a value. */
+export function assignmentsFrom(table: TableModel, source: Source, values: unknown, context: Context): Assignment[] {
+  return givenColumns(table, values).map(([column, value]) => ({
+    column: column.at(source),
+    value: assignedNode(column, value, context),
+  }));
+}

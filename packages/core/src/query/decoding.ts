@@ -1,0 +1,44 @@
+import type { Dialect } from '../dialects/dialect';
+import { StoredValueError } from '../errors/errors';
+import { Misfit, reasonOf } from '../errors/misfit';
+import type { Row } from '../execution/driver';
+import { labelOf, type Node } from '../expression/node';
+import type { ColumnModel } from '../schema/column-model';
+import { comparable, unconverted } from '../values/value-type';
+
+export type Reader<T = unknown> = (row: Row) => T;
+
+export function storedValueError(where: string, error: unknown): StoredValueError {
+  return new StoredValueError(`Cannot read ${where}: ${reasonOf(error)}.`, {
+    cause: error instanceof Misfit ? undefined : error,
+  });
+}
+
+function reader(decode: (stored: unknown) => unknown, position: number, node: Node): Reader {
+  return (row) => {
+    const stored = row[position];
+    try {
+      return stored === null ? null : decode(stored);
+    } catch (error) {
+      const isStored = node.kind === 'column' && 'table' in node.source;
+      throw storedValueError(
+        isStored ? `column ${node.name} of ${(node.source as { table: { name: string } }).table.name}` : labelOf(node),
+        error,
+      );
+    }
+  };
+}
+
+/** Reads one output as the user sees it. */
+export function valueReader(dialect: Dialect, node: Node, position: number): Reader {
+  return reader(dialect.codec(node.type).decode, position, node);
+}
+
+/** Reads one column in the canonical form that writes and identities use. */
+export function canonicalReader(dialect: Dialect, column: ColumnModel, position: number): Reader {
+  const type = comparable(unconverted(column.type));
+  const { decode } = dialect.codec(type);
+  const check = column.type.kind === 'decimal' ? unconverted(column.type).check : type.check;
+  const isCanonical = !['json', 'hstore', 'array', 'bytes', 'blob', 'custom', 'decimal'].includes(type.kind);
+  return reader(isCanonical ? decode : (stored) => check(decode(stored)), position, column.node);
+}

@@ -1,0 +1,22 @@
+import { oneOf } from '../errors/misfit';
+import type { Lock } from '../expression/select-node';
+import { metaOf } from '../schema/meta';
+import type { TableOf } from '../schema/table-types';
+
+/** How rows are locked until the transaction ends. */
+export interface LockOptions {
+  /** `update` unless given. MySQL serves PostgreSQL's two weaker modes with the next stronger one. */
+  readonly mode?: 'update' | 'noKeyUpdate' | 'share' | 'keyShare';
+  /** What to do about a row that is locked already. */
+  readonly wait?: 'wait' | 'nowait' | 'skipLocked';
+  /** Lock only the rows of these tables. */
+  readonly of?: readonly TableOf[];
+}
+
+export function lockFrom({ mode = 'update', wait = 'wait', of }: LockOptions): Lock {
+  return {
+    mode: oneOf('the lock mode', mode, ['update', 'noKeyUpdate', 'share', 'keyShare']),
+    wait: oneOf('wait', wait, ['wait', 'nowait', 'skipLocked']),
+    of: of?.map((table) => metaOf(table).source),
+  };
+}

@@ -1,0 +1,29 @@
+import { wholeNumber } from '../errors/misfit';
+
+/** Which page to read. Pages count from 1. */
+export interface PageRequest {
+  readonly page?: number;
+  readonly size: number;
+}
+
+/** One page, and how many there are. */
+export interface Page<T> {
+  readonly items: T[];
+  readonly page: number;
+  readonly size: number;
+  /** The number of rows on all pages. */
+  readonly total: number;
+  readonly pageCount: number;
+}
+
+export async function readPage<T>(
+  { page = 1, size }: PageRequest,
+  read: (offset: number, limit: number) => Promise<T[]>,
+  countAll: () => Promise<number>,
+): Promise<Page<T>> {
+  const offset = wholeNumber('page', (wholeNumber('page', page, 1) - 1) * wholeNumber('size', size, 1));
+  const items = await read(offset, size);
+  const isLast = items.length < size && (items.length > 0 || offset === 0);
+  const total = isLast ? offset + items.length : await countAll();
+  return { items, page, size, total, pageCount: Math.ceil(total / size) };
+}

@@ -1,0 +1,70 @@
+import { driverValues } from '../dialects/compiler';
+import type { Context } from '../execution/context';
+import type { Row } from '../execution/driver';
+import { count } from '../expression/aggregates';
+import { type Node, ONE, paramNode } from '../expression/node';
+import { outputs, type Select, selectNode } from '../expression/select-node';
+import { querySource } from '../expression/source';
+import type { StatementNode } from '../expression/write-node';
+import { WHOLE_NUMBER } from '../values/value-type';
+import type { Part } from './selection';
+
+/** A statement as it is sent. */
+export interface CompiledSql {
+  readonly sql: string;
+  readonly values: readonly unknown[];
+}
+
+export const COUNT = outputs([count().node]);
+export const SOMETHING = outputs([ONE]);
+
+export function rowCountNode(rows: number): Node {
+  return rows === 1 ? ONE : paramNode(WHOLE_NUMBER, BigInt(rows), 'a number of rows');
+}
+
+export async function rowsOf(node: StatementNode, context: Context): Promise<readonly Row[]> {
+  const { statement, values } = context.executor.compile(node, context);
+  return (await context.executor.run(statement, values, context)).rows;
+}
+
+export async function readAll<T>(node: StatementNode, part: Pick<Part<T>, 'open'>, context: Context): Promise<T[]> {
+  return (await rowsOf(node, context)).map(part.open(context, 0));
+}
+
+/** Names the outputs by their position, for a query that is only wrapped. */
+export function numbered(select: Select): Select {
+  return {
+    ...select,
+    outputs: outputs(
+      select.outputs.nodes,
+      select.outputs.nodes.map((_, i) => `c${i}`),
+    ),
+  };
+}
+
+export async function readCount(select: Select, context: Context): Promise<number> {
+  return Number((await rowsOf(selectNode(select), context))[0]![0]);
+}
+
+/** Counts a query's rows, whatever it groups or selects. */
+export function countRows(select: Select, context: Context): Promise<number> {
+  const isLimited = select.limit !== undefined || select.offset !== undefined;
+  const body = selectNode({ ...numbered(select), orderBy: isLimited ? select.orderBy : undefined });
+  return readCount({ outputs: COUNT, from: querySource('derived', 'counted', body) }, context);
+}
+
+export function compiledSql(select: Select, context: Context): CompiledSql {
+  const { statement, values } = context.executor.compile(selectNode(select), context);
+  return { sql: statement.sql, values: driverValues(statement, values, context.scopes) };
+}
+
+export async function explainPlan(select: Select, context: Context): Promise<string> {
+  const { executor } = context;
+  const { statement, values } = executor.compile(selectNode(select), context);
+  const { rows } = await executor.run(
+    { ...statement, sql: `${executor.dialect.explain} ${statement.sql}`, reusable: false, locks: false },
+    values,
+    context,
+  );
+  return rows.map((row) => Object.values(row).join(' | ')).join('\n');
+}

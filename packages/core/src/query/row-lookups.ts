@@ -1,0 +1,93 @@
+import type { Context } from '../execution/context';
+import { among, compare, connect, type Node } from '../expression/node';
+import { orderNode } from '../expression/ordering';
+import { type Lock, outputs, selectNode } from '../expression/select-node';
+import type { Source } from '../expression/source';
+import type { ColumnModel } from '../schema/column-model';
+import type { TableModel } from '../schema/table-model';
+import { identityOf } from '../values/snapshot';
+import { cellNode, type Cells } from './automatic-columns';
+import { canonicalReader } from './decoding';
+import { rowsOf, SOMETHING } from './reading';
+
+export const FOR_UPDATE: Lock = { mode: 'noKeyUpdate', wait: 'wait', of: undefined };
+
+/** Rows whose columns hold one of these combinations. With several columns it may match more, so check what comes back. */
+export function amongKeys(
+  columns: readonly ColumnModel[],
+  keys: readonly (readonly unknown[])[],
+  source?: Source,
+): Node {
+  const distinct = (i: number): unknown[] => [...new Map(keys.map((key) => [identityOf([key[i]]), key[i]])).values()];
+  return connect(
+    'and',
+    columns.map((column, i) => among(source ? column.at(source) : column.node, column.type, distinct(i))),
+  );
+}
+
+/** Locks rows in key order, ahead of statements that would each lock some of them. */
+export async function lockRows(
+  table: TableModel,
+  keys: readonly (readonly unknown[])[],
+  context: Context,
+): Promise<void> {
+  const orderBy = table.key.map((column) => orderNode(column.node, false));
+  await rowsOf(
+    selectNode({
+      outputs: SOMETHING,
+      from: table.source,
+      where: amongKeys(table.key, keys),
+      orderBy,
+      lock: FOR_UPDATE,
+      withDeleted: true,
+    }),
+    context,
+  );
+}
+
+/** Reads `wanted` into the cells of each row, found by its `by` columns. Resolves to the rows that were not found. */
+export async function readBack(
+  table: TableModel,
+  by: readonly ColumnModel[],
+  wanted: readonly ColumnModel[],
+  rows: readonly Cells[],
+  context: Context,
+  lock?: Lock,
+): Promise<Cells[]> {
+  const columns = [...by, ...wanted];
+  const readers = columns.map((column, i) => canonicalReader(context.executor.dialect, column, i));
+  const find = async (where: Node): Promise<unknown[][]> => {
+    const found = await rowsOf(
+      selectNode({
+        outputs: outputs(columns.map((column) => column.node)),
+        from: table.source,
+        where,
+        lock,
+        withDeleted: true,
+      }),
+      context,
+    );
+    return found.map((row) => readers.map((read) => read(row)));
+  };
+  const keys = rows.map((cells) => by.map((column) => cells[column.index]));
+  const stored = new Map(
+    (await find(amongKeys(by, keys))).map((values) => [identityOf(values.slice(0, by.length)), values]),
+  );
+  const missing: Cells[] = [];
+  for (const [r, cells] of rows.entries()) {
+    // Under a collation that ignores case, the stored key may be spelled differently.
+    const values =
+      stored.get(identityOf(keys[r]!)) ??
+      (
+        await find(
+          connect(
+            'and',
+            by.map((column, i) => compare(column.node, '=', cellNode(column, keys[r]![i]))),
+          ),
+        )
+      )[0];
+    if (values) wanted.forEach((column, i) => (cells[column.index] = values[by.length + i]));
+    else missing.push(cells);
+  }
+  return missing;
+}

@@ -1,0 +1,99 @@
+import { shapeOf, type Statement } from '../dialects/compiler';
+import type { Context } from '../execution/context';
+import { columnNode, compare, connect, type Node, operation, type ParamNode, paramNode } from '../expression/node';
+import { outputs } from '../expression/select-node';
+import { querySource } from '../expression/source';
+import { type Assignment, type Conflict, type RowArrays, type Write, writeNode } from '../expression/write-node';
+import type { ColumnModel } from '../schema/column-model';
+import type { TableModel } from '../schema/table-model';
+import { BOOLEAN } from '../values/value-type';
+import { nextVersion } from './automatic-columns';
+
+/** What all rows of a batch have in common. Each row has a value for `set`, then `key`, then `guard`. */
+export interface RowShape {
+  readonly kind: Write['kind'];
+  readonly table: TableModel;
+  readonly set: readonly ColumnModel[];
+  /** Finds the row of an update or delete. */
+  readonly key: readonly ColumnModel[];
+  /** Must also match: the version. */
+  readonly guard: readonly ColumnModel[];
+  readonly returning?: readonly ColumnModel[] | undefined;
+  readonly conflict?: Conflict | undefined;
+  readonly withDeleted?: boolean | undefined;
+  /** An update that only completes another write does not count as a new version. */
+  readonly keepsVersion?: boolean;
+}
+
+/** `arrays` is one parameter for each column, whatever the number of rows. */
+export type Form = 'arrays' | number;
+
+export const columnsOf = ({ set, key, guard }: RowShape): ColumnModel[] => [...set, ...key, ...guard];
+
+const ROWS = querySource('derived', 'batch', undefined);
+
+function matches(columns: readonly ColumnModel[], values: readonly Node[]): Node {
+  return connect(
+    'and',
+    columns.map((column, i) => compare(column.node, '=', values[i]!)),
+  );
+}
+
+/** Several rows in one statement: each column is a CASE over the keys. */
+function byCase({ set, key, guard }: RowShape, rows: readonly (readonly Node[])[]): { values: Node[]; where: Node } {
+  const found = rows.map((row) => row.slice(set.length));
+  const isRow = found.map((values) => matches(key, values));
+  const values = set.map((column, i) =>
+    operation('case', column.type, [...rows.flatMap((row, r) => [isRow[r]!, row[i]!]), column.node]),
+  );
+  if (key.length + guard.length > 1)
+    return {
+      values,
+      where: connect(
+        'or',
+        found.map((values) => matches([...key, ...guard], values)),
+      ),
+    };
+  return { values, where: operation('inQuery', BOOLEAN, [key[0]!.node, operation('row', BOOLEAN, found.flat())]) };
+}
+
+function buildWrite(shape: RowShape, form: Form, rows: readonly (readonly Node[])[]): Write {
+  const { kind, table, set, key, guard, conflict, withDeleted } = shape;
+  const target = table.source;
+  const columns = columnsOf(shape).map((column) => column.node);
+  const returning = shape.returning && outputs(shape.returning.map((column) => column.node));
+  if (kind === 'insert')
+    return { kind, target, columns, conflict, returning, ...(form === 'arrays' ? { arrays: rows[0]! } : { rows }) };
+
+  const cells = columns.map(({ type, label }, i) => columnNode(ROWS, `c${i}`, type, label));
+  const using: RowArrays | undefined =
+    form === 'arrays' ? { columns, arrays: rows[0]!, cells, keys: key.map((_, i) => set.length + i) } : undefined;
+  const row = using?.cells ?? rows[0]!;
+  const { values, where } =
+    rows.length > 1 ? byCase(shape, rows) : { values: row, where: matches([...key, ...guard], row.slice(set.length)) };
+  if (kind === 'delete') return { kind, target, where, using, withDeleted };
+  const assignments: Assignment[] = set.map((column, i) => ({ column: column.node, value: values[i]! }));
+  const { version } = table.roles;
+  if (version && !set.includes(version) && !shape.keepsVersion) assignments.push(nextVersion(version.node));
+  return { kind, target, set: assignments, where, using, withDeleted };
+}
+
+const indexes = (columns: readonly ColumnModel[] = []): string => columns.map((column) => column.index).join();
+
+/** The statement for a shape. Its parameters are the rows' values, followed by `extra`. */
+export function rowStatement(
+  shape: RowShape,
+  form: Form,
+  { executor, unscoped }: Context,
+): { statement: Statement; extra: unknown[] } {
+  const { kind, table, conflict } = shape;
+  const clause = conflict && shapeOf(writeNode({ kind: 'insert', target: table.source, columns: [], conflict }));
+  const key = `rows ${kind} ${table.id} ${indexes(shape.set)};${indexes(shape.key)};${indexes(shape.guard)};${indexes(shape.returning)} ${form} ${shape.withDeleted} ${shape.keepsVersion} ${clause?.key}`;
+  const statement = executor.compiler.template(key, unscoped, () => {
+    const rows = Array.from({ length: form === 'arrays' ? 1 : form }, (): ParamNode[] =>
+      columnsOf(shape).map(({ type, label }) => paramNode(type, undefined, label)),
+    );
+    return { node: writeNode(buildWrite(shape, form, rows)), params: [...rows.flat(), ...(clause?.params ?? [])] };
+  });
+  return { statement, extra: clause?.params.map((param) => param.value) ?? [] };
+}

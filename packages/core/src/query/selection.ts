@@ -1,0 +1,115 @@
+import { UsageError } from '../errors/errors';
+import { kindOf } from '../errors/misfit';
+import type { Context } from '../execution/context';
+import type { Executor } from '../execution/executor';
+import type { Expression } from '../expression/expression';
+import type { Node } from '../expression/node';
+import { type Outputs, outputs } from '../expression/select-node';
+import type { Source } from '../expression/source';
+import { nodeOf, Typed } from '../expression/typed';
+import { tryMetaOf } from '../schema/meta';
+import type { TableModel } from '../schema/table-model';
+import type { ColumnKey, Selectable, TableOf } from '../schema/table-types';
+import { isPlainObject } from '../values/json';
+import { type Reader, valueReader } from './decoding';
+
+/** What a query gives for each row: an expression, a table's entity, or a tuple or object of these. */
+export type Selection = Typed | Selectable | readonly Selection[] | { readonly [label: string]: Selection };
+
+type NullIf<S, Nullable> = [S & Nullable] extends [never] ? never : null;
+
+/** The result of a selection. `Nullable` names the tables that an outer join may leave out. */
+export type Selected<S, Nullable = never> =
+  S extends Typed<infer T, infer Source>
+    ? T | NullIf<Source, Nullable>
+    : S extends TableOf<infer E extends object, infer Name>
+      ? E | NullIf<Name, Nullable>
+      : S extends Selectable
+        ? { -readonly [K in ColumnKey<S>]: Selected<S[K], Nullable> }
+        : { -readonly [K in keyof S]: Selected<S[K], Nullable> };
+
+/** A selection as read from the query that made it, under the name `Name`. */
+export type Relabelled<S, Nullable, Name extends string> = S extends Typed
+  ? Expression<Selected<S, Nullable>, Name>
+  : { readonly [K in keyof S]: Relabelled<S[K], Nullable, Name> };
+
+/** Some outputs of a query, and how to read them. */
+export interface Part<T = unknown> {
+  readonly nodes: readonly Node[];
+  /** Called once for each run of the query. `offset` is the position of the first node. */
+  open(context: Context, offset: number): Reader<T>;
+}
+
+/** What a query needs from the `Database` that it runs on. */
+export interface QueryHost {
+  readonly executor: Executor;
+  entityPart(table: TableModel, source: Source, withReferences: boolean, retains: boolean): Part;
+}
+
+/** Marks a table whose entity is selected with its references joined. */
+export class WithReferences {
+  constructor(readonly table: unknown) {}
+}
+
+export interface Projection extends Part {
+  readonly outputs: Outputs;
+  readonly holdsEntities: boolean;
+}
+
+/** `retains` is false for a stream, whose entities a unit of work does not keep. */
+export function project(selection: unknown, host: QueryHost | undefined, retains = true): Projection {
+  const nodes: Node[] = [];
+  const names: string[] = [];
+  let holdsEntities = false;
+  type Open = Part['open'];
+
+  const walk = (item: unknown, name: string): Open => {
+    const position = nodes.length;
+    if (item instanceof Typed) {
+      const node = nodeOf(item);
+      nodes.push(node);
+      names.push(name || 'value');
+      return (context, offset) => valueReader(context.executor.dialect, node, offset + position);
+    }
+    const meta = tryMetaOf(item instanceof WithReferences ? item.table : item);
+    if (meta?.model?.entityType) {
+      if (!host) throw new UsageError(`Only a query that starts at db.from can select entities of ${meta.model.name}.`);
+      const part = host.entityPart(meta.model, meta.source, item instanceof WithReferences, retains);
+      for (const node of part.nodes) names.push(`${name}.${nodes.push(node)}`);
+      holdsEntities = true;
+      return (context, offset) => part.open(context, offset + position);
+    }
+    if (!Array.isArray(item) && !isPlainObject(item)) {
+      throw new UsageError(
+        `Cannot select ${kindOf(item)}${name && ` as ${name}`}. Select columns and expressions, and wrap a value in bound().`,
+      );
+    }
+    const members = Object.entries(item).map(
+      ([key, member]) => [key, walk(member, name ? `${name}.${key}` : key)] as const,
+    );
+    return (context, offset) => {
+      const readers = members.map(([key, open]) => [key, open(context, offset)] as const);
+      if (Array.isArray(item)) return (row) => readers.map(([, read]) => read(row));
+      if (Object.hasOwn(item, '__proto__'))
+        return (row) => Object.fromEntries(readers.map(([key, read]) => [key, read(row)]));
+      return (row) => {
+        const result: Record<string, unknown> = {};
+        for (const [key, read] of readers) result[key] = read(row);
+        return result;
+      };
+    };
+  };
+
+  const open = walk(selection, '');
+  if (nodes.length === 0) throw new UsageError('A selection needs at least one expression.');
+  return { nodes, outputs: outputs(nodes, names), holdsEntities, open };
+}
+
+/** The same shape of selection, with each expression replaced. */
+export function mapSelection(selection: unknown, replace: () => unknown): unknown {
+  if (selection instanceof Typed) return replace();
+  if (Array.isArray(selection)) return selection.map((item) => mapSelection(item, replace));
+  return Object.fromEntries(
+    Object.entries(selection as object).map(([key, item]) => [key, mapSelection(item, replace)]),
+  );
+}

@@ -1,0 +1,79 @@
+import { UsageError } from '../errors/errors';
+import type { Context } from '../execution/context';
+import { Expression } from '../expression/expression';
+import { operation } from '../expression/node';
+import { runPredicate } from '../expression/predicate';
+import type { Typed } from '../expression/typed';
+import type { Conflict } from '../expression/write-node';
+import type { ColumnModel } from '../schema/column-model';
+import { columnsIn } from '../schema/links';
+import type { TableModel } from '../schema/table-model';
+import type { AnyColumn, ColumnKey, UpdateValues, ValueOf } from '../schema/table-types';
+import { assignmentsFrom } from './assignments';
+import { cellNode, completeUpdate } from './automatic-columns';
+
+/** The row that could not be inserted. */
+type Excluded<T> = { readonly [K in ColumnKey<T>]: Expression<ValueOf<T[K]>, never> };
+
+/** What an upsert does when the row exists. */
+export interface UpsertOptions<T> {
+  /** The unique columns by which a row counts as existing. The primary key unless given. */
+  readonly conflict?: (table: T) => AnyColumn | readonly AnyColumn[];
+  /** Unless given, each inserted column is updated, except the key, the conflict's columns and `createdAt`. */
+  readonly update?: 'nothing' | ((existing: T, excluded: Excluded<T>) => UpdateValues<T>);
+  /** Updates the existing row only if this holds. */
+  readonly where?: (existing: T, excluded: Excluded<T>) => Typed<boolean | null>;
+}
+
+/** The engine sees every table as a record of columns. */
+export interface AnyUpsertOptions {
+  readonly conflict?: (table: never) => unknown;
+  readonly update?: 'nothing' | ((existing: never, excluded: never) => unknown);
+  readonly where?: (existing: never, excluded: never) => Typed<boolean | null>;
+}
+
+const excludedNode = ({ type, name }: ColumnModel): Expression['node'] => operation('excluded', type, [], name);
+
+export function conflictTarget(table: TableModel, { conflict }: AnyUpsertOptions): readonly ColumnModel[] {
+  const target = conflict
+    ? columnsIn(conflict(table.value as never), 'conflict')
+    : table.requireKey('an upsert without a conflict option');
+  if (target[0]!.table !== table) throw new UsageError(`conflict must give columns of ${table.name}.`);
+  return target;
+}
+
+/** The conflict clause for rows that insert these columns. Every upsert, of rows or of entities, is built here. */
+export function conflictClause(
+  table: TableModel,
+  inserted: readonly ColumnModel[],
+  options: AnyUpsertOptions,
+  context: Context,
+): Conflict {
+  const { update, where } = options;
+  const target = conflictTarget(table, options);
+  const targetNodes = target.map((column) => column.node);
+  if (update === 'nothing') return { target: targetNodes, set: [], where: undefined };
+  const existing = table.value as never;
+  const excluded = Object.fromEntries(
+    table.columns.map((column) => [column.key, new Expression(excludedNode(column))]),
+  ) as never;
+  const isKept = (column: ColumnModel): boolean =>
+    target.includes(column) ||
+    table.key.includes(column) ||
+    column.spec.scope !== undefined ||
+    (column.spec.role !== undefined && column.spec.role !== 'deletedAt');
+  const set = update
+    ? assignmentsFrom(table, table.source, update(existing, excluded), context)
+    : inserted
+        .filter((column) => !isKept(column))
+        .map((column) => ({ column: column.node, value: excludedNode(column) }));
+  // After an upsert the row is there, so one that was soft-deleted comes back.
+  const { deletedAt } = table.roles;
+  if (deletedAt && !set.some(({ column }) => column.name === deletedAt.name))
+    set.push({ column: deletedAt.node, value: cellNode(deletedAt, null) });
+  return {
+    target: targetNodes,
+    set: set.length === 0 ? set : completeUpdate(table, set, (column) => column.node),
+    where: where && runPredicate(() => where(existing, excluded), undefined),
+  };
+}

@@ -1,0 +1,148 @@
+import { UsageError } from '../errors/errors';
+import type { Context } from '../execution/context';
+import { type Node, paramNode } from '../expression/node';
+import { outputs, type SelectNode, selectNode } from '../expression/select-node';
+import { type Assignment, type Write, writeNode } from '../expression/write-node';
+import type { TableModel } from '../schema/table-model';
+import { userValue } from '../values/value-type';
+import { assignedNode, givenColumns, isDefault } from './assignments';
+import { cellNode, checkInScope, checkWritable, completeInsert, completeUpdate, emptyCells } from './automatic-columns';
+import { readAll } from './reading';
+import { insertRows } from './row-inserts';
+import { project, type Selected, type Selection } from './selection';
+import { type AnyUpsertOptions, conflictClause } from './upsert';
+
+/** Asks a write for values of the rows that it wrote. MariaDB has this for inserts and deletes, and MySQL not at all. */
+export interface Returning<T, S> {
+  readonly returning?: (table: T) => S;
+}
+
+/** The selected rows where a write has `returning`, and otherwise their number. */
+export type Returned<S> = [S] extends [never] ? number : Selected<S>[];
+
+export type AnyReturning = Returning<never, Selection>;
+
+async function execute(
+  write: Write,
+  table: TableModel,
+  { returning }: AnyReturning,
+  context: Context,
+): Promise<unknown> {
+  table.requireWritable();
+  if (returning) {
+    const projection = project(returning(table.value as never), undefined);
+    return readAll(writeNode({ ...write, returning: projection.outputs }), projection, context);
+  }
+  const { statement, values } = context.executor.compile(writeNode(write), context);
+  return (await context.executor.run(statement, values, context)).count;
+}
+
+export function insertRow(
+  table: TableModel,
+  values: unknown,
+  options: AnyReturning,
+  upsert: AnyUpsertOptions | undefined,
+  context: Context,
+): Promise<unknown> {
+  const cells = emptyCells(table);
+  const nodes = new Map<number, Node>();
+  for (const [column, value] of givenColumns(table, values)) {
+    if (value === undefined || isDefault(value)) continue;
+    const node = assignedNode(column, value, context);
+    nodes.set(column.index, node);
+    cells[column.index] = node.kind === 'param' ? node.value : node;
+  }
+  completeInsert(table, cells, context, new Date());
+  const columns = table.columns.filter((column) => cells[column.index] !== undefined);
+  const row = columns.map((column) => nodes.get(column.index) ?? cellNode(column, cells[column.index]));
+  const conflict = upsert && conflictClause(table, columns, upsert, context);
+  return execute(
+    { kind: 'insert', target: table.source, columns: columns.map((column) => column.node), rows: [row], conflict },
+    table,
+    options,
+    context,
+  );
+}
+
+export async function insertAndGenerateKey(table: TableModel, values: unknown, context: Context): Promise<unknown> {
+  const key = table.requireKey('insertAndGenerateKey');
+  table.requireWritable();
+  const cells = emptyCells(table);
+  for (const [column, value] of givenColumns(table, values))
+    if (value !== undefined && !isDefault(value)) cells[column.index] = column.check(value);
+  completeInsert(table, cells, context, new Date());
+  const isSet = ({ index }: { index: number }): boolean => cells[index] !== undefined;
+  await insertRows(
+    { table, columns: table.columns.filter(isSet), readBack: key.filter((column) => !isSet(column)) },
+    [cells],
+    context,
+  );
+  const parts = key.map((column) => [column.key, userValue(column.type, cells[column.index])] as const);
+  return parts.length === 1 ? parts[0]![1] : Object.fromEntries(parts);
+}
+
+export async function insertFromQuery(table: TableModel, { select }: SelectNode, context: Context): Promise<number> {
+  const selected = select.outputs.names!.map((key) => table.column(key));
+  const cells = emptyCells(table);
+  selected.forEach((column, i) => {
+    checkWritable(column);
+    checkInScope(column, undefined, context);
+    cells[column.index] = select.outputs.nodes[i];
+  });
+  completeInsert(table, cells, context, new Date());
+  const added = table.columns.filter((column) => cells[column.index] !== undefined && !selected.includes(column));
+  const random = added.find((column) => column.spec.generated);
+  if (random) throw new UsageError(`insertTo cannot make a random ${random.label} for each row. Select one.`);
+  const nodes = [
+    ...select.outputs.nodes,
+    ...added.map((column) => paramNode(column.type, cells[column.index], column.label, select.distinct)),
+  ];
+  const query = selectNode({ ...select, outputs: outputs(nodes) });
+  return (await execute(
+    { kind: 'insert', target: table.source, columns: [...selected, ...added].map((column) => column.node), query },
+    table,
+    {},
+    context,
+  )) as number;
+}
+
+/** Which rows an update or delete reaches. */
+export interface Reach {
+  readonly where: Node | undefined;
+  readonly withDeleted?: boolean | undefined;
+}
+
+export function updateWhere(
+  table: TableModel,
+  set: readonly Assignment[],
+  reach: Reach,
+  options: AnyReturning,
+  context: Context,
+): Promise<unknown> {
+  if (set.length === 0) throw new UsageError(`An update of ${table.name} needs at least one value.`);
+  return execute(
+    { kind: 'update', target: table.source, set: completeUpdate(table, set, (column) => column.node), ...reach },
+    table,
+    options,
+    context,
+  );
+}
+
+/** Marks the rows where the table has soft delete, unless they are to be purged. */
+export function deleteWhere(
+  table: TableModel,
+  reach: Reach,
+  purge: boolean,
+  options: AnyReturning,
+  context: Context,
+): Promise<unknown> {
+  const { deletedAt } = table.roles;
+  if (!deletedAt || purge) return execute({ kind: 'delete', target: table.source, ...reach }, table, options, context);
+  return updateWhere(
+    table,
+    [{ column: deletedAt.node, value: cellNode(deletedAt, new Date()) }],
+    { where: reach.where },
+    options,
+    context,
+  );
+}

@@ -1,0 +1,82 @@
+import type { TYPES } from '../expression/typed';
+
+/**
+ * A function that is called later, at the table's first use. Its result is declared `any` because TypeScript then
+ * skips its body, which lets tables refer to each other and to themselves.
+ */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export type Deferred<Args extends unknown[] = []> = (...args: Args) => any;
+
+export type Leaf = string | number | bigint | boolean | Date | Uint8Array | readonly unknown[];
+
+/** Records a selected property: its type, the entity's property that holds it, and whether it is a reference. */
+export interface Binding<V = unknown, Top = PropertyKey, IsReference extends boolean = boolean> {
+  readonly [TYPES]: { readonly value: V; readonly top: Top; readonly isReference: IsReference };
+}
+
+type Path<V, Top, ParentNull> = Binding<Exclude<V, undefined> | ParentNull, Top, false> &
+  (NonNullable<V> extends Leaf
+    ? unknown
+    : { readonly [K in keyof NonNullable<V>]-?: Path<NonNullable<V>[K], Top, ParentNull | Extract<V, null>> });
+
+/** What the selector of `bindTo` and `references` is given: every property, at any depth, past any `null`. */
+export type Paths<E> = { readonly [K in keyof E]-?: Path<E[K], K, never> };
+
+/** The compiler's view of a column under construction. */
+export interface ColumnShape<T = unknown, Flags = unknown, Bindings = unknown> {
+  readonly [TYPES]: { readonly value: T; readonly flags: Flags; readonly bindings: Bindings };
+}
+
+/** The compiler's view of `hasMany`, `hasOne` and `manyToMany`. */
+export interface RelationShape<Many extends boolean = boolean> {
+  readonly [TYPES]: { readonly many: Many };
+}
+
+/** Stands in a compile error for a column that does not fit its entity; its arguments say why. */
+export interface ColumnMisfit<Problem extends string, Property = never, Column = never> {
+  readonly problem: Problem;
+  readonly property: Property;
+  readonly column: Column;
+}
+
+type Fit<P, T> = [P, T] extends [T, P]
+  ? never
+  : ColumnMisfit<"the column's type or nullability differs from the property's", P, T>;
+
+/** `null` if any column of the reference in property `Top` is nullable. */
+type ReferenceNull<C, Top> = {
+  [K in keyof C]: C[K] extends ColumnShape<infer T, unknown, infer B>
+    ? B extends Binding<unknown, Top>
+      ? Extract<T, null>
+      : never
+    : never;
+}[keyof C];
+
+type BindingFit<C, T, B> =
+  B extends Binding<infer V, infer Top, infer IsReference>
+    ? IsReference extends false
+      ? Fit<V, T>
+      : NonNullable<V> extends Leaf
+        ? ColumnMisfit<'references needs a property that holds an entity', V, T>
+        : Fit<V, NonNullable<V> | ReferenceNull<C, Top>>
+    : never;
+
+type Unbound = ColumnMisfit<'this key is not a property of the entity: rename it, or add bindTo or references'>;
+
+type Fault<E, C, K extends keyof C> =
+  C[K] extends ColumnShape<infer T, unknown, infer B>
+    ? [B] extends [never]
+      ? K extends keyof E
+        ? Fit<Exclude<E[K], undefined>, T>
+        : Unbound
+      : BindingFit<C, T, B>
+    : K extends keyof E
+      ? C[K] extends RelationShape<NonNullable<E[K]> extends readonly unknown[] ? true : false>
+        ? NonNullable<E[K]> extends Exclude<Leaf, readonly unknown[]>
+          ? ColumnMisfit<'a relation needs a property that holds entities', E[K]>
+          : never
+        : ColumnMisfit<'hasMany and manyToMany need an array property, and hasOne a single entity', E[K]>
+      : Unbound;
+
+/** Maps each column that misfits to an error type that names the fault, and each other one to `unknown`. */
+export type Check<E, C> = { [K in keyof C]: [Fault<E, C, K>] extends [never] ? unknown : Fault<E, C, K> };

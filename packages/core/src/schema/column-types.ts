@@ -1,0 +1,181 @@
+import { UsageError } from '../errors/errors';
+import { oneOf, wholeNumber } from '../errors/misfit';
+import type { SqlType } from '../expression/typed';
+import type { StandardSchema } from '../values/json';
+import {
+  arrayOf,
+  type DateSpelling,
+  SPELLINGS,
+  type TypeSpec,
+  type ValueKind,
+  type ValueType,
+  valueType,
+} from '../values/value-type';
+import type { Deferred } from './binding-types';
+import { ColumnBuilder, RelationBuilder, type RelationOptions } from './column-builder';
+
+/** Makes a column. Its name is its key in snake case unless one is given. */
+interface Maker<E, T, Options = never> {
+  (name?: string, options?: Options): ColumnBuilder<E, T>;
+  (options: Options): ColumnBuilder<E, T>;
+}
+
+interface Sized {
+  readonly length?: number;
+}
+
+interface Spelled {
+  /** How an existing SQLite file spells it. Other databases ignore this. */
+  readonly storedAs?: DateSpelling;
+}
+
+interface EnumOptions {
+  /** On PostgreSQL, use the enum type of this name instead of text with a check. */
+  readonly typeName?: string;
+}
+
+type Members = readonly string[] | readonly number[] | Readonly<Record<string, string | number>>;
+type MemberOf<M> = M extends readonly (infer Member)[] ? Member : M[keyof M];
+
+/** The column types: the `t` of a table's definition. */
+export interface ColumnTypes<E = unknown> {
+  readonly boolean: Maker<E, boolean>;
+  /** 16 bits. */
+  readonly short: Maker<E, number>;
+  /** 32 bits. */
+  readonly int: Maker<E, number>;
+  /** 64 bits, as a `bigint`. */
+  readonly long: Maker<E, bigint>;
+  readonly year: Maker<E, number>;
+  /** 32 bits. */
+  readonly float: Maker<E, number>;
+  readonly double: Maker<E, number>;
+  /** An exact number in a string, padded to its scale: `'12.50'`. */
+  readonly decimal: Maker<E, string, { readonly precision?: number; readonly scale?: number }>;
+  /** Up to `length` characters, 255 unless given. */
+  readonly varchar: Maker<E, string, Sized>;
+  readonly text: Maker<E, string>;
+  readonly uuid: Maker<E, string>;
+  /** Up to `length` bytes, 255 unless given. Unlike a blob, it can be a key on every database. */
+  readonly bytes: Maker<E, Uint8Array, Sized>;
+  readonly blob: Maker<E, Uint8Array>;
+  /** An instant. */
+  readonly timestamp: Maker<E, Date, Spelled>;
+  /** `'2021-01-31T23:59:00'`, in no time zone. */
+  readonly datetime: Maker<E, string, Spelled>;
+  /** `'2021-01-31'` */
+  readonly date: Maker<E, string, Spelled>;
+  /** `'23:59:00'` */
+  readonly time: Maker<E, string>;
+  /** `'2021-01'` */
+  readonly yearMonth: Maker<E, string>;
+  /** `'--12-31'` */
+  readonly monthDay: Maker<E, string>;
+  /** A PostgreSQL hstore. */
+  readonly hstore: Maker<E, Record<string, string | null>>;
+  /** One of a list of strings, or a member of a TypeScript enum. */
+  enum<const M extends Members>(name: string, members: M, options?: EnumOptions): ColumnBuilder<E, MemberOf<M>>;
+  enum<const M extends Members>(members: M, options?: EnumOptions): ColumnBuilder<E, MemberOf<M>>;
+  /** A JSON value. A Standard Schema validator, if given, checks each one before it is written. */
+  json<T = unknown>(name?: string, schema?: StandardSchema<T>): ColumnBuilder<E, T>;
+  json<T>(schema: StandardSchema<T>): ColumnBuilder<E, T>;
+  /** A PostgreSQL array: `t.array(t.int())`. */
+  array<T>(name: string, element: SqlType<T>): ColumnBuilder<E, T[]>;
+  array<T>(element: SqlType<T>): ColumnBuilder<E, T[]>;
+  /** A column of any SQL type, read as the database spells it. `sqlType` is put into DDL as it is. */
+  custom<T = string>(name: string | undefined, sqlType: string): ColumnBuilder<E, T>;
+}
+
+/** The column types, and the relations that a table with an entity can have. */
+export interface TableTypes<E> extends ColumnTypes<E> {
+  /** The rows whose foreign key refers to this one: `t.hasMany(() => Employees.departmentId)`. */
+  hasMany(foreignKey: Deferred, options?: RelationOptions): RelationBuilder<true>;
+  /** The one row, or `null`, whose foreign key refers to this one. */
+  hasOne(foreignKey: Deferred, options?: RelationOptions): RelationBuilder<false>;
+  /** Rows linked through a join table: `t.manyToMany(() => PostTags.postId, () => PostTags.tagId)`. */
+  manyToMany(ownKey: Deferred, otherKey: Deferred): RelationBuilder<true>;
+}
+
+type AnyBuilder = ColumnBuilder<never, never>;
+
+/** Lets the name be left out in front of the other arguments. */
+function named<Args extends unknown[]>(makeType: (...args: Args) => ValueType): (...args: unknown[]) => AnyBuilder {
+  return (...args) => {
+    const name =
+      typeof args[0] === 'string' || args[0] === undefined ? (args.shift() as string | undefined) : undefined;
+    return new ColumnBuilder({ name, type: makeType(...(args as Args)), paths: [], references: [] });
+  };
+}
+
+const plain = (kind: ValueKind): (() => AnyBuilder) => named(() => valueType({ kind }));
+const sized = (kind: ValueKind): (() => AnyBuilder) =>
+  named(({ length = 255 }: Sized = {}) => valueType({ kind, length: wholeNumber('length', length, 1) }));
+const spelled = (kind: ValueKind): (() => AnyBuilder) =>
+  named(({ storedAs }: Spelled = {}) =>
+    valueType({ kind, storedAs: storedAs && oneOf('storedAs', storedAs, SPELLINGS) }),
+  );
+
+function decimalType({
+  precision,
+  scale = precision === undefined ? undefined : 0,
+}: Partial<TypeSpec> = {}): ValueType {
+  if (scale !== undefined) wholeNumber('scale', scale);
+  if (precision !== undefined) wholeNumber('precision', precision, Math.max(1, scale ?? 0));
+  return valueType({ kind: 'decimal', precision, scale });
+}
+
+function enumType(given: Members, { typeName }: EnumOptions = {}): ValueType {
+  const record = given as Record<string, string | number>;
+  // A numeric TypeScript enum also maps each number back to its name.
+  const isName = ([key, value]: [string, string | number]): boolean =>
+    typeof value === 'string' && typeof record[value] === 'number' && String(record[value]) === key;
+  const members = [
+    ...new Set(
+      Object.entries(record)
+        .filter((entry) => !isName(entry))
+        .map(([, value]) => value),
+    ),
+  ];
+  if (members.length > 0 && members.every((member) => typeof member === 'string'))
+    return valueType({ kind: 'enum', members, sqlType: typeName });
+  if (members.length > 0 && members.every(Number.isInteger)) return valueType({ kind: 'int', members });
+  throw new UsageError('An enum needs members, either all strings or all whole numbers.');
+}
+
+const columnTypes = {
+  boolean: plain('boolean'),
+  short: plain('short'),
+  int: plain('int'),
+  long: plain('long'),
+  year: plain('year'),
+  float: plain('float'),
+  double: plain('double'),
+  decimal: named(decimalType),
+  varchar: sized('varchar'),
+  text: plain('text'),
+  uuid: plain('uuid'),
+  bytes: sized('bytes'),
+  blob: plain('blob'),
+  timestamp: spelled('timestamp'),
+  datetime: spelled('datetime'),
+  date: spelled('date'),
+  time: plain('time'),
+  yearMonth: plain('yearMonth'),
+  monthDay: plain('monthDay'),
+  hstore: plain('hstore'),
+  enum: named(enumType),
+  json: named((schema?: StandardSchema) => valueType({ kind: 'json', schema })),
+  array: named((element: SqlType<unknown>) => arrayOf(element.valueType)),
+  custom: named((sqlType: string) => valueType({ kind: 'custom', sqlType })),
+};
+
+/** The column types outside a table, for `cast`, `sql.of`, `sqlFunction` and `bound`: `types.int().nullable()`. */
+export const types = columnTypes as ColumnTypes;
+
+/** One untyped set of builders serves every entity type. */
+export const tableTypes: TableTypes<unknown> = {
+  ...types,
+  hasMany: (foreignKey, options) => new RelationBuilder({ ...options, kind: 'hasMany', foreignKey }),
+  hasOne: (foreignKey, options) => new RelationBuilder({ ...options, kind: 'hasOne', foreignKey }),
+  manyToMany: (foreignKey, otherKey) => new RelationBuilder({ kind: 'manyToMany', foreignKey, otherKey }),
+};

@@ -1,0 +1,170 @@
+import { createHash } from 'node:crypto';
+import type { Node } from '../expression/node';
+import { operandNode } from '../expression/operands';
+import { conditionNode } from '../expression/predicate';
+import { nodeOf } from '../expression/typed';
+import type { DateSpelling, ValueKind, ValueType } from '../values/value-type';
+import type { ForeignKeyAction } from './column-builder';
+import type { ColumnModel } from './column-model';
+import { columnsIn, type Link } from './links';
+import { modelOf } from './meta';
+import type { TableModel } from './table-model';
+import type { TableOf } from './table-types';
+
+/** A column's type, as plain data. */
+export interface TypeDescription {
+  readonly kind: ValueKind;
+  readonly length?: number | undefined;
+  readonly precision?: number | undefined;
+  readonly scale?: number | undefined;
+  readonly storedAs?: DateSpelling | undefined;
+  /** The SQL type of a `custom` column, or the PostgreSQL type of an `enum`. */
+  readonly sqlType?: string | undefined;
+  readonly members?: readonly (string | number)[] | undefined;
+  readonly element?: TypeDescription | undefined;
+}
+
+/** A column, as plain data. */
+export interface ColumnDescription {
+  readonly key: string;
+  readonly name: string;
+  readonly type: TypeDescription;
+  readonly nullable: boolean;
+  readonly generated: boolean;
+  readonly hidden: boolean;
+  /** The properties bound to it, with dots between the steps of a nested one. */
+  readonly properties: readonly string[];
+}
+
+/** A foreign key, as plain data. Columns go by their names in the database. */
+export interface ForeignKeyDescription {
+  readonly name: string;
+  readonly columns: readonly string[];
+  readonly targetSchema: string | undefined;
+  readonly targetTable: string;
+  readonly targetColumns: readonly string[];
+  readonly onDelete: ForeignKeyAction | undefined;
+  readonly onUpdate: ForeignKeyAction | undefined;
+}
+
+/** A table, as plain data. */
+export interface TableDescription {
+  readonly name: string;
+  readonly schema: string | undefined;
+  readonly entityName: string | undefined;
+  readonly isView: boolean;
+  readonly columns: readonly ColumnDescription[];
+  readonly primaryKey: readonly string[];
+  readonly foreignKeys: readonly ForeignKeyDescription[];
+  readonly indexes: readonly { readonly name: string; readonly columns: readonly string[]; readonly unique: boolean }[];
+}
+
+export interface IndexModel {
+  readonly name: string;
+  readonly columns: readonly string[];
+  readonly unique: boolean;
+  readonly fullText: boolean;
+  readonly where: Node | undefined;
+}
+
+/** PostgreSQL cuts longer names silently, and MySQL refuses them. */
+export const LONGEST_NAME = 63;
+
+/** Shortens a generated name that is too long, keeping it unique. */
+export function fitName(name: string): string {
+  if (Buffer.byteLength(name) <= LONGEST_NAME) return name;
+  const characters = [...name];
+  while (Buffer.byteLength(characters.join('')) > LONGEST_NAME - 9) characters.pop();
+  return `${characters.join('')}_${createHash('sha256').update(name).digest('hex').slice(0, 8)}`;
+}
+
+const namesOf = (columns: readonly ColumnModel[]): string[] => columns.map((column) => column.name);
+
+export function constraintName(table: TableModel, columns: readonly ColumnModel[], suffix: string): string {
+  return fitName([table.name, ...namesOf(columns), suffix].join('_'));
+}
+
+export function indexesOf(table: TableModel): IndexModel[] {
+  const onColumns = table.columns
+    .filter(({ spec }) => spec.unique ?? spec.index)
+    .map((column) => ({
+      columns: [column],
+      unique: column.spec.unique ?? false,
+      name: undefined,
+      where: undefined,
+      fullText: false,
+    }));
+  const listed = (table.options.indexes?.(table.value) ?? []).map((index) => ({
+    ...index,
+    columns: columnsIn(index.on, `An index of ${table.name}`),
+  }));
+  return [...onColumns, ...listed].map(({ name, columns, unique = false, fullText = false, where }) => ({
+    name: name ?? constraintName(table, columns, unique ? 'unique' : 'index'),
+    columns: namesOf(columns),
+    unique,
+    fullText,
+    where: where && conditionNode(where),
+  }));
+}
+
+export function checksOf(table: TableModel): [name: string, condition: Node][] {
+  return Object.entries(table.options.checks?.(table.value) ?? {}).map(([name, check]) => [name, conditionNode(check)]);
+}
+
+export function defaultOf({ spec, type, label }: ColumnModel): Node | undefined {
+  return spec.default && operandNode(spec.default.value, type, label, false);
+}
+
+export function computationOf({ spec, label }: ColumnModel): Node | undefined {
+  return spec.computed && nodeOf(spec.computed(), `an expression for ${label}`);
+}
+
+export function describeLink({ table, columns, target, targetColumns, options }: Link): ForeignKeyDescription {
+  return {
+    name: options.name ?? constraintName(table, columns, 'foreign'),
+    columns: namesOf(columns),
+    targetSchema: target.schema,
+    targetTable: target.name,
+    targetColumns: namesOf(targetColumns),
+    onDelete: options.onDelete,
+    onUpdate: options.onUpdate,
+  };
+}
+
+function describeType({
+  kind,
+  length,
+  precision,
+  scale,
+  storedAs,
+  sqlType,
+  members,
+  element,
+}: ValueType): TypeDescription {
+  return { kind, length, precision, scale, storedAs, sqlType, members, element: element && describeType(element) };
+}
+
+/** A table's name, columns, keys and indexes as plain data. */
+export function describeTable(table: TableOf): TableDescription {
+  const model = modelOf(table);
+  return {
+    name: model.name,
+    schema: model.schema,
+    entityName: model.entityType && model.label,
+    isView: model.isView,
+    columns: model.columns.map(({ key, name, type, nullable, spec, paths }) => ({
+      key,
+      name,
+      type: describeType(type),
+      nullable,
+      generated: spec.generated ?? false,
+      hidden: spec.hidden ?? false,
+      properties: model.entityType
+        ? [...paths.map((path) => path.join('.')), ...spec.references.flatMap(({ property }) => property ?? [])]
+        : [],
+    })),
+    primaryKey: namesOf(model.key),
+    foreignKeys: model.links.map(describeLink),
+    indexes: indexesOf(model).map(({ name, columns, unique }) => ({ name, columns, unique })),
+  };
+}

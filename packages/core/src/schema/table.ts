@@ -1,0 +1,70 @@
+import { UsageError } from '../errors/errors';
+import { Expression } from '../expression/expression';
+import { type ColumnNode, columnNode } from '../expression/node';
+import { keyText, type Source, tableSource } from '../expression/source';
+import type { Check, ColumnShape, RelationShape } from './binding-types';
+import { type ColumnTypes, type TableTypes, tableTypes } from './column-types';
+import type { EntityClass, EntityType } from './entity-type';
+import { metaOf, withMeta } from './meta';
+import { TableModel } from './table-model';
+import type { TableOptions } from './table-options';
+import type { ColumnsFrom, EntityOf, Renamed, Selectable, Table, TableOf } from './table-types';
+
+/**
+ * Declares a table and binds its columns to an entity's properties. Each key is the property of that name, unless the
+ * column has `bindTo` or `references`.
+ *
+ * @example
+ * const Departments = table('t_department', Department, (t) => ({
+ *   id: t.int().primaryKey().generated(),
+ *   name: t.varchar().unique(),
+ * }));
+ */
+export function table<S extends string, E extends object, C extends Record<string, ColumnShape | RelationShape>>(
+  name: S,
+  entity: EntityType<E> | EntityClass<E>,
+  columns: (t: TableTypes<E>) => C & NoInfer<Check<E, C>>,
+  options?: NoInfer<TableOptions<E, ColumnsFrom<C, S>>>,
+): Table<E, ColumnsFrom<C, S>, S>;
+/** Declares a table with no entity, for the SQL DSL or as a join table. */
+export function table<S extends string, C extends Record<string, ColumnShape>>(
+  name: S,
+  columns: (t: ColumnTypes) => C,
+  options?: NoInfer<Omit<TableOptions<never, ColumnsFrom<C, S>>, 'hooks'>>,
+): Table<undefined, ColumnsFrom<C, S>, S>;
+export function table(name: string, ...args: unknown[]): unknown {
+  const entityType =
+    typeof args[1] === 'function'
+      ? ((args.shift() as { entityName?: string; name?: string } | undefined) ?? null)
+      : undefined;
+  const [columns, options = {}] = args as [
+    ((t: unknown) => Record<string, unknown>) | undefined,
+    TableOptions<object, unknown>?,
+  ];
+  if (typeof columns !== 'function' || entityType === null) {
+    throw new UsageError(
+      `Declare ${name} as table(name, Entity, (t) => ({ … })). If you did, check for a circular import.`,
+    );
+  }
+  const label = entityType?.entityName ?? entityType?.name ?? name;
+  return new TableModel(name, label, entityType, columns(tableTypes), options).value;
+}
+
+export function queryColumns(source: Source, columns: readonly Pick<ColumnNode, 'name' | 'type'>[]): object {
+  const entries = columns.map(
+    ({ name, type }) => [name, new Expression(columnNode(source, name, type, `${source.alias}.${name}`))] as const,
+  );
+  return withMeta(Object.fromEntries(entries), { source });
+}
+
+/** The same table or CTE under another name, for a self-join: `aliased(Employees, 'manager')`. */
+export function aliased<T extends Selectable, S extends string>(
+  original: T,
+  alias: S,
+): Renamed<T, S> & (T extends TableOf ? TableOf<EntityOf<T>, S> : Selectable<S>);
+export function aliased(original: object, alias: string): unknown {
+  const { model, source } = metaOf(original);
+  if (model) return model.columnsAt(tableSource(model, alias));
+  const columns = Object.values(original as Record<string, Expression>).map((column) => column.node as ColumnNode);
+  return queryColumns({ ...source, alias, key: `${source.key}'${keyText(alias)}` }, columns);
+}

@@ -1,0 +1,57 @@
+import { shapeOf } from '../dialects/compiler';
+import type { EntityState } from '../entity/entity-state';
+import { Load } from '../entity/hydration';
+import type { Context } from '../execution/context';
+import { selectNode } from '../expression/select-node';
+import type { FlushHost } from '../unit-of-work/flush';
+import { scalarIdentity } from '../values/snapshot';
+import { loadIncludes } from './includes';
+import { type Include, toSelect } from './plan';
+
+interface Batch {
+  readonly parents: Set<EntityState>;
+  readonly done: Promise<void>;
+}
+
+/** Equal for two includes that load the same, even if different callbacks built them. */
+function signature({ property, plan }: Include): unknown {
+  const { key, params } = shapeOf(selectNode(toSelect(plan, plan.selection.outputs)));
+  const spelled = (value: unknown): unknown =>
+    Array.isArray(value) ? value.map(spelled) : [typeof value, String(scalarIdentity(value))];
+  return [
+    property.link.table.id,
+    property.link.target.id,
+    property.name,
+    key,
+    params.map(({ value }) => spelled(value)),
+    plan.includes.map(signature),
+  ];
+}
+
+/** After the promise callbacks of this tick, since resolvers call from those too. */
+const endOfTick = (): Promise<void> =>
+  Promise.resolve().then(() => new Promise((resolve) => process.nextTick(resolve)));
+
+/** Gathers the loads of one tick into one query each. Calls share a query only within one context, so within one transaction and scope. */
+export class BatchLoader {
+  private readonly batches = new WeakMap<Context, Map<string, Batch>>();
+
+  constructor(private readonly host: FlushHost) {}
+
+  load(include: Include, parents: readonly EntityState[], context: Context): Promise<void> {
+    if (!this.batches.has(context)) this.batches.set(context, new Map());
+    const waiting = this.batches.get(context)!;
+    const key = JSON.stringify(signature(include));
+    let batch = waiting.get(key);
+    if (!batch) {
+      const all = new Set<EntityState>();
+      const done = endOfTick().then(() => {
+        waiting.delete(key);
+        return loadIncludes([include], [...all], new Load(this.host, context), context);
+      });
+      waiting.set(key, (batch = { parents: all, done }));
+    }
+    for (const parent of parents) batch.parents.add(parent);
+    return batch.done;
+  }
+}

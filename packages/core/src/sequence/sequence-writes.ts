@@ -1,0 +1,181 @@
+import type { EntityState } from '../entity/entity-state';
+import { substitute } from '../entity/mapped-entity';
+import { keyOnlyEntity } from '../entity/merging';
+import { identityOfState } from '../entity/property-values';
+import { storeOf } from '../entity/proxy-entity';
+import { stateOf } from '../entity/state-access';
+import { UsageError } from '../errors/errors';
+import { expected, invalidValue } from '../errors/misfit';
+import type { Predicate } from '../expression/predicate';
+import { assignmentsFrom } from '../query/assignments';
+import type { UpsertOptions } from '../query/upsert';
+import { deleteWhere, updateWhere } from '../query/writes';
+import type { FieldsOf } from '../schema/field-types';
+import type { EntityOf, EntityTable, KeyOf, UpdateValues } from '../schema/table-types';
+import type { Intent } from '../unit-of-work/change';
+import { flush } from '../unit-of-work/flush';
+import { alreadyStored } from '../unit-of-work/scheduling';
+import type { Unit } from '../unit-of-work/unit';
+import { upsertEntities } from '../unit-of-work/upserting';
+import { filtered, reachOf } from './plan';
+import { SequenceFolds } from './sequence-folds';
+import { keyCells } from './sequence-reads';
+
+/** The methods of a sequence that write. Each runs its SQL now. */
+export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceFolds<T, R> {
+  /** Inserts a new entity and gives it its generated values. Resolves to it, or to a new instance if it is immutable. */
+  async add(entity: EntityOf<T>): Promise<EntityOf<T>> {
+    return (await this.insert([entity], false))[0]!;
+  }
+
+  /** Inserts new entities in batches, all or none. */
+  addAll(entities: Iterable<EntityOf<T>>): Promise<EntityOf<T>[]> {
+    return this.insert(entities, true);
+  }
+
+  /**
+   * Writes a stored entity's changes. An entity that was never loaded is written by its key: every property that it
+   * has. Resolves to the number of rows.
+   */
+  update(entity: EntityOf<T> | R): Promise<number> {
+    return this.updateEntities([entity], false);
+  }
+
+  /** Like `update` for many entities, in batches, all or none. */
+  updateAll(entities: Iterable<EntityOf<T> | R>): Promise<number> {
+    return this.updateEntities(entities, true);
+  }
+
+  /** Inserts a new entity, or updates the row that it collides with. Either way it then stands for that row. */
+  async upsert(entity: EntityOf<T>, options: UpsertOptions<T> = {}): Promise<EntityOf<T>> {
+    return (await this.upsertAll([entity], options))[0]!;
+  }
+
+  /** Like `upsert` for many entities, in batches, all or none. */
+  async upsertAll(entities: Iterable<EntityOf<T>>, options: UpsertOptions<T> = {}): Promise<EntityOf<T>[]> {
+    const states = this.statesOf(entities);
+    await upsertEntities(this.host, this.plan.table, states, options, this.context());
+    return states.map((state) => state.entity);
+  }
+
+  /** Deletes an entity's row, or marks it where the table has soft delete. Resolves to the number of rows. */
+  async delete(entity: EntityOf<T> | R): Promise<number> {
+    return this.host.deleteOne(this.stored(entity, 'delete'));
+  }
+
+  /** Really deletes an entity's row, even where the table has soft delete. */
+  async purge(entity: EntityOf<T> | R): Promise<number> {
+    return this.writeMarked(entity, 'purge');
+  }
+
+  /** Brings a soft-deleted entity back. */
+  async restore(entity: EntityOf<T> | R): Promise<number> {
+    if (!this.plan.table.roles.deletedAt)
+      throw new UsageError(`${this.plan.table.name} has no deletedAt() column, so nothing can be restored.`);
+    return this.writeMarked(entity, 'restore');
+  }
+
+  /** Deletes the sequence's rows that match, in one statement, without loading them. Resolves to their number. */
+  async removeIf(predicate: Predicate<FieldsOf<T>>): Promise<number> {
+    return (await deleteWhere(
+      this.plan.table,
+      reachOf(filtered(this.plan, this.condition(predicate))),
+      false,
+      {},
+      this.context(),
+    )) as number;
+  }
+
+  /** Like `removeIf`, but really deletes, even where the table has soft delete. */
+  async purgeIf(predicate: Predicate<FieldsOf<T>>): Promise<number> {
+    return (await deleteWhere(
+      this.plan.table,
+      reachOf(filtered(this.plan, this.condition(predicate))),
+      true,
+      {},
+      this.context(),
+    )) as number;
+  }
+
+  /** Deletes all the sequence's rows: those that its filters, `take` and `drop` leave. */
+  async clear(): Promise<number> {
+    return (await deleteWhere(this.plan.table, reachOf(this.plan), false, {}, this.context())) as number;
+  }
+
+  /** Sets columns of all the sequence's rows, in one statement, without loading them. Resolves to their number. */
+  async updateColumns(values: (fields: FieldsOf<T>) => UpdateValues<T>): Promise<number> {
+    const { table } = this.plan;
+    const context = this.context();
+    return (await updateWhere(
+      table,
+      assignmentsFrom(table, table.source, values(this.fields()), context),
+      reachOf(this.plan),
+      {},
+      context,
+    )) as number;
+  }
+
+  /** An entity of which only the key is known, to assign to a reference without loading its row. Runs no SQL. */
+  reference(key: KeyOf<T>): EntityOf<T> {
+    const { table } = this.plan;
+    const cells = keyCells(table, key);
+    if (cells.includes(null)) throw invalidValue(table.key[cells.indexOf(null)]!.label, expected('a key', null));
+    return keyOnlyEntity(table, table.key, cells, { store: this.host, unit: this.context().unit as Unit | undefined })
+      .entity;
+  }
+
+  private statesOf(entities: Iterable<unknown>): EntityState[] {
+    if (typeof entities !== 'object' || entities === null || !(Symbol.iterator in entities))
+      throw invalidValue('the entities', expected('an iterable', entities));
+    return Array.from(entities, (entity) => stateOf(entity, this.plan.table));
+  }
+
+  private async insert(entities: Iterable<unknown>, isBatch: boolean): Promise<EntityOf<T>[]> {
+    const { table } = this.plan;
+    const states = this.statesOf(entities);
+    if (states.some((state) => state.isStored)) throw alreadyStored(table);
+    await flush(
+      this.host,
+      { requests: states.map((state) => ({ state, table, intent: 'insert' })), includesUnit: true, isBatch },
+      this.context(),
+    );
+    return states.map((state) => state.entity);
+  }
+
+  private async updateEntities(entities: Iterable<unknown>, isBatch: boolean): Promise<number> {
+    const { table } = this.plan;
+    const context = this.context();
+    const requests = this.statesOf(entities).map((state) => {
+      // Another instance for a row that the unit knows is compared with that row, so only what differs is written.
+      const known =
+        state.status === 'new' && state.isSilent
+          ? (context.unit as Unit | undefined)?.find(table, identityOfState(state, table.key))
+          : undefined;
+      if (known) substitute(known, state.entity);
+      if (!known && state.status === 'new') return { state, table, intent: 'update' as const };
+      return { state: known ?? this.stored(state.entity, 'update'), table, intent: 'save' as const };
+    });
+    return flush(this.host, { requests, includesUnit: false, isBatch }, context);
+  }
+
+  private stored(entity: unknown, verb: string): EntityState {
+    const state = stateOf(entity, this.plan.table);
+    storeOf(state, verb);
+    if (state.table !== this.plan.table)
+      throw new UsageError(
+        `Cannot ${verb} it here: this entity is a row of ${state.table!.name}, not of ${this.plan.table.name}.`,
+      );
+    return state;
+  }
+
+  /** A soft-deleted entity counts as deleted, but still has its row. */
+  private writeMarked(entity: unknown, intent: Intent): Promise<number> {
+    const { table } = this.plan;
+    const given = stateOf(entity, table);
+    const state =
+      given.status === 'deleted' && given.table === table && table.roles.deletedAt
+        ? given
+        : this.stored(entity, intent);
+    return flush(this.host, { requests: [{ state, table, intent }], includesUnit: true }, this.context());
+  }
+}

@@ -1,0 +1,64 @@
+import type { EntityState } from '../entity/entity-state';
+import type { Kept } from '../entity/property-values';
+import { type Cells, emptyCells } from '../query/automatic-columns';
+import type { ColumnModel } from '../schema/column-model';
+import type { Link } from '../schema/links';
+import type { Property, RelationProperty } from '../schema/properties';
+import type { TableModel } from '../schema/table-model';
+
+/** What is asked for an entity. `save` is whatever its status calls for, and `update` is for one that was never loaded. */
+export type Intent = 'save' | 'insert' | 'update' | 'delete' | 'purge' | 'restore';
+
+export type Action = 'insert' | 'update' | 'delete';
+
+/** A foreign key whose target is inserted by the same flush. */
+export interface Wait {
+  readonly link: Link;
+  readonly parent: Change;
+}
+
+/** One row that a flush writes: an entity's, or a join table's. */
+export class Change {
+  /** The values to write. After the write it also holds what the database chose. */
+  readonly cells: Cells;
+  /** The entity's properties that are written, and their values at that moment. */
+  properties: readonly Property[] = [];
+  kept: readonly Kept[] = [];
+  /** Foreign keys that a collection has set: to a new parent, or to none. */
+  moves: Map<Link, EntityState | null> | undefined;
+  waits: Wait[] | undefined;
+  /** The waits that are written by a later update, to break a cycle. */
+  deferred: Wait[] | undefined;
+  /** For an update or delete: the columns that find the row, and the stored values of those and of the version. */
+  key: readonly ColumnModel[];
+  found: Cells | undefined;
+  /** The columns whose values the entity did not give. */
+  supplied: readonly ColumnModel[] = [];
+  /** For a join row, the two entities that it links. Without a member, it stands for all the owner's rows. */
+  join:
+    | { readonly relation: RelationProperty; readonly owner: EntityState; readonly member: EntityState | undefined }
+    | undefined;
+
+  constructor(
+    readonly table: TableModel,
+    readonly intent: Exclude<Intent, 'save'> | 'change',
+    readonly state?: EntityState,
+  ) {
+    this.cells = emptyCells(table);
+    this.key = table.key;
+  }
+
+  /** As the entity and its hooks see it. */
+  get action(): Action {
+    return this.intent === 'insert'
+      ? 'insert'
+      : this.intent === 'delete' || this.intent === 'purge'
+        ? 'delete'
+        : 'update';
+  }
+
+  /** As the database sees it: a soft delete is an update. */
+  get statement(): Action {
+    return this.intent === 'delete' && this.table.roles.deletedAt ? 'update' : this.action;
+  }
+}

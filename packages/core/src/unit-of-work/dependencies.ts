@@ -1,0 +1,101 @@
+import { cellOf } from '../entity/property-values';
+import type { ColumnModel } from '../schema/column-model';
+import type { Link } from '../schema/links';
+import type { TableModel } from '../schema/table-model';
+import { identityOf } from '../values/snapshot';
+import type { Change } from './change';
+import { AWAITED } from './encoding';
+
+/** `after` must be written after `before`. */
+export interface Edge {
+  readonly before: Change;
+  readonly after: Change;
+  /** `parent`: it refers to a new row. `child`: it deletes a row that was referred to. `unique`: it takes a value that is freed. */
+  readonly reason: 'parent' | 'child' | 'unique';
+  readonly link?: Link;
+}
+
+function identity(cells: readonly unknown[]): unknown {
+  return cells.some((cell) => cell === undefined || cell === null || cell === AWAITED) ? undefined : identityOf(cells);
+}
+
+const storedCell = (change: Change, column: ColumnModel): unknown =>
+  change.found?.[column.index] ??
+  (change.state && change.intent !== 'insert' ? cellOf(change.state, column, true) : undefined);
+
+const writes = (change: Change, columns: readonly ColumnModel[]): boolean =>
+  change.statement !== 'delete' && columns.some(({ index }) => change.cells[index] !== undefined);
+
+/** What the row holds in these columns before the flush, if the flush takes that away. */
+function released(change: Change, columns: readonly ColumnModel[]): unknown {
+  if (change.intent === 'insert' || (change.action !== 'delete' && !writes(change, columns))) return undefined;
+  return identity(columns.map((column) => storedCell(change, column)));
+}
+
+/** What the row holds in these columns after the flush, if the flush puts it there. */
+function taken(change: Change, columns: readonly ColumnModel[]): unknown {
+  if (!writes(change, columns)) return undefined;
+  return identity(
+    columns.map((column) =>
+      change.cells[column.index] === undefined ? storedCell(change, column) : change.cells[column.index],
+    ),
+  );
+}
+
+function indexBy(changes: readonly Change[], keyOf: (change: Change) => unknown): Map<unknown, Change> {
+  const index = new Map<unknown, Change>();
+  for (const change of changes) index.set(keyOf(change), change);
+  index.delete(undefined);
+  return index;
+}
+
+/** Foreign keys are followed by value too, so that plain key properties order a flush as references do. */
+export function dependencies(byTable: ReadonlyMap<TableModel, readonly Change[]>): Edge[] {
+  const edges: Edge[] = [];
+  const connect = (
+    changes: readonly Change[],
+    index: Map<unknown, Change>,
+    keyOf: (change: Change) => unknown,
+    edge: (change: Change, other: Change) => Edge,
+  ): void => {
+    for (const change of index.size === 0 ? [] : changes) {
+      const other = index.get(keyOf(change));
+      if (other && other !== change) edges.push(edge(change, other));
+    }
+  };
+  for (const [table, changes] of byTable) {
+    for (const after of changes)
+      for (const { link, parent } of after.waits ?? []) edges.push({ before: parent, after, reason: 'parent', link });
+    for (const link of table.links) {
+      const parents = byTable.get(link.target) ?? [];
+      const inserted = indexBy(parents, (parent) =>
+        parent.intent === 'insert' ? taken(parent, link.targetColumns) : undefined,
+      );
+      connect(
+        changes,
+        inserted,
+        (change) => taken(change, link.columns),
+        (after, before) => ({ before, after, reason: 'parent', link }),
+      );
+      const deleted = indexBy(parents, (parent) =>
+        parent.statement === 'delete' ? released(parent, link.targetColumns) : undefined,
+      );
+      connect(
+        changes,
+        deleted,
+        (change) => released(change, link.columns),
+        (before, after) => ({ before, after, reason: 'child', link }),
+      );
+    }
+    for (const columns of table.uniques) {
+      const freed = indexBy(changes, (change) => released(change, columns));
+      connect(
+        changes,
+        freed,
+        (change) => taken(change, columns),
+        (after, before) => ({ before, after, reason: 'unique' }),
+      );
+    }
+  }
+  return edges;
+}

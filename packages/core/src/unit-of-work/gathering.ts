@@ -1,0 +1,206 @@
+import type { EntityState } from '../entity/entity-state';
+import { identityOfState, memberChanges, membersOf, referentOf, storedCells } from '../entity/property-values';
+import { tryStateOf } from '../entity/state-access';
+import { UsageError } from '../errors/errors';
+import { expected, invalidValue } from '../errors/misfit';
+import type { Link } from '../schema/links';
+import type { Property, RelationProperty } from '../schema/properties';
+import type { TableModel } from '../schema/table-model';
+import { identityOf } from '../values/snapshot';
+import { Change, type Intent } from './change';
+
+export interface Request {
+  readonly state: EntityState;
+  readonly table: TableModel;
+  readonly intent: Intent;
+}
+
+interface Edit {
+  readonly owner: EntityState;
+  readonly relation: RelationProperty;
+  readonly member: EntityState;
+}
+
+const labelOf = ({ link, name }: RelationProperty): string => `${link.target.label}.${name}`;
+
+function setProperties(state: EntityState, table: TableModel): Property[] {
+  const properties: Property[] = [];
+  for (const property of table.properties.values())
+    if (state.values[property.name] !== undefined) properties.push(property);
+  return properties;
+}
+
+function sameRow(a: EntityState | undefined, b: EntityState | undefined): boolean {
+  return a === b || (a?.isStored === true && b?.isStored === true && identityOfState(a) === identityOfState(b));
+}
+
+/** Works out which rows a flush writes, by following references and collections from the entities asked for. */
+export class Gathering {
+  private readonly changes = new Map<EntityState, Change>();
+  private readonly joins: Change[] = [];
+  private readonly seen = new Set<EntityState>();
+  private readonly queue: Request[];
+  private readonly added: Edit[] = [];
+  private readonly removed: Edit[] = [];
+  private readonly unsaved: { state: EntityState; label: string }[] = [];
+  /** The relations whose edits are written, with their owners. */
+  readonly edited: { readonly owner: EntityState; readonly relation: RelationProperty }[] = [];
+
+  constructor(
+    requests: readonly Request[],
+    /** New entities that are referred to are inserted too. */
+    private readonly cascades: boolean,
+  ) {
+    this.queue = [...requests];
+  }
+
+  run(): Change[] {
+    for (let next = 0; next < this.queue.length;) {
+      while (next < this.queue.length) this.visit(this.queue[next++]!);
+      // A child that left one collection may have joined another, so removals are judged after all additions.
+      for (const edit of this.added.splice(0)) this.add(edit);
+      for (const edit of this.removed.splice(0)) this.remove(edit);
+    }
+    const missing = this.unsaved.find(({ state }) => !this.changes.has(state));
+    if (missing)
+      throw new UsageError(
+        `${missing.label} refers to an entity that is not saved. Add that one first, or write both inside db.unitOfWork.`,
+      );
+    return [...this.changes.values(), ...this.joins];
+  }
+
+  private visit({ state, table, intent: asked }: Request): void {
+    const isRemoval = asked === 'delete' || asked === 'purge';
+    if (this.seen.has(state) && (!isRemoval || this.changes.get(state)?.action === 'delete')) return;
+    this.seen.add(state);
+    const intent =
+      asked !== 'save'
+        ? asked
+        : ({ new: undefined, deleted: undefined, adding: 'insert', deleting: 'delete', stored: 'change' } as const)[
+            state.status
+          ];
+    if (intent === undefined) return;
+    table.requireWritable();
+    state.pull();
+    const isWhole = intent === 'insert' || intent === 'update';
+    const properties = isWhole ? setProperties(state, table) : state.changed();
+    const change = new Change(table, intent, state);
+    if (change.action !== 'delete') change.properties = properties.filter(({ kind }) => kind !== 'relation');
+    if (intent !== 'change' || change.properties.length > 0) this.changes.set(state, change);
+    for (const property of properties) {
+      if (property.kind === 'relation') this.visitRelation(state, property, isWhole, change.action === 'delete');
+      else if (change.action !== 'delete' && property.kind !== 'value') this.visitReferent(state, property, table);
+    }
+    if (change.statement === 'delete') for (const relation of table.relations) this.dissolve(state, relation);
+  }
+
+  private visitReferent(state: EntityState, property: Property, table: TableModel): void {
+    const value = state.values[property.name];
+    if (value === null || property.kind !== 'reference') return;
+    const label = `${table.label}.${property.name}`;
+    const referent = referentOf(property, value, label);
+    if (referent.status !== 'new' && referent.status !== 'adding') return;
+    if (this.cascades)
+      this.queue.push({ state: referent, table: referent.table ?? property.link.target, intent: 'insert' });
+    else this.unsaved.push({ state: referent, label });
+  }
+
+  private visitRelation(owner: EntityState, relation: RelationProperty, isWhole: boolean, isDeleted: boolean): void {
+    const value = owner.values[relation.name];
+    // A collection that is unset is merely not loaded.
+    if (value === undefined) return;
+    if (relation.many !== Array.isArray(value))
+      throw invalidValue(
+        labelOf(relation),
+        expected(relation.many ? 'an array of entities' : 'an entity or null', value),
+      );
+    const baseline = isWhole ? undefined : owner.baselines?.get(relation.name)?.copy;
+    const { added, removed } = memberChanges(baseline, value);
+    const edit = (member: unknown): Edit => ({
+      owner,
+      relation,
+      member: referentOf(relation, member, labelOf(relation)),
+    });
+    for (const member of removed) this.removed.push(edit(member));
+    if (isDeleted) return;
+    this.edited.push({ owner, relation });
+    for (const member of added) {
+      const next = edit(member);
+      const { status } = next.member;
+      if (status === 'deleted' || status === 'deleting') continue;
+      if (status !== 'stored') this.queue.push({ state: next.member, table: relation.target, intent: 'insert' });
+      this.added.push(next);
+    }
+  }
+
+  /** A row that is really deleted takes its join rows and its loaded, owned children with it. */
+  private dissolve(owner: EntityState, relation: RelationProperty): void {
+    if (relation.through) return this.join('purge', { owner, relation, member: undefined });
+    if (!relation.owned) return;
+    for (const member of membersOf(owner.values[relation.name]))
+      this.removed.push({ owner, relation, member: referentOf(relation, member, labelOf(relation)) });
+  }
+
+  private join(intent: 'insert' | 'purge', join: NonNullable<Change['join']>): void {
+    this.joins.push(Object.assign(new Change(join.relation.link.table, intent), { join }));
+  }
+
+  /** The parent that the child itself names, if it has been given one since it was stored. */
+  private assignedParent(child: EntityState, link: Link): EntityState | null | undefined {
+    const property = link.property === undefined ? undefined : link.table.properties.get(link.property);
+    if (!property || (child.isStored && !child.isChanged(property))) return undefined;
+    const value = child.values[property.name];
+    return value === null ? null : tryStateOf(value);
+  }
+
+  private move(child: EntityState, link: Link, parent: EntityState | null): void {
+    let change = this.changes.get(child);
+    if (!change) this.changes.set(child, (change = new Change(child.table!, 'change', child)));
+    (change.moves ??= new Map()).set(link, parent);
+  }
+
+  private add(edit: Edit): void {
+    const { owner, relation, member } = edit;
+    if (relation.through) return this.join('insert', edit);
+    const change = this.changes.get(member);
+    if (change?.action === 'delete') return;
+    const other = change?.moves?.get(relation.link) ?? this.assignedParent(member, relation.link);
+    if (other && !sameRow(other, owner)) {
+      throw new UsageError(
+        `A ${relation.target.label} was put into ${labelOf(relation)} of one entity, but it is also given to another.`,
+      );
+    }
+    if (!this.isChildOf(member, owner, relation.link) || other === null) this.move(member, relation.link, owner);
+  }
+
+  private isChildOf(child: EntityState, parent: EntityState, link: Link): boolean {
+    const cells = child.isStored && parent.isStored ? storedCells(child, link.columns) : undefined;
+    return cells !== undefined && identityOf(cells) === identityOfState(parent, link.targetColumns);
+  }
+
+  private remove(edit: Edit): void {
+    const { owner, relation, member } = edit;
+    const { link } = relation;
+    if (relation.through) return member.isStored ? this.join('purge', edit) : undefined;
+    const change = this.changes.get(member);
+    if (
+      member.status !== 'stored' ||
+      change?.action === 'delete' ||
+      change?.moves?.get(link) ||
+      !this.isChildOf(member, owner, link)
+    )
+      return;
+    const isReassigned = member
+      .changed()
+      .some(({ columns }) => columns.some((column) => link.columns.includes(column)));
+    if (isReassigned && this.assignedParent(member, link) !== null)
+      return void this.queue.push({ state: member, table: member.table!, intent: 'save' });
+    if (relation.owned) return void this.queue.push({ state: member, table: member.table!, intent: 'delete' });
+    if (!link.columns.some((column) => column.nullable)) {
+      throw new UsageError(
+        `A ${relation.target.label} was removed from ${labelOf(relation)}, but ${link.columns[0]!.label} cannot be NULL. Give it another parent, delete it, or declare the relation { owned: true }.`,
+      );
+    }
+    this.move(member, link, null);
+  }
+}

@@ -1,0 +1,39 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { DeadlockError, SerializationError, StaleEntityError, TransactionError } from '../errors/errors';
+import { wholeNumber } from '../errors/misfit';
+
+/** When and how often a transaction is run again. */
+export interface RetryOptions {
+  /** How many times in all. 5 unless given. */
+  readonly attempts?: number;
+  /** The longest wait before the second attempt. It doubles for each further one, up to a second. 10 unless given. */
+  readonly delayMs?: number;
+  /** Also after a `StaleEntityError`. For callbacks that load what they change. */
+  readonly onStale?: boolean;
+}
+
+const LONGEST_DELAY_MS = 1000;
+
+function isTransient(error: unknown, onStale: boolean): boolean {
+  if (error instanceof TransactionError) return isTransient(error.cause, onStale);
+  return (
+    error instanceof DeadlockError ||
+    error instanceof SerializationError ||
+    (onStale && error instanceof StaleEntityError)
+  );
+}
+
+export async function retrying<T>(retry: true | RetryOptions, attempt: () => Promise<T>): Promise<T> {
+  const { attempts = 5, delayMs = 10, onStale = false } = retry === true ? {} : retry;
+  wholeNumber('retry.attempts', attempts, 1);
+  wholeNumber('retry.delayMs', delayMs);
+  for (let made = 1; ; made++) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (made >= attempts || !isTransient(error, onStale)) throw error;
+      // A random share of the delay keeps the same two transactions from meeting again.
+      await sleep(Math.random() * Math.min(LONGEST_DELAY_MS, delayMs * 2 ** (made - 1)));
+    }
+  }
+}

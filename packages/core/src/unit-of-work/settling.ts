@@ -1,0 +1,214 @@
+import type { EntityState, Store } from '../entity/entity-state';
+import { editMembers, propertyFrom } from '../entity/merging';
+import {
+  cellOf,
+  identityOfState,
+  isMutable,
+  keep,
+  type Kept,
+  memberIdentity,
+  membersOf,
+  sameProperty,
+  storedCells,
+} from '../entity/property-values';
+import { tryStateOf } from '../entity/state-access';
+import type { Transaction } from '../execution/transaction';
+import type { ColumnModel } from '../schema/column-model';
+import type { Link } from '../schema/links';
+import type { Property, RelationProperty } from '../schema/properties';
+import { identityOf } from '../values/snapshot';
+import type { Change } from './change';
+import type { Unit } from './unit';
+
+/** A relation whose edits a flush writes, as it was then. */
+export interface WrittenRelation {
+  readonly owner: EntityState;
+  readonly relation: RelationProperty;
+  readonly kept: Kept;
+}
+
+const sameLink = (a: Link, b: Link): boolean =>
+  a.columns.length === b.columns.length && a.columns.every((column, i) => column === b.columns[i]);
+
+/** Brings entities in line with what a flush has written. Inside a transaction, each step can be undone. */
+export class Settling {
+  private readonly edits = new Map<
+    EntityState,
+    Map<RelationProperty, { gained: Set<EntityState>; lost: Set<unknown> }>
+  >();
+
+  constructor(
+    private readonly store: Store,
+    private readonly unit: Unit | undefined,
+    private readonly transaction: Transaction | undefined,
+  ) {}
+
+  run(changes: readonly Change[], relations: readonly WrittenRelation[]): void {
+    const left = changes.map((change) => (change.state?.isStored ? this.parentsOf(change, true) : undefined));
+    // New entities come first, so that the others find them stored.
+    for (const change of changes)
+      if (change.state && (change.intent === 'insert' || change.intent === 'update')) this.attach(change, change.state);
+    for (const change of changes) if (change.state) this.settle(change, change.state);
+    for (const { owner, relation, kept } of relations) owner.rebase(relation, kept, this.transaction);
+    changes.forEach((change, i) => this.noteMembership(change, left[i]));
+    for (const [owner, byRelation] of this.edits) {
+      for (const [relation, { gained, lost }] of byRelation) {
+        editMembers(
+          owner,
+          relation,
+          (stored) => {
+            const staying = stored.filter(
+              (member) => !lost.has(memberIdentity(member)) && tryStateOf(member)?.status !== 'deleted',
+            );
+            const present = new Set(staying.map(memberIdentity));
+            return [
+              ...staying,
+              ...[...gained].map((member) => member.entity).filter((member) => !present.has(memberIdentity(member))),
+            ];
+          },
+          this.transaction,
+        );
+      }
+    }
+  }
+
+  /** Makes a new entity a stored one, with the values that the database chose. */
+  private attach(change: Change, state: EntityState): void {
+    const { status, table, store, unit } = state;
+    state.baselines?.clear();
+    const previous: [string, unknown][] = [];
+    state.table = change.table;
+    state.store = this.store;
+    state.status = 'stored';
+    const baseline = (property: Property, kept: Kept): void => {
+      const value = state.values[property.name];
+      if (value !== kept.value || isMutable(property, value)) (state.baselines ??= new Map()).set(property.name, kept);
+    };
+    change.properties.forEach((property, i) => baseline(property, change.kept[i]!));
+    for (const property of change.table.properties.values()) {
+      const value = this.derived(change, property);
+      if (value === undefined) continue;
+      const { name } = property;
+      const written = change.kept[change.properties.indexOf(property)];
+      if (sameProperty(property, written?.copy, value) && written) continue;
+      // A property that was assigned while the write was in flight stays as the user set it.
+      if (sameProperty(property, written?.copy, state.values[name])) {
+        previous.push([name, state.values[name]]);
+        state.baselines?.delete(name);
+        state.put(name, value);
+      } else {
+        baseline(property, keep(property, value));
+      }
+    }
+    const identity = this.unit && identityOfState(state);
+    if (identity !== undefined) this.unit!.register(state, identity);
+    this.transaction?.onRollback(() => {
+      if (identity !== undefined) this.unit!.forget(state, identity);
+      Object.assign(state, { status, table, store, unit, baselines: undefined });
+      for (const [name, value] of previous) state.put(name, value);
+    });
+  }
+
+  /** The value of a property whose columns were written by someone else: the database, a collection or another binding. */
+  private derived(change: Change, property: Property): unknown {
+    const { cells, moves, supplied, state } = change;
+    if (property.kind === 'reference' && moves?.has(property.link)) return moves.get(property.link)?.entity ?? null;
+    const isOwn = change.properties.includes(property);
+    if (!property.columns.some((column) => cells[column.index] !== undefined && (!isOwn || supplied.includes(column))))
+      return undefined;
+    const cell = (column: ColumnModel): unknown =>
+      cells[column.index] === undefined ? cellOf(state!, column, true) : cells[column.index];
+    const value = propertyFrom(property, cell, { store: this.store, unit: this.unit });
+    // A part keeps whatever else it holds.
+    const held = state!.values[property.name];
+    return property.kind === 'part' && value && held && !tryStateOf(held) ? { ...held, ...value } : value;
+  }
+
+  private settle(change: Change, state: EntityState): void {
+    const { transaction, unit } = this;
+    if (change.intent === 'insert' || change.intent === 'update') return;
+    const { status } = state;
+    if (change.intent === 'restore') state.status = 'stored';
+    if (change.statement !== 'delete') {
+      change.properties.forEach((property, i) => state.rebase(property, change.kept[i]!, transaction));
+      for (const property of change.table.properties.values()) {
+        const value = this.derived(change, property);
+        if (value !== undefined) state.receive(property, value, transaction);
+      }
+    }
+    if (change.action !== 'delete' && change.intent !== 'restore') return;
+    const identity = unit && identityOfState(state);
+    const enlist = (isThere: boolean): void =>
+      identity === undefined
+        ? undefined
+        : isThere
+          ? unit!.register(state, identity, false)
+          : unit!.forget(state, identity);
+    if (change.action === 'delete') state.status = 'deleted';
+    enlist(state.isStored);
+    transaction?.onRollback(() => {
+      state.status = status;
+      enlist(state.isStored);
+    });
+  }
+
+  /** The loaded parents that a change takes the entity from, or gives it to. */
+  private parentsOf(change: Change, stored: boolean): [Link, EntityState][] {
+    const state = change.state!;
+    const parents: [Link, EntityState][] = [];
+    for (const link of change.table.links) {
+      const moves = change.intent !== 'change' || link.columns.some(({ index }) => change.cells[index] !== undefined);
+      if (!moves || link.target.relations.length === 0) continue;
+      const baseline = stored && link.property !== undefined ? state.baselines?.get(link.property) : undefined;
+      const referent =
+        link.property === undefined ? undefined : tryStateOf(baseline ? baseline.copy : state.values[link.property]);
+      const key =
+        referent || !this.unit || link.targetColumns[0] !== link.target.key[0]
+          ? undefined
+          : storedCells(state, link.columns);
+      const parent = referent ?? (key && this.unit!.find(link.target, identityOf(key)));
+      if (parent) parents.push([link, parent]);
+    }
+    return parents;
+  }
+
+  /** Keeps the other side of each relation in step, where that side is loaded. */
+  private noteMembership(change: Change, left: readonly [Link, EntityState][] = []): void {
+    const { state, join } = change;
+    if (join?.member) {
+      const { relation, owner, member } = join;
+      const inverse = relation.target.relations.filter(
+        ({ link, through }) => through && sameLink(link, relation.through!) && sameLink(through, relation.link),
+      );
+      for (const other of inverse) this.edit(member, other, owner, change.intent === 'insert');
+    }
+    if (!state) return;
+    const inverses = (link: Link): RelationProperty[] =>
+      link.target.relations.filter((relation) => !relation.through && sameLink(relation.link, link));
+    for (const [link, parent] of left) for (const relation of inverses(link)) this.edit(parent, relation, state, false);
+    if (change.action !== 'delete') {
+      for (const [link, parent] of this.parentsOf(change, true))
+        for (const relation of inverses(link)) this.edit(parent, relation, state, true);
+      return;
+    }
+    for (const relation of change.table.relations) {
+      const inverse =
+        relation.through && relation.target.relations.find(({ link }) => sameLink(link, relation.through!));
+      if (inverse)
+        for (const member of membersOf(state.values[relation.name]))
+          this.edit(tryStateOf(member)!, inverse, state, false);
+    }
+  }
+
+  private edit(owner: EntityState, relation: RelationProperty, member: EntityState, isGained: boolean): void {
+    if (owner.values[relation.name] === undefined || !owner.isStored) return;
+    if (!this.edits.has(owner)) this.edits.set(owner, new Map());
+    const byRelation = this.edits.get(owner)!;
+    if (!byRelation.has(relation)) byRelation.set(relation, { gained: new Set(), lost: new Set() });
+    const { gained, lost } = byRelation.get(relation)!;
+    const identity = identityOfState(member) ?? member;
+    if (isGained) gained.add(member);
+    if (isGained) lost.delete(identity);
+    else lost.add(identity);
+  }
+}

@@ -1,0 +1,110 @@
+import { types } from 'node:util';
+import { isPlainObject } from './json';
+import type { ValueType } from './value-type';
+
+function define(target: object, key: string, value: unknown): void {
+  // Plain assignment to a key named `__proto__`, which JSON may hold, would set the prototype.
+  if (key === '__proto__')
+    Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+  else (target as Record<string, unknown>)[key] = value;
+}
+
+/** Past this depth a value is circular or will be refused by its check, so it is kept by reference. */
+const DEEPEST = 600;
+
+/** Copies dates, bytes, arrays and plain objects. Anything else, entities included, is kept as it is. */
+export function cloneData(value: unknown, ancestors: unknown[] = []): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (types.isDate(value)) return new Date(value.getTime());
+  if (types.isUint8Array(value)) return new Uint8Array(value);
+  const isArray = Array.isArray(value);
+  if (!(isArray || isPlainObject(value)) || ancestors.length > DEEPEST || ancestors.includes(value)) return value;
+  ancestors.push(value);
+  const copy = isArray ? value.map((item) => cloneData(item, ancestors)) : {};
+  if (!isArray) for (const [key, item] of Object.entries(value)) define(copy, key, cloneData(item, ancestors));
+  ancestors.pop();
+  return copy;
+}
+
+export function sameData(a: unknown, b: unknown, depth = 0): boolean {
+  if (a === b) return true;
+  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null || depth > DEEPEST) return false;
+  if (types.isDate(a)) return types.isDate(b) && a.getTime() === b.getTime();
+  if (types.isUint8Array(a)) return types.isUint8Array(b) && Buffer.compare(a, b) === 0;
+  if (Array.isArray(a)) {
+    return Array.isArray(b) && a.length === b.length && a.findIndex((item, i) => !sameData(item, b[i], depth + 1)) < 0;
+  }
+  if (!isPlainObject(a) || !isPlainObject(b)) return false;
+  const own = (from: Record<string, unknown>, key: string): unknown =>
+    Object.hasOwn(from, key) ? from[key] : undefined;
+  return (
+    Object.keys(a).every((key) => sameData(a[key], own(b, key), depth + 1)) &&
+    Object.keys(b).every((key) => b[key] === undefined || Object.hasOwn(a, key))
+  );
+}
+
+/** Gives `live` the content of `wanted` in place where it can, so that a reference the user holds stays tracked. */
+export function overwriteData(live: unknown, wanted: unknown): unknown {
+  if (sameData(live, wanted)) return live;
+  if (typeof live !== 'object' || live === null || !Object.isExtensible(live)) return cloneData(wanted);
+  if (types.isDate(live) && types.isDate(wanted)) {
+    live.setTime(wanted.getTime());
+  } else if (types.isUint8Array(live) && types.isUint8Array(wanted) && live.length === wanted.length) {
+    live.set(wanted);
+  } else if (Array.isArray(live) && Array.isArray(wanted)) {
+    live.length = wanted.length;
+    // An item may have moved, or stand twice, so one that differs is replaced and not overwritten.
+    wanted.forEach((item, i) => (live[i] = sameData(live[i], item) ? (live[i] as unknown) : cloneData(item)));
+  } else if (isPlainObject(live) && isPlainObject(wanted)) {
+    for (const key of Object.keys(live)) if (!Object.hasOwn(wanted, key)) Reflect.deleteProperty(live, key);
+    for (const [key, item] of Object.entries(wanted)) {
+      if (!Object.hasOwn(live, key) || !sameData(live[key], item)) define(live, key, cloneData(item));
+    }
+  } else {
+    return cloneData(wanted);
+  }
+  return live;
+}
+
+/** A copy of a column's value that later changes in place leave alone. */
+export function snapshotValue(type: ValueType, value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  const { conversion, element } = type;
+  if (!conversion) {
+    return element && Array.isArray(value) ? value.map((item) => snapshotValue(element, item)) : cloneData(value);
+  }
+  try {
+    return conversion.fromDb(cloneData(conversion.toDb(value)));
+  } catch {
+    // The value is invalid, and the write will say so.
+    return value;
+  }
+}
+
+const SPELLED_SEVERAL_WAYS = new Set(['decimal', 'uuid', 'datetime', 'time', 'monthDay', 'float', 'array']);
+
+/** Whether the database would hold the same for both. */
+export function sameValue(type: ValueType, a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (a === null || b === null || a === undefined || b === undefined) return false;
+  if (!type.conversion && !SPELLED_SEVERAL_WAYS.has(type.kind)) return sameData(a, b);
+  try {
+    return sameData(type.check(a), type.check(b));
+  } catch {
+    return sameData(a, b);
+  }
+}
+
+/** A primitive that is equal for equal canonical values, to index rows by. */
+export function identityOf(canonical: readonly unknown[]): unknown {
+  if (canonical.length === 1) return scalarIdentity(canonical[0]);
+  return JSON.stringify(canonical.map((value) => String(scalarIdentity(value))));
+}
+
+export function scalarIdentity(value: unknown): unknown {
+  // An `int` key may be referred to by a `long` column.
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+  if (typeof value !== 'object' || value === null) return value;
+  if (types.isDate(value)) return value.getTime();
+  return types.isUint8Array(value) ? Buffer.from(value).toString('hex') : JSON.stringify(value);
+}
