@@ -1,1 +1,18 @@
-export {};
+export type {
+  Code,
+  ColumnDefinition,
+  EmitOptions,
+  EntityDefinition,
+  MemberDefinition,
+  Plugin,
+  ReferenceDefinition,
+  RelationDefinition,
+  TableDefinition,
+  TypeDefinition,
+} from './emit/definitions';
+export { emitTables } from './emit/emit-tables';
+export { GenerationError } from './errors';
+export { writeGeneratedFile, type WriteOptions, type WriteOutcome } from './generated-file';
+export { inflect } from './inflect';
+export { defineConfig, type MigrationsConfig, type SluiceConfig } from './config/config';
+export { loadConfig, type LoadedConfig } from './config/load-config';

@@ -1,0 +1,98 @@
+import { GenerationError } from '../errors';
+import type { ColumnDefinition, RelationDefinition, TableDefinition, TypeDefinition } from './definitions';
+import type { Scope } from './scope';
+import { block, call, documented, isIdentifier, literal, quoted } from './syntax';
+
+function valueType(type: TypeDefinition, scope: Scope): string {
+  const given = type.valueType ?? type.enum;
+  if (given) return scope.text(given);
+  if (type.members) return type.members.map((member) => literal(member)).join(' | ');
+  switch (type.kind) {
+    case 'boolean':
+      return 'boolean';
+    case 'short':
+    case 'int':
+    case 'year':
+    case 'float':
+    case 'double':
+      return 'number';
+    case 'long':
+      return type.asNumber ? 'number' : 'bigint';
+    case 'bytes':
+    case 'blob':
+      return scope.global('Uint8Array');
+    case 'timestamp':
+      return scope.global('Date');
+    case 'hstore':
+      return '{ [key: string]: string | null }';
+    case 'json':
+      return 'unknown';
+    case 'array': {
+      const element = valueType(type.element!, scope);
+      return /^[\w.[\]]+$/.test(element) ? `${element}[]` : `(${element})[]`;
+    }
+    default:
+      return 'string';
+  }
+}
+
+const orNull = (type: string, nullable: boolean | undefined): string =>
+  nullable && type !== 'unknown' ? `${type} | null` : type;
+
+const columnsOf = (table: TableDefinition): ColumnDefinition[] =>
+  table.members.filter((member) => member.kind === 'column');
+
+function relatedTable({ key, table, otherColumns }: RelationDefinition, scope: Scope): string {
+  if (!otherColumns) return table;
+  const joinTable = scope.definition(table);
+  const link =
+    joinTable.foreignKeys?.find(({ columns }) => otherColumns.every((column) => columns.includes(column))) ??
+    columnsOf(joinTable).find((column) => column.key === otherColumns[0])?.references?.[0];
+  if (!link) throw new GenerationError(`${key} goes through ${table}.${otherColumns[0]}, which is no foreign key.`);
+  return link.table;
+}
+
+function interfaceMembers(table: TableDefinition, scope: Scope): string[] {
+  const lines = new Map<string, string>();
+  for (const member of table.members) {
+    const add = (name: string, rest: string): unknown =>
+      lines.set(name, documented(member.comment, (isIdentifier(name) ? name : quoted(name)) + rest));
+    if (member.kind !== 'column') {
+      add(member.key, `?: ${scope.entity(relatedTable(member, scope))}${member.kind === 'hasOne' ? ' | null' : '[]'}`);
+      continue;
+    }
+    const held = (member.references ?? []).filter(({ property }) => property !== undefined);
+    for (const [name, ...nested] of member.bindTo ?? (held.length > 0 ? [] : [[member.key]])) {
+      if (nested.length > 0)
+        throw new GenerationError(`${table.variable}.${member.key} has a nested binding, so declare its interface.`);
+      add(name!, `: ${orNull(valueType(member.type, scope), member.nullable || member.deletedAt)}`);
+    }
+    for (const { property, table: target } of held) {
+      const nullable = columnsOf(table).some(
+        (column) => column.nullable && column.references?.some((other) => other.property === property),
+      );
+      add(property!, `: ${orNull(scope.entity(target), nullable)}`);
+    }
+  }
+  return [...lines.values()];
+}
+
+/** The interface and the factory, where the entity has them. */
+export function entityStatements(table: TableDefinition, scope: Scope): string[] {
+  const { entity } = table;
+  if (entity?.kind !== 'new' && entity?.kind !== 'interface') return [];
+  const name = scope.entity(table.variable);
+  const type =
+    entity.kind === 'new'
+      ? block(`export interface ${name} extends ${scope.core('Entity')} {`, interfaceMembers(table, scope), '}', ';')
+      : `export type ${name} = ${scope.text(entity.type)};`;
+  const members = entity.kind === 'interface' && entity.members ? scope.text(entity.members) : undefined;
+  return [`${type}\nexport const ${name} = ${call(`${scope.core('entity')}<${name}>`, quoted(entity.name), members)};`];
+}
+
+/** The second argument of `table`. */
+export function entityArgument({ entity, variable }: TableDefinition, scope: Scope): string | undefined {
+  if (entity?.kind !== 'mapped') return entity && scope.entity(variable);
+  const fromRow = entity.fromRow && scope.text(entity.fromRow);
+  return call(`${scope.core('mapped')}<${scope.entity(variable)}>`, quoted(entity.name), fromRow);
+}

@@ -1,0 +1,4 @@
+import { SluiceError } from 'sluice-orm';
+
+/** Code could not be generated or written. The message has a line for each fault, with its place and remedy. */
+export class GenerationError extends SluiceError {}
