@@ -4,8 +4,8 @@ import type { Dialect } from '../dialects/dialect';
 import { mysqlDialect } from '../dialects/mysql/dialect';
 import { postgresDialect } from '../dialects/postgres/dialect';
 import { sqliteDialect } from '../dialects/sqlite/dialect';
-import { SluiceError, UsageError } from '../errors/errors';
-import { kindOf } from '../errors/misfit';
+import { UsageError } from '../errors/errors';
+import { kindOf, wholeNumber } from '../errors/misfit';
 import type { Connection, Driver, DriverOptions } from '../execution/driver';
 import { betterSqlite3Driver } from '../execution/drivers/better-sqlite3';
 import { mysql2Driver } from '../execution/drivers/mysql2';
@@ -13,7 +13,8 @@ import { pgDriver } from '../execution/drivers/pg';
 import { sqlite3Driver } from '../execution/drivers/sqlite3';
 import { Executor, type Logging } from '../execution/executor';
 import { transactionOwnedBy } from '../execution/knex-bridge';
-import { clientOf, connectionFailure } from '../execution/pool';
+import { clientOf, connectionFailure, type KnexClient } from '../execution/pool';
+import { Replicas } from '../execution/replicas';
 import { type DriverName, driverNamed, knexConfig } from './connection-config';
 
 /** A URL, a knex configuration, or the application's own knex instance or transaction. */
@@ -23,6 +24,15 @@ export type ConnectTarget = string | Knex.Config | Knex;
 export interface ConnectOptions extends Logging {
   /** The size and timeouts of the pool, when Sluice makes it. */
   readonly pool?: Knex.PoolConfig | undefined;
+  /**
+   * `false` sends unnamed statements to PostgreSQL, as a pooler in transaction mode needs. A URL can say the same with
+   * `?preparedStatements=false`.
+   */
+  readonly preparedStatements?: boolean | undefined;
+  /** Copies of the database, which serve the reads outside transactions and units of work. */
+  readonly replicas?: readonly ConnectTarget[] | undefined;
+  /** A replica that has not answered for this long, or on PostgreSQL is this far behind, gets no reads. 10,000 unless given. */
+  readonly maxReplicaLagMs?: number | undefined;
 }
 
 const DRIVERS: Readonly<Record<DriverName, (options: DriverOptions) => Driver>> = {
@@ -39,11 +49,41 @@ async function dialectFor(name: DriverName, driver: Driver, connection: Connecti
   return mysqlDialect(/mariadb/i.test(String(rows[0]![0])));
 }
 
+/** A knex instance, and what Sluice needs to run statements on its connections. */
+interface Server {
+  readonly instance: Knex;
+  readonly ownsPool: boolean;
+  readonly name: DriverName;
+  readonly driver: Driver;
+}
+
+function allowsPreparing(settings: KnexClient['connectionSettings']): boolean {
+  const inUrl = /[?&]preparedStatements=([^&]*)/.exec(settings?.connectionString ?? '')?.[1];
+  return (inUrl ?? settings?.preparedStatements) !== 'false';
+}
+
+function serverAt(target: ConnectTarget, options: ConnectOptions): Server {
+  if (!target || !['string', 'object', 'function'].includes(typeof target)) {
+    throw new UsageError(
+      `Database.connect needs a URL, a knex configuration or a knex instance, not ${target === '' ? 'an empty string' : kindOf(target)}.`,
+    );
+  }
+  const ownsPool = typeof target !== 'function';
+  if (!ownsPool && options.pool)
+    throw new UsageError("The pool of the application's own knex instance is configured there.");
+  if (!ownsPool && !target.client)
+    throw new UsageError('Database.connect was given a function that is not a knex instance.');
+  const instance = ownsPool ? knex(knexConfig(target, options.pool)) : target;
+  const { driverName, connectionSettings } = clientOf(instance);
+  const name = driverNamed(driverName);
+  const preparedStatements = options.preparedStatements ?? allowsPreparing(connectionSettings);
+  const driver = DRIVERS[name]({ ownsPool, preparedStatements, stream: connectionSettings?.stream });
+  return { instance, ownsPool, name, driver };
+}
+
 /** Takes one connection first, so that a wrong address fails here and not at the first query. */
-async function open(instance: Knex, ownsPool: boolean, options: ConnectOptions): Promise<Executor> {
+async function open({ instance, ownsPool, name, driver }: Server, options: ConnectOptions): Promise<Executor> {
   const client = clientOf(instance);
-  const name = driverNamed(client.driverName);
-  const driver = DRIVERS[name]({ ownsPool });
   const connection = await client.acquireConnection();
   try {
     const executor = new Executor(instance, await dialectFor(name, driver, connection), driver, ownsPool, options);
@@ -56,20 +96,25 @@ async function open(instance: Knex, ownsPool: boolean, options: ConnectOptions):
 }
 
 export async function connect(target: ConnectTarget, options: ConnectOptions): Promise<Executor> {
-  if (!target || !['string', 'object', 'function'].includes(typeof target)) {
-    throw new UsageError(
-      `Database.connect needs a URL, a knex configuration or a knex instance, not ${target === '' ? 'an empty string' : kindOf(target)}.`,
-    );
-  }
-  const ownsPool = typeof target !== 'function';
-  if (!ownsPool && options.pool)
-    throw new UsageError("The pool of the application's own knex instance is configured there.");
-  let instance: Knex | undefined;
+  const maxLagMs = wholeNumber('maxReplicaLagMs', options.maxReplicaLagMs ?? 10_000, 100);
+  if (!Array.isArray(options.replicas ?? [])) throw new UsageError('The option replicas is a list.');
+  const servers: Server[] = [];
   try {
-    instance = ownsPool ? knex(knexConfig(target, options.pool)) : target;
-    return await open(instance, ownsPool, options);
+    for (const each of [target, ...(options.replicas ?? [])]) servers.push(serverAt(each, options));
+    const [primary, ...copies] = servers as [Server, ...Server[]];
+    if (copies.some(({ name }) => name !== primary.name))
+      throw new UsageError(`Every replica must use the primary's driver, ${primary.name}.`);
+    const executor = await open(primary, options);
+    if (copies.length === 0) return executor;
+    const replicas = copies.map(
+      ({ instance, driver, ownsPool }, index) =>
+        new Executor(instance, executor.dialect, driver, ownsPool, options, index),
+    );
+    executor.replicas = new Replicas(executor, replicas, maxLagMs);
+    await executor.replicas.start();
+    return executor;
   } catch (error) {
-    if (ownsPool) await instance?.destroy();
-    throw error instanceof SluiceError ? error : connectionFailure(error);
+    for (const { instance, ownsPool } of servers) if (ownsPool) await instance.destroy();
+    throw connectionFailure(error);
   }
 }

@@ -4,7 +4,7 @@ import { stateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import { type Context, enter, type Limits, withoutTransaction } from '../execution/context';
 import type { Executor } from '../execution/executor';
-import { knexInside } from '../execution/knex-bridge';
+import { knexInSandbox, knexInside } from '../execution/knex-bridge';
 import { narrowed } from '../execution/limits';
 import { listOf } from '../expression/ordering';
 import { queryFrom, type QueryFrom } from '../query/query';
@@ -61,7 +61,7 @@ export class Database extends TableWrites {
   /** Plain knex. Inside a transaction or unit of work it is that transaction, so read it anew for each use. */
   get knex(): Knex {
     const context = this.context();
-    if (!context.transaction) return this.executor.knex;
+    if (!context.transaction) return this.executor.pool.isSandbox ? knexInSandbox(this.executor) : this.executor.knex;
     if (!this.transactors.has(context)) this.transactors.set(context, knexInside(context, context.transaction));
     return this.transactors.get(context)!;
   }
@@ -123,7 +123,12 @@ export class Database extends TableWrites {
   /** Runs `work` outside the ambient transaction, unit of work and limits. For timers and jobs that outlive them. */
   outsideTransaction<T>(work: () => T): T {
     return enter(
-      { ...withoutTransaction(this.context()), transaction: this.executor.root.transaction, limits: undefined },
+      {
+        ...withoutTransaction(this.context()),
+        transaction: this.executor.root.transaction,
+        limits: undefined,
+        isAdmitted: false,
+      },
       work,
     );
   }
@@ -151,6 +156,11 @@ export class Database extends TableWrites {
     return enter({ ...context, limits: narrowed(context.limits, limits) }, work);
   }
 
+  /** Keeps the reads of `work` off the replicas, so that they see every commit. */
+  async usePrimary<T>(work: () => T | Promise<T>): Promise<T> {
+    return enter({ ...this.context(), onPrimary: true }, work);
+  }
+
   /** Creates tables with their keys, indexes and checks, in any order. For changes to a live schema, use migrations. */
   async createTables(...tables: readonly TableOf[]): Promise<void> {
     return createTables(tables.map(modelOf), this.context());
@@ -166,7 +176,7 @@ export class Database extends TableWrites {
     const { transaction } = this.context();
     if (transaction?.live.isOpen && !transaction.session.owner)
       throw new UsageError('A Database cannot be closed from inside its own transaction.');
-    return this.executor.pool.close();
+    return this.executor.close();
   }
 
   /** @internal */

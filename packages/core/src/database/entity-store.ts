@@ -50,7 +50,7 @@ export class EntityStore implements FlushHost, QueryHost {
     const plan = filtered(planFor(table), amongKeys(by, [storedCells(state, by)!]));
     const ambient = this.executor.context();
     // No flush comes first: refreshing is how a stale entity gets ready for one.
-    const context = { ...ambient, unit: undefined };
+    const context = { ...ambient, unit: undefined, onPrimary: true };
     const withDeleted =
       table.roles.deletedAt !== undefined && storedCells(state, [table.roles.deletedAt]) !== undefined;
     const [row] = await rowsOf(selectNode(toSelect({ ...plan, withDeleted }, plan.selection.outputs)), context);

@@ -21,7 +21,7 @@ async function apply(statements: readonly DdlStatement[], outer: Context): Promi
     }
   };
   if (executor.dialect.ddl.transactional) return atomically(outer, run);
-  if (outer.transaction)
+  if (outer.transaction || executor.pool.isSandbox)
     unsupported(executor.dialect, 'creating or dropping tables inside a transaction, which it would commit');
   return run(outer);
 }

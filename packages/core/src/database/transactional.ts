@@ -1,1 +1,3 @@
-export {};
+export type { TransactionEvent } from '../execution/events';
+export { beginTestTransaction, type TestTransaction } from './test-transaction';
+export { Transactional, type TransactionalOptions } from './transactional-decorator';

@@ -24,6 +24,9 @@ export interface DriverError {
   readonly constraint?: string;
   readonly column?: string;
   readonly detail?: string;
+  readonly severity?: string;
+  readonly routine?: string;
+  readonly where?: string;
 }
 
 const FAULTS = {
@@ -68,6 +71,9 @@ export function databaseError(
     cause,
   });
 }
+
+/** SQLite ends a transaction by itself after some errors, and then refuses ROLLBACK. */
+export const isAlreadyRolledBack = ({ message }: DriverError): boolean => message.includes('no transaction is active');
 
 export function isSocketError({ code }: DriverError): boolean {
   return code !== undefined && /^E(CONNRESET|CONNREFUSED|CONNABORTED|PIPE|TIMEDOUT|HOSTUNREACH|NETUNREACH)$/.test(code);

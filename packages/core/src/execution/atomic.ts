@@ -12,6 +12,18 @@ function inside<T>(context: Context, work: Work<T>): (transaction: Transaction) 
   };
 }
 
+/** Makes `close` wait for all of `work`, which may go on using the database meanwhile. */
+export async function keepingOpen<T>(context: Context, work: (admitted: Context) => Promise<T>): Promise<T> {
+  const { pool } = context.executor;
+  pool.assertOpen(context.isAdmitted);
+  pool.hold();
+  try {
+    return await work({ ...context, isAdmitted: true });
+  } finally {
+    pool.letGo();
+  }
+}
+
 /** Runs `work` in a transaction of its own, whatever is ambient. */
 export async function inNewTransaction<T>(
   context: Context,
@@ -19,18 +31,17 @@ export async function inNewTransaction<T>(
   eager: boolean,
   work: Work<T>,
 ): Promise<T> {
-  const { executor } = context;
   if (context.after) await context.after;
-  const transaction = new Transaction(new Session(executor, mode, eager));
-  if (!context.transaction) executor.pool.assertOpen();
-  executor.pool.hold();
-  try {
-    const value = await transaction.run(inside(context, work));
+  return keepingOpen(context, async (admitted) => {
+    const session = new Session(context.executor, mode, eager);
+    session.limits = context.limits;
+    const transaction = new Transaction(session);
+    // What follows from a transaction that writes, such as an afterCommit hook, must see what it wrote.
+    const onPrimary = context.onPrimary || !mode.readOnly;
+    const value = await transaction.run(inside({ ...admitted, after: undefined, onPrimary }, work));
     await transaction.settle(true);
     return value;
-  } finally {
-    executor.pool.letGo();
-  }
+  });
 }
 
 /** Stores all of `work` or none of it. After a failure, a transaction around it goes on. */

@@ -30,6 +30,10 @@ export interface Context {
   readonly limits: Limits | undefined;
   /** Set for work that has outlived a transaction which is still committing. It waits for that, and fails with it. */
   readonly after?: Promise<void> | undefined;
+  /** Reads stay off the replicas. */
+  readonly onPrimary?: boolean;
+  /** This follows from a transaction that `close` waits for, so it may go on while the `Database` closes. */
+  readonly isAdmitted?: boolean;
 }
 
 export function withoutTransaction(context: Context): Context {

@@ -21,6 +21,10 @@ export interface Result {
 export interface DriverOptions {
   /** Sluice made the pool, so it may set up the connections. */
   readonly ownsPool: boolean;
+  /** Whether a connection is one session on the server, which remembers what it has prepared. */
+  readonly preparedStatements: boolean;
+  /** The application's own way to open a socket to the server. */
+  readonly stream: unknown;
 }
 
 /** Runs statements on one driver's connections, preparing each once. */
@@ -40,14 +44,18 @@ export interface Driver<C extends Connection = Connection> {
     connection: C,
     connect: (use: (other: Connection) => Promise<unknown>) => Promise<void>,
   ): void | Promise<void>;
+  /** Closes the socket of a connection that no longer answers, which fails the statement that waits on it. */
+  sever?(connection: C): void;
   /** Whether an error only says that a statement must be prepared again, which the next run will do. */
   isOutdatedPlan?(error: unknown): boolean;
-  /** Whether a synchronous error only says that another connection has the file, so that the statement should wait. */
+  /** Whether an error only says that another connection has the file, so that the statement should wait. */
   isBusy?(error: unknown): boolean;
   /** Set where `run` is synchronous, so that a connection which nobody holds can be used without taking it. */
   isOpen?(connection: C): boolean;
-  /** Called when anyone takes a connection from Sluice's own pool. */
-  onAcquire?(connection: C): void;
+  /** Called when plain knex takes a connection from Sluice's own pool. */
+  onKnexAcquire?(connection: C): void;
+  /** Queries for how many bytes of its log a primary has written, and a replica has replayed. */
+  readonly logPositions?: { readonly written: string; readonly replayed: string };
 }
 
 /** PostgreSQL plans each one in memory, and MySQL allows 16,382 on the whole server. */
@@ -55,6 +63,11 @@ export const PREPARED_PER_CONNECTION = 200;
 
 /** How long a SQLite statement waits for a file that another connection has locked. */
 export const BUSY_TIMEOUT_MS = 5000;
+
+/** How long a statement that was cancelled may take to answer, before its connection counts as lost. */
+export const CANCEL_TIMEOUT_MS = 5000;
+
+export const noAnswer = (): Error => Object.assign(new Error('The server did not answer.'), { code: 'ETIMEDOUT' });
 
 export const NO_ROWS: readonly Row[] = [];
 

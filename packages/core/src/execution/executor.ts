@@ -2,25 +2,14 @@ import type { Knex } from 'knex';
 import { type Bound, Compiler, driverValues, type Statement } from '../dialects/compiler';
 import type { Dialect } from '../dialects/dialect';
 import type { DriverError } from '../dialects/driver-errors';
-import { ConnectionError, SluiceError, UsageError } from '../errors/errors';
+import { CommitUnknownError, ConnectionError, SluiceError, UsageError } from '../errors/errors';
 import type { StatementNode } from '../expression/write-node';
 import { ambientContext, type Context, type Limits, withoutTransaction } from './context';
 import type { Connection, Driver, Result, Row } from './driver';
+import { type QueryEvent, queryChannel, warn } from './events';
 import { patiently, underLimits } from './limits';
 import { Pool } from './pool';
-import type { Transaction } from './transaction';
-
-/** One statement that has run. A batch that SQLite runs row by row is one event. */
-export interface QueryEvent {
-  readonly sql: string;
-  readonly durationMs: number;
-  /** The rows read or written. */
-  readonly rowCount: number;
-  /** The bound values, only under `logValues`. For a batch run row by row, a list for each row. */
-  readonly values?: readonly unknown[];
-  /** Set when it failed. */
-  readonly error?: SluiceError;
-}
+import type { Replicas } from './replicas';
 
 export interface Logging {
   /** Hears of each statement once it has run. An error that it throws becomes a process warning. */
@@ -31,17 +20,21 @@ export interface Logging {
 
 type Send = (connection: Connection) => Result | Promise<Result>;
 
-export function warn(what: string, error: unknown): void {
-  process.emitWarning(`${what}: ${String(error)}`, {
-    type: 'SluiceWarning',
-    detail: (error as Error | undefined)?.stack,
+export type { QueryEvent } from './events';
+
+/** For a COMMIT, or a write outside a transaction, that was sent and got no answer. */
+export function outcomeUnknown({ cause }: ConnectionError): CommitUnknownError {
+  return new CommitUnknownError('The connection was lost while committing, so the work may or may not be stored.', {
+    cause,
   });
 }
 
 /** Runs statements: on the ambient transaction, or on a connection borrowed for each. */
 export class Executor {
   readonly compiler: Compiler;
-  readonly pool: Pool;
+  /** A test's transaction takes its place for a while. */
+  pool: Pool;
+  replicas: Replicas | undefined;
   /** The context outside every callback. */
   root: Context;
 
@@ -51,6 +44,7 @@ export class Executor {
     readonly driver: Driver,
     ownsPool: boolean,
     private readonly logging: Logging,
+    readonly replicaIndex?: number,
   ) {
     this.compiler = new Compiler(dialect);
     this.pool = new Pool(knex, driver, ownsPool);
@@ -78,14 +72,21 @@ export class Executor {
 
   run(statement: Statement, values: readonly unknown[], context: Context): Result | Promise<Result> {
     const encoded = driverValues(statement, values, context.scopes);
-    return this.dispatch(statement, encoded, context, (connection) => this.driver.run(connection, statement, encoded));
+    const replica = this.replicas?.pick(statement, context);
+    if (!replica) return this.runHere(statement, encoded, context);
+    return this.replicas!.read(replica, (executor) => executor.runHere(statement, encoded, context));
+  }
+
+  /** The context in which a stream reads: on a replica, where one may serve the statement. */
+  forStream(statement: Statement, context: Context): Context {
+    const replica = this.replicas?.pick(statement, context);
+    return replica ? { ...context, executor: replica.executor } : context;
   }
 
   /** Runs one statement for each list of driver values. More than one needs a transaction around it. */
   runEach(statement: Statement, lists: readonly (readonly unknown[])[], context: Context): Result | Promise<Result> {
     const { driver } = this;
-    if (lists.length === 1)
-      return this.dispatch(statement, lists[0]!, context, (connection) => driver.run(connection, statement, lists[0]!));
+    if (lists.length === 1) return this.runHere(statement, lists[0]!, context);
     const oneByOne = async (connection: Connection): Promise<Result> => {
       const rows: Row[] = [];
       let count = 0;
@@ -122,11 +123,11 @@ export class Executor {
     limits: Limits | undefined,
     send: Send,
   ): Result | Promise<Result> {
-    const started = this.logging.onQuery ? performance.now() : 0;
-    const attempt = (): Result | Promise<Result> => patiently(this.driver, () => send(connection), limits?.signal);
+    const started = this.startTime();
+    const attempt = (): Result | Promise<Result> => send(connection);
     let result: Result | Promise<Result>;
     try {
-      result = limits ? underLimits(limits, this, connection, attempt) : attempt();
+      result = limits ? underLimits(limits, this, connection, attempt) : patiently(this.driver, attempt);
     } catch (error) {
       return this.failed(connection, statement, logged, started, error);
     }
@@ -135,6 +136,15 @@ export class Executor {
       (value) => this.succeeded(statement, logged, started, value),
       (error: unknown) => this.failed(connection, statement, logged, started, error),
     );
+  }
+
+  /** Waits for work in flight. */
+  async close(): Promise<void> {
+    await Promise.all([this.replicas?.close(), this.pool.close()]);
+  }
+
+  private runHere(statement: Statement, encoded: readonly unknown[], context: Context): Result | Promise<Result> {
+    return this.dispatch(statement, encoded, context, (connection) => this.driver.run(connection, statement, encoded));
   }
 
   private route(
@@ -147,33 +157,40 @@ export class Executor {
     if (transaction?.carries(statement))
       return transaction.use((connection) => this.send(connection, statement, logged, limits, send));
     const idle = limits ? undefined : this.pool.idle();
-    const started = idle && this.logging.onQuery ? performance.now() : 0;
+    const started = idle ? this.startTime() : 0;
     try {
       if (idle) return this.succeeded(statement, logged, started, send(idle) as Result);
     } catch (error) {
       // Waiting for a busy file needs a connection that is held.
       if (!this.driver.isBusy?.(error)) this.failed(idle!, statement, logged, started, error);
     }
-    const result = this.borrow(statement, logged, limits, transaction, send);
+    const result = this.borrow(statement, logged, context, send);
     return transaction?.session.before(result) ?? result;
   }
 
   private async borrow(
     statement: Statement,
     logged: readonly unknown[],
-    limits: Limits | undefined,
-    transaction: Transaction | undefined,
+    { limits, isAdmitted }: Context,
     send: Send,
   ): Promise<Result> {
-    const connection = await this.pool.acquire(transaction !== undefined);
-    try {
-      return await this.send(connection, statement, logged, limits, send);
-    } catch (error) {
-      if (!this.driver.isOutdatedPlan?.((error as Error).cause ?? {})) throw error;
-      return await this.send(connection, statement, logged, limits, send);
-    } finally {
-      this.pool.release(connection);
+    const { pool } = this;
+    for (let isRepeat = false; ; isRepeat = true) {
+      const connection = await pool.acquire(isAdmitted, limits?.signal);
+      try {
+        return await this.send(connection, statement, logged, limits, send);
+      } catch (error) {
+        if (statement.writes && error instanceof ConnectionError) throw outcomeUnknown(error);
+        if (isRepeat || !this.driver.isOutdatedPlan?.((error as Error).cause)) throw error;
+      } finally {
+        pool.release(connection);
+      }
     }
+  }
+
+  /** 0 when nobody listens, so that the clock is not read. */
+  private startTime(): number {
+    return this.logging.onQuery || queryChannel.hasSubscribers ? performance.now() : 0;
   }
 
   private succeeded(statement: Statement, logged: readonly unknown[], started: number, result: Result): Result {
@@ -202,16 +219,19 @@ export class Executor {
     rowCount: number,
     error?: SluiceError,
   ): void {
+    if (started === 0) return;
     const { onQuery, logValues } = this.logging;
-    if (!onQuery) return;
+    const event: QueryEvent = {
+      sql,
+      durationMs: performance.now() - started,
+      rowCount,
+      ...(logValues && { values }),
+      ...(error && { error }),
+      ...(this.replicaIndex !== undefined && { replica: this.replicaIndex }),
+    };
+    if (queryChannel.hasSubscribers) queryChannel.publish(event);
     try {
-      onQuery({
-        sql,
-        durationMs: performance.now() - started,
-        rowCount,
-        ...(logValues && { values }),
-        ...(error && { error }),
-      });
+      onQuery?.(event);
     } catch (thrown) {
       // The statement has run. Failing its caller now would report a stored change as lost.
       warn('onQuery threw', thrown);

@@ -1,12 +1,12 @@
 import type { Knex } from 'knex';
-import { ConnectionError, UsageError } from '../errors/errors';
+import { ConnectionError, SluiceError, UsageError } from '../errors/errors';
 import type { Connection, Driver } from './driver';
+import { aborted } from './limits';
 
 interface TarnPool {
   max?: number;
   acquire(): { promise: Promise<Connection> };
   release(connection: Connection): void;
-  on?(event: 'acquireSuccess', listener: (id: number, connection: Connection) => void): void;
   numUsed?(): number;
   numPendingAcquires?(): number;
   numPendingValidations?(): number;
@@ -16,17 +16,18 @@ interface TarnPool {
 export interface KnexClient {
   driverName: string;
   pool?: TarnPool;
+  connectionSettings?: { connectionString?: string; preparedStatements?: unknown; stream?: unknown };
   acquireConnection(): Promise<Connection>;
   releaseConnection(connection: Connection): Promise<void>;
   acquireRawConnection(): Promise<Connection>;
   destroyRawConnection(connection: Connection): Promise<void>;
   query(connection: Connection, query: unknown): Promise<unknown>;
-  on(event: 'query', listener: (query: { sql: string }) => void): void;
 }
 
 export const clientOf = (knex: Knex): KnexClient => knex.client as KnexClient;
 
-export function connectionFailure(error: unknown): ConnectionError {
+export function connectionFailure(error: unknown): SluiceError {
+  if (error instanceof SluiceError) return error;
   const { message, code } = error as { message?: string; code?: string };
   if (message?.startsWith('operation timed out')) {
     return new ConnectionError(
@@ -39,9 +40,12 @@ export function connectionFailure(error: unknown): ConnectionError {
 
 /** Lends the connections of knex's pool. */
 export class Pool {
+  /** Everything runs inside a test's transaction, where a transaction is a savepoint. */
+  readonly isSandbox: boolean = false;
   private last: Connection | undefined;
   private lent = 0;
   private closing: Promise<void> | undefined;
+  private isDrained = false;
   private onIdle: (() => void) | undefined;
   private readonly client: KnexClient;
 
@@ -51,8 +55,13 @@ export class Pool {
     private readonly owned: boolean,
   ) {
     this.client = clientOf(knex);
-    if (owned && driver.onAcquire)
-      this.client.pool?.on?.('acquireSuccess', (_, connection) => driver.onAcquire!(connection));
+    if (!owned || !driver.onKnexAcquire) return;
+    const acquire = this.client.acquireConnection.bind(this.client);
+    this.client.acquireConnection = async () => {
+      const connection = await acquire();
+      driver.onKnexAcquire!(connection);
+      return connection;
+    };
   }
 
   get size(): number | undefined {
@@ -70,12 +79,12 @@ export class Pool {
   }
 
   /** `continues` is set for work that began before `close` was called. */
-  async acquire(continues = false): Promise<Connection> {
-    const { pool } = this.client;
-    if (!pool || (this.closing && !continues)) throw new UsageError('This Database is closed.');
+  async acquire(continues = false, signal?: AbortSignal): Promise<Connection> {
+    this.assertOpen(continues);
+    if (signal?.aborted) throw aborted(signal);
     this.hold();
     try {
-      return (this.last = await pool.acquire().promise);
+      return (this.last = await (signal ? this.takeUnless(signal) : this.take()));
     } catch (error) {
       this.letGo();
       throw connectionFailure(error);
@@ -83,7 +92,7 @@ export class Pool {
   }
 
   release(connection: Connection): void {
-    this.client.pool?.release(connection);
+    this.giveBack(connection);
     this.letGo();
   }
 
@@ -96,8 +105,8 @@ export class Pool {
     if (--this.lent === 0) this.onIdle?.();
   }
 
-  assertOpen(): void {
-    if (this.closing) throw new UsageError('This Database is closed.');
+  assertOpen(continues = false): void {
+    if (this.isDrained || (this.closing && !continues)) throw this.closedError();
   }
 
   /** Opens a connection outside the pool, which may be exhausted. */
@@ -110,7 +119,37 @@ export class Pool {
   close(): Promise<void> {
     return (this.closing ??= (async () => {
       if (this.lent > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
+      this.isDrained = true;
       if (this.owned) await this.knex.destroy();
     })());
+  }
+
+  protected take(): Promise<Connection> {
+    const { pool } = this.client;
+    if (pool) return pool.acquire().promise;
+    throw new UsageError(
+      this.knex.isTransaction
+        ? 'This Database was connected to a knex transaction, and has no connection outside that one.'
+        : 'The knex instance of this Database has been destroyed.',
+    );
+  }
+
+  protected giveBack(connection: Connection): void {
+    this.client.pool?.release(connection);
+  }
+
+  protected closedError(): UsageError {
+    return new UsageError('This Database is closed.');
+  }
+
+  private takeUnless(signal: AbortSignal): Promise<Connection> {
+    const taking = this.take();
+    return new Promise((resolve, reject) => {
+      const leave = (): void => reject(aborted(signal));
+      signal.addEventListener('abort', leave);
+      void taking
+        .then((connection) => (signal.aborted ? this.giveBack(connection) : resolve(connection)), reject)
+        .finally(() => signal.removeEventListener('abort', leave));
+    });
   }
 }

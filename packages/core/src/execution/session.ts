@@ -1,16 +1,25 @@
 import type { Knex } from 'knex';
-import { plainStatement } from '../dialects/compiler';
+import { plainStatement, type Statement } from '../dialects/compiler';
 import type { TransactionMode } from '../dialects/dialect';
-import { CommitUnknownError, ConnectionError, TransactionError } from '../errors/errors';
+import { isAlreadyRolledBack } from '../dialects/driver-errors';
+import { ConnectionError, TransactionError } from '../errors/errors';
+import type { Limits } from './context';
 import type { Connection, Result } from './driver';
-import type { Executor } from './executor';
-import { clientOf } from './pool';
+import { type Executor, outcomeUnknown } from './executor';
+import { clientOf, type Pool } from './pool';
 
-const COMMIT = plainStatement('commit', true);
-const ROLLBACK = plainStatement('rollback', true);
+const REAL = { commit: plainStatement('commit', true), rollback: plainStatement('rollback', true) };
+const IN_SANDBOX = {
+  begin: ['savepoint sluice_work'],
+  commit: plainStatement('release savepoint sluice_work'),
+  rollback: plainStatement('rollback to savepoint sluice_work'),
+};
 
 /** A transaction's hold on its connection, which it takes only when it first needs one. */
 export class Session {
+  /** These end the waits for a connection and for SQLite's write lock. COMMIT and ROLLBACK are never cut short. */
+  limits: Limits | undefined;
+  private readonly pool: Pool;
   private beginning: Promise<Connection> | undefined;
   private connection: Connection | undefined;
   private earlyReads: Set<Promise<unknown>> | undefined;
@@ -22,10 +31,12 @@ export class Session {
     public eager: boolean,
     /** The application's own transaction, which it begins and ends. */
     readonly owner?: Knex.Transaction,
-  ) {}
+  ) {
+    this.pool = executor.pool;
+  }
 
   get begun(): boolean {
-    return this.beginning !== undefined;
+    return this.beginning !== undefined || this.owner !== undefined;
   }
 
   get carriesReads(): boolean {
@@ -44,10 +55,16 @@ export class Session {
     return read.finally(() => reads.delete(read));
   }
 
-  control(connection: Connection, sql: string | typeof COMMIT): Result | Promise<Result> {
+  control(connection: Connection, sql: string | Statement, limits?: Limits): Result | Promise<Result> {
     const { executor } = this;
     const statement = typeof sql === 'string' ? plainStatement(sql) : sql;
-    return executor.send(connection, statement, [], undefined, () => executor.driver.run(connection, statement, []));
+    return executor.send(connection, statement, [], limits, () => executor.driver.run(connection, statement, []));
+  }
+
+  /** Begins anew on the same connection, after the first statement has failed. */
+  async restart(connection: Connection): Promise<void> {
+    await this.control(connection, this.endings.rollback);
+    await this.sendBegin(connection);
   }
 
   async commit(): Promise<void> {
@@ -56,14 +73,11 @@ export class Session {
     // A connection known to be lost cannot have committed.
     const wasLost = connection.__knex__disposed !== undefined;
     try {
-      const { rolledBack } = await this.control(connection, COMMIT);
+      const { rolledBack } = await this.control(connection, this.endings.commit);
       if (rolledBack)
         throw new TransactionError('The database rolled the transaction back, because a statement in it had failed.');
     } catch (error) {
-      if (wasLost || !(error instanceof ConnectionError)) throw error;
-      throw new CommitUnknownError('The connection was lost during COMMIT, so the work may or may not be stored.', {
-        cause: error.cause,
-      });
+      throw !wasLost && error instanceof ConnectionError ? outcomeUnknown(error) : error;
     }
     await this.release(connection);
   }
@@ -73,20 +87,32 @@ export class Session {
     const { connection } = this;
     if (!connection) return;
     try {
-      if (!connection.__knex__disposed) await this.control(connection, ROLLBACK);
+      if (!connection.__knex__disposed) await this.control(connection, this.endings.rollback);
     } catch (error) {
       // Either the connection is gone, and has been marked so, or SQLite has already rolled back by itself.
-      if (!/no transaction is active/.test((error as Error).message)) connection.__knex__disposed = error;
+      if (!isAlreadyRolledBack(error as Error)) connection.__knex__disposed = error;
     }
     await this.release(connection);
+  }
+
+  private get endings(): typeof REAL {
+    return this.pool.isSandbox ? IN_SANDBOX : REAL;
+  }
+
+  private async sendBegin(connection: Connection): Promise<void> {
+    const { dialect, driver } = this.executor;
+    // Only SQLite's BEGIN waits. Cancelling another would leave it unknown whether the transaction is open.
+    const limits = driver.isBusy && this.limits;
+    for (const sql of this.pool.isSandbox ? IN_SANDBOX.begin : dialect.begin(this.mode))
+      await this.control(connection, plainStatement(sql, sql.startsWith('begin')), limits);
   }
 
   private async open(): Promise<Connection> {
     if (this.owner) return (this.connection = await clientOf(this.owner).acquireConnection());
     if (this.earlyReads?.size) await Promise.allSettled(this.earlyReads);
-    const connection = await this.executor.pool.acquire(true);
+    const connection = await this.pool.acquire(true, this.limits?.signal);
     try {
-      for (const sql of this.executor.dialect.begin(this.mode)) await this.control(connection, sql);
+      await this.sendBegin(connection);
     } catch (error) {
       await this.release(connection);
       throw error;
@@ -101,6 +127,6 @@ export class Session {
     } catch (error) {
       connection.__knex__disposed = error;
     }
-    this.executor.pool.release(connection);
+    this.pool.release(connection);
   }
 }

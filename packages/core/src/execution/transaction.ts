@@ -1,7 +1,7 @@
 import type { Statement } from '../dialects/compiler';
 import { TransactionError } from '../errors/errors';
 import type { Connection } from './driver';
-import { warn } from './executor';
+import { transactionChannel, type TransactionEvent, warn } from './events';
 import type { Session } from './session';
 
 interface Reaction {
@@ -31,6 +31,7 @@ export class Transaction {
   private readonly waiting: (() => void)[] = [];
   private savepoint: string | undefined;
   private failure: { readonly error: unknown } | undefined;
+  private isBlank = true;
   private busy = false;
   private closed = false;
   /** Where late work is handed over: settles with the transaction, and rejects if that was rolled back. */
@@ -97,7 +98,16 @@ export class Transaction {
     if (turn) await turn;
     try {
       this.assertUnspoiled();
-      return await send(await this.connection());
+      const connection = await this.connection();
+      const { scope } = this;
+      if (!scope.isBlank) return await send(connection);
+      scope.isBlank = false;
+      try {
+        return await send(connection);
+      } catch (error) {
+        await scope.restartAfter(error, connection);
+        return await send(connection);
+      }
     } catch (error) {
       this.spoil(error);
       throw error;
@@ -114,6 +124,7 @@ export class Transaction {
     if (turn) await turn;
     try {
       this.assertUnspoiled();
+      if (kind === 'savepoint') this.scope.isBlank = false;
       return await new Transaction(this.session, this, kind === 'section').run(body);
     } finally {
       this.passTurn();
@@ -122,20 +133,25 @@ export class Transaction {
 
   /** Runs `body`, then commits if it resolved and nothing has spoiled the transaction, and otherwise rolls back. */
   async run<T>(body: (transaction: Transaction) => Promise<T>): Promise<T> {
+    const started = transactionChannel.hasSubscribers && this.scope === this ? performance.now() : 0;
+    if (started) this.publish('begin', 0);
     try {
       const value = await body(this);
       await this.close();
       if (this.scope === this) await this.commit();
+      if (started) this.publish('commit', performance.now() - started);
       return value;
     } catch (error) {
       await this.close();
       if (this.scope === this) await this.rollback();
+      if (started) this.publish('rollback', performance.now() - started, { error });
       throw error;
     }
   }
 
   /** Runs what waited for the outcome. An error here cannot undo the commit, so it must not look like a failed one. */
   async settle(committed: boolean): Promise<void> {
+    this.closed = true;
     if (!committed) return this.undo();
     for (const { afterCommit } of this.reactions.splice(0)) {
       try {
@@ -162,6 +178,20 @@ export class Transaction {
     throw new TransactionError(
       'This transaction has ended. Await all work that is started inside it, or run the work outside it with db.outsideTransaction(fn).',
     );
+  }
+
+  private publish(phase: TransactionEvent['phase'], durationMs: number, failure?: { error: unknown }): void {
+    const event: TransactionEvent = { phase, id: this.id, parentId: this.parent?.scope.id, durationMs, ...failure };
+    transactionChannel.publish(event);
+  }
+
+  /** A first statement that only has to be prepared again loses nothing by starting over. Other errors are thrown. */
+  private async restartAfter(error: unknown, connection: Connection): Promise<void> {
+    const { session } = this;
+    if (!session.executor.driver.isOutdatedPlan?.((error as Error | undefined)?.cause)) throw error;
+    if (this.parent) await session.control(connection, `rollback to savepoint ${this.savepoint}`);
+    else if (session.owner) throw error;
+    else await session.restart(connection);
   }
 
   private assertUnspoiled(): void {

@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DeadlockError, SerializationError, StaleEntityError, TransactionError } from '../errors/errors';
+import type { DriverError } from '../dialects/driver-errors';
+import { DeadlockError, SerializationError, SluiceError, StaleEntityError, TransactionError } from '../errors/errors';
 import { wholeNumber } from '../errors/misfit';
+import type { Executor } from '../execution/executor';
 
 /** When and how often a transaction is run again. */
 export interface RetryOptions {
@@ -14,16 +16,22 @@ export interface RetryOptions {
 
 const LONGEST_DELAY_MS = 1000;
 
-function isTransient(error: unknown, onStale: boolean): boolean {
-  if (error instanceof TransactionError) return isTransient(error.cause, onStale);
-  return (
-    error instanceof DeadlockError ||
-    error instanceof SerializationError ||
-    (onStale && error instanceof StaleEntityError)
-  );
+function isTransient(error: unknown, onStale: boolean, executor: Executor): boolean {
+  if (error instanceof TransactionError) return isTransient(error.cause, onStale, executor);
+  if (error instanceof DeadlockError || error instanceof SerializationError) return true;
+  if (error instanceof StaleEntityError) return onStale;
+  if (error instanceof SluiceError) return executor.driver.isOutdatedPlan?.(error.cause) ?? false;
+  // A query through db.knex fails with the driver's own error.
+  const { code, message } = (error ?? {}) as Partial<DriverError>;
+  if (typeof code !== 'string' || typeof message !== 'string') return false;
+  return isTransient(executor.dialect.translateError(error as DriverError, ''), false, executor);
 }
 
-export async function retrying<T>(retry: true | RetryOptions, attempt: () => Promise<T>): Promise<T> {
+export async function retrying<T>(
+  retry: true | RetryOptions,
+  executor: Executor,
+  attempt: () => Promise<T>,
+): Promise<T> {
   const { attempts = 5, delayMs = 10, onStale = false } = retry === true ? {} : retry;
   wholeNumber('retry.attempts', attempts, 1);
   wholeNumber('retry.delayMs', delayMs);
@@ -31,7 +39,7 @@ export async function retrying<T>(retry: true | RetryOptions, attempt: () => Pro
     try {
       return await attempt();
     } catch (error) {
-      if (made >= attempts || !isTransient(error, onStale)) throw error;
+      if (made >= attempts || !isTransient(error, onStale, executor)) throw error;
       // A random share of the delay keeps the same two transactions from meeting again.
       await sleep(Math.random() * Math.min(LONGEST_DELAY_MS, delayMs * 2 ** (made - 1)));
     }

@@ -2,7 +2,7 @@ import type { Knex } from 'knex';
 import { ISOLATION_LEVELS, type IsolationLevel } from '../dialects/dialect';
 import { UnsupportedError, UsageError } from '../errors/errors';
 import { expected, invalidValue, oneOf } from '../errors/misfit';
-import { atomically, inNewTransaction, type Work } from '../execution/atomic';
+import { atomically, inNewTransaction, keepingOpen, type Work } from '../execution/atomic';
 import { type Context, enter, type Limits, withoutTransaction } from '../execution/context';
 import { transactionOwnedBy } from '../execution/knex-bridge';
 import { aborted, narrowed } from '../execution/limits';
@@ -89,6 +89,7 @@ function contextFor(ambient: Context, { independent, join, scope, ...limits }: T
       : `${executor.dialect.label} has one writer at a time`;
     throw new UnsupportedError(`An independent transaction would wait forever for the one around it, as ${why}.`);
   }
+  if (independent && join) throw new UsageError('A transaction cannot both be independent and join another.');
   let context = independent ? withoutTransaction(ambient) : ambient;
   if (join && transaction?.session.owner !== join)
     context = { ...withoutTransaction(ambient), transaction: transactionOwnedBy(join, executor) };
@@ -106,20 +107,23 @@ export async function runTransaction<T>(
   const context = contextFor(ambient, options);
   const { readOnly, retry } = options;
   const isolation = options.isolation && oneOf('isolation', options.isolation, ISOLATION_LEVELS);
+  const lateWork = oneOf('lateWork', options.lateWork ?? 'refuse', ['refuse', 'autocommit']);
   const body: Work<T> = async (inner) => {
-    if (isolation) await inner.transaction.use(() => undefined);
+    if (inner.limits?.signal?.aborted) throw aborted(inner.limits.signal);
+    if (isolation) await inner.transaction.connection();
     return runBody(host, inner, needsUnit, work);
   };
   if (!context.transaction) {
     const handingOver: Work<T> = (inner) => (inner.transaction.handOverLateWork(), body(inner));
-    const attempt = (): Promise<T> =>
+    const attempt = (outer: Context): Promise<T> =>
       inNewTransaction(
-        context,
+        outer,
         { isolation, readOnly },
         !needsUnit || isolation !== undefined,
-        options.lateWork === 'autocommit' ? handingOver : body,
+        lateWork === 'autocommit' ? handingOver : body,
       );
-    return retry ? retrying(retry, attempt) : attempt();
+    if (!retry) return attempt(context);
+    return keepingOpen(context, (admitted) => retrying(retry, host.executor, () => attempt(admitted)));
   }
   const { session } = context.transaction;
   if (isolation && isolation !== session.mode.isolation) {

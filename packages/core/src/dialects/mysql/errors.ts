@@ -13,7 +13,7 @@ const ERRNOS: Readonly<Record<Fault, readonly number[]>> = {
   serialization: [1020],
   lockTimeout: [1205, 3572],
   timeout: [1317, 1969, 3024],
-  connection: [1053, 1927, 4031],
+  connection: [1047, 1053, 1927, 4031],
   value: [1264, 1265, 1292, 1365, 1366, 1406, 1690, 3140],
 };
 

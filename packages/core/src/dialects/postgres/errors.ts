@@ -18,20 +18,29 @@ function faultOf(error: DriverError): Fault | undefined {
   const { code } = error;
   // The driver's own errors, such as a connection that ended, have no code.
   if (code === undefined) return /connection|not queryable/i.test(error.message) ? 'connection' : undefined;
-  if (isSocketError(error) || /^(080|57P0)/.test(code)) return 'connection';
+  if (isSocketError(error) || error.severity === 'FATAL' || /^(080|57P0)/.test(code)) return 'connection';
   return FAULTS[code] ?? (code.startsWith('22') ? 'value' : undefined);
 }
 
 function columnsOf({ column, detail = '' }: DriverError): string[] | undefined {
   if (column !== undefined) return [column];
+  // The error's table is the one that refers, and these would be the columns of the other.
+  if (/is (still )?referenced from table "[^"]*"\.$/.test(detail)) return undefined;
   const list = /^Key \((.+?)\)=\(/s.exec(detail)?.[1];
   return list
     ?.match(/"(?:[^"]|"")*"|[^, ][^,]*/g)
     ?.map((name) => (name.startsWith('"') ? name.slice(1, -1).replaceAll('""', '"') : name));
 }
 
+function explanationOf({ code = '', routine, message }: DriverError): string | undefined {
+  if (code === '26000' || code === '42P05')
+    return 'The server does not have the statements that this connection prepared. Behind a pooler in transaction mode, such as PgBouncer, connect with { preparedStatements: false }';
+  if (routine === 'RevalidateCachedQuery')
+    return 'A column changed its type after this statement was prepared; run the transaction again, or pass { retry }';
+  return /^(42|0A|25|2B|3D|3F|53|54)/.test(code) ? message : undefined;
+}
+
 export function translatePostgresError(error: DriverError): SluiceError {
-  const speaksOfNames = /^(42|0A|25|26|2B|3D|3F|53|54)/.test(error.code ?? '');
   const where = { table: error.table, constraint: error.constraint, columns: columnsOf(error) };
-  return databaseError(faultOf(error), error, where, speaksOfNames ? error.message : undefined);
+  return databaseError(faultOf(error), error, where, explanationOf(error));
 }

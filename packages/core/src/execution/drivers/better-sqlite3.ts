@@ -49,7 +49,7 @@ function readyFor(entry: Entry, statement: Statement): Prepared {
 
 /**
  * SQLite's own wait for a busy file would block the event loop, and with it a transaction of this process that holds
- * the lock. So on its own pool Sluice turns that wait off and polls, and turns it on again for whoever comes next.
+ * the lock. So on its own pool Sluice turns that wait off and polls, and turns it on again for plain knex.
  */
 export function betterSqlite3Driver({ ownsPool }: DriverOptions): Driver<SqliteConnection> {
   function preparedOn(connection: SqliteConnection, statement: Statement): Prepared {
@@ -93,7 +93,7 @@ export function betterSqlite3Driver({ ownsPool }: DriverOptions): Driver<SqliteC
     },
     isBusy: (error) => ownsPool && /^SQLITE_BUSY(_RECOVERY)?$/.test((error as DriverError).code ?? ''),
     isOpen: (connection) => connection.open,
-    onAcquire(connection) {
+    onKnexAcquire(connection) {
       const state = stateOf(connection);
       if (state.impatient && connection.open) connection.pragma(`busy_timeout = ${BUSY_TIMEOUT_MS}`);
       state.impatient = false;

@@ -6,6 +6,7 @@ import {
   type Driver,
   type DriverOptions,
   NO_ROWS,
+  noAnswer,
   perConnection,
   PREPARED_PER_CONNECTION,
   type Result,
@@ -17,6 +18,7 @@ type Callback = (error: Error | null, answer: Answer) => void;
 
 interface MysqlConnection extends Connection, EventEmitter {
   threadId: number;
+  stream: { destroy(error: Error): void };
   query(options: object, callback: Callback): void;
   execute(options: object, values: readonly unknown[], callback?: Callback): EventEmitter;
   unprepare(options: object): void;
@@ -105,14 +107,16 @@ export function mysql2Driver({ ownsPool }: DriverOptions): Driver<MysqlConnectio
 
   return {
     run(connection, statement, values) {
-      if (statement.slots.length === 0 && statement.outputs.length === 0) return query(connection, statement.sql);
       return zoned(connection, statement, () =>
-        settle((callback) => connection.execute(prepared(connection, statement), values, callback)),
+        statement.slots.length === 0 && statement.outputs.length === 0
+          ? query(connection, statement.sql)
+          : settle((callback) => connection.execute(prepared(connection, statement), values, callback)),
       );
     },
     scan: (connection, statement, values, sink) =>
       zoned(connection, statement, () => scan(connection, statement, values, sink)),
     cancel: (connection, connect) =>
       connect((other) => query(other as MysqlConnection, `kill query ${connection.threadId}`)),
+    sever: (connection) => connection.stream.destroy(noAnswer()),
   };
 }

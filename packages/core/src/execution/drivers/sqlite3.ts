@@ -1,8 +1,11 @@
 import { BoundedCache } from '../../dialects/bounded-cache';
 import type { Statement } from '../../dialects/compiler';
+import type { DriverError } from '../../dialects/driver-errors';
 import {
+  BUSY_TIMEOUT_MS,
   type Connection,
   type Driver,
+  type DriverOptions,
   NO_ROWS,
   perConnection,
   PREPARED_PER_CONNECTION,
@@ -14,12 +17,14 @@ interface Prepared {
   all(values: readonly unknown[], callback: (error: Error | null, rows: Row[]) => void): void;
   run(values: readonly unknown[], callback: (this: { changes: number }, error: Error | null) => void): void;
   each(values: readonly unknown[], onRow: (error: Error | null, row: Row) => void, onEnd: () => void): void;
+  reset(callback: () => void): void;
   finalize(callback?: () => void): void;
 }
 
 interface SqliteConnection extends Connection {
   prepare(sql: string, callback: (error: Error | null) => void): Prepared;
   close(callback: (error: Error | null) => void): void;
+  configure(option: 'busyTimeout', ms: number): void;
   interrupt(): void;
 }
 
@@ -59,10 +64,12 @@ async function withPrepared(
 
 function run(prepared: Prepared, { outputs }: Statement, values: readonly unknown[]): Promise<Result> {
   return new Promise((resolve, reject) => {
+    // A statement that met a busy file stays active, and keeps its locks, until it is reset.
+    const fail = (error: Error): void => prepared.reset(() => reject(error));
     if (outputs.length > 0)
-      return prepared.all(values, (error, rows) => (error ? reject(error) : resolve({ rows, count: rows.length })));
+      return prepared.all(values, (error, rows) => (error ? fail(error) : resolve({ rows, count: rows.length })));
     prepared.run(values, function (error) {
-      if (error) reject(error);
+      if (error) fail(error);
       else resolve({ rows: NO_ROWS, count: this.changes });
     });
   });
@@ -91,11 +98,29 @@ async function scan(
   return { rows: NO_ROWS, count };
 }
 
-export function sqlite3Driver(): Driver<SqliteConnection> {
+const impatient = new WeakSet<SqliteConnection>();
+
+/**
+ * SQLite's own wait for a busy file cannot be interrupted, and takes one of Node's four worker threads, which the
+ * holder of the lock may need. So on its own pool Sluice turns that wait off and polls, and turns it on for plain knex.
+ */
+export function sqlite3Driver({ ownsPool }: DriverOptions): Driver<SqliteConnection> {
+  function ready(connection: SqliteConnection): SqliteConnection {
+    if (ownsPool && !impatient.has(connection)) {
+      connection.configure('busyTimeout', 0);
+      impatient.add(connection);
+    }
+    return connection;
+  }
+
   return {
     run: (connection, statement, values) =>
-      withPrepared(connection, statement, (prepared) => run(prepared, statement, values)),
-    scan,
+      withPrepared(ready(connection), statement, (prepared) => run(prepared, statement, values)),
+    scan: (connection, statement, values, sink) => scan(ready(connection), statement, values, sink),
     cancel: (connection) => connection.interrupt(),
+    isBusy: (error) => ownsPool && (error as DriverError).code === 'SQLITE_BUSY',
+    onKnexAcquire(connection) {
+      if (impatient.delete(connection)) connection.configure('busyTimeout', BUSY_TIMEOUT_MS);
+    },
   };
 }
