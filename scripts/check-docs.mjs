@@ -5,8 +5,8 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, 
 import { dirname, join, relative, resolve } from 'node:path';
 
 import ts from 'typescript';
+import { root } from './repository.mjs';
 
-const root = resolve(dirname(fileURLToPath(import.meta.url)), '..');
 const NAMED_IMPORT = /^import (type )?\{([^}]*)\} from ('[^']+');/gm;
 
 /** Blanks everything but the blocks of one language, so that line numbers stay those of the page. */

@@ -65,8 +65,8 @@ export class EntityState {
     return false;
   }
 
-  /** Catches up with changes that the entity could not report. */
-  pull(): void {}
+  /** Catches up with changes that the entity could not report. They were made in `madeIn`, or else just now. */
+  pull(_madeIn?: Transaction): void {}
 
   /** Takes back the changes that `pull` has not seen. */
   push(): void {}
@@ -77,8 +77,8 @@ export class EntityState {
     else this.values[name] = value;
   }
 
-  /** The user assigns a property. */
-  assign(name: string, value: unknown, undoable = true): void {
+  /** The user assigns a property. A rollback of `madeIn` undoes it: the ambient transaction unless given, or none for `null`. */
+  assign(name: string, value: unknown, madeIn?: Transaction | null): void {
     const old = this.values[name];
     if (old === value) return;
     const property = this.table?.properties.get(name);
@@ -87,7 +87,7 @@ export class EntityState {
     const { transaction, unit } = this.surroundings();
     if (!transaction) return;
     if (property) unit?.note(this, transaction);
-    if (undoable) transaction.onRollback(() => this.replace(name, old));
+    if (madeIn !== null) (madeIn ?? transaction).onRollback(() => this.replace(name, old));
   }
 
   /** The user is given a value that can be changed in place. From now on it is compared at each flush. */
@@ -95,9 +95,9 @@ export class EntityState {
     const { name } = property;
     const known = this.baselines?.get(name);
     const baseline = known ?? keep(property, value);
-    if (!known && this.isStored) (this.baselines ??= new Map()).set(name, baseline);
+    if (!known) (this.baselines ??= new Map()).set(name, baseline);
     const { transaction, unit } = this.surroundings();
-    if (!transaction || !this.isStored) return;
+    if (!transaction) return;
     baseline.heldAt = transactionClock();
     if (baseline.heldIn === transaction.scope.id) return;
     baseline.heldIn = transaction.scope.id;

@@ -10,7 +10,7 @@ import type { PartProperty, Property, ReferenceProperty } from '../schema/proper
 import { identityOf, scalarIdentity } from '../values/snapshot';
 import type { EntityState, Owner, Store } from './entity-state';
 import { keyOnlyLayout, type Layout } from './layout';
-import { merge } from './merging';
+import { complete, merge } from './merging';
 import { buildPart } from './parts';
 import { rowFiller, type Step } from './row-filler';
 import { makerOf } from './state-access';
@@ -69,6 +69,7 @@ class Compilation {
       }
       // A row may refer to itself, and have been made by now.
       const existing = known ?? (identity === undefined ? undefined : unit!.find(table, identity));
+      if (existing && !load.retains) return complete(existing, values);
       if (existing) return merge(existing, values, load.transaction, existing === load.refreshing);
       const state = maker.create(values);
       state.table = table;

@@ -1,4 +1,5 @@
 import { UsageError } from '../errors/errors';
+import type { Transaction } from '../execution/transaction';
 import type { EntityData, EntityType } from '../schema/entity-type';
 import type { TableModel } from '../schema/table-model';
 import { EntityState } from './entity-state';
@@ -51,13 +52,13 @@ class MappedState extends EntityState {
     return this.current;
   }
 
-  override pull(): void {
+  override pull(madeIn?: Transaction): void {
     for (const { instance, seen } of this.views) {
       for (const name of Object.keys(seen)) {
         const value = read(instance, name);
         if (value === seen[name]) continue;
         // Outside its own unit there is no telling when it was assigned, so a rollback leaves the change pending.
-        this.assign(name, value, this.unit !== undefined && this.unit === this.surroundings().unit);
+        this.assign(name, value, this.unit !== undefined && this.unit === this.surroundings().unit ? madeIn : null);
         seen[name] = value;
       }
     }

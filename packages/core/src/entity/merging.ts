@@ -9,6 +9,12 @@ import { buildPart } from './parts';
 import { asKindOf, keep, memberChanges, memberIdentity, membersOf, refill, sameProperty } from './property-values';
 import { makerOf, tryStateOf } from './state-access';
 
+/** Takes from an older reading of an entity's row, such as a stream's, only what the entity lacks. */
+export function complete(state: EntityState, older: Readonly<Record<string, unknown>>): EntityState {
+  const missing = Object.entries(older).filter(([name]) => state.values[name] === undefined);
+  return merge(state, Object.fromEntries(missing), undefined, false);
+}
+
 /**
  * Takes a newer reading of an entity's row. While changes are pending, the version stays as it was, unless
  * `takesVersion`: otherwise a write based on old values would pass for an up-to-date one.
@@ -30,19 +36,29 @@ export function merge(
     const [referent, reread] = property.kind === 'reference' ? [tryStateOf(held), tryStateOf(fresh[name])] : [];
     if (referent && reread && referent !== reread && sameProperty(property, held, fresh[name]))
       merge(referent, reread.values, transaction, false);
-    state.receive(property, fresh[name], transaction);
+    // What was merely not loaded before stays loaded after a rollback.
+    state.receive(property, fresh[name], held === undefined ? undefined : transaction);
   }
   return state;
 }
 
 type Members = readonly unknown[];
 
-/** Changes a loaded relation to follow the database. `edit` is applied to what is stored; pending edits stay on top. */
+function inOrderOf(model: Members, members: Members): Members {
+  const positions = new Map(model.map((member, position) => [member, position]));
+  return members.toSorted((a, b) => (positions.get(a) ?? model.length) - (positions.get(b) ?? model.length));
+}
+
+/**
+ * Changes a loaded relation to follow the database. `edit` is applied to what is stored, and pending edits stay on top.
+ * With `keepsOrder`, members that stay also stay where the user has put them.
+ */
 export function editMembers(
   state: EntityState,
   relation: RelationProperty,
   edit: (stored: Members) => Members,
   transaction: Transaction | undefined,
+  keepsOrder = false,
 ): void {
   const { name } = relation;
   const live = state.values[name];
@@ -51,8 +67,9 @@ export function editMembers(
   const stored = edit(membersOf(baseline ? baseline.copy : live));
   const { added, removed } = memberChanges(baseline ? baseline.copy : live, live);
   const pending = new Set([...added, ...removed].map(memberIdentity));
-  const members =
+  const withPending =
     pending.size === 0 ? stored : [...stored.filter((member) => !pending.has(memberIdentity(member))), ...added];
+  const members = keepsOrder && baseline ? inOrderOf(membersOf(live), withPending) : withPending;
   const value = !relation.many ? (members.at(-1) ?? null) : Array.isArray(live) ? refill(live, members) : [...members];
   if (baseline)
     state.baselines!.set(name, {
@@ -61,11 +78,12 @@ export function editMembers(
       copy: relation.many ? [...stored] : (stored[0] ?? null),
     });
   state.put(name, value);
-  // A collection that was only read stays loaded, as its type says, even if the transaction fails.
-  if (live === undefined) return;
+  // A collection that was first read before any write holds nothing that a rollback takes away.
+  if (live === undefined && !transaction?.session.begun) return;
   transaction?.onRollback(() => {
     state.put(name, Array.isArray(live) ? refill(live, before.copy as Members) : live);
-    if (state.isStored) (state.baselines ??= new Map()).set(name, baseline ?? before);
+    if (live === undefined) state.baselines?.delete(name);
+    else if (state.isStored) (state.baselines ??= new Map()).set(name, baseline ?? before);
   });
 }
 

@@ -6,6 +6,7 @@ import { EntityState, type Store } from './entity-state';
 import { copyOf, isMutable } from './property-values';
 import { entityJson } from './serialization';
 import { type EntityMaker, makers, STATE } from './state-access';
+import { guardUnsaved } from './unsaved-values';
 
 type Data = Record<string, unknown>;
 
@@ -107,13 +108,15 @@ const HANDLER: ProxyHandler<Target> = {
     const value = (target as unknown as Data)[key as string];
     if ((typeof value !== 'object' && value !== undefined) || value === null || typeof key === 'symbol') return value;
     const state = target[STATE];
-    const property = state.table?.properties.get(key);
-    if (!property) return value;
-    if (value === undefined) {
-      if (property.kind !== 'relation' && state.isStored) throw notLoaded(state.table!.label, key);
-    } else if (isMutable(property, value)) {
-      state.handOut(property, value);
+    if (!state.isStored) {
+      const transaction = value && state.surroundings().transaction;
+      if (transaction) guardUnsaved(value, transaction);
+      return value;
     }
+    const property = state.table!.properties.get(key);
+    if (!property) return value;
+    if (value === undefined && property.kind !== 'relation') throw notLoaded(state.table!.label, key);
+    if (isMutable(property, value)) state.handOut(property, value);
     return value;
   },
   set: write,

@@ -67,6 +67,7 @@ export class Settling {
             ];
           },
           this.transaction,
+          true,
         );
       }
     }

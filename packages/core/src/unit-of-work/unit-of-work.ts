@@ -34,7 +34,7 @@ export class UnitOfWork {
     transaction!.live.assertOpen();
     for (const state of entities.map((entity) => stateOf(entity))) {
       if (!state.isStored) throw new UsageError('Only a stored entity can be attached. Add a new one.');
-      (unit as Unit).note(state, transaction!);
+      (unit as Unit).attach(state);
     }
   }
 

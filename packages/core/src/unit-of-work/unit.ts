@@ -2,6 +2,7 @@ import type { Statement } from '../dialects/compiler';
 import type { EntityState, Owner } from '../entity/entity-state';
 import { identityOfState, isMutable, keep, type Kept, sameProperty } from '../entity/property-values';
 import { tryStateOf } from '../entity/state-access';
+import { guardUnsaved } from '../entity/unsaved-values';
 import type { Context, PendingWork } from '../execution/context';
 import type { Transaction } from '../execution/transaction';
 import type { Property } from '../schema/properties';
@@ -64,6 +65,19 @@ export class Unit implements Owner, PendingWork {
     transaction.onRollback(() => candidates.delete(state));
   }
 
+  /** Treats an entity from elsewhere as if it had been loaded here. What it has pending stays so after a rollback. */
+  attach(state: EntityState): void {
+    state.pull();
+    if (!state.unit?.transaction.isOpen) state.unit = this;
+    this.candidatesOf(state.table!).set(state, undefined);
+    const identity = identityOfState(state);
+    if (identity !== undefined) this.register(state, identity, false);
+    for (const property of state.changed()) {
+      const value = state.values[property.name];
+      if (isMutable(property, value)) state.handOut(property, value);
+    }
+  }
+
   watch(state: EntityState, property: Property, kept: Kept): void {
     const candidates = this.candidatesOf(state.table!);
     if (!candidates.has(state)) candidates.set(state, state.unit === this ? undefined : new Map());
@@ -117,7 +131,8 @@ export class Unit implements Owner, PendingWork {
   checkpoint(savepoint: Transaction): void {
     const pending = new Map<EntityState, Glimpses>();
     for (const state of this.watched()) {
-      state.pull();
+      state.pull(savepoint.parent);
+      if (!state.isStored) for (const value of Object.values(state.values)) guardUnsaved(value, savepoint);
       const changed = state.changed();
       if (changed.length > 0)
         pending.set(state, new Map(changed.map((property) => [property, keep(property, state.values[property.name])])));
@@ -144,7 +159,7 @@ export class Unit implements Owner, PendingWork {
 
   private *watched(): Generator<EntityState> {
     for (const candidates of this.candidates.values())
-      for (const state of candidates.keys()) if (state.isStored) yield state;
+      for (const state of candidates.keys()) if (state.isStored || state.status === 'adding') yield state;
   }
 
   private isPending(state: EntityState, glimpses: Glimpses | undefined): boolean {

@@ -1,0 +1,24 @@
+import type { Transaction } from '../execution/transaction';
+import { cloneData, overwriteData } from '../values/snapshot';
+import { refill } from './property-values';
+import { tryStateOf } from './state-access';
+
+/** The transaction or savepoint for which each value was last copied. */
+const copiedIn = new WeakMap<object, number>();
+
+/**
+ * Lets a rollback undo changes made in place to a value of an unsaved entity, so that a retry does not make them twice.
+ * Such an entity may have no table yet, so the value is judged by its looks.
+ */
+export function guardUnsaved(value: unknown, transaction: Transaction): void {
+  if (typeof value !== 'object' || value === null || tryStateOf(value) || copiedIn.get(value) === transaction.scope.id)
+    return;
+  copiedIn.set(value, transaction.scope.id);
+  // The members of an array may be plain objects that become entities, so they must keep their identity.
+  const members: unknown[] | undefined = Array.isArray(value) ? value.slice() : undefined;
+  const copies = (members ?? [value]).map((item) => (tryStateOf(item) ? item : cloneData(item)));
+  transaction.onRollback(() => {
+    const restored = (members ?? [value]).map((item, i) => (tryStateOf(item) ? item : overwriteData(item, copies[i])));
+    if (members) refill(value as unknown[], restored);
+  });
+}

@@ -1,0 +1,165 @@
+import { describeEachDriver } from '@sluice-orm/testkit';
+import { TransactionError } from 'sluice-orm';
+import { companyTables, Department, Departments, Employee, Employees, seedCompany } from '../fixtures/company';
+import { useDatabase } from '../fixtures/harness';
+import { Profiles, seedProfiles } from '../fixtures/profiles';
+
+describeEachDriver('a unit of work', (driver) => {
+  const h = useDatabase(driver, [...companyTables, Profiles], async (db) => {
+    await seedCompany(db);
+    await seedProfiles(db);
+  });
+  const employees = () => h.db.sequenceOf(Employees);
+  const departments = () => h.db.sequenceOf(Departments);
+  const profiles = () => h.db.sequenceOf(Profiles);
+  const salaries = async () =>
+    (await h.raw.query('select salary from t_employee order by id')).map((row) => row.salary);
+
+  test('keeps one object for each row, opens no transaction to read, and resolves to its value', async () => {
+    const value = await h.db.unitOfWork(async () => {
+      const ben = await employees().findById(2);
+      const ada = await employees().findById(1);
+      expect(ben.manager).toBe(ada);
+      expect(ben.manager.name).toBe('ada');
+      expect(ben.department).toBe(await departments().findById(1));
+      expect((await profiles().first()).tags).toBeDefined();
+      return 'done';
+    });
+    expect(value).toBe('done');
+    expect(new Set(h.verbs())).toEqual(new Set(['select']));
+  });
+
+  test('flushes before a query only what could change its result', async () => {
+    await h.db.unitOfWork(async () => {
+      const ada = await employees().findById(1);
+      ada.salary = 999n;
+      await profiles().count();
+      await departments().count();
+      expect(h.verbs()).not.toContain('update');
+      expect(await employees().count((e) => e.salary.eq(999n))).toBe(1);
+      ada.department = Department({ name: 'reached', location: 'Faro' });
+      expect(await departments().count()).toBe(3);
+      (await profiles().findById(1)).tags.push('b');
+      expect(
+        await profiles()
+          .filter((p) => p.id.eq(1))
+          .mapColumns((p) => p.tags),
+      ).toEqual([['a', 'b']]);
+    });
+  });
+
+  test('loading a row again refreshes its clean properties and keeps what was changed meanwhile', async () => {
+    await h.db.unitOfWork(async () => {
+      const ada = await employees().findById(1);
+      await h.raw.query("update t_employee set job = 'theirs', salary = 1 where id = 1");
+      const loading = employees().findById(1);
+      ada.salary = 2n;
+      expect(await loading).toBe(ada);
+      expect(ada.job).toBe('theirs');
+      expect(ada.changedProperties).toEqual({ salary: { from: 1n, to: 2n } });
+    });
+    expect(await salaries()).toEqual([2, 50, 200, 100]);
+  });
+
+  test('an entity from elsewhere joins when it is changed inside, and not when it is only read', async () => {
+    const [ada, ben] = await employees()
+      .sortedBy((e) => e.id)
+      .toList();
+    const [ann, bob] = await profiles()
+      .sortedBy((p) => p.id)
+      .toList();
+    ben.salary = 2n;
+    bob.tags.push('pending');
+    await h.db.unitOfWork(() => {
+      ada.salary = ben.salary - 1n;
+      ann.tags.push(...bob.tags);
+    });
+    expect(await salaries()).toEqual([1, 50, 200, 100]);
+    expect(
+      await profiles()
+        .sortedBy((p) => p.id)
+        .mapColumns((p) => p.tags),
+    ).toEqual([['a', 'pending'], []]);
+    expect(Object.keys({ ...ben.changedProperties, ...bob.changedProperties })).toEqual(['salary', 'tags']);
+  });
+
+  test('its entities outlive it, but it takes no more work', async () => {
+    const [ada, uow] = await h.db.unitOfWork(async (own) => [await employees().findById(1), own]);
+    ada.salary = 1n;
+    expect(await ada.flushChanges()).toBe(1);
+    expect(() => uow.delete(ada)).toThrow(TransactionError);
+    await expect(uow.flushChanges()).rejects.toThrow(TransactionError);
+  });
+
+  test('sees a change made by code that has lost its async context', async () => {
+    let change;
+    const outside = new Promise((resolve) => (change = resolve)).then((ada) => (ada.salary = 1n));
+    await h.db.unitOfWork(async () => {
+      change(await employees().findById(1));
+      await outside;
+    });
+    expect(await salaries()).toEqual([1, 50, 200, 100]);
+  });
+
+  test('add and delete cancel each other', async () => {
+    await h.db.unitOfWork(async (uow) => {
+      const never = Department({ name: 'never', location: 'x' });
+      uow.add(Departments, never);
+      uow.delete(never);
+      const dan = await employees().findById(4);
+      uow.delete(dan);
+      uow.add(Employees, dan);
+    });
+    expect(h.verbs()).toEqual(['select']);
+  });
+
+  test('flushChanges on an entity writes that entity only', async () => {
+    await h.db.unitOfWork(async (uow) => {
+      const [ada, ben] = await employees()
+        .sortedBy((e) => e.id)
+        .toList();
+      ada.salary = 1n;
+      ben.salary = 2n;
+      expect(await ada.flushChanges()).toBe(1);
+      expect(ben.changedProperties).toHaveProperty('salary');
+      expect(await Promise.all([uow.flushChanges(), uow.flushChanges(), ben.flushChanges()])).toEqual([1, 0, 0]);
+    });
+    expect(h.verbs().filter((verb) => verb === 'update')).toHaveLength(2);
+  });
+
+  test('batches rows of one shape, and saves reachable entities with one insert for each table and level', async () => {
+    const hire = (name, more) =>
+      Employee({ name, job: 'x', hireDate: '2026-01-01', salary: 1n, manager: null, ...more });
+    await h.db.unitOfWork(async (uow) => {
+      for (const e of await employees().toList()) e.salary += BigInt(e.id);
+      for (let i = 0; i < 20; i++) {
+        const department = Department({ name: `d${i}`, location: 'x' });
+        uow.add(Employees, hire(`e${i}`, { department, manager: hire(`m${i}`, { department }) }));
+      }
+    });
+    const writes = h.events.filter(({ sql }) => /^(insert|update)/.test(sql));
+    expect(writes.map(({ sql, rowCount }) => [/t_\w+/.exec(sql)[0], rowCount])).toEqual([
+      ['t_department', 20],
+      ['t_employee', 20],
+      ['t_employee', 20],
+      ['t_employee', 4],
+    ]);
+    expect((await salaries()).slice(0, 4)).toEqual([101, 52, 203, 104]);
+    const chains = await h.raw.query(
+      'select e.name as e, m.name as m, d.name as d from t_employee e join t_employee m on m.id = e.manager_id join t_department d on d.id = m.department_id where e.id > 4',
+    );
+    expect(chains.map(({ e, m, d }) => new Set([e, m, d].map((name) => name.slice(1))).size)).toEqual(
+      Array(20).fill(1),
+    );
+  });
+
+  test('two objects for one row both write their changes', async () => {
+    const [first, second] = [await employees().findById(1), await employees().findById(1)];
+    await h.db.unitOfWork(() => {
+      first.salary = 1n;
+      second.salary = 2n;
+      first.job = second.job = 'both';
+    });
+    expect(await h.raw.query('select job, salary from t_employee where id = 1')).toEqual([{ job: 'both', salary: 2 }]);
+  });
+});
