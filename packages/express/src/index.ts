@@ -1,1 +1,2 @@
-export {};
+export { problemDetails } from './problem-details';
+export { unitOfWork, type RequestOptions } from './unit-of-work';
