@@ -1,5 +1,6 @@
 import { UsageError } from '../errors/errors';
 import type { Context } from '../execution/context';
+import { type Node, TRUE } from '../expression/node';
 import { type Predicate, runPredicate } from '../expression/predicate';
 import { assignmentsFrom } from '../query/assignments';
 import { batchInsert, type BatchOptions, batchUpdate, type BatchUpdateOptions, type Rows } from '../query/batches';
@@ -20,6 +21,9 @@ import { fieldsAt } from '../schema/fields';
 import { metaOf, modelOf } from '../schema/meta';
 import type { TableModel } from '../schema/table-model';
 import type { InsertRow, InsertValues, KeyOf, RowOf, TableOf, UpdateValues } from '../schema/table-types';
+import { isPlainObject } from '../values/json';
+
+const OPTIONS = ['returning', 'withDeleted', 'purge'];
 
 type NewValues<T extends TableOf> = UpdateValues<T> | ((fields: FieldsOf<T>) => UpdateValues<T>);
 
@@ -35,11 +39,24 @@ export interface DeleteOptions<T, S> extends Returning<T, S> {
   readonly purge?: boolean;
 }
 
+/** A predicate, a condition or a `{ where }`, given where the options belong. */
+function isCondition(options: unknown): boolean {
+  return !isPlainObject(options) || Object.keys(options).some((key) => !OPTIONS.includes(key));
+}
+
 function written(table: TableOf): TableModel {
   const model = modelOf(table);
   if (metaOf(table).source !== model.source)
     throw new UsageError(`An alias cannot be written. Use ${model.name} itself.`);
   return model;
+}
+
+function requiredCondition(where: Predicate<never>, table: TableModel): Node {
+  const node = runPredicate(where, fieldsAt(table));
+  if (node !== TRUE) return node;
+  throw new UsageError(
+    `This condition is and() of an empty list, which every row of ${table.name} meets. If that is meant, use updateAll or deleteAll.`,
+  );
 }
 
 /**
@@ -114,7 +131,7 @@ export abstract class TableWrites {
     return (await this.updateRows(
       model,
       values,
-      { where: runPredicate(where, fieldsAt(model)), withDeleted: options.withDeleted },
+      { where: requiredCondition(where, model), withDeleted: options.withDeleted },
       options,
     )) as Returned<S>;
   }
@@ -125,6 +142,8 @@ export abstract class TableWrites {
     values: NoInfer<NewValues<T>>,
     options: UpdateOptions<T, S> = {},
   ): Promise<Returned<S>> {
+    if (isCondition(options))
+      throw new UsageError('updateAll takes no condition, and no option but returning and withDeleted. Use update.');
     return (await this.updateRows(
       written(table),
       values,
@@ -140,7 +159,7 @@ export abstract class TableWrites {
     options: DeleteOptions<T, S> = {},
   ): Promise<Returned<S>> {
     const model = written(table);
-    const reach = { where: runPredicate(where, fieldsAt(model)), withDeleted: options.purge };
+    const reach = { where: requiredCondition(where, model), withDeleted: options.purge };
     return (await deleteWhere(model, reach, options.purge ?? false, options, this.context())) as Returned<S>;
   }
 
@@ -150,7 +169,8 @@ export abstract class TableWrites {
     options: DeleteOptions<T, S> = {},
   ): Promise<Returned<S>> {
     // A predicate passed here by mistake must not be ignored.
-    if (typeof options !== 'object') throw new UsageError('deleteAll takes no condition. Use delete.');
+    if (isCondition(options))
+      throw new UsageError('deleteAll takes no condition, and no option but returning and purge. Use delete.');
     return (await deleteWhere(
       written(table),
       { where: undefined, withDeleted: options.purge },
@@ -164,7 +184,6 @@ export abstract class TableWrites {
   protected abstract context(): Context;
 
   private updateRows(table: TableModel, values: unknown, reach: Reach, options: AnyReturning): Promise<unknown> {
-    if (typeof options !== 'object') throw new UsageError('updateAll takes no condition. Use update.');
     const context = this.context();
     const given: unknown =
       typeof values === 'function' ? (values as (fields: never) => unknown)(fieldsAt(table)) : values;

@@ -119,7 +119,7 @@ export class Compiler {
       if (!dialect.numbersParameters || !numbers.has(id)) numbers.set(id, slots.push(renderer.slots[Number(id)]!));
       return dialect.numbersParameters ? `$${numbers.get(id)}` : '?';
     };
-    const sql = marked
+    const sql = ((renderer.recurses ? dialect.recursionPrefix : '') + marked)
       .split('\0')
       .map((part, i) => (i % 2 === 0 ? part : place(part)))
       .join('');

@@ -1,7 +1,7 @@
 import knex, { type Knex } from 'knex';
 import { UnsupportedError } from '../errors/errors';
 import type { SluiceError } from '../errors/errors';
-import type { OperationName, OperationNode } from '../expression/node';
+import type { Node, OperationName, OperationNode } from '../expression/node';
 import type { Lock } from '../expression/select-node';
 import type { Assignment, Conflict } from '../expression/write-node';
 import type { ValueType } from '../values/value-type';
@@ -49,6 +49,10 @@ export interface Dialect {
   readonly nullsSortHigh: boolean;
   /** A subquery of an update or delete may read the table that is written. */
   readonly readsWrittenTable: boolean;
+  /** HAVING recognises an expression that the query is grouped by. */
+  readonly havingSeesGroupedExpressions: boolean;
+  /** What a statement with a recursive CTE needs in front of it in order to run to its end. */
+  readonly recursionPrefix: string;
   /** How many rows are written: an array for each column, one statement with all rows, or a statement for each. */
   readonly batching: 'arrays' | 'rows' | 'each';
   /** Reads the step between generated keys, where the keys of an insert are reckoned from the first. */
@@ -65,8 +69,8 @@ export interface Dialect {
   codec(type: ValueType): Codec;
   /** Wraps a placeholder where the driver alone would not give the value its type. */
   parameter(placeholder: string, type: ValueType, standalone: boolean): string;
-  /** Wraps a result column where the driver would otherwise spoil its value. */
-  output(sql: string, type: ValueType): string;
+  /** A result column, wrapped where the driver would otherwise spoil its value. */
+  output(node: Node, renderer: Renderer): string;
   lock(lock: Lock, tables: readonly string[] | undefined): string;
   /** The clause that turns an insert into an upsert. `guard` is the conflict's condition with the table's scopes. */
   onConflict(conflict: Conflict, guard: string | undefined, renderer: Renderer): string;

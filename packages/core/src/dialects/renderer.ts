@@ -1,4 +1,4 @@
-import { UsageError } from '../errors/errors';
+import { UnsupportedError, UsageError } from '../errors/errors';
 import { invalidValue } from '../errors/misfit';
 import { type ColumnNode, isOperation, type Node, type OperationNode, type ParamNode } from '../expression/node';
 import type { QueryNode } from '../expression/select-node';
@@ -32,11 +32,19 @@ export interface RenderOptions {
 
 /** Wide runs of a connective are grouped, since parsers nest them and SQLite stops at a depth of 1,000. */
 const WIDEST_RUN = 16;
+const AGGREGATES = ['count', 'sum', 'avg', 'min', 'max'];
 
 export function missingScope(table: TableInfo, scope: string): UsageError {
   return new UsageError(
     `${table.name} is scoped by '${scope}', which has no value here. Give one with db.withScope({ ${scope}: … }, fn), or leave the scope with db.withoutScope('${scope}', fn).`,
   );
+}
+
+const QUOTED_OR_COMMENT = /'[^']*'|"[^"]*"|`[^`]*`|(?:--|#).*|\/\*[^]*?\*\//g;
+
+/** It would take the value of the parameter after it. Where a backslash may escape a quote, the database must judge. */
+function holdsPlaceholder(fragment: string): boolean {
+  return !fragment.includes('\\') && fragment.replace(QUOTED_OR_COMMENT, '').includes('?');
 }
 
 function rootOf(source: Source): Source {
@@ -53,8 +61,11 @@ export class Renderer {
   hasFragments = false;
   hasInstants = false;
   locks = false;
+  recurses = false;
   /** The table that is written, where the database cannot also read it as it is. */
   written: TableInfo | undefined;
+  /** While HAVING is rendered, the grouped expressions that the database would not recognise there. */
+  private grouped: readonly Node[] = [];
   private readonly aliases = new Map<string, string>();
   private readonly placeholders = new Map<string, string>();
 
@@ -84,13 +95,27 @@ export class Renderer {
     return node.kind === 'fragment' || isOperation(node, 'or') ? this.sql(node) : this.bare(node);
   }
 
+  /** With its values written out, for a database to recognise it as the condition of an index. */
+  asInDdl(node: Node, table: Source): string {
+    const renderer = new Renderer(this.dialect, { ...this.options, inline: true });
+    const frame = { sources: [table], implied: undefined, withDeleted: true, unqualified: true };
+    return renderer.within(frame, () => renderer.bare(node));
+  }
+
+  having(condition: Node, groupBy: readonly Node[]): string {
+    const grouped = this.dialect.havingSeesGroupedExpressions ? [] : groupBy.filter(({ kind }) => kind !== 'column');
+    return this.withGrouped(grouped, () => this.conjunct(condition));
+  }
+
   /** A placeholder for a parameter, without the dialect's cast. `variant` tells different encodings of it apart. */
   placeholder(node: ParamNode, encode: (value: never) => unknown, variant = ''): string {
+    // The slot is cached, and must not keep this node's value alive.
+    const { label } = node;
     const encodeChecked = (value: unknown): unknown => {
       try {
         return value === null ? null : encode(value as never);
       } catch (error) {
-        throw invalidValue(node.label, error);
+        throw error instanceof UnsupportedError ? error : invalidValue(label, error);
       }
     };
     if (this.inline) return this.dialect.ddl.literal(encodeChecked(node.value));
@@ -161,7 +186,25 @@ export class Renderer {
     return this.options.renderQuery(node, this);
   }
 
+  private withGrouped<T>(grouped: readonly Node[], render: () => T): T {
+    const outer = this.grouped;
+    this.grouped = grouped;
+    const result = render();
+    this.grouped = outer;
+    return result;
+  }
+
+  /** A grouped expression has one value in its group, so its minimum can stand for it. */
   private render(node: Node): string | Loose {
+    if (this.grouped.length === 0) return this.renderAsItIs(node);
+    const alike = this.grouped.filter(({ key }) => key === node.key);
+    if (this.withGrouped([], () => alike.some((other) => this.sql(other) === this.sql(node))))
+      return this.withGrouped([], () => `min(${this.bare(node)})`);
+    const ownsItsColumns = node.kind === 'select' || (node.kind === 'operation' && AGGREGATES.includes(node.name));
+    return this.withGrouped(ownsItsColumns ? [] : this.grouped, () => this.renderAsItIs(node));
+  }
+
+  private renderAsItIs(node: Node): string | Loose {
     this.hasInstants ||= node.type.kind === 'timestamp';
     switch (node.kind) {
       case 'column':
@@ -173,6 +216,10 @@ export class Renderer {
       case 'fragment': {
         this.hasFragments = true;
         if (node.parts.some((part) => part.includes('\0'))) throw new UsageError('SQL cannot hold a NUL character.');
+        if (!this.dialect.numbersParameters && holdsPlaceholder(node.parts.join(' ')))
+          throw new UsageError(
+            `${this.dialect.label} takes a bare ? for a parameter. Put values into a fragment with \${…}.`,
+          );
         const text = node.parts.reduce((sql, part, i) => sql + this.sql(node.args[i - 1]!) + part);
         // A comment at its end would swallow the rest of the statement.
         return { loose: /--|#/.test(text) ? `${text}\n` : text };

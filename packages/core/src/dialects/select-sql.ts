@@ -13,9 +13,7 @@ export function resultColumns({ nodes }: Outputs, renderer: Renderer): string[] 
   const { dialect } = renderer;
   return nodes.map((node, i) => {
     dialect.codec(node.type);
-    return (
-      dialect.output(renderer.sql(node), node.type) + (dialect.labelsOutputs ? ` as ${dialect.quote(String(i))}` : '')
-    );
+    return dialect.output(node, renderer) + (dialect.labelsOutputs ? ` as ${dialect.quote(String(i))}` : '');
   });
 }
 
@@ -23,6 +21,7 @@ function declareCte({ name, body, recursive = false }: QuerySource, renderer: Re
   const known = renderer.ctes.get(name);
   if (!body || known?.body === body) return;
   if (known) throw new UsageError(`Two different CTEs are named ${name}.`);
+  renderer.recurses ||= recursive;
   const { frames } = renderer;
   // A CTE sees no outer table. The empty frame keeps its body from declaring the CTEs that it uses.
   renderer.frames = [{ sources: [], implied: new Map(), withDeleted: false }];
@@ -39,7 +38,11 @@ function fromItem(source: Source, renderer: Renderer, conditions: readonly strin
   return name === alias ? name : `${name} as ${alias}`;
 }
 
-function withClause({ ctes, dialect }: Renderer): string {
+function withClause({ ctes, dialect, tables }: Renderer): string {
+  const names = [...ctes.keys()].map((name) => name.toLowerCase());
+  const hidden = [...tables].find(({ name, schema }) => schema === undefined && names.includes(name.toLowerCase()));
+  if (hidden)
+    throw new UsageError(`A CTE hides the table ${hidden.name}, which this query uses. Give it another name.`);
   const declared = [...ctes].map(([name, { sql }]) => `${dialect.quote(name)} as (${sql})`);
   const recursive = [...ctes.values()].some((cte) => cte.recursive);
   ctes.clear();
@@ -100,7 +103,7 @@ function clauses(select: Select, frame: Frame, renderer: Renderer, isResult: boo
     ?.map((node) => renderer.sql(node))
     .map((sql) => (sql.includes('\0') && plain.includes(sql) ? plain.indexOf(sql) + 1 : sql));
   if (grouping?.length) query.groupByRaw(grouping.join(', '));
-  if (select.having) query.havingRaw(renderer.conjunct(select.having));
+  if (select.having) query.havingRaw(renderer.having(select.having, select.groupBy ?? []));
   if (select.orderBy?.length) query.orderByRaw(select.orderBy.map((node) => renderer.bare(node)).join(', '));
   for (const source of frame.implied!.values()) {
     query.joinRaw(`left join ${renderer.tableItem(source)} on ${renderer.joinCondition(source, frame.withDeleted)}`);

@@ -1,3 +1,4 @@
+import { UsageError } from '../errors/errors';
 import type { Conflict } from '../expression/write-node';
 import { loose, type Operations, unsupported } from './dialect';
 import type { Renderer } from './renderer';
@@ -45,6 +46,7 @@ export const standardOperations: Omit<
   negate: ([subject]) => loose(`- ${subject}`),
   concat: (args) => loose(args.join(' || ')),
   length: ([text]) => `char_length(${text})`,
+  widen: ([value]) => value!,
   assign: (_, { args }, renderer) => renderer.bare(args[0]!),
   case: (args) => {
     const branches = args.map((arg, i) => `${i === args.length - 1 ? 'else' : i % 2 === 0 ? 'when' : 'then'} ${arg}`);
@@ -66,9 +68,14 @@ export const standardOperations: Omit<
   match: lacking('matchAgainst'),
 };
 
-export function standardOnConflict({ target, set }: Conflict, guard: string | undefined, renderer: Renderer): string {
+export function standardOnConflict(
+  { target, targetWhere, set }: Conflict,
+  guard: string | undefined,
+  renderer: Renderer,
+): string {
   const { dialect } = renderer;
-  const head = `on conflict (${target.map((column) => dialect.quote(column.name)).join(', ')})`;
+  const index = targetWhere ? ` where ${renderer.asInDdl(targetWhere, target[0]!.source)}` : '';
+  const head = `on conflict (${target.map((column) => dialect.quote(column.name)).join(', ')})${index}`;
   if (set.length === 0) return `${head} do nothing`;
   const assignments = set.map(({ column, value }) => `${dialect.quote(column.name)} = ${renderer.bare(value)}`);
   return `${head} do update set ${assignments.join(', ')}${guard === undefined ? '' : ` where ${guard}`}`;
@@ -80,7 +87,10 @@ export function jsonPathText(steps: readonly (string | number)[]): string {
 }
 
 export function quoteWith(mark: string): (name: string) => string {
-  return (name) => mark + name.replaceAll(mark, mark + mark) + mark;
+  return (name) => {
+    if (name.includes('\0')) throw new UsageError('SQL cannot hold a NUL character.');
+    return mark + name.replaceAll(mark, mark + mark) + mark;
+  };
 }
 
 export const quoteText = quoteWith("'");

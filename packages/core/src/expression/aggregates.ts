@@ -1,6 +1,7 @@
+import { UnsupportedError, UsageError } from '../errors/errors';
 import { DOUBLE, INT, isFloating, LONG_AS_NUMBER, type ValueType, valueType, WHOLE_NUMBER } from '../values/value-type';
 import { Expression } from './expression';
-import { type Node, operation, type OperationName, type OperationNode } from './node';
+import { labelOf, type Node, operation, type OperationName, type OperationNode } from './node';
 import { numeric } from './operands';
 import { nodeOf, type Typed } from './typed';
 import { windowOf, type WindowOptions } from './window';
@@ -12,6 +13,7 @@ export class Aggregate<out T> extends Expression<T, never> {
   /** Computes it for each row over a window, instead of once for the group. */
   over(window: WindowOptions = {}): Expression<T, never> {
     const { name, type, args, option } = this.node as OperationNode;
+    if (option !== '') throw new UnsupportedError('No database supports a distinct aggregate over a window.');
     return new Expression(operation(name, type, [...args, windowOf(window)], option));
   }
 }
@@ -47,6 +49,8 @@ function total<T>(value: Typed, distinct: boolean): Aggregate<T> {
 
 function extreme<T>(name: 'min' | 'max', value: Typed, distinct = false): Aggregate<T> {
   const node = nodeOf(value);
+  if (node.type.kind === 'json')
+    throw new UsageError(`JSON has no ${name}. Cast ${labelOf(node)} first, as in .cast(types.int()).`);
   return aggregate(name, node.type, node, distinct);
 }
 

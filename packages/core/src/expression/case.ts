@@ -1,7 +1,8 @@
-import { BOOLEAN, comparable, DOUBLE, INT, type ValueType } from '../values/value-type';
+import { BOOLEAN, comparable, TEXT, type ValueType } from '../values/value-type';
+import { commonType, isPlainNumber } from './common-type';
 import { Expression } from './expression';
 import { type Node, operation } from './node';
-import { comparison, inferType, operandNode } from './operands';
+import { asText, comparison, inferType, operandNode } from './operands';
 import { conditionNode } from './predicate';
 import { nodeOf, type Operand, Typed } from './typed';
 
@@ -11,12 +12,17 @@ type SourceOf<R> = R extends Typed<unknown, infer S> ? S : never;
 
 const LABEL = 'a result of CASE';
 
-/** The first expression decides the type. Among plain numbers the widest does. */
+/** Expressions decide the type, and values widen it where they are plain numbers, or words beside an enum. */
 function resultType(results: readonly unknown[]): ValueType {
-  const expression = results.find((result) => result instanceof Typed);
-  if (expression) return expression.node.type;
-  const types = results.filter((result) => result !== null).map((result) => inferType(result, LABEL));
-  return types.find((type) => type === DOUBLE) ?? types.find((type) => type !== INT) ?? types[0] ?? BOOLEAN;
+  const widen = (type: ValueType, other: ValueType): ValueType => commonType(type, other, 'A CASE');
+  const [first, ...others] = results.filter((result) => result instanceof Typed).map(({ node }) => node.type);
+  const values = results.filter((result) => result !== null && !(result instanceof Typed));
+  const type = first && others.reduce(widen, first);
+  if (type?.kind === 'enum' && !type.conversion && values.some((value) => !type.members!.includes(value as string)))
+    return TEXT;
+  if (type && !isPlainNumber(type)) return type;
+  const inferred = values.map((value) => inferType(value, LABEL));
+  return inferred.reduce(widen, type ?? inferred[0] ?? BOOLEAN);
 }
 
 /** A CASE under construction. `W` is what `when` tests, and `R` gathers the results. */
@@ -35,7 +41,10 @@ export class Case<in W, out R = never> {
   /** Ends the CASE with the result for all other rows. */
   otherwise<const V extends Result>(result: V): Expression<ValueOf<R | V>, SourceOf<R | V>> {
     const type = resultType([...this.branches.map((branch) => branch[1]), result]);
-    const resultNode = (value: unknown): Node => operandNode(value, comparable(type), LABEL, true);
+    const resultNode = (value: unknown): Node => {
+      const node = operandNode(value, comparable(type), LABEL, true);
+      return type === TEXT ? asText(node) : node;
+    };
     const args = this.branches.flatMap(([test, value]) => [
       this.subject ? comparison(nodeOf(this.subject), '=', test) : conditionNode(test),
       resultNode(value),

@@ -1,8 +1,9 @@
 import { UsageError } from '../errors/errors';
 import { BOOLEAN, comparable, INT, TEXT, TIMESTAMP, type ValueType } from '../values/value-type';
+import { commonType } from './common-type';
 import { type Condition, condition, Expression, negation } from './expression';
 import { connect, fragmentNode, labelOf, type Node, operation } from './node';
-import { operandNode, scalarAs } from './operands';
+import { asText, operandNode } from './operands';
 import { conditionNode } from './predicate';
 import { nodeOf, type Operand, singleColumn, type SqlType, Subquery, type Typed } from './typed';
 
@@ -66,11 +67,14 @@ export function coalesce<T, O extends Operand<NonNullable<NoInfer<T>>>>(
 ): Expression<NonNullable<T> | Extract<ValueOf<O>, null>, SourceOf<O>> {
   const node = nodeOf(first);
   const other = operandNode(fallback, comparable(node.type), labelOf(node), false);
-  return new Expression(operation('call', node.type, [node, other], 'coalesce'));
+  const type = other.kind === 'param' ? node.type : commonType(node.type, other.type, 'coalesce');
+  return new Expression(
+    operation('call', type, type === TEXT ? [asText(node), asText(other)] : [node, other], 'coalesce'),
+  );
 }
 
 function textNode(text: unknown): Node {
-  return scalarAs(operandNode(text, TEXT, 'a text', true), TEXT);
+  return asText(operandNode(text, TEXT, 'a text', true));
 }
 
 /** The text in lower case. */

@@ -82,6 +82,7 @@ export type OperationName =
   | 'concat'
   | 'length'
   | 'cast'
+  | 'widen'
   | 'assign'
   | 'case'
   | 'now'
@@ -167,11 +168,6 @@ export function operation(name: OperationName, type: ValueType, args: readonly N
 
 export function fragmentNode(type: ValueType, parts: readonly string[], args: readonly Node[]): FragmentNode {
   return { kind: 'fragment', ...branch(`sql${type.id}:${parts.map(keyText).join('')}`, args), type, parts, args };
-}
-
-/** The same SQL, read as another type. */
-export function retyped<N extends Node>(node: N, type: ValueType): N {
-  return { ...node, type, key: `${node.key}:${type.id}` };
 }
 
 export const ONE = operation('keyword', INT, [], '1');

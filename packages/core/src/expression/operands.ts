@@ -20,6 +20,7 @@ import {
   type ValueType,
   WHOLE_NUMBER,
 } from '../values/value-type';
+import { isPlainNumber, isText } from './common-type';
 import { among, compare, connect, isOperation, labelOf, type Node, operation, paramNode } from './node';
 import { nodeOf, singleColumn, Subquery, Typed } from './typed';
 
@@ -53,6 +54,12 @@ export function scalarAs(node: Node, type: ValueType): Node {
   return operation('jsonScalar', isNumeric(type) ? DOUBLE : type.kind === 'boolean' ? BOOLEAN : TEXT, node.args);
 }
 
+/** Dates, decimals, UUIDs and enums are strings in JavaScript, but PostgreSQL's text functions do not take them. */
+export function asText(node: Node): Node {
+  const value = scalarAs(node, TEXT);
+  return isText(value.type) || value.type.kind === 'custom' ? value : operation('cast', TEXT, [value]);
+}
+
 function facing(subject: Node, operand: unknown): Node {
   if (!isOperation(subject, 'jsonPath')) return subject;
   if (operand instanceof Typed) return scalarAs(subject, operand.node.type);
@@ -70,7 +77,9 @@ export function nullTest(subject: Node, name: 'isNull' | 'isNotNull'): Node {
 function comparedOperand(subject: Node, operand: unknown): Node {
   const label = labelOf(subject);
   if (operand === null) throw invalidValue(label, new Misfit('nothing is less or greater than null'));
-  return scalarAs(operandNode(operand, comparable(subject.type), label, subject.kind !== 'column'), subject.type);
+  // An instant takes its type from the other side, which on PostgreSQL may be a timestamp without a zone.
+  const standalone = subject.kind !== 'column' && subject.type.kind !== 'timestamp';
+  return scalarAs(operandNode(operand, comparable(subject.type), label, standalone), subject.type);
 }
 
 export function comparison(subject: Node, operator: Parameters<typeof compare>[1], operand: unknown): Node {
@@ -86,7 +95,10 @@ export function between(subject: Node, low: unknown, high: unknown): Node {
 }
 
 export function membership(subject: Node, candidates: unknown): Node {
-  if (candidates instanceof Subquery) return operation('inQuery', BOOLEAN, [subject, singleColumn(candidates)]);
+  if (candidates instanceof Subquery) {
+    const query = singleColumn(candidates);
+    return operation('inQuery', BOOLEAN, [scalarAs(subject, query.type), query]);
+  }
   const label = labelOf(subject);
   if (typeof candidates !== 'object' || candidates === null || !(Symbol.iterator in candidates)) {
     throw invalidValue(label, expected('a list of values or a subquery', candidates));
@@ -112,7 +124,7 @@ export function textMatch(
   const label = labelOf(subject);
   if (typeof text !== 'string') throw invalidValue(label, expected('a string', text));
   const pattern = (name === 'startsWith' ? '' : '%') + text.replace(/[!%_]/g, '!$&') + (name === 'endsWith' ? '' : '%');
-  const args = [scalarAs(subject, TEXT), operandNode(pattern, TEXT, label, false)];
+  const args = [asText(subject), operandNode(pattern, TEXT, label, false)];
   if (ignoreCase) return operation('ilike', BOOLEAN, args, 'escaped');
   return operation(name, BOOLEAN, [...args, operandNode(text, TEXT, label, false)]);
 }
@@ -126,15 +138,14 @@ export function numeric(node: Node, what: string): Node {
 function arithmeticOperand(left: Node, operator: string, operand: unknown): Node {
   if (operand instanceof Typed) return numeric(nodeOf(operand), `'${operator}'`);
   const label = labelOf(left);
+  if (operand === null) throw invalidValue(label, expected('a number', operand));
   if (left.type.kind === 'decimal') {
     const type = comparable(left.type);
-    const value = checkValue(type, operand, label) as string | null;
-    const scale = value === null ? 0 : digitsOf(value).fraction.length;
-    return paramNode(valueType({ kind: 'decimal', scale }), value, label, true);
+    const value = checkValue(type, operand, label) as string;
+    return paramNode(valueType({ kind: 'decimal', scale: digitsOf(value).fraction.length }), value, label, true);
   }
-  const keepsType = left.type.conversion !== undefined || left.type.kind === 'long';
-  const type = keepsType ? left.type : isFloating(left.type) || typeof operand !== 'number' ? DOUBLE : undefined;
-  return operandNode(operand, type, label, true);
+  if (!isPlainNumber(left.type)) return operandNode(operand, left.type, label, true);
+  return operandNode(operand, isFloating(left.type) || typeof operand !== 'number' ? DOUBLE : undefined, label, true);
 }
 
 function resultType(left: ValueType, operator: string, right: ValueType): ValueType {
@@ -155,5 +166,7 @@ function resultType(left: ValueType, operator: string, right: ValueType): ValueT
 export function arithmetic(subject: Node, operator: '+' | '-' | '*' | '/' | '%', operand: unknown): Node {
   const left = numeric(subject, `'${operator}'`);
   const right = arithmeticOperand(left, operator, operand);
+  if ((operator === '/' || operator === '%') && right.kind === 'param' && Number(right.value) === 0)
+    throw invalidValue(labelOf(left), new Misfit('it cannot be divided by zero'));
   return operation('arithmetic', resultType(left.type, operator, unconverted(right.type)), [left, right], operator);
 }

@@ -1,8 +1,9 @@
 import { InvalidValueError, UsageError } from '../errors/errors';
+import { isPlainObject } from '../values/json';
 import { BOOLEAN } from '../values/value-type';
 import type { Node } from './node';
 import { scalarAs } from './operands';
-import { nodeOf, type Typed } from './typed';
+import { nodeOf, Typed } from './typed';
 
 /** A callback that builds a condition from a table's columns. */
 export type Predicate<Fields> = (fields: Fields) => Typed<boolean | null>;
@@ -12,6 +13,23 @@ let made: Typed[] | undefined;
 
 export function noteCondition(condition: Typed): void {
   made?.push(condition);
+}
+
+/** A boolean column is a condition as it stands, as in `e.active && e.id.eq(1)`, so reading one counts as making one. */
+const WATCHER: ProxyHandler<Record<PropertyKey, unknown>> = {
+  get(fields, key) {
+    const field = fields[key];
+    if (!(field instanceof Typed)) return typeof key === 'symbol' || Object.isFrozen(fields) ? field : watched(field);
+    if (made && field.node.type.kind === 'boolean') {
+      field.used = false;
+      made.push(field);
+    }
+    return field;
+  },
+};
+
+function watched<T>(fields: T): T {
+  return fields instanceof Typed || !isPlainObject(fields) ? fields : (new Proxy(fields, WATCHER) as T);
 }
 
 export function conditionNode(condition: unknown): Node {
@@ -37,7 +55,7 @@ export function runPredicate<Fields>(predicate: Predicate<Fields>, fields: Field
   const outer = made;
   const conditions: Typed[] = (made = []);
   try {
-    const node = conditionNode(predicate(fields));
+    const node = conditionNode(predicate(watched(fields)));
     if (conditions.some((condition) => !condition.used)) {
       throw new UsageError(
         'A predicate built a condition and dropped it, as && and ?: do. Combine conditions with a.and(b), a.or(b), and(...list) or or(...list).',

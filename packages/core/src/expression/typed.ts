@@ -39,6 +39,10 @@ export abstract class Subquery<out Row = unknown> {
   declare readonly [TYPES]: { readonly row: Row };
   /** @internal */
   abstract toNode(): SelectNode;
+  /** @internal The node of a query that is to stand as a table, and so needs a label for each column. */
+  toLabelledNode(): SelectNode {
+    return this.toNode();
+  }
 }
 
 /** Takes an expression's node in order to build on it. */

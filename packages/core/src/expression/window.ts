@@ -25,7 +25,7 @@ function frameEdge(distance: number): string {
 function frame({ rows, range }: WindowOptions): string {
   const edges = rows ?? range;
   if (!edges) return '';
-  if ((rows && range) || !(edges[0] <= edges[1])) {
+  if ((rows && range) || !(edges[0] <= edges[1]) || edges[0] === Infinity || edges[1] === -Infinity) {
     throw invalidValue('a window frame', new Misfit('give either rows or range, as [from, to] in that order'));
   }
   return `${rows ? 'rows' : 'range'} between ${frameEdge(edges[0])} and ${frameEdge(edges[1])}`;

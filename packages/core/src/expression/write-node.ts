@@ -9,6 +9,8 @@ export interface Assignment {
 
 export interface Conflict {
   readonly target: readonly ColumnNode[];
+  /** The condition of the target's index, if that is partial. It follows from the target, and is written out in full. */
+  readonly targetWhere?: Node | undefined;
   /** Empty to leave the existing row alone. */
   readonly set: readonly Assignment[];
   readonly where: Node | undefined;

@@ -1,3 +1,4 @@
+import { InvalidValueError } from '../errors/errors';
 import { expected, invalidValue } from '../errors/misfit';
 import type { Context } from '../execution/context';
 import { isOperation, type Node, operation } from '../expression/node';
@@ -10,13 +11,21 @@ import { defaultOf } from '../schema/describe';
 import type { TableModel } from '../schema/table-model';
 import { cellNode, checkInScope, checkWritable } from './automatic-columns';
 
+/** The column that a row's key names. The key may come from a request, so a wrong one is a fault of the value. */
+export function givenColumn(table: TableModel, key: string): ColumnModel {
+  if (!Object.hasOwn(table.value, key))
+    throw new InvalidValueError(`${table.name} has no column with the key ${JSON.stringify(key)}.`, { property: key });
+  const column = table.column(key);
+  checkWritable(column);
+  return column;
+}
+
 /** The columns that an object gives values for, in the table's order. */
 export function givenColumns(table: TableModel, values: unknown): [ColumnModel, unknown][] {
   if (typeof values !== 'object' || values === null || Array.isArray(values)) {
     throw invalidValue(`a row of ${table.name}`, expected('an object of values by column key', values));
   }
-  const given = Object.entries(values).map(([key, value]): [ColumnModel, unknown] => [table.column(key), value]);
-  for (const [column] of given) checkWritable(column);
+  const given = Object.entries(values).map(([key, value]): [ColumnModel, unknown] => [givenColumn(table, key), value]);
   return given.sort(([a], [b]) => a.index - b.index);
 }
 
@@ -29,7 +38,7 @@ export function assignedNode(column: ColumnModel, value: unknown, context: Conte
       ? operandNode(value, column.type, column.label, false)
       : cellNode(column, column.check(value));
   checkInScope(column, node.kind === 'param' ? node.value : undefined, context);
-  if (isDefault(value)) return defaultOf(column) ?? node;
+  if (isDefault(value)) return defaultOf(column) ?? operation('default', column.type, [], column.name);
   return node.kind === 'param' ? node : operation('assign', column.type, [scalarAs(node, column.type)]);
 }
 

@@ -7,10 +7,11 @@ import { columnsIn } from '../schema/links';
 import type { TableModel } from '../schema/table-model';
 import type { AnyColumn } from '../schema/table-types';
 import { identityOf } from '../values/snapshot';
-import { type Cells, checkInScope, checkWritable, completeInsert, emptyCells } from './automatic-columns';
+import { givenColumn } from './assignments';
+import { type Cells, checkInScope, completeInsert, emptyCells } from './automatic-columns';
 import { insertRows } from './row-inserts';
 import { groupByColumns, sizeOf, writeRows, writtenColumns } from './row-writes';
-import { type AnyUpsertOptions, conflictClause, conflictTarget } from './upsert';
+import { type AnyUpsertOptions, conflictClause, conflictTarget, reachesOtherScopes, requireInScope } from './upsert';
 
 /** Rows from anywhere: an array, a generator, a stream. */
 export type Rows<T> = Iterable<T> | AsyncIterable<T>;
@@ -35,6 +36,8 @@ interface Item {
 }
 
 interface Job {
+  /** An insert takes `undefined` for the column's default. To an update it is a mistake. */
+  readonly skipsUndefined: boolean;
   /** Checks a row that has been read into cells, and adds to it. */
   readonly complete: (cells: Cells, context: Context, now: Date) => void;
   /** Two rows that agree in these columns must not share a statement. */
@@ -44,21 +47,16 @@ interface Job {
 
 const MOST_CHUNK_BYTES = 16_000_000;
 
-function cellsFrom(table: TableModel, row: unknown): Cells {
+function cellsFrom(table: TableModel, row: unknown, skipsUndefined: boolean): Cells {
   if (typeof row !== 'object' || row === null || Array.isArray(row))
     throw invalidValue(`a row of ${table.name}`, expected('an object', row));
   const cells = emptyCells(table);
   for (const key of Object.keys(row)) {
     const value = (row as Record<string, unknown>)[key];
-    if (!Object.hasOwn(table.value, key))
-      throw new InvalidValueError(`${table.name} has no column with the key ${JSON.stringify(key)}.`, {
-        property: key,
-      });
-    const column = table.column(key);
-    checkWritable(column);
+    const column = givenColumn(table, key);
     // The database would refuse it too, but could not say which row it was.
     if (value === null && !column.nullable) throw invalidValue(column.label, new Misfit('it cannot be null'));
-    if (value !== undefined) cells[column.index] = column.check(value);
+    if (value !== undefined || !skipsUndefined) cells[column.index] = column.check(value);
   }
   return cells;
 }
@@ -93,7 +91,7 @@ function runBatch(
     };
     const read = (row: unknown): Item => {
       try {
-        const cells = cellsFrom(table, row);
+        const cells = cellsFrom(table, row, job.skipsUndefined);
         job.complete(cells, context, now);
         return { cells, position: position++ };
       } catch (error) {
@@ -139,6 +137,7 @@ export function batchInsert(
     ({ nullable, spec }) => !nullable && !spec.generated && !spec.default && !spec.computed,
   );
   const job: Job = {
+    skipsUndefined: true,
     identity: upsert && conflictTarget(table, upsert),
     complete(cells, context, now) {
       completeInsert(table, cells, context, now);
@@ -149,6 +148,8 @@ export function batchInsert(
       const columns = writtenColumns(table, items[0]!.cells);
       const conflict = upsert && conflictClause(table, columns, upsert, context);
       await insertRows({ table, columns, readBack: [], conflict }, cellsIn(items), context, positionsIn(items));
+      if (upsert && reachesOtherScopes(table, upsert, context))
+        await requireInScope(table, upsert, cellsIn(items), context);
       return items.length;
     },
   };
@@ -168,6 +169,7 @@ export function batchUpdate(
   if (key[0]!.table !== table) throw new UsageError(`by must give columns of ${table.name}.`);
   const { updatedAt } = table.roles;
   const job: Job = {
+    skipsUndefined: false,
     identity: key,
     complete(cells, context, now) {
       const unknown = key.find(({ index }) => cells[index] === undefined || cells[index] === null);

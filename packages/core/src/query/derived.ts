@@ -1,5 +1,7 @@
 import { UsageError } from '../errors/errors';
+import { commonType } from '../expression/common-type';
 import type { Expression } from '../expression/expression';
+import { type ColumnNode, operation } from '../expression/node';
 import {
   compoundNode,
   type CompoundNode,
@@ -9,26 +11,31 @@ import {
   selectNode,
 } from '../expression/select-node';
 import { type QuerySource, querySource } from '../expression/source';
-import type { Subquery } from '../expression/typed';
+import { Subquery } from '../expression/typed';
 import { queryColumns } from '../schema/table';
 import type { Selectable } from '../schema/table-types';
 
 /** A query that stands as a table, with a column for each of its labels. */
 export type DerivedTable<Row, S extends string> = { readonly [K in keyof Row]: Expression<Row[K], S> } & Selectable<S>;
 
-export function asTable(
-  kind: QuerySource['kind'],
-  name: string,
-  like: SelectNode,
-  body: QueryNode | undefined,
-  recursive = false,
-): never {
-  const { nodes, names } = like.select.outputs;
-  // The caller knows the columns' types from the query's.
-  return queryColumns(
-    querySource(kind, name, body, recursive),
-    nodes.map(({ type }, i) => ({ name: names![i]!, type })),
-  ) as never;
+function columnsOf(query: QueryNode): Pick<ColumnNode, 'name' | 'type'>[] {
+  const [first, ...others] = (query.kind === 'select' ? [query] : query.operands).map(({ select }) => select.outputs);
+  const names = first!.names!;
+  // SQLite would read the first of the two for both.
+  const twice = names.find((name, i) => names.findIndex((other) => other.toLowerCase() === name.toLowerCase()) < i);
+  if (twice !== undefined) throw new UsageError(`A query inside another has the label ${twice} twice, ignoring case.`);
+  return names.map((name, i) => ({
+    name,
+    type: others.reduce(
+      (type, { nodes }) => commonType(type, nodes[i]!.type, `The label ${name}`),
+      first!.nodes[i]!.type,
+    ),
+  }));
+}
+
+/** The caller knows the columns' types from the query's. */
+export function asTable(kind: QuerySource['kind'], name: string, body: QueryNode, recursive = false): never {
+  return queryColumns(querySource(kind, name, body, recursive), columnsOf(body)) as never;
 }
 
 /** SQL matches the columns of two queries by position. Sluice matches them by label. */
@@ -46,13 +53,33 @@ export function combine(
   operands: readonly SelectNode[],
   other: Subquery,
 ): CompoundNode {
+  if (!(other instanceof Subquery)) throw new UsageError(`Expected a query for the other side of ${operator}.`);
   return compoundNode(operator, [...operands, alignedWith(operands[0]!, other.toNode())]);
 }
 
 /** Names a query, so that others can read it like a table. It is declared in the WITH clause of each one that does. */
 export function cte<S extends string, Row extends object>(name: S, query: Subquery<Row>): DerivedTable<Row, S> {
-  const node = query.toNode();
-  return asTable('cte', name, node, node);
+  return asTable('cte', name, query.toLabelledNode());
+}
+
+/** The anchor alone gives a recursive CTE its column types, so it must have room for what the step computes. */
+function withRoomInAnchor(body: CompoundNode): CompoundNode {
+  const [anchor, step] = body.operands as [SelectNode, SelectNode];
+  const { nodes, names } = anchor.select.outputs;
+  const widened = columnsOf(body).map(({ type }, i) => {
+    const [start, next] = [nodes[i]!, step.select.outputs.nodes[i]!];
+    const isSame = start.kind === 'column' && next.kind === 'column' && start.type === next.type;
+    return isSame ? [start, next] : [start, next].map((node) => operation('widen', type, [node]));
+  });
+  const side = ({ select }: SelectNode, position: number): SelectNode =>
+    selectNode({
+      ...select,
+      outputs: outputs(
+        widened.map((pair) => pair[position]!),
+        names,
+      ),
+    });
+  return compoundNode(body.operator, body.operands.map(side));
 }
 
 /**
@@ -65,7 +92,8 @@ export function recursiveCte<S extends string, Row extends object>(
   step: (previous: DerivedTable<Row, S>) => Subquery<NoInfer<Row>>,
   options: { readonly distinct?: boolean } = {},
 ): DerivedTable<Row, S> {
-  const first = anchor.toNode();
-  const body = combine(options.distinct ? 'union' : 'union all', [first], step(asTable('cte', name, first, undefined)));
-  return asTable('cte', name, first, body, true);
+  const first = anchor.toLabelledNode();
+  const previous = queryColumns(querySource('cte', name, undefined), columnsOf(first)) as DerivedTable<Row, S>;
+  const body = combine(options.distinct ? 'union' : 'union all', [first], step(previous));
+  return asTable('cte', name, withRoomInAnchor(body), true);
 }

@@ -1,12 +1,12 @@
 import { NotFoundError, UsageError } from '../errors/errors';
 import { wholeNumber } from '../errors/misfit';
 import type { Context } from '../execution/context';
-import { streamChunks, type StreamOptions } from '../execution/stream';
+import { streamRows, type StreamOptions } from '../execution/stream';
 import { both, type Node } from '../expression/node';
 import { listOf, orderNodes, type SortKeys } from '../expression/ordering';
 import { conditionNode, type Predicate, runPredicate } from '../expression/predicate';
 import { type CompoundNode, type JoinType, type Select, type SelectNode, selectNode } from '../expression/select-node';
-import { nodeOf, Subquery, type Typed } from '../expression/typed';
+import { nodeOf, Subquery, Typed } from '../expression/typed';
 import { metaOf, modelOf } from '../schema/meta';
 import type { ColumnKey, InsertRow, NameOf, Selectable, TableOf } from '../schema/table-types';
 import { asTable, combine, type DerivedTable } from './derived';
@@ -14,6 +14,7 @@ import { lockFrom, type LockOptions } from './locking';
 import { type Page, type PageRequest, readPage } from './offset-page';
 import { type CompiledSql, compiledSql, countRows, explainPlan, readAll, rowCountNode } from './reading';
 import {
+  type Combinable,
   mapSelection,
   project,
   type QueryHost,
@@ -26,7 +27,7 @@ import { insertFromQuery } from './writes';
 
 /** A condition, or a callback that builds one from the selection's labels and is checked for a stray `&&`. */
 type Filter<S> = Typed<boolean | null> | Predicate<S>;
-type Combined<From, S, Nullable> = Query<From, Relabelled<S, Nullable, never>, never, never>;
+type Combined<From, S, Nullable, Other> = Query<From, Relabelled<S, Nullable, Other>, never, never>;
 type Insertable<T, Row> = Row extends InsertRow<T> & Record<Exclude<keyof Row, ColumnKey<T>>, never>
   ? unknown
   : { readonly expectedSelection: InsertRow<T> };
@@ -89,7 +90,9 @@ export class Query<From, S, Present extends string, Nullable extends string> ext
   }
 
   /** Selects the first table's entities with their references left-joined. Conditions may use those tables' columns. */
-  joinReferencesAndSelect(this: Query<TableOf<object>, S, Present, Nullable>): Query<From, From, Present, Nullable> {
+  joinReferencesAndSelect(
+    this: From extends TableOf<object> ? Query<From, S, Present, Nullable> : never,
+  ): Query<From, From, Present, Nullable> {
     return this.with({ selection: new WithReferences(this.state.table) });
   }
 
@@ -137,29 +140,28 @@ export class Query<From, S, Present extends string, Nullable extends string> ext
   }
 
   /** The rows of either query, each once. Later clauses apply to the result, through its labels. */
-  union(other: Subquery<Selected<S, Nullable>>): Combined<From, S, Nullable> {
+  union<Row extends Combinable<S>>(other: Subquery<Row>): Combined<From, S, Nullable, Row> {
     return this.combined('union', other);
   }
 
   /** The rows of both queries, duplicates included. */
-  unionAll(other: Subquery<Selected<S, Nullable>>): Combined<From, S, Nullable> {
+  unionAll<Row extends Combinable<S>>(other: Subquery<Row>): Combined<From, S, Nullable, Row> {
     return this.combined('union all', other);
   }
 
   /** The rows that both queries give. */
-  intersect(other: Subquery<Selected<S, Nullable>>): Combined<From, S, Nullable> {
+  intersect(other: Subquery<Combinable<S>>): Combined<From, S, Nullable, Selected<S, Nullable>> {
     return this.combined('intersect', other);
   }
 
   /** The rows that the other query does not give. */
-  except(other: Subquery<Selected<S, Nullable>>): Combined<From, S, Nullable> {
+  except(other: Subquery<Combinable<S>>): Combined<From, S, Nullable, Selected<S, Nullable>> {
     return this.combined('except', other);
   }
 
   /** Makes it a derived table, with a column for each label of its selection. */
   as<Name extends string>(name: Name): DerivedTable<Selected<S, Nullable>, Name> {
-    const node = this.toNode();
-    return asTable('derived', name, node, node);
+    return asTable('derived', name, this.toLabelledNode());
   }
 
   /** Runs it. */
@@ -203,17 +205,14 @@ export class Query<From, S, Present extends string, Nullable extends string> ext
   }
 
   /** Reads any number of rows in constant memory. Queries and writes may run inside the loop. */
-  async *stream(options: StreamOptions = {}): AsyncGenerator<Selected<S, Nullable>, void> {
-    const context = this.context();
+  stream(options: StreamOptions = {}): AsyncGenerator<Selected<S, Nullable>, void> {
     const projection = project(this.state.selection, this.host, false);
-    for await (const rows of streamChunks(
-      context.executor.compile(selectNode(this.toSelect(projection)), context),
-      context,
+    return streamRows(
+      this.context().executor,
+      selectNode(this.toSelect(projection)),
       options,
-    )) {
-      const read = projection.open(this.context(), 0);
-      for (const row of rows) yield read(row) as Selected<S, Nullable>;
-    }
+      (rows, context) => rows.map(projection.open(context, 0)) as Selected<S, Nullable>[],
+    );
   }
 
   /** Runs it and loops over the rows, which are all in memory. */
@@ -241,6 +240,15 @@ export class Query<From, S, Present extends string, Nullable extends string> ext
     const projection = project(this.state.selection, this.host);
     if (projection.holdsEntities) throw new UsageError('A query inside another must select expressions, not entities.');
     return selectNode(this.toSelect(projection));
+  }
+
+  /** @internal */
+  override toLabelledNode(): SelectNode {
+    const node = this.toNode();
+    const { selection } = this.state;
+    if (selection instanceof Typed || !Object.values(selection as object).every((item) => item instanceof Typed))
+      throw new UsageError('A query that stands as a table must label each column: select({ total: count() }).');
+    return node;
   }
 
   private toSelect({ outputs } = project(this.state.selection, this.host)): Select {
@@ -281,12 +289,11 @@ export class Query<From, S, Present extends string, Nullable extends string> ext
     return this.with({ joins: [...(this.state.joins ?? []), join] });
   }
 
-  private combined(operator: CompoundNode['operator'], other: Subquery): Combined<From, S, Nullable> {
+  private combined<Other>(operator: CompoundNode['operator'], other: Subquery): Combined<From, S, Nullable, Other> {
     const { compound: earlier } = this.state;
     const compound = combine(operator, earlier?.operator === operator ? earlier.operands : [this.toNode()], other);
-    const first = compound.operands[0]!;
-    const table: Record<string, Typed> = asTable('derived', 'combined', first, compound);
-    const names = [...first.select.outputs.names!];
+    const table: Record<string, Typed> = asTable('derived', 'combined', compound);
+    const names = [...compound.operands[0]!.select.outputs.names!];
     const selection = mapSelection(this.state.selection, () => table[names.shift()!]);
     return new Query(this.host, { table, from: metaOf(table).source, selection, compound });
   }

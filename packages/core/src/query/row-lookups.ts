@@ -1,9 +1,10 @@
 import type { Context } from '../execution/context';
-import { among, compare, connect, type Node } from '../expression/node';
+import { among, both, compare, connect, type Node } from '../expression/node';
 import { orderNode } from '../expression/ordering';
 import { type Lock, outputs, selectNode } from '../expression/select-node';
 import type { Source } from '../expression/source';
 import type { ColumnModel } from '../schema/column-model';
+import { columnsIn } from '../schema/links';
 import type { TableModel } from '../schema/table-model';
 import { identityOf } from '../values/snapshot';
 import { cellNode, type Cells } from './automatic-columns';
@@ -23,6 +24,17 @@ export function amongKeys(
     'and',
     columns.map((column, i) => among(source ? column.at(source) : column.node, column.type, distinct(i))),
   );
+}
+
+/** The condition under which these columns are unique, where only a partial index makes them so. */
+export function partialIndexCondition(table: TableModel, columns: readonly ColumnModel[]): Node | undefined {
+  const isSame = (others: readonly ColumnModel[]): boolean =>
+    others.length === columns.length && others.every((other) => columns.includes(other));
+  if (isSame(table.key) || (columns.length === 1 && columns[0]!.spec.unique)) return undefined;
+  const indexes = (table.options.indexes?.(table.value) ?? []).filter(
+    (index) => index.unique && isSame(columnsIn(index.on, `An index of ${table.name}`)),
+  );
+  return indexes.every((index) => index.where) ? indexes[0]?.where!.node : undefined;
 }
 
 /** Locks rows in key order, ahead of statements that would each lock some of them. */
@@ -56,7 +68,9 @@ export async function readBack(
 ): Promise<Cells[]> {
   const columns = [...by, ...wanted];
   const readers = columns.map((column, i) => canonicalReader(context.executor.dialect, column, i));
-  const find = async (where: Node): Promise<unknown[][]> => {
+  const indexed = partialIndexCondition(table, by);
+  const find = async (match: Node): Promise<unknown[][]> => {
+    const where = both(indexed, match);
     const found = await rowsOf(
       selectNode({
         outputs: outputs(columns.map((column) => column.node)),

@@ -28,10 +28,20 @@ export type Selected<S, Nullable = never> =
         ? { -readonly [K in ColumnKey<S>]: Selected<S[K], Nullable> }
         : { -readonly [K in keyof S]: Selected<S[K], Nullable> };
 
-/** A selection as read from the query that made it, under the name `Name`. */
-export type Relabelled<S, Nullable, Name extends string> = S extends Typed
-  ? Expression<Selected<S, Nullable>, Name>
-  : { readonly [K in keyof S]: Relabelled<S[K], Nullable, Name> };
+/** The rows that can be combined with those of a selection: the same values, or `null`. */
+export type Combinable<S> =
+  S extends Typed<infer T>
+    ? T | null
+    : S extends Selectable
+      ? { readonly [K in ColumnKey<S>]: Combinable<S[K]> }
+      : { readonly [K in keyof S]: Combinable<S[K]> };
+
+/** A selection as read from its combination with rows of type `Other`. */
+export type Relabelled<S, Nullable, Other> = S extends Typed
+  ? Expression<Selected<S, Nullable> | Extract<Other, null>, never>
+  : S extends Selectable
+    ? { readonly [K in ColumnKey<S>]: Relabelled<S[K], Nullable, Other[K & keyof Other]> }
+    : { readonly [K in keyof S]: Relabelled<S[K], Nullable, Other[K & keyof Other]> };
 
 /** Some outputs of a query, and how to read them. */
 export interface Part<T = unknown> {

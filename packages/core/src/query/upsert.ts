@@ -1,4 +1,5 @@
-import { UsageError } from '../errors/errors';
+import { DuplicateKeyError, UsageError } from '../errors/errors';
+import { oneOf } from '../errors/misfit';
 import type { Context } from '../execution/context';
 import { Expression } from '../expression/expression';
 import { operation } from '../expression/node';
@@ -10,7 +11,8 @@ import { columnsIn } from '../schema/links';
 import type { TableModel } from '../schema/table-model';
 import type { AnyColumn, ColumnKey, UpdateValues, ValueOf } from '../schema/table-types';
 import { assignmentsFrom } from './assignments';
-import { cellNode, completeUpdate } from './automatic-columns';
+import { cellNode, type Cells, completeUpdate } from './automatic-columns';
+import { FOR_UPDATE, partialIndexCondition, readBack } from './row-lookups';
 
 /** The row that could not be inserted. */
 type Excluded<T> = { readonly [K in ColumnKey<T>]: Expression<ValueOf<T[K]>, never> };
@@ -52,7 +54,9 @@ export function conflictClause(
   const { update, where } = options;
   const target = conflictTarget(table, options);
   const targetNodes = target.map((column) => column.node);
-  if (update === 'nothing') return { target: targetNodes, set: [], where: undefined };
+  if (typeof update === 'string') oneOf('update', update, ['nothing']);
+  const targetWhere = partialIndexCondition(table, target);
+  if (update === 'nothing') return { target: targetNodes, targetWhere, set: [], where: undefined };
   const existing = table.value as never;
   const excluded = Object.fromEntries(
     table.columns.map((column) => [column.key, new Expression(excludedNode(column))]),
@@ -73,7 +77,35 @@ export function conflictClause(
     set.push({ column: deletedAt.node, value: cellNode(deletedAt, null) });
   return {
     target: targetNodes,
+    targetWhere,
     set: set.length === 0 ? set : completeUpdate(table, set, (column) => column.node),
-    where: where && runPredicate(() => where(existing, excluded), undefined),
+    where: where && runPredicate((rows) => where(rows.existing, rows.excluded), { existing, excluded }),
   };
+}
+
+/** Whether the row that an upsert collides with may belong to another scope, where it must be left alone. */
+export function reachesOtherScopes(table: TableModel, options: AnyUpsertOptions, { unscoped }: Context): boolean {
+  if (table.scopes.length === 0) return false;
+  const target = conflictTarget(table, options);
+  return table.columns.some(
+    (column) => column.spec.scope !== undefined && !unscoped.includes(column.spec.scope) && !target.includes(column),
+  );
+}
+
+/** After an upsert, refuses the rows that were neither inserted nor updated because another scope has their key. */
+export async function requireInScope(
+  table: TableModel,
+  options: AnyUpsertOptions,
+  rows: readonly Cells[],
+  context: Context,
+): Promise<void> {
+  const target = conflictTarget(table, options);
+  const keyed = rows.filter((cells) =>
+    target.every(({ index }) => cells[index] !== undefined && cells[index] !== null),
+  );
+  // Only a locking read sees past a MySQL transaction's snapshot.
+  if (keyed.length > 0 && (await readBack(table, target, [], keyed, context, FOR_UPDATE)).length > 0)
+    throw new DuplicateKeyError(`A row of ${table.name} outside the current scope has this key.`, {
+      table: table.name,
+    });
 }

@@ -1,26 +1,31 @@
-import { UsageError } from '../errors/errors';
+import { DeadlockError, DuplicateKeyError, UsageError } from '../errors/errors';
+import { atomically } from '../execution/atomic';
 import type { Context } from '../execution/context';
-import { type Node, paramNode } from '../expression/node';
+import { both, type Node, paramNode } from '../expression/node';
+import { nullTest } from '../expression/operands';
 import { outputs, type SelectNode, selectNode } from '../expression/select-node';
 import { type Assignment, type Write, writeNode } from '../expression/write-node';
 import type { TableModel } from '../schema/table-model';
+import type { ColumnKey } from '../schema/table-types';
 import { userValue } from '../values/value-type';
-import { assignedNode, givenColumns, isDefault } from './assignments';
-import { cellNode, checkInScope, checkWritable, completeInsert, completeUpdate, emptyCells } from './automatic-columns';
+import { assignedNode, givenColumn, givenColumns, isDefault } from './assignments';
+import { cellNode, checkInScope, completeInsert, completeUpdate, emptyCells } from './automatic-columns';
 import { readAll } from './reading';
 import { insertRows } from './row-inserts';
 import { project, type Selected, type Selection } from './selection';
-import { type AnyUpsertOptions, conflictClause } from './upsert';
+import { type AnyUpsertOptions, conflictClause, conflictTarget, reachesOtherScopes, requireInScope } from './upsert';
 
 /** Asks a write for values of the rows that it wrote. MariaDB has this for inserts and deletes, and MySQL not at all. */
 export interface Returning<T, S> {
-  readonly returning?: (table: T) => S;
+  readonly returning?: (columns: Pick<T, ColumnKey<T>>) => S;
 }
 
 /** The selected rows where a write has `returning`, and otherwise their number. */
 export type Returned<S> = [S] extends [never] ? number : Selected<S>[];
 
-export type AnyReturning = Returning<never, Selection>;
+export interface AnyReturning {
+  readonly returning?: (columns: never) => Selection;
+}
 
 async function execute(
   write: Write,
@@ -30,7 +35,7 @@ async function execute(
 ): Promise<unknown> {
   table.requireWritable();
   if (returning) {
-    const projection = project(returning(table.value as never), undefined);
+    const projection = project(returning({ ...table.value } as never), undefined);
     return readAll(writeNode({ ...write, returning: projection.outputs }), projection, context);
   }
   const { statement, values } = context.executor.compile(writeNode(write), context);
@@ -56,12 +61,30 @@ export function insertRow(
   const columns = table.columns.filter((column) => cells[column.index] !== undefined);
   const row = columns.map((column) => nodes.get(column.index) ?? cellNode(column, cells[column.index]));
   const conflict = upsert && conflictClause(table, columns, upsert, context);
-  return execute(
-    { kind: 'insert', target: table.source, columns: columns.map((column) => column.node), rows: [row], conflict },
-    table,
-    options,
-    context,
-  );
+  const write: Write = {
+    kind: 'insert',
+    target: table.source,
+    columns: columns.map((column) => column.node),
+    rows: [row],
+    conflict,
+  };
+  if (!upsert) return execute(write, table, options, context);
+  if (reachesOtherScopes(table, upsert, context)) {
+    const computed = conflictTarget(table, upsert).find(({ index }) => (nodes.get(index)?.kind ?? 'param') !== 'param');
+    if (computed) throw new UsageError(`An upsert within a scope needs a plain value for ${computed.label}.`);
+    return atomically(context, async (inner) => {
+      const result = await execute(write, table, options, inner);
+      await requireInScope(table, upsert, [cells], inner);
+      return result;
+    });
+  }
+  return execute(write, table, options, context).catch((error: unknown) => {
+    // Two upserts of a new row can meet in its second unique key, or deadlock there. By now the other has won.
+    const mayBeRace =
+      table.uniques.length > 1 && (error instanceof DuplicateKeyError || error instanceof DeadlockError);
+    if (!mayBeRace || context.transaction || !context.executor.dialect.locksRows) throw error;
+    return execute(write, table, options, context);
+  });
 }
 
 export async function insertAndGenerateKey(table: TableModel, values: unknown, context: Context): Promise<unknown> {
@@ -82,10 +105,9 @@ export async function insertAndGenerateKey(table: TableModel, values: unknown, c
 }
 
 export async function insertFromQuery(table: TableModel, { select }: SelectNode, context: Context): Promise<number> {
-  const selected = select.outputs.names!.map((key) => table.column(key));
+  const selected = select.outputs.names!.map((key) => givenColumn(table, key));
   const cells = emptyCells(table);
   selected.forEach((column, i) => {
-    checkWritable(column);
     checkInScope(column, undefined, context);
     cells[column.index] = select.outputs.nodes[i];
   });
@@ -141,7 +163,8 @@ export function deleteWhere(
   return updateWhere(
     table,
     [{ column: deletedAt.node, value: cellNode(deletedAt, new Date()) }],
-    { where: reach.where },
+    // The condition may see deleted rows, but one that is marked already keeps its time.
+    reach.withDeleted ? { ...reach, where: both(reach.where, nullTest(deletedAt.node, 'isNull')) } : reach,
     options,
     context,
   );

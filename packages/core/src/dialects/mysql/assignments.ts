@@ -1,29 +1,39 @@
 import { UnsupportedError } from '../../errors/errors';
 import type { Node } from '../../expression/node';
+import type { Source } from '../../expression/source';
 import type { Assignment, Conflict } from '../../expression/write-node';
 import type { Renderer } from '../renderer';
 import { OTHER_KEY_CONFLICT } from './errors';
 
-/** The keys of the columns that an expression reads, in its subqueries too. */
-function columnsRead(value: Node): Set<string> {
-  const keys = new Set<string>();
+function partsOf(node: Node): readonly (Node | undefined)[] {
+  if (node.kind !== 'select') return 'args' in node ? node.args : [];
+  const { outputs, joins = [], where, groupBy = [], having, orderBy = [] } = node.select;
+  return [...outputs.nodes, ...joins.map((join) => join.on), where, ...groupBy, having, ...orderBy];
+}
+
+/** The names of the columns of `target` that an expression reads, in its subqueries and through references too. */
+function columnsRead(value: Node, target: Source): Set<string> {
+  const names = new Set<string>();
+  const note = (source: Source, name: string): void => {
+    if (source.key === target.key) names.add(name);
+    else if (source.kind === 'reference') for (const pair of source.pairs) note(source.parent, pair.parent);
+  };
   const stack: (Node | undefined)[] = [value];
   while (stack.length > 0) {
     const node = stack.pop();
-    if (node?.kind === 'column') keys.add(node.key);
-    else if (node?.kind === 'select') stack.push(...node.select.outputs.nodes, node.select.where);
-    else if (node && node.kind !== 'param') for (const arg of node.args) stack.push(arg);
+    if (node?.kind === 'column') note(node.source, node.name);
+    else if (node) for (const part of partsOf(node)) stack.push(part);
   }
-  return keys;
+  return names;
 }
 
 /** MySQL assigns from left to right, and later assignments see the new values. So a column is set after its readers. */
 export function orderAssignments(set: readonly Assignment[]): Assignment[] {
-  const left = new Map(set.map((assignment) => [assignment, columnsRead(assignment.value)]));
+  const left = new Map(set.map((assignment) => [assignment, columnsRead(assignment.value, assignment.column.source)]));
   const ordered: Assignment[] = [];
   while (left.size > 0) {
     const next = [...left.keys()].find(
-      (candidate) => ![...left].some(([other, reads]) => other !== candidate && reads.has(candidate.column.key)),
+      (candidate) => ![...left].some(([other, reads]) => other !== candidate && reads.has(candidate.column.name)),
     );
     if (!next)
       throw new UnsupportedError(

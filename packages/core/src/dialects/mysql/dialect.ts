@@ -1,7 +1,6 @@
 import type { OperationNode, ParamNode } from '../../expression/node';
 import type { Lock } from '../../expression/select-node';
-import { isBinary, isFloating, isInteger, type ValueType } from '../../values/value-type';
-import { type Codec, codecs } from '../codec';
+import { isBinary, isFloating, isInteger, isNumeric, type ValueType } from '../../values/value-type';
 import { type DdlDialect, standardSqlType } from '../ddl';
 import { createBuilder, type Dialect, loose, type Operations, unsupported } from '../dialect';
 import type { Renderer } from '../renderer';
@@ -15,20 +14,12 @@ import {
   standardOperations,
 } from '../standard-sql';
 import { onDuplicateKey, orderAssignments } from './assignments';
+import { mysqlCodec as codec } from './codecs';
 import { translateMysqlError } from './errors';
 
 const MYSQL = { label: 'MySQL' };
+const MARIADB = { label: 'MariaDB' };
 const quote = quoteWith('`');
-
-const codec = codecs(({ kind }): Partial<Codec> => {
-  if (kind === 'array' || kind === 'hstore') unsupported(MYSQL, `${kind} columns; use json`);
-  if (kind === 'timestamp') return { encode: (value: Date) => value.toISOString().slice(0, -1).replace('T', ' ') };
-  if (kind === 'datetime') return { encode: (value: string) => value.replace('T', ' ') };
-  if (kind === 'custom') return { encode: (value: unknown) => (typeof value === 'bigint' ? String(value) : value) };
-  return {
-    encode: kind === 'boolean' ? Number : kind === 'long' ? String : kind === 'float' ? Math.fround : undefined,
-  };
-});
 
 const SQL_TYPES: Partial<Record<string, string>> = {
   float: 'float',
@@ -59,8 +50,9 @@ function castType(type: ValueType): string {
 function literal(value: unknown): string {
   if (Buffer.isBuffer(value)) return `x'${value.toString('hex')}'`;
   if (typeof value !== 'string') return String(value);
-  // What a backslash means depends on the SQL mode. Hexadecimal means the same in all of them.
-  return value.includes('\\') ? `_utf8mb4 x'${Buffer.from(value).toString('hex')}'` : quoteText(value);
+  // What a backslash means depends on the SQL mode, and MariaDB stores expressions in a character set without emoji.
+  // Hexadecimal avoids both. It has no `_utf8mb4` in front, after which MariaDB would store it unescaped.
+  return /[\\\ud800-\udfff]/.test(value) ? literal(Buffer.from(value)) : quoteText(value);
 }
 
 const ddl: DdlDialect = {
@@ -68,13 +60,16 @@ const ddl: DdlDialect = {
   supportsEnumTypes: false,
   supportsPartialIndexes: false,
   supportsFullTextIndexes: true,
+  lacksSetDefault: true,
   inlinesConstraints: false,
   tableSuffix: ' default character set utf8mb4',
   sqlType,
   literal,
   autoIncrement: (type) => `${type} not null auto_increment`,
-  defaultValue: (sql, { kind }, isLiteral) =>
-    isLiteral && kind !== 'text' && kind !== 'blob' && kind !== 'json' ? sql : `(${sql})`,
+  defaultValue: (sql, { kind }, isLiteral) => {
+    if (isLiteral && kind === 'json' && sql.startsWith("x'")) return `(convert(${sql} using utf8mb4))`;
+    return isLiteral && kind !== 'text' && kind !== 'blob' && kind !== 'json' ? sql : `(${sql})`;
+  },
   dropTables: (names, cyclic) => [
     ...cyclic.map(({ table, constraint }) => ({
       sql: `alter table ${table} drop foreign key ${constraint}`,
@@ -109,11 +104,29 @@ function listItems(list: ParamNode, renderer: Renderer): string {
   return `select ${item} from json_table(${json}, '$[*]' columns (item ${isText ? 'json' : isInteger(type) ? 'bigint' : sqlType(type)} path '$')) as items`;
 }
 
-const jsonAt = (root: string | undefined, { args }: OperationNode, renderer: Renderer): string =>
-  `json_extract(${root}, ${renderer.placeholder(args[1] as ParamNode, jsonPathText, 'path')})`;
+/** MariaDB cannot parse a path with such a key, and answers NULL instead of failing. */
+function mariaDbPathText(steps: readonly (string | number)[]): string {
+  if (steps.some((step) => String(step).startsWith('-')))
+    unsupported(MARIADB, 'JSON keys that start with a minus sign');
+  return jsonPathText(steps);
+}
+
+function jsonAt(root: string | undefined, { args }: OperationNode, renderer: Renderer): string {
+  const spell = renderer.dialect.label === MARIADB.label ? mariaDbPathText : jsonPathText;
+  return `json_extract(${root}, ${renderer.placeholder(args[1] as ParamNode, spell, 'path')})`;
+}
 
 const caseSensitiveLike: Operations['contains'] = ([subject, pattern]) =>
   loose(`${subject} like convert(${pattern} using utf8mb4) collate utf8mb4_bin escape '!'`);
+
+/** MariaDB would compare JSON as text, and MySQL would take a parameter for a JSON string. */
+function comparison(isMariaDb: boolean): Operations['compare'] {
+  return ([left, right], { option, args }) => {
+    if (args[0]!.type.kind !== 'json' || (option !== '=' && option !== '<>'))
+      return loose(`${left} ${option} ${right}`);
+    return loose(isMariaDb ? `json_equals(${left}, ${right}) ${option} 1` : `${left} ${option} cast(${right} as json)`);
+  };
+}
 
 const operations: Operations = {
   ...standardOperations,
@@ -141,6 +154,14 @@ const operations: Operations = {
     const hasFraction = isFloating(source!.type) || source!.type.kind === 'decimal';
     return `cast(${isInteger(type) && hasFraction ? `truncate(${value}, 0)` : value} as ${castType(type)})`;
   },
+  // Unlike a cast, this keeps the text's collation.
+  widen: ([value], { type }) =>
+    castType(type) === 'char'
+      ? `if(false, repeat(' ', 65536), ${value})`
+      : isNumeric(type)
+        ? `cast(${value} as ${castType(type)})`
+        : value!,
+  default: (_, { option }) => (option ? `default(${quote(option)})` : 'default'),
   now: () => 'utc_timestamp(6)',
   excluded: (_, { option }) => `values(${quote(option)})`,
   avg: ([operand, window], { option }) => aggregateCall('avg', option, `cast(${operand} as double)`, window),
@@ -163,7 +184,7 @@ const operations: Operations = {
 };
 
 function lockClause(isMariaDb: boolean, { mode, wait, of }: Lock, tables: readonly string[] | undefined): string {
-  if (isMariaDb && of) unsupported({ label: 'MariaDB' }, 'locking only some tables of a query');
+  if (isMariaDb && of) unsupported(MARIADB, 'locking only some tables of a query');
   // The weaker modes of PostgreSQL are served by the next stronger one.
   const exclusive = mode === 'update' || mode === 'noKeyUpdate';
   if (isMariaDb) return (exclusive ? 'for update' : 'lock in share mode') + LOCK_WAITS[wait];
@@ -173,7 +194,7 @@ function lockClause(isMariaDb: boolean, { mode, wait, of }: Lock, tables: readon
 export function mysqlDialect(isMariaDb: boolean): Dialect {
   return {
     name: 'mysql',
-    label: isMariaDb ? 'MariaDB' : MYSQL.label,
+    label: isMariaDb ? MARIADB.label : MYSQL.label,
     builder: createBuilder('mysql2'),
     maxParameters: 65_535,
     numbersParameters: false,
@@ -182,18 +203,22 @@ export function mysqlDialect(isMariaDb: boolean): Dialect {
     supportsReturning: { insert: isMariaDb, update: false, delete: isMariaDb },
     nullsSortHigh: false,
     readsWrittenTable: isMariaDb,
+    havingSeesGroupedExpressions: false,
+    // After 1,000 rounds MySQL fails, but MariaDB gives the rows that it has so far as if they were all.
+    recursionPrefix: isMariaDb ? 'set statement max_recursive_iterations = 4294967295 for ' : '',
     batching: 'rows',
     keyStepSql: 'select @@auto_increment_increment',
     noLimit: 'limit 18446744073709551615',
     explain: 'explain',
     locksRows: true,
-    operations,
+    operations: { ...operations, compare: comparison(isMariaDb) },
     ddl,
     quote,
     codec,
     parameter,
     // Depending on its version and options, the driver would parse JSON or leave it as text.
-    output: (sql, { kind }) => (kind === 'json' ? `cast(${sql} as binary)` : sql),
+    output: (node, renderer) =>
+      node.type.kind === 'json' ? `cast(${renderer.sql(node)} as binary)` : renderer.sql(node),
     lock: (lock, tables) => lockClause(isMariaDb, lock, tables),
     onConflict: onDuplicateKey,
     orderAssignments,

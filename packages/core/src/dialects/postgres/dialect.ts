@@ -1,5 +1,13 @@
 import type { OperationNode, ParamNode } from '../../expression/node';
-import { arrayOf, comparable, isBinary, isFloating, isInteger, type ValueType } from '../../values/value-type';
+import {
+  arrayOf,
+  comparable,
+  isBinary,
+  isFloating,
+  isInteger,
+  isNumeric,
+  type ValueType,
+} from '../../values/value-type';
 import { same } from '../codec';
 import { type DdlDialect, standardSqlType } from '../ddl';
 import { createBuilder, type Dialect, loose, type Operations } from '../dialect';
@@ -59,6 +67,8 @@ function jsonAt(root: string | undefined, { args }: OperationNode, renderer: Ren
 
 const extreme: Operations['min'] = ([operand, window], { name, option, type }) => {
   if (type.kind === 'boolean') return aggregateCall(name === 'min' ? 'bool_and' : 'bool_or', option, operand, window);
+  if (isBinary(type))
+    return `decode(${aggregateCall(name, option, `encode(${operand}, 'hex') collate "C"`, window)}, 'hex')`;
   return type.kind === 'uuid'
     ? `(${aggregateCall(name, option, `${operand}::text`, window)})::uuid`
     : aggregateCall(name, option, operand, window);
@@ -68,16 +78,31 @@ const operations: Operations = {
   ...standardOperations,
   inList: ([subject], { args }, renderer) => {
     const list = args[1] as ParamNode;
+    if (list.type.element) {
+      // There is no array of arrays, so each one travels as text.
+      const { encode } = postgresCodec(list.type);
+      const texts = renderer.placeholder(list, (arrays: unknown[]) => arrayLiteral(arrays, encode));
+      return loose(`${subject} in (select cast(unnest(${texts}::text[]) as ${sqlType(list.type)}))`);
+    }
     return loose(`${subject} = any(${renderer.placeholder(list, postgresCodec(arrayOf(list.type)).encode)})`);
   },
   ilike: ([subject, pattern], { option }) => loose(`${subject} ilike ${pattern}${option ? " escape '!'" : ''}`),
-  arithmetic: ([left, right], { option, type }) =>
-    loose(option === '%' && isFloating(type) ? `${left}::numeric % ${right}::numeric` : `${left} ${option} ${right}`),
+  arithmetic: ([left, right], { option, type }) => {
+    // A sum of bigints is a numeric, whose quotient would have a fraction.
+    if (option === '/' && type.kind === 'long') return `div(${left}, ${right})`;
+    return loose(
+      option === '%' && isFloating(type) ? `${left}::numeric % ${right}::numeric` : `${left} ${option} ${right}`,
+    );
+  },
   // A cast to an integer would round, where SQLite and JavaScript cut the fraction off.
   cast: ([value], { type, args: [source] }) => {
+    if (type.kind === 'boolean' && isNumeric(source!.type)) return loose(`${value} <> 0`);
+    if (source!.type.kind === 'boolean' && isNumeric(type))
+      return `cast(cast(${value} as integer) as ${sqlType(type)})`;
     const hasFraction = isFloating(source!.type) || source!.type.kind === 'decimal';
     return `cast(${isInteger(type) && hasFraction ? `trunc(${value})` : value} as ${sqlType(type)})`;
   },
+  widen: ([value], { type }) => `cast(${value} as ${sqlType(comparable(type))})`,
   now: () => 'current_timestamp',
   min: extreme,
   max: extreme,
@@ -110,6 +135,8 @@ export function postgresDialect(): Dialect {
     supportsReturning: { insert: true, update: true, delete: true },
     nullsSortHigh: true,
     readsWrittenTable: true,
+    havingSeesGroupedExpressions: true,
+    recursionPrefix: '',
     batching: 'arrays',
     keyStepSql: undefined,
     noLimit: '',
@@ -122,7 +149,7 @@ export function postgresDialect(): Dialect {
     // An enum may be text or a type of its own; left untyped, a value fits both.
     parameter: (placeholder, type, standalone) =>
       standalone && type.kind !== 'enum' ? `cast(${placeholder} as ${sqlType(comparable(type))})` : placeholder,
-    output: (sql) => sql,
+    output: (node, renderer) => renderer.sql(node),
     lock: ({ mode, wait }, tables) =>
       `for ${LOCK_MODES[mode]}${tables ? ` of ${tables.join(', ')}` : ''}${LOCK_WAITS[wait]}`,
     onConflict: standardOnConflict,

@@ -1,5 +1,5 @@
-import type { OperationNode, ParamNode } from '../../expression/node';
-import { isBinary, isInteger, type ValueType } from '../../values/value-type';
+import { isOperation, type Node, type OperationNode, type ParamNode } from '../../expression/node';
+import { isBinary, isFloating, isInteger, type ValueType } from '../../values/value-type';
 import { type DdlDialect, standardSqlType } from '../ddl';
 import { createBuilder, type Dialect, loose, type Operations, unsupported } from '../dialect';
 import type { Renderer } from '../renderer';
@@ -15,6 +15,7 @@ import {
 } from '../standard-sql';
 import { sqliteCodecs } from './codecs';
 import { translateSqliteError } from './errors';
+import { referrersSql } from './referrers';
 
 const SQLITE = { label: 'SQLite' };
 
@@ -39,6 +40,7 @@ const ddl: DdlDialect = {
   supportsFullTextIndexes: false,
   inlinesConstraints: true,
   tableSuffix: '',
+  referrersSql,
   sqlType,
   literal: (value) =>
     Buffer.isBuffer(value)
@@ -80,6 +82,24 @@ function cast(value: string | undefined, type: ValueType): string {
   }
 }
 
+/** Summed in units of its last digit, a decimal gathers no rounding error. */
+function sumInUnits({ args, option, type: { kind, scale } }: OperationNode, renderer: Renderer): string | undefined {
+  if (kind !== 'decimal' || !scale || scale > 15) return undefined;
+  const [operand, window] = args.map((arg) => renderer.sql(arg));
+  return aggregateCall('sum', option, `cast(round(${operand} * 1e${scale}) as integer)`, window);
+}
+
+function output(hasBigInt: boolean, node: Node, renderer: Renderer): string {
+  const { kind, scale } = node.type;
+  // As text, a total keeps the digits that a double has no room for.
+  const units = isOperation(node, 'sum') ? sumInUnits(node, renderer) : undefined;
+  if (units) return `${units} || 'e-${scale}'`;
+  const sql = renderer.sql(node);
+  if (hasBigInt) return sql;
+  if (kind === 'long') return `cast(${sql} as text)`;
+  return kind === 'decimal' ? `iif(typeof(${sql}) = 'integer', cast(${sql} as text), ${sql})` : sql;
+}
+
 const pathOf = ({ args }: OperationNode, renderer: Renderer): string =>
   renderer.placeholder(args[1] as ParamNode, jsonPathText, 'path');
 const JSON_TYPES: Partial<Record<string, string>> = {
@@ -97,7 +117,10 @@ const operations: Operations = {
       ? 'unhex(value)'
       : list.type.kind === 'decimal'
         ? 'cast(value as numeric)'
-        : 'value';
+        : // JSON spells a large double as a whole number, which would be read as another one.
+          isFloating(list.type)
+          ? 'cast(value as real)'
+          : 'value';
     if (renderer.inline)
       return loose(`${subject} in (${(list.value as never[]).map((value) => ddl.literal(encode(value))).join(', ')})`);
     return loose(
@@ -121,12 +144,9 @@ const operations: Operations = {
   cast: ([value], { type }) => cast(value, type),
   now: (_, { type }) => now(type),
   default: lacking('setting a column to a default that its table does not declare'),
-  sum: ([operand, window], { option, type: { kind, scale } }) => {
-    if (kind !== 'decimal' || !scale || scale > 15) return aggregateCall('sum', option, operand, window);
-    // Summed in units of its last digit, a decimal gathers no rounding error.
-    return loose(
-      `${aggregateCall('sum', option, `cast(round(${operand} * 1e${scale}) as integer)`, window)} / 1e${scale}`,
-    );
+  sum: ([operand, window], node, renderer) => {
+    const units = sumInUnits(node, renderer);
+    return units ? loose(`${units} / 1e${node.type.scale}`) : aggregateCall('sum', node.option, operand, window);
   },
   jsonPath: ([root], node, renderer) => `nullif(${root} -> ${pathOf(node, renderer)}, 'null')`,
   jsonScalar: ([root], node, renderer) => {
@@ -150,6 +170,8 @@ export function sqliteDialect(driver: 'better-sqlite3' | 'sqlite3'): Dialect {
     supportsReturning: { insert: true, update: true, delete: true },
     nullsSortHigh: false,
     readsWrittenTable: true,
+    havingSeesGroupedExpressions: true,
+    recursionPrefix: '',
     batching: 'each',
     keyStepSql: undefined,
     noLimit: 'limit -1',
@@ -166,11 +188,7 @@ export function sqliteDialect(driver: 'better-sqlite3' | 'sqlite3'): Dialect {
         : kind === 'long' && !hasBigInt
           ? `cast(${placeholder} as integer)`
           : placeholder,
-    output: (sql, { kind }) => {
-      if (hasBigInt) return sql;
-      if (kind === 'long') return `cast(${sql} as text)`;
-      return kind === 'decimal' ? `iif(typeof(${sql}) = 'integer', cast(${sql} as text), ${sql})` : sql;
-    },
+    output: (node, renderer) => output(hasBigInt, node, renderer),
     // A writing transaction holds the whole file, which is every row's lock.
     lock: ({ wait }) => (wait === 'wait' ? '' : unsupported(SQLITE, `locks with ${wait}`)),
     onConflict: standardOnConflict,
