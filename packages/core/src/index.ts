@@ -98,7 +98,7 @@ export type { Loaded, Refinement } from './sequence/include-types';
 
 export type { IsolationLevel } from './dialects/dialect';
 export type { Limits } from './execution/context';
-export type { QueryEvent } from './execution/executor';
+export type { QueryEvent } from './execution/events';
 export type { StreamOptions } from './execution/stream';
 export type { RetryOptions } from './unit-of-work/retry';
 export type { Scope, TransactionOptions } from './unit-of-work/transactions';

@@ -74,7 +74,7 @@ export function dependencies(byTable: ReadonlyMap<TableModel, readonly Change[]>
       connect(
         changes,
         inserted,
-        (change) => taken(change, link.columns),
+        (change) => (change.waits?.some((wait) => wait.link === link) ? undefined : taken(change, link.columns)),
         (after, before) => ({ before, after, reason: 'parent', link }),
       );
       const deleted = indexBy(parents, (parent) =>

@@ -5,7 +5,14 @@ import { tryStateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import { invalidValue, Misfit } from '../errors/misfit';
 import type { Context } from '../execution/context';
-import { checkInScope, checkWritable, completeInsert, emptyCells, versionAfter } from '../query/automatic-columns';
+import {
+  checkInScope,
+  checkWritable,
+  completeInsert,
+  emptyCells,
+  scopeValue,
+  versionAfter,
+} from '../query/automatic-columns';
 import type { ColumnModel } from '../schema/column-model';
 import type { Link } from '../schema/links';
 import type { PartProperty, Property } from '../schema/properties';
@@ -121,7 +128,11 @@ export class Encoding {
 
   private wait(change: Change, link: Link, parent: Change): void {
     (change.waits ??= []).push({ link, parent });
-    for (const column of link.columns) this.setCell(change, column, AWAITED);
+    // A composite key may be known in part, and that part may be shared with the row's own key or scope.
+    link.columns.forEach((column, i) => {
+      const known = cellOf(parent.state!, link.targetColumns[i]!, false) ?? scopeValue(column, this.context);
+      this.setCell(change, column, known === undefined ? AWAITED : asKindOf(column, known));
+    });
   }
 
   private encodeLink(change: Change, link: Link, referent: EntityState | null): void {

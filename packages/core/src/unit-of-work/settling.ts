@@ -1,5 +1,5 @@
 import type { EntityState, Store } from '../entity/entity-state';
-import { editMembers, propertyFrom } from '../entity/merging';
+import { editMembers, merge, propertyFrom } from '../entity/merging';
 import {
   cellOf,
   identityOfState,
@@ -45,11 +45,18 @@ export class Settling {
 
   run(changes: readonly Change[], relations: readonly WrittenRelation[]): void {
     const left = changes.map((change) => (change.state?.isStored ? this.parentsOf(change, true) : undefined));
-    // New entities come first, so that the others find them stored.
-    for (const change of changes)
-      if (change.state && (change.intent === 'insert' || change.intent === 'update')) this.attach(change, change.state);
+    // New entities are all stored before any is filled in, since they may refer to each other.
+    const attached = changes.filter(({ state, intent }) => state && (intent === 'insert' || intent === 'update'));
+    const displaced = attached.map((change) => this.attach(change, change.state!));
+    for (const change of attached) this.fill(change, change.state!);
+    for (const change of changes) this.claimReferents(change);
     for (const change of changes) if (change.state) this.settle(change, change.state);
     for (const { owner, relation, kept } of relations) owner.rebase(relation, kept, this.transaction);
+    attached.forEach(({ state }, i) => {
+      if (state!.baselines) this.unit?.keepWatching(state!);
+      // An upsert may have written a row that the unit already had an object for.
+      if (displaced[i]) merge(displaced[i], state!.values, this.transaction, false);
+    });
     changes.forEach((change, i) => this.noteMembership(change, left[i]));
     for (const [owner, byRelation] of this.edits) {
       for (const [relation, { gained, lost }] of byRelation) {
@@ -73,14 +80,43 @@ export class Settling {
     }
   }
 
-  /** Makes a new entity a stored one, with the values that the database chose. */
-  private attach(change: Change, state: EntityState): void {
-    const { status, table, store, unit } = state;
-    state.baselines?.clear();
-    const previous: [string, unknown][] = [];
-    state.table = change.table;
+  /** Makes a new entity a stored one. Gives the entity whose place in the identity map it takes, if any. */
+  private attach({ table, found, cells }: Change, state: EntityState): EntityState | undefined {
+    const { unit } = this;
+    const before = {
+      status: state.status,
+      table: state.table,
+      store: state.store,
+      unit: state.unit,
+      baselines: undefined,
+    };
+    state.table = table;
     state.store = this.store;
     state.status = 'stored';
+    state.baselines = undefined;
+    const identity =
+      unit && table.key.length > 0 ? identityOf(table.key.map(({ index }) => (found ?? cells)[index])) : undefined;
+    const displaced = identity === undefined ? undefined : unit!.find(table, identity);
+    if (identity !== undefined) unit!.register(state, identity);
+    this.transaction?.onRollback(() => {
+      if (identity !== undefined) unit!.forget(state, identity);
+      if (displaced) unit!.register(displaced, identity, false);
+      Object.assign(state, before);
+    });
+    return displaced?.status === 'stored' ? displaced : undefined;
+  }
+
+  /** A key-only entity that a validator made has had no database until now. */
+  private claimReferents({ properties, kept }: Change): void {
+    properties.forEach(({ kind }, i) => {
+      const referent = kind === 'reference' ? tryStateOf(kept[i]!.value) : undefined;
+      if (referent?.isStored) referent.store ??= this.store;
+    });
+  }
+
+  /** Gives an entity that has just been stored the values that the database chose. */
+  private fill(change: Change, state: EntityState): void {
+    const previous: [string, unknown][] = [];
     const baseline = (property: Property, kept: Kept): void => {
       const value = state.values[property.name];
       if (value !== kept.value || isMutable(property, value)) (state.baselines ??= new Map()).set(property.name, kept);
@@ -101,13 +137,8 @@ export class Settling {
         baseline(property, keep(property, value));
       }
     }
-    const identity = this.unit && identityOfState(state);
-    if (identity !== undefined) this.unit!.register(state, identity);
-    this.transaction?.onRollback(() => {
-      if (identity !== undefined) this.unit!.forget(state, identity);
-      Object.assign(state, { status, table, store, unit, baselines: undefined });
-      for (const [name, value] of previous) state.put(name, value);
-    });
+    if (previous.length > 0)
+      this.transaction?.onRollback(() => previous.forEach(([name, value]) => state.put(name, value)));
   }
 
   /** The value of a property whose columns were written by someone else: the database, a collection or another binding. */

@@ -48,7 +48,12 @@ export class Unit implements Owner, PendingWork {
     if (!byIdentity) this.identities.set(table, (byIdentity = new Map<unknown, EntityState>()));
     if (owns || !byIdentity.has(identity)) byIdentity.set(identity, state);
     if (owns) state.unit = this;
-    if (owns && (state.isSilent || state.baselines)) this.candidatesOf(table).set(state, undefined);
+    if (owns && state.isSilent) this.keepWatching(state);
+  }
+
+  /** The entity may change without telling, so each flush looks at it. */
+  keepWatching(state: EntityState): void {
+    this.candidatesOf(state.table!).set(state, undefined);
   }
 
   forget(state: EntityState, identity: unknown): void {
@@ -57,19 +62,20 @@ export class Unit implements Owner, PendingWork {
 
   note(state: EntityState, transaction: Transaction): void {
     const candidates = this.candidatesOf(state.table!);
-    const isJoining = state.unit !== this && (!candidates.has(state) || candidates.get(state) !== undefined);
+    const glimpses = candidates.get(state);
+    const isJoining = state.unit !== this && (!candidates.has(state) || glimpses !== undefined);
     candidates.set(state, undefined);
     if (!isJoining) return;
     const identity = state.isStored ? identityOfState(state) : undefined;
     if (identity !== undefined) this.register(state, identity, false);
-    transaction.onRollback(() => candidates.delete(state));
+    transaction.onRollback(() => (glimpses ? candidates.set(state, glimpses) : candidates.delete(state)));
   }
 
   /** Treats an entity from elsewhere as if it had been loaded here. What it has pending stays so after a rollback. */
   attach(state: EntityState): void {
     state.pull();
     if (!state.unit?.transaction.isOpen) state.unit = this;
-    this.candidatesOf(state.table!).set(state, undefined);
+    this.keepWatching(state);
     const identity = identityOfState(state);
     if (identity !== undefined) this.register(state, identity, false);
     for (const property of state.changed()) {
@@ -107,8 +113,7 @@ export class Unit implements Owner, PendingWork {
       if (staysWatched) candidates.set(state, undefined);
       else if (candidates.delete(state)) pruned.push(state);
     }
-    if (pruned.length > 0)
-      transaction.onRollback(() => pruned.forEach((state) => this.candidatesOf(state.table!).set(state, undefined)));
+    if (pruned.length > 0) transaction.onRollback(() => pruned.forEach((state) => this.keepWatching(state)));
   }
 
   flushBefore(statement: Statement | undefined, context: Context): Promise<unknown> | undefined {
