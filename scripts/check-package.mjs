@@ -59,10 +59,47 @@ async function checkInstall(origin, specifier) {
     if (output !== `${FINISHED}\n`) throw new Error(`${file} from ${origin} should print one line, not:\n${output}`);
     console.log(`From ${origin}, the main job compiles and runs through ${loader}.`);
   }
+  await checkEntryPoints(app);
+  console.log(`From ${origin}, every subpath loads without an optional peer, and the sluice command runs.`);
+}
+
+/** The application has none of the optional peers but one driver, so a subpath that loaded one would fail or be seen. */
+async function checkEntryPoints(app) {
+  const { name, version, exports, peerDependencies } = readJson(root, 'package.json');
+  const subpaths = Object.keys(exports)
+    .filter((key) => !key.endsWith('.json'))
+    .map((key) => name + key.slice(1));
+  const script = `
+    import assert from 'node:assert';
+    import { createRequire } from 'node:module';
+    const require = createRequire(import.meta.url);
+    for (const subpath of ${JSON.stringify(subpaths)}) {
+      const [imported, required] = [await import(subpath), require(subpath)];
+      assert(Object.keys(required).length > 0, subpath + ' exports nothing');
+      for (const key of Object.keys(required)) assert(imported[key] === required[key], subpath + ' cannot import ' + key);
+    }
+    const loaded = Object.keys(require.cache).map((file) => file.split(/[\\\\/]node_modules[\\\\/]/).at(-1).split(/[\\\\/]/)[0]);
+    assert.deepEqual(${JSON.stringify(Object.keys(peerDependencies))}.filter((peer) => loaded.includes(peer)), []);
+  `;
+  writeFileSync(path.join(app, 'entry-points.mjs'), script);
+  await runCommand(app, process.execPath, 'entry-points.mjs');
+  const printed = await runCommand(app, 'npm', 'exec', '--no', '--', 'sluice', '--version');
+  if (printed.trim() !== version) throw new Error(`sluice --version printed ${printed}`);
+}
+
+/** These are installed only here, since a git install also installs every development dependency. */
+async function lintTarball(tarball) {
+  const run = (spec, ...args) =>
+    runCommand(scratch, 'npm', 'exec', '--yes', '--prefer-offline', `--package=${spec}`, '--', ...args);
+  await run('publint@0.3', 'publint', 'run', tarball, '--strict');
+  await run('@arethetypeswrong/cli@0.18', 'attw', tarball);
+  console.log('publint and Are the Types Wrong pass on the tarball.');
 }
 
 try {
-  await checkInstall('tarball', await packTarball());
+  const tarball = await packTarball();
+  await lintTarball(tarball);
+  await checkInstall('tarball', tarball);
   await checkInstall('git', await snapshotRepository());
 } catch (error) {
   console.error(error.message);
