@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
+import { addGenerateCommand } from './generate-command';
 import { addMigrationCommands } from './migration-commands';
+import { printError } from './print-error';
 
 function createProgram(): Command {
   const manifest = readFileSync(join(__dirname, '../../../package.json'), 'utf8');
@@ -11,20 +13,19 @@ function createProgram(): Command {
     .option('-c, --config <file>', 'the configuration file (default: the nearest sluice.config.ts)')
     .configureHelp({ showGlobalOptions: true })
     .exitOverride();
+  addGenerateCommand(program);
   addMigrationCommands(program);
   return program;
 }
 
-/** Runs a command line. A failure is printed without its stack, unless SLUICE_DEBUG is set, and sets the exit code. */
+/** Runs a command line. A failure is printed, and sets the exit code. */
 export async function run(args: readonly string[]): Promise<void> {
   try {
     await createProgram().parseAsync(args, { from: 'user' });
   } catch (error) {
     // Commander has printed its own message, or the help.
     if (error instanceof CommanderError) return void (process.exitCode = error.exitCode);
-    console.error(
-      process.env.SLUICE_DEBUG ? error : `error: ${error instanceof Error ? error.message : String(error)}`,
-    );
+    printError(error);
     process.exitCode = 1;
   }
 }

@@ -1,4 +1,5 @@
 import type { ConnectTarget, TableOf } from 'sluice-orm';
+import type { GenerateConfig } from './generate-config';
 
 /** The settings of `sluice migrate` and `sluice introspect`. */
 export interface MigrationsConfig {
@@ -11,6 +12,7 @@ export interface MigrationsConfig {
 
 /** The default export of `sluice.config.ts`. Paths start at that file's folder. */
 export interface SluiceConfig {
+  readonly generate?: GenerateConfig;
   readonly migrations?: MigrationsConfig;
 }
 

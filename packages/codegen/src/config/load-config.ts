@@ -15,15 +15,15 @@ export interface LoadedConfig {
 }
 
 /** A package's own folder ends the search, so that it never runs the configuration of a project around it. */
-function findFrom(folder: string): string | undefined {
+export function findConfig(folder: string): string | undefined {
   const found = NAMES.map((name) => join(folder, name)).find((path) => existsSync(path));
   const isLast = dirname(folder) === folder || existsSync(join(folder, 'package.json'));
-  return found ?? (isLast ? undefined : findFrom(dirname(folder)));
+  return found ?? (isLast ? undefined : findConfig(dirname(folder)));
 }
 
 /** Runs the given file, or else the nearest `sluice.config.ts` from the working folder up to its package's root. */
 export async function loadConfig(path?: string): Promise<LoadedConfig> {
-  const file = path === undefined ? findFrom(process.cwd()) : resolve(path);
+  const file = path === undefined ? findConfig(process.cwd()) : resolve(path);
   if (file === undefined) return { config: {}, file, folder: process.cwd() };
   if (!existsSync(file)) throw new GenerationError(`There is no configuration file ${file}.`);
   const { createJiti } = await import('jiti');
@@ -34,5 +34,10 @@ export async function loadConfig(path?: string): Promise<LoadedConfig> {
   });
   if (typeof config !== 'object' || config === null)
     throw new GenerationError(`${file} must end in: export default defineConfig({ … }).`);
+  const unknown = Object.keys(config).find((key) => key !== 'generate' && key !== 'migrations');
+  if (unknown !== undefined)
+    throw new GenerationError(
+      `${file} has the section ${unknown}. Its default export may have generate and migrations.`,
+    );
   return { config, file, folder: dirname(file) };
 }

@@ -105,7 +105,14 @@ export type EntityDefinition =
   /** An interface that is written from the table's members, and its factory. */
   | { readonly kind: 'new'; readonly name: string }
   /** A factory for an interface that extends `Entity`. `members` holds its methods and getters. */
-  | { readonly kind: 'interface'; readonly name: string; readonly type: Code; readonly members?: Code | undefined }
+  | {
+      readonly kind: 'interface';
+      readonly name: string;
+      readonly type: Code;
+      readonly members?: Code | undefined;
+      /** `false` keeps the factory from being exported. */
+      readonly factory?: boolean | undefined;
+    }
   /** A plain object type, or whatever the row mapper `fromRow` makes. */
   | { readonly kind: 'mapped'; readonly name: string; readonly type: Code; readonly fromRow?: Code | undefined }
   | { readonly kind: 'class'; readonly name: string; readonly type: Code };

@@ -1,6 +1,6 @@
 import { GenerationError } from '../errors';
 import type { ColumnDefinition, RelationDefinition, TableDefinition, TypeDefinition } from './definitions';
-import type { Scope } from './scope';
+import { hasFactory, type Scope } from './scope';
 import { block, call, documented, isIdentifier, literal, quoted } from './syntax';
 
 function valueType(type: TypeDefinition, scope: Scope): string {
@@ -77,22 +77,26 @@ function interfaceMembers(table: TableDefinition, scope: Scope): string[] {
   return [...lines.values()];
 }
 
+function entityCall({ entity, variable }: TableDefinition, scope: Scope): string {
+  const more = entity?.kind === 'mapped' ? entity.fromRow : entity?.kind === 'interface' ? entity.members : undefined;
+  const callee = `${scope.core(entity?.kind === 'mapped' ? 'mapped' : 'entity')}<${scope.entity(variable)}>`;
+  return call(callee, quoted(entity!.name), more && scope.text(more));
+}
+
 /** The interface and the factory, where the entity has them. */
 export function entityStatements(table: TableDefinition, scope: Scope): string[] {
   const { entity } = table;
-  if (entity?.kind !== 'new' && entity?.kind !== 'interface') return [];
+  if (!entity || !hasFactory(entity)) return [];
   const name = scope.entity(table.variable);
   const type =
     entity.kind === 'new'
       ? block(`export interface ${name} extends ${scope.core('Entity')} {`, interfaceMembers(table, scope), '}', ';')
       : `export type ${name} = ${scope.text(entity.type)};`;
-  const members = entity.kind === 'interface' && entity.members ? scope.text(entity.members) : undefined;
-  return [`${type}\nexport const ${name} = ${call(`${scope.core('entity')}<${name}>`, quoted(entity.name), members)};`];
+  return [`${type}\nexport const ${name} = ${entityCall(table, scope)};`];
 }
 
 /** The second argument of `table`. */
-export function entityArgument({ entity, variable }: TableDefinition, scope: Scope): string | undefined {
-  if (entity?.kind !== 'mapped') return entity && scope.entity(variable);
-  const fromRow = entity.fromRow && scope.text(entity.fromRow);
-  return call(`${scope.core('mapped')}<${scope.entity(variable)}>`, quoted(entity.name), fromRow);
+export function entityArgument(table: TableDefinition, scope: Scope): string | undefined {
+  const { entity, variable } = table;
+  return entity && (entity.kind === 'class' || hasFactory(entity) ? scope.entity(variable) : entityCall(table, scope));
 }

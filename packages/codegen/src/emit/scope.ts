@@ -1,5 +1,5 @@
 import { GenerationError } from '../errors';
-import type { Code, Imported, TableDefinition } from './definitions';
+import type { Code, EntityDefinition, Imported, TableDefinition } from './definitions';
 import { access, bracketed, isIdentifier, quoted, WIDTH } from './syntax';
 
 /** Words of the language, names that a CommonJS module has, and the parameters of generated functions. */
@@ -12,7 +12,10 @@ const RESERVED = new Set(
 
 export const isDeclarable = (name: string): boolean => isIdentifier(name) && !RESERVED.has(name);
 
-const byText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
+export const hasFactory = (entity: EntityDefinition): boolean =>
+  entity.kind === 'new' || (entity.kind === 'interface' && entity.factory !== false);
+
+export const byText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
 
 /** The top-level names of one generated file. */
 export class Scope {
@@ -21,9 +24,7 @@ export class Scope {
   private readonly names = new Map<string, { table: TableDefinition; variable: string; entity: string | undefined }>();
 
   constructor(tables: readonly TableDefinition[]) {
-    const entities = tables.map(({ entity }) =>
-      entity?.kind === 'new' || entity?.kind === 'interface' ? this.declare(entity.name) : undefined,
-    );
+    const entities = tables.map(({ entity }) => (entity && hasFactory(entity) ? this.declare(entity.name) : undefined));
     tables.forEach((table, i) => {
       if (this.names.has(table.variable)) throw new GenerationError(`Two tables have the variable ${table.variable}.`);
       this.names.set(table.variable, { table, variable: this.declare(table.variable, 'Table'), entity: entities[i] });

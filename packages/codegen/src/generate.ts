@@ -1,0 +1,52 @@
+import { resolve } from 'node:path';
+import { checkConfig, type GenerateConfig } from './config/generate-config';
+import { emitTables } from './emit/emit-tables';
+import { GenerationError } from './errors';
+import { writeGeneratedFile, type WriteOutcome } from './generated-file';
+
+/** Options of `generate`. */
+export interface GenerateOptions {
+  /** Where the configuration's paths start. The working folder unless given. */
+  readonly folder?: string | undefined;
+  /** Only compares the output with what would be written. */
+  readonly check?: boolean | undefined;
+  /** @internal Hears of each file before it is read. */
+  readonly onRead?: (path: string) => void;
+}
+
+/** What `generate` did. */
+export interface GenerateResult {
+  readonly output: string;
+  readonly outcome: WriteOutcome;
+  /** The names of the table objects. */
+  readonly tables: readonly string[];
+}
+
+/** TypeScript is an optional peer and slow to load, so only reading sources loads it. */
+export async function loadReader(): Promise<typeof import('./read/project') & typeof import('./read/read-tables')> {
+  await import('typescript').catch((cause: unknown) => {
+    throw new GenerationError('Reading entities needs TypeScript. Run: npm install --save-dev typescript@6', { cause });
+  });
+  return { ...(await import('./read/project')), ...(await import('./read/read-tables')) };
+}
+
+/** Does what `sluice generate` does. After a `GenerationError` the earlier output is as it was. */
+export async function generate(config: GenerateConfig = {}, options: GenerateOptions = {}): Promise<GenerateResult> {
+  checkConfig(config);
+  const folder = resolve(options.folder ?? '.');
+  const { openProject, outputOf, readTables } = await loadReader();
+  const tables = readTables(openProject(config, folder, options.onRead));
+  if (tables.length === 0) {
+    const sources = (config.sources ?? ['src']).join(', ');
+    throw new GenerationError(
+      `Nothing in ${sources} under ${folder} is marked @table or @Table(). Mark an entity, or set generate.sources.`,
+    );
+  }
+  const source = emitTables(tables, {
+    plugins: config.plugins,
+    tableList: config.emit?.tableList === false ? undefined : 'tables',
+  });
+  const output = outputOf(config, folder);
+  const outcome = await writeGeneratedFile(output, source, { command: 'sluice generate', check: options.check });
+  return { output, outcome, tables: tables.map(({ variable }) => variable) };
+}

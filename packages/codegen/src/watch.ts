@@ -1,0 +1,62 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { findConfig, loadConfig } from './config/load-config';
+import { checkConfig } from './config/generate-config';
+import { generate, type GenerateResult, loadReader } from './generate';
+
+/** Options of `watchAndGenerate`. */
+export interface WatchOptions {
+  /** The configuration file, as for `loadConfig`. */
+  readonly config?: string | undefined;
+  /** Ends the watch. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+const INTERVAL_MS = 300;
+
+function stampOf(path: string): string {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  return `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`;
+}
+
+/**
+ * Generates now, and again whenever a source, a file that one imports or the configuration file changes. Yields each
+ * result, or the error that left the output as it was. It polls, since file events are lost in many containers.
+ */
+export async function* watchAndGenerate({ config, signal }: WatchOptions = {}): AsyncGenerator<GenerateResult | Error> {
+  const { sourcePaths, outputOf } = await loadReader();
+  const configFile = (): string | undefined => (config === undefined ? findConfig(process.cwd()) : resolve(config));
+  while (!signal?.aborted) {
+    // Each file is stamped before it is read, so that a change during a run starts another.
+    const stamps = new Map<string, string>();
+    const onRead = (path: string): void => {
+      if (!stamps.has(path) && !path.includes('/node_modules/')) stamps.set(path, stampOf(path));
+    };
+    const file = configFile();
+    let hasNewSource = (): boolean => false;
+    let output: string | undefined;
+    let result: GenerateResult | Error;
+    try {
+      if (file !== undefined) onRead(file);
+      const {
+        config: { generate: settings = {} },
+        folder,
+      } = await loadConfig(config);
+      checkConfig(settings);
+      output = outputOf(settings, folder);
+      sourcePaths(settings, folder).forEach(onRead);
+      hasNewSource = () =>
+        sourcePaths(settings, folder).some((path) => !stamps.has(path) && !path.includes('/node_modules/'));
+      result = await generate(settings, { folder, onRead });
+    } catch (error) {
+      result = error instanceof Error ? error : new Error(String(error));
+    }
+    if (output !== undefined) stamps.set(output, stampOf(output));
+    yield result;
+    const hasChanged = (): boolean =>
+      configFile() !== file || hasNewSource() || [...stamps].some(([path, stamp]) => stampOf(path) !== stamp);
+    do await setTimeout(INTERVAL_MS);
+    while (!signal?.aborted && !hasChanged());
+  }
+}

@@ -1,0 +1,70 @@
+import { type ColumnBuilder, type ColumnTypes, types, UsageError } from 'sluice-orm';
+import type { ColumnOptions, TypeOptions } from './options';
+
+/** Decorators carry no static types, so columns are put together untyped here. */
+export type Builder = ColumnBuilder<Record<string, string>, unknown, unknown, unknown>;
+
+const FLAGS = [
+  'nullable',
+  'generated',
+  'unique',
+  'index',
+  'hidden',
+  'version',
+  'createdAt',
+  'updatedAt',
+  'deletedAt',
+] as const;
+
+/** By name, as a class may come from another realm. */
+const BY_DESIGN_TYPE = new Map<unknown, keyof ColumnTypes>([
+  ['Boolean', 'boolean'],
+  ['Number', 'int'],
+  ['BigInt', 'long'],
+  ['String', 'varchar'],
+  ['Date', 'timestamp'],
+  ['Uint8Array', 'blob'],
+]);
+
+const nameOf = (designType: unknown): string | undefined => (designType as { name?: string } | undefined)?.name;
+
+function make(name: string | undefined, options: TypeOptions): unknown {
+  const { type, length, precision, scale, storedAs, sqlType, members, element } = options;
+  const need = <T>(value: T | undefined, option: string): T => {
+    if (value === undefined) throw new UsageError(`A column of type ${type} needs the option ${option}.`);
+    return value;
+  };
+  if (members || type === 'enum') return types.enum(name!, need(members, 'members'), { typeName: sqlType });
+  if (type === 'json') return types.json(name);
+  if (type === 'custom') return types.custom(name, need(sqlType, 'sqlType'));
+  if (type === 'array')
+    return types.array(name!, make(undefined, { ...options, type: need(element, 'element') }) as Builder);
+  if (!type || !Object.hasOwn(types, type)) throw new UsageError(`There is no column type ${type}.`);
+  const given = Object.entries({ length, precision, scale, storedAs }).filter(([, value]) => value !== undefined);
+  return (types[type] as (name: string | undefined, options: object) => unknown)(name, Object.fromEntries(given));
+}
+
+/** A column of the property's type, with no modifiers. */
+export function typedColumn(name: string, options: ColumnOptions, designType: unknown): Builder {
+  const { converter } = options;
+  const type = options.type ?? converter?.type ?? (options.members ? 'enum' : BY_DESIGN_TYPE.get(nameOf(designType)));
+  if (!type) {
+    const cause = designType
+      ? `Its metadata says only ${nameOf(designType)}, as it does for any union, interface or class`
+      : 'There is no metadata, which needs emitDecoratorMetadata and reflect-metadata';
+    throw new UsageError(
+      `Its column type is unknown. ${cause}. Give a type or a converter: @Column({ type: 'varchar' }).`,
+    );
+  }
+  const column = make(name, { ...converter, ...options, type }) as Builder;
+  if (converter) return column.transform(converter.fromDb, converter.toDb);
+  return type === 'long' && nameOf(designType) === 'Number'
+    ? ((column as ColumnBuilder<never, bigint>).asNumber() as Builder)
+    : column;
+}
+
+export function withModifiers(column: Builder, options: ColumnOptions): Builder {
+  let result = FLAGS.reduce<Builder>((builder, flag) => (options[flag] ? builder[flag]() : builder), column);
+  if (options.scoped !== undefined) result = result.scoped(options.scoped);
+  return options.default === undefined ? result : result.default(options.default);
+}

@@ -1,0 +1,56 @@
+import { declareProperty, type PropertyDeclaration, tableDeclarations } from './declarations';
+import type { Class, ColumnOptions, HasManyOptions, ReferenceOptions, TableOptions } from './options';
+
+/** Decorates a property, under standard decorators and under `experimentalDecorators`. */
+export interface MemberDecorator {
+  (
+    value: unknown,
+    context: ClassFieldDecoratorContext | ClassGetterDecoratorContext | ClassAccessorDecoratorContext,
+  ): void;
+  (prototype: object, name: string, descriptor?: PropertyDescriptor): void;
+}
+
+const declaring =
+  (declaration: PropertyDeclaration): MemberDecorator =>
+  (target: unknown, context: unknown) =>
+    declareProperty(target, context, declaration);
+
+const named = <O>(given: string | O): O => (typeof given === 'string' ? ({ name: given } as O) : given);
+
+/** Makes a class an entity whose table `tableOf` gives. A subclass needs its own. */
+export function Table<E extends object = object>(
+  nameOrOptions: string | TableOptions<E> = {},
+): (type: Class<E>, context?: ClassDecoratorContext) => void {
+  // The row mapper is only ever given rows of its own class.
+  return (type) => void tableDeclarations.set(type, named(nameOrOptions) as TableOptions);
+}
+
+/** Stores a property in a column. */
+export function Column(nameOrOptions: string | ColumnOptions = {}): MemberDecorator {
+  return declaring({ column: named(nameOrOptions) });
+}
+
+/** Makes a column, or a reference, the primary key or a part of it. */
+export function PrimaryKey(nameOrOptions: string | ColumnOptions = {}): MemberDecorator {
+  return declaring({ primaryKey: named(nameOrOptions) });
+}
+
+/** The property holds another table's entity, and is stored as that one's key: `department` as `department_id`. */
+export function References(target: () => Class, options?: ReferenceOptions): MemberDecorator;
+/** Under `emitDecoratorMetadata`, and for `sluice generate`, the class may be left out. */
+export function References(options?: ReferenceOptions): MemberDecorator;
+export function References(first?: (() => Class) | ReferenceOptions, options?: ReferenceOptions): MemberDecorator {
+  return declaring({
+    reference: typeof first === 'function' ? { ...options, target: first } : { ...first, target: undefined },
+  });
+}
+
+/** The property holds the entities of another class that refer to this one, once `include` has loaded them. */
+export function HasMany(target: () => Class, options: HasManyOptions = {}): MemberDecorator {
+  return declaring({ hasMany: { ...options, target } });
+}
+
+/** The property is not stored. */
+export function Ignore(): MemberDecorator {
+  return declaring({ ignored: true });
+}
