@@ -1,8 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Bound, driverValues, plainStatement, type Statement } from '../dialects/compiler';
 import { wholeNumber } from '../errors/misfit';
-import { type Context, type Limits } from './context';
+import type { StatementNode } from '../expression/write-node';
+import { exclusively } from './atomic';
+import type { Context, Limits } from './context';
 import type { Row } from './driver';
+import type { Executor } from './executor';
 import { aborted, narrowed } from './limits';
 import { Session } from './session';
 import { Spool } from './spool';
@@ -23,15 +26,21 @@ let lastCursor = 0;
  * cursor would end with the ambient transaction or savepoint.
  */
 async function* spooled({ statement, values }: Bound, context: Context, chunkSize: number): Chunks {
-  const { executor } = context;
+  const { executor, transaction } = context;
   const encoded = driverValues(statement, values, context.scopes);
   const spool = new Spool(chunkSize);
+  const drain = async (inner: Context): Promise<void> => {
+    for await (const rows of fetched({ statement, values }, inner, chunkSize)) rows.forEach(spool.add);
+  };
   try {
-    if (executor.driver.scan)
+    if (executor.driver.scan) {
       await executor.dispatch(statement, encoded, context, (connection) =>
         executor.driver.scan!(connection, statement, encoded, spool.add),
       );
-    else for await (const rows of fetched({ statement, values }, context, chunkSize)) rows.forEach(spool.add);
+    } else {
+      // A commit must not come between two fetches.
+      await (transaction?.carries(statement) ? exclusively(context, transaction, drain) : drain(context));
+    }
     for (const chunk of spool.chunks()) {
       yield chunk;
       await nextTurn();
@@ -48,7 +57,10 @@ async function* fetched({ statement, values }: Bound, outer: Context, chunkSize:
     statement.locks || outer.transaction?.carries(statement)
       ? undefined
       : new Session(executor, { readOnly: true }, true);
-  if (own && !outer.transaction) executor.pool.assertOpen();
+  if (own) {
+    executor.pool.assertOpen(outer.isAdmitted);
+    own.limits = outer.limits;
+  }
   const context = { ...outer, unit: undefined, transaction: own ? new Transaction(own) : outer.transaction };
   const cursor = `sluice_cursor_${++lastCursor}`;
   const fetch: Statement = { ...plainStatement(`fetch ${chunkSize} from ${cursor}`), outputs: statement.outputs };
@@ -76,6 +88,27 @@ async function* fetched({ statement, values }: Bound, outer: Context, chunkSize:
   }
 }
 
+/** How many connections each `Database` has lent to cursors that wait for their readers. */
+const cursorsOpen = new WeakMap<Executor, number>();
+
+/** A cursor keeps its connection while the loop runs, so half of the pool is left for the loop's own queries. */
+async function* chunksOf(bound: Bound, context: Context, chunkSize: number): Chunks {
+  const { executor, transaction } = context;
+  const open = cursorsOpen.get(executor) ?? 0;
+  const spools =
+    executor.driver.scan !== undefined ||
+    bound.statement.locks ||
+    transaction?.carries(bound.statement) === true ||
+    2 * (open + 1) > (executor.pool.size ?? 0);
+  if (spools) return yield* spooled(bound, context, chunkSize);
+  cursorsOpen.set(executor, open + 1);
+  try {
+    yield* fetched(bound, context, chunkSize);
+  } finally {
+    cursorsOpen.set(executor, cursorsOpen.get(executor)! - 1);
+  }
+}
+
 /** The rows of one snapshot, in chunks. Other statements may run between two chunks. */
 export async function* streamChunks(bound: Bound, outer: Context, options: StreamOptions): Chunks {
   const chunkSize = wholeNumber('chunkSize', options.chunkSize ?? 1000, 1);
@@ -83,12 +116,47 @@ export async function* streamChunks(bound: Bound, outer: Context, options: Strea
   if (context.after) await context.after;
   const signal = context.limits?.signal;
   if (!context.flush) await context.unit?.flushBefore(bound.statement, context);
-  const spools =
-    context.executor.driver.scan !== undefined ||
-    bound.statement.locks ||
-    context.transaction?.carries(bound.statement);
-  for await (const chunk of (spools ? spooled : fetched)(bound, context, chunkSize)) {
-    if (signal?.aborted) throw aborted(signal);
-    yield chunk;
+  const chunks = chunksOf(bound, context.executor.forStream(bound.statement, context), chunkSize);
+  // Whoever aborts may never ask for another row, so the connection is given back without waiting for that.
+  const release = (): void => void chunks.return().catch(() => undefined);
+  signal?.addEventListener('abort', release);
+  try {
+    yield* chunks;
+  } finally {
+    signal?.removeEventListener('abort', release);
   }
+  if (signal?.aborted) throw aborted(signal);
+}
+
+/**
+ * Streams what `convert` makes of a query's rows. The scope is the one in which the stream was made, since whatever
+ * pulls from it, such as a socket, may run in any async context. The transaction is the reader's.
+ */
+export function streamRows<T>(
+  executor: Executor,
+  query: StatementNode,
+  options: StreamOptions,
+  convert: (rows: readonly Row[], context: Context) => readonly T[] | Promise<readonly T[]>,
+): AsyncGenerator<T, void> {
+  const { scopes, unscoped } = executor.context();
+  const current = (): Context => {
+    const context = executor.context();
+    const limits = narrowed(context.limits, options);
+    // A unit's pending changes must not be flushed under another scope than their own.
+    return context.scopes === scopes && context.unscoped === unscoped
+      ? { ...context, limits }
+      : { ...context, limits, scopes, unscoped, unit: undefined };
+  };
+  return (async function* () {
+    const context = current();
+    const signal = context.limits?.signal;
+    for await (const rows of streamChunks(executor.compile(query, context), context, {
+      chunkSize: options.chunkSize,
+    })) {
+      for (const item of await convert(rows, current())) {
+        if (signal?.aborted) throw aborted(signal);
+        yield item;
+      }
+    }
+  })();
 }

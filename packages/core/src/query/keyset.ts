@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Dialect } from '../dialects/dialect';
 import { InvalidValueError } from '../errors/errors';
 import type { Row } from '../execution/driver';
-import { compare, connect, FALSE, type Node, type OperationNode, paramNode, retyped } from '../expression/node';
+import { compare, connect, FALSE, type Node, operation, type OperationNode, paramNode } from '../expression/node';
 import { nullTest } from '../expression/operands';
 import { partsOfOrder } from '../expression/ordering';
 import { scalarIdentity } from '../values/snapshot';
@@ -32,11 +32,15 @@ function signature(node: Node): unknown {
     case 'param':
       return String(scalarIdentity(node.value));
     case 'operation':
-      return [node.option, node.args.map(signature)];
+      return [node.name, node.option, node.args.map(signature)];
     case 'fragment':
       return [node.parts, node.args.map(signature)];
     case 'select':
-      return [node.select.from.alias, node.select.outputs.nodes.map(signature)];
+      return [
+        node.select.from.alias,
+        node.select.outputs.nodes.map(signature),
+        node.select.where && signature(node.select.where),
+      ];
   }
 }
 
@@ -69,7 +73,8 @@ export class Keyset {
     private readonly dialect: Dialect,
   ) {
     this.keys = order.map(partsOfOrder);
-    this.outputs = this.keys.map(({ subject }) => retyped(subject, verbatim(comparable(subject.type))));
+    // A key's own type can change its SQL, so it keeps that type inside parentheses.
+    this.outputs = this.keys.map(({ subject }) => operation('row', verbatim(comparable(subject.type)), [subject]));
     this.identity = JSON.stringify([table, order.map(signature)]);
   }
 

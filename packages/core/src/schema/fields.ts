@@ -123,10 +123,11 @@ function referenceField(
   const absent = (): Node =>
     connect(
       'or',
-      holders().map((node) => nullTest(node, 'isNull')),
+      link.columns.map(isReference ? locateInParent : locate).map(({ node }) => nullTest(node, 'isNull')),
     );
   const equals = (entity: unknown): Node => {
     if (entity === null) return absent();
+    if (!isReference) target.requireKey(`comparing ${property.name} with an entity`);
     if (typeof entity !== 'object') throw invalidValue(property.name, expected('an entity', entity));
     return connect(
       'and',

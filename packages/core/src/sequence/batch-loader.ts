@@ -1,6 +1,7 @@
 import { shapeOf } from '../dialects/compiler';
 import type { EntityState } from '../entity/entity-state';
 import { Load } from '../entity/hydration';
+import { NotLoadedError, StoredValueError, UsageError } from '../errors/errors';
 import type { Context } from '../execution/context';
 import { selectNode } from '../expression/select-node';
 import type { FlushHost } from '../unit-of-work/flush';
@@ -52,6 +53,12 @@ export class BatchLoader {
       waiting.set(key, (batch = { parents: all, done }));
     }
     for (const parent of parents) batch.parents.add(parent);
-    return batch.done;
+    const { parents: together, done } = batch;
+    return done.catch((error: unknown) => {
+      // The fault may lie with another caller's entity, which must not fail this call.
+      const isAboutAnEntity = [UsageError, NotLoadedError, StoredValueError].some((kind) => error instanceof kind);
+      if (!isAboutAnEntity || together.size === new Set(parents).size) throw error;
+      return loadIncludes([include], parents, new Load(this.host, context), context);
+    });
   }
 }

@@ -13,7 +13,13 @@ import type { AnyColumn, ColumnKey, EntityOf, EntityTable, KeysWith, PropertyOf 
 import type { FlushHost } from '../unit-of-work/flush';
 import { Grouping } from './grouping';
 import type { Loaded, Member, Refine, RelationKey } from './include-types';
-import { dropped, filtered, type Include, memberPlan, narrowedTo, type Plan, sorted, taken } from './plan';
+import { dropped, filtered, type Include, isLimited, memberPlan, narrowedTo, type Plan, sorted, taken } from './plan';
+import {
+  type ParameterExpressions,
+  type ParameterTypes,
+  type ParameterValues,
+  PreparedSequence,
+} from './prepared-sequence';
 import { SequenceWrites } from './sequence-writes';
 
 type LeftOut<T, C> = Exclude<PropertyOf<T[ColumnKey<T>]>, PropertyOf<C | T[KeysWith<T, 'key'>]>> & PropertyKey;
@@ -32,7 +38,13 @@ export function includeOf(host: FlushHost, table: TableModel, key: PropertyKey, 
       `The callback that includes ${table.label}.${property.name} must return the sequence that it is given, refined.`,
     );
   }
-  return { property, plan: refined.plan };
+  const { plan } = refined;
+  if (property.kind === 'reference' && (plan.where ?? (isLimited(plan) || plan.earlier.length > 0))) {
+    throw new UsageError(
+      `${table.label}.${property.name} is a single entity, so filter, take and drop do not apply to its include. Filter the sequence of ${table.name} instead.`,
+    );
+  }
+  return { property, plan };
 }
 
 /**
@@ -50,9 +62,12 @@ export class EntitySequence<T extends EntityTable, R = EntityOf<T>> extends Sequ
     return this.with(filtered(this.plan, negation(this.condition(predicate))));
   }
 
-  /** Filters only if `applies` is truthy. Otherwise the predicate is not called. */
-  filterIf(applies: unknown, predicate: Predicate<FieldsOf<T>>): EntitySequence<T, R> {
-    return applies ? this.filter(predicate) : this;
+  /** Filters only if `value` is truthy, and then hands it on: `filterIf(job, (e, given) => e.job.eq(given))`. */
+  filterIf<V>(
+    value: V,
+    predicate: (fields: FieldsOf<T>, value: NonNullable<V>) => Typed<boolean | null>,
+  ): EntitySequence<T, R> {
+    return value ? this.filter((fields) => predicate(fields, value)) : this;
   }
 
   /** Loads only these columns, and the key. Reading another property is a compile error, and a `NotLoadedError`. */
@@ -133,6 +148,25 @@ export class EntitySequence<T extends EntityTable, R = EntityOf<T>> extends Sequ
     const key = selector(this.fields());
     nodeOf(key, 'an expression to group by');
     return new Grouping(this.host, this.plan, key);
+  }
+
+  /**
+   * Builds and compiles a sequence once, for the hottest paths. Each parameter has the type of the column given for it.
+   *
+   * @example
+   * const byId = employees.prepare({ id: Employees.id }, (all, { id }) => all.filter((e) => e.id.eq(id)));
+   * await byId.find({ id: 1 });
+   */
+  prepare<P extends ParameterTypes, Out>(
+    parameters: P,
+    build: (all: EntitySequence<T, R>, parameters: ParameterExpressions<P>) => EntitySequence<T, Out>,
+  ): PreparedSequence<ParameterValues<P>, Out> {
+    if (typeof build !== 'function') throw new UsageError('prepare takes the parameters, then a callback.');
+    return new PreparedSequence(this.host, parameters, (expressions) => {
+      const built: unknown = build(this, expressions as ParameterExpressions<P>);
+      if (built instanceof EntitySequence && built.plan.table === this.plan.table) return built.plan;
+      throw new UsageError('The callback of prepare must return the sequence that it is given, refined.');
+    });
   }
 
   private with<Next>(plan: Plan): EntitySequence<T, Next> {

@@ -22,7 +22,10 @@ export interface Refinement<E, R = E> {
   readonly [TYPES]: { readonly row: R };
   filter(predicate: Predicate<Fields<E>>): Refinement<E, R>;
   filterNot(predicate: Predicate<Fields<E>>): Refinement<E, R>;
-  filterIf(applies: unknown, predicate: Predicate<Fields<E>>): Refinement<E, R>;
+  filterIf<V>(
+    value: V,
+    predicate: (fields: Fields<E>, value: NonNullable<V>) => Typed<boolean | null>,
+  ): Refinement<E, R>;
   sortedBy(...selectors: readonly ((fields: Fields<E>) => SortKeys)[]): Refinement<E, R>;
   sortedByDescending(selector: (fields: Fields<E>) => Typed): Refinement<E, R>;
   take(rows: number): Refinement<E, R>;

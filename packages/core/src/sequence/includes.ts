@@ -6,60 +6,42 @@ import { notLoaded } from '../entity/proxy-entity';
 import { tryStateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import type { Context } from '../execution/context';
-import { both, columnNode, compare, connect, type Node, paramNode } from '../expression/node';
-import { orderNode } from '../expression/ordering';
-import { outputs, type Select, selectNode } from '../expression/select-node';
-import { windowCall, windowNode } from '../expression/window';
+import { selectNode } from '../expression/select-node';
+import { type Cells, emptyCells } from '../query/automatic-columns';
 import { canonicalReader } from '../query/decoding';
 import { rowsOf } from '../query/reading';
-import { amongKeys } from '../query/row-lookups';
-import { membersOf } from '../schema/fields';
+import { amongKeys, readBack } from '../query/row-lookups';
+import type { Link } from '../schema/links';
 import type { ReferenceProperty, RelationProperty } from '../schema/properties';
-import { identityOf } from '../values/snapshot';
-import { LONG } from '../values/value-type';
-import { filtered, type Include, isLimited, opened, type Plan, toSelect, totalOrder, wholeRow } from './plan';
+import { identityOf, scalarIdentity } from '../values/snapshot';
+import { type Keys, membersSelect } from './members-select';
+import { filtered, type Include, type Plan, toSelect } from './plan';
 
-type Keys = readonly (readonly unknown[])[];
-
-const RANK = 'sluice_rank';
-const parentName = (i: number): string => `sluice_parent_${i}`;
-
-/** The members of all parents in one query, each followed by its parent's key. `take` and `drop` count within a parent. */
-function membersSelect(relation: RelationProperty, refined: Plan, keys: Keys): Select {
-  const plan = opened(refined);
-  const { source, withDeleted } = plan;
-  const { joins, holder } = membersOf(relation, source);
-  let parent: readonly Node[] = relation.link.columns.map((column) => column.at(holder));
-  let from: Pick<Select, 'fromBody' | 'joins' | 'lock'> = {
-    joins,
-    lock: plan.earlier.length === 0 ? plan.lock : undefined,
-  };
-  let condition = amongKeys(relation.link.columns, keys, holder);
-  if (plan.lock && plan.earlier.length > 0)
-    throw new UsageError('An include cannot both lock its rows and limit them for each parent.');
-  for (const { where, order, skip, limit } of plan.earlier) {
-    const rank = windowCall('row_number', LONG, [], windowNode(parent, totalOrder(plan, order)));
-    const selected = wholeRow(plan, [...parent.map((node, i) => [parentName(i), node] as const), [RANK, rank]]);
-    from = {
-      fromBody: selectNode({ outputs: selected, from: source, ...from, where: both(where, condition), withDeleted }),
-    };
-    parent = parent.map(({ type }, i) => columnNode(source, parentName(i), type, relation.name));
-    const bound = (operator: '>' | '<=', rows: number): Node =>
-      compare(columnNode(source, RANK, LONG, RANK), operator, paramNode(LONG, BigInt(rows), RANK));
-    condition = connect('and', [bound('>', skip), ...(limit === undefined ? [] : [bound('<=', skip + limit)])]);
+/**
+ * Under a collation that ignores case, a member may spell its parent's key differently, and only the database can say
+ * whose it is. Maps the identity of each such foreign key to that of its parent.
+ */
+async function parentSpellings(
+  link: Link,
+  strays: Keys,
+  asked: Keys,
+  context: Context,
+): Promise<Map<unknown, unknown>> {
+  if (strays.length === 0) return new Map();
+  const { target, targetColumns } = link;
+  const spellings = targetColumns.map((_, i) => new Set(asked.map((key) => scalarIdentity(key[i]))));
+  const lookups = new Map<unknown, Cells>();
+  for (const key of strays) {
+    // A condition on several columns also matches other combinations of their values.
+    if (key.every((cell, i) => spellings[i]!.has(scalarIdentity(cell)))) continue;
+    const cells = emptyCells(target);
+    targetColumns.forEach(({ index }, i) => (cells[index] = key[i]));
+    lookups.set(identityOf(key), cells);
   }
-  const orderBy =
-    plan.order.length > 0
-      ? totalOrder(plan, plan.order)
-      : plan.table.key.map((column) => orderNode(column.at(source), false));
-  return {
-    outputs: outputs([...plan.selection.outputs.nodes, ...parent]),
-    from: source,
-    ...from,
-    where: both(plan.where, condition),
-    orderBy,
-    withDeleted,
-  };
+  if (lookups.size > 0) await readBack(target, targetColumns, targetColumns, [...lookups.values()], context);
+  return new Map(
+    [...lookups].map(([stray, cells]) => [stray, identityOf(targetColumns.map(({ index }) => cells[index]))]),
+  );
 }
 
 async function includeRelation(
@@ -82,19 +64,8 @@ async function includeRelation(
     if (key && !groups.has(identity)) groups.set(identity, { parent: parents[i]!, members: [] });
     return groups.get(identity);
   });
-  const rows =
-    groups.size === 0
-      ? []
-      : await rowsOf(
-          selectNode(
-            membersSelect(
-              relation,
-              plan,
-              keys.filter((key) => key !== undefined),
-            ),
-          ),
-          context,
-        );
+  const known = keys.filter((key) => key !== undefined);
+  const rows = known.length === 0 ? [] : await rowsOf(selectNode(membersSelect(relation, plan, known)), context);
 
   const { layout, outputs: own } = plan.selection;
   const hydrate = hydratorOf(layout, dialect);
@@ -102,8 +73,16 @@ async function includeRelation(
   const load = new Load(outer.store, context, outer.retains);
   const shared = new Map<unknown, EntityState>();
   const members: EntityState[] = [];
-  for (const row of rows) {
-    const group = groups.get(identityOf(parentReaders.map((read) => read(row))));
+  const foreignKeys = rows.map((row) => parentReaders.map((read) => read(row)));
+  const respelled = await parentSpellings(
+    link,
+    foreignKeys.filter((key) => !groups.has(identityOf(key))),
+    known,
+    context,
+  );
+  for (const [i, row] of rows.entries()) {
+    const foreignKey = identityOf(foreignKeys[i]!);
+    const group = groups.get(foreignKey) ?? groups.get(respelled.get(foreignKey));
     if (!group) continue;
     load.parent = relation.through ? undefined : { link, state: group.parent };
     let member = hydrate(row, load);
@@ -133,8 +112,6 @@ async function includeReference(
   context: Context,
 ): Promise<void> {
   const { name, link } = property;
-  if (isLimited(plan) || plan.earlier.length > 0)
-    throw new UsageError(`${link.table.label}.${name} is a single entity, so take and drop do not apply.`);
   if (parents.some((parent) => parent.values[name] === undefined)) throw notLoaded(link.table.label, name);
   const referents = [...new Set(parents.map((parent) => tryStateOf(parent.values[name])))].filter(
     (state): state is EntityState => state?.isStored === true,
@@ -148,6 +125,7 @@ async function includeReference(
     );
   const wanted = referents.filter((state) => plan.lock ?? !isWhole(state));
   const load = new Load(outer.store, context, outer.retains);
+  const visible = new Set(referents);
   if (wanted.length > 0) {
     const condition = amongKeys(
       link.targetColumns,
@@ -160,10 +138,12 @@ async function includeReference(
     );
     for (const state of wanted) {
       const fresh = loaded.get(identityOfState(state, link.targetColumns));
-      if (fresh && fresh !== state) merge(state, fresh.values, load.transaction, false);
+      if (!fresh) visible.delete(state);
+      else if (fresh !== state) merge(state, fresh.values, load.transaction, false);
     }
   }
-  await loadIncludes(plan.includes, referents, load, context);
+  // A row that is soft-deleted or out of scope stays key-only, and nothing is loaded through it.
+  await loadIncludes(plan.includes, [...visible], load, context);
   // An immutable entity that has been filled in is a new object.
   for (const parent of parents) {
     const referent = tryStateOf(parent.values[name]);

@@ -1,7 +1,7 @@
 import { BoundedCache } from '../dialects/bounded-cache';
 import { type EntitySelection, selectEntity } from '../entity/layout';
 import { UsageError } from '../errors/errors';
-import { both, type Node, operation, type OperationNode } from '../expression/node';
+import { both, connect, type Node, operation, type OperationNode } from '../expression/node';
 import { orderNode, partsOfOrder } from '../expression/ordering';
 import { type Lock, type Outputs, outputs, type Select, type SelectNode, selectNode } from '../expression/select-node';
 import type { Source } from '../expression/source';
@@ -86,11 +86,12 @@ export function memberPlan(property: Include['property']): Plan {
   return plan;
 }
 
-/** Loads only the properties that these columns are part of, and whatever a write needs. */
+/** Loads only the properties that these columns are part of, and whatever a write or an include needs. */
 export function narrowedTo(plan: Plan, wanted: readonly ColumnModel[]): Plan {
   const { table, source, withReferences, unjoined } = plan;
   const { version, deletedAt } = table.roles;
-  const needed = new Set([...wanted, ...table.key, ...(unjoined?.columns ?? []), version, deletedAt]);
+  const referredTo = table.relations.flatMap(({ link }) => link.targetColumns);
+  const needed = new Set([...wanted, ...table.key, ...referredTo, ...(unjoined?.columns ?? []), version, deletedAt]);
   const touched = [...table.properties.values()].filter(({ kind, columns }) =>
     columns.some((column) => (kind === 'reference' ? wanted.includes(column) : needed.has(column))),
   );
@@ -101,6 +102,7 @@ export function narrowedTo(plan: Plan, wanted: readonly ColumnModel[]): Plan {
   const cache = selections(table);
   return {
     ...plan,
+    includes: plan.includes.filter(({ property }) => property.columns.every((column) => columns.includes(column))),
     selection: cache.get(key) ?? cache.set(key, selectEntity(table, source, withReferences, columns, unjoined)),
   };
 }
@@ -148,6 +150,12 @@ export function totalOrder({ table, source }: Plan, order: readonly OperationNod
   const missing = table.key.map((column) => column.at(source)).filter((node) => !sortedKeys.has(node.key));
   const descending = order.length > 0 && partsOfOrder(order.at(-1)!).descending;
   return [...order, ...missing.map((node) => orderNode(node, descending))];
+}
+
+/** The same sequence with no ties at any stage, so that each run of it has the same rows in the same order. */
+export function withoutTies(plan: Plan): Plan {
+  const total = <S extends Stage>(stage: S): S => ({ ...stage, order: totalOrder(plan, stage.order) });
+  return { ...total(plan), earlier: plan.earlier.map(total) };
 }
 
 /** All of the table's columns under their own names, for a stage that another reads. */
@@ -200,6 +208,9 @@ export function reachOf(plan: Plan): Reach {
     throw new UsageError(`A sequence of an aliased table cannot write. Use ${table.name} itself.`);
   if (plan.earlier.length === 0 && !isLimited(plan)) return { where, withDeleted };
   const key = table.requireKey('a write after take or drop').map((column) => column.node);
-  const keys = selectNode(toSelect(opened(plan), outputs(key)));
-  return { where: operation('inQuery', BOOLEAN, [operation('row', BOOLEAN, key), keys]), withDeleted };
+  const keys = selectNode(toSelect({ ...opened(plan), order: [] }, outputs(key)));
+  const chosen = operation('inQuery', BOOLEAN, [operation('row', BOOLEAN, key), keys]);
+  // A write that has waited for a row checks its own condition again, but not the subquery's. So it repeats the filters.
+  const filters = [...plan.earlier, plan].flatMap((stage) => stage.where ?? []);
+  return { where: connect('and', [chosen, ...filters]), withDeleted };
 }

@@ -1,7 +1,7 @@
 import { NotFoundError, UsageError } from '../errors/errors';
 import { expected, invalidValue, wholeNumber } from '../errors/misfit';
 import type { Context } from '../execution/context';
-import { streamChunks, type StreamOptions } from '../execution/stream';
+import { type StreamOptions, streamRows } from '../execution/stream';
 import { avg, max, min, sum } from '../expression/aggregates';
 import { compare, connect, type Node, operation } from '../expression/node';
 import { reversed } from '../expression/ordering';
@@ -28,8 +28,9 @@ import type { TableModel } from '../schema/table-model';
 import type { EntityTable, KeyOf } from '../schema/table-types';
 import type { FlushHost } from '../unit-of-work/flush';
 import { BOOLEAN, checkValue, comparable } from '../values/value-type';
+import { toDistinct } from './distinct';
 import { entitiesFrom, loadEntities } from './loading';
-import { dropped, filtered, opened, type Plan, taken, toAggregate, toSelect, totalOrder } from './plan';
+import { dropped, filtered, opened, type Plan, taken, toAggregate, toSelect, withoutTies } from './plan';
 
 export type Numeric = number | bigint | string | null;
 /** A predicate that may be left out, but not passed as `undefined`. */
@@ -89,11 +90,9 @@ export abstract class SequenceReads<T extends EntityTable, R> {
 
   /** The last entity that matches, or `undefined`. Without an order, the one with the greatest key. */
   async findLast(...predicate: Optional<T>): Promise<R | undefined> {
-    const plan = opened(this.where(predicate));
+    const plan = opened(withoutTies(this.where(predicate)));
     if (plan.order.length === 0) plan.table.requireKey('last() without an order');
-    return (
-      await loadEntities<R>(this.host, taken({ ...plan, order: totalOrder(plan, plan.order).map(reversed) }, 1))
-    )[0];
+    return (await loadEntities<R>(this.host, taken({ ...plan, order: plan.order.map(reversed) }, 1)))[0];
   }
 
   /** The last entity that matches, or `NotFoundError`. */
@@ -186,7 +185,7 @@ export abstract class SequenceReads<T extends EntityTable, R> {
     return this.aggregateColumns((fields) => avg(select(fields)));
   }
 
-  /** Reads expressions instead of entities: one, or a tuple or object of them. */
+  /** Reads expressions instead of entities: one, or a tuple or object of them. `distinct` keeps the first of equals. */
   mapColumns<const S extends Selection>(
     select: (fields: FieldsOf<T>) => S,
     options?: { readonly distinct?: boolean },
@@ -196,21 +195,13 @@ export abstract class SequenceReads<T extends EntityTable, R> {
     options: { readonly distinct?: boolean } = {},
   ): Promise<unknown[]> {
     const projection = project(select(this.fields()), undefined);
-    const read = (query: Parameters<typeof selectNode>[0]): Promise<unknown[]> =>
-      readAll(selectNode(query), projection, this.context());
-    if (!options.distinct) return read(toSelect(this.plan, projection.outputs));
-    // Grouped, the values can be sorted by where each first occurs, even by a column that is not selected.
-    const orderBy = this.plan.order.map(({ args: [key], option }) =>
-      operation('order', key!.type, [operation(option.startsWith('desc') ? 'max' : 'min', key!.type, [key!])], option),
-    );
-    const query = toAggregate(this.plan, projection.outputs);
-    return read(orderBy.length === 0 ? { ...query, distinct: true } : { ...query, groupBy: projection.nodes, orderBy });
+    const query = (options.distinct ? toDistinct : toSelect)(this.plan, projection.outputs);
+    return readAll(selectNode(query), projection, this.context());
   }
 
   /** One page by number, with the total. The key breaks ties, so no row is on two pages. */
   async page(request: PageRequest): Promise<Page<R>> {
-    const plan = opened(this.plan);
-    const ordered = { ...plan, order: totalOrder(plan, plan.order) };
+    const ordered = withoutTies(this.plan);
     return readPage(
       request,
       (offset, limit) => loadEntities<R>(this.host, taken(dropped(ordered, offset), limit)),
@@ -222,10 +213,9 @@ export abstract class SequenceReads<T extends EntityTable, R> {
   async cursorPage({ size, cursor }: CursorRequest): Promise<CursorPage<R>> {
     wholeNumber('size', size, 1);
     const context = this.context();
-    const open = opened(this.plan);
-    const { table, source, selection } = open;
+    const plan = withoutTies(this.plan);
+    const { table, source, selection } = plan;
     table.requireKey('cursorPage');
-    const plan = { ...open, order: totalOrder(open, open.order) };
     const certain = new Set(table.columns.filter((column) => !column.nullable).map((column) => column.at(source).key));
     const keyset = new Keyset(table.name, plan.order, (node) => !certain.has(node.key), context.executor.dialect);
     const rest = cursor === undefined || cursor === null ? plan : filtered(plan, keyset.after(cursor));
@@ -239,12 +229,11 @@ export abstract class SequenceReads<T extends EntityTable, R> {
   }
 
   /** Reads any number of entities in constant memory. Queries and flushes may run inside the loop. */
-  async *stream(options: StreamOptions = {}): AsyncGenerator<R, void> {
-    const context = this.context();
-    const bound = context.executor.compile(selectNode(toSelect(this.plan, this.plan.selection.outputs)), context);
-    for await (const rows of streamChunks(bound, context, options)) {
-      for (const entity of await entitiesFrom<R>(this.host, this.plan, rows, this.context(), false)) yield entity;
-    }
+  stream(options: StreamOptions = {}): AsyncGenerator<R, void> {
+    const { host, plan } = this;
+    return streamRows(host.executor, selectNode(toSelect(plan, plan.selection.outputs)), options, (rows, context) =>
+      entitiesFrom<R>(host, plan, rows, context, false),
+    );
   }
 
   /** The SQL and the values that `toList` would send. */

@@ -6,6 +6,7 @@ import { storeOf } from '../entity/proxy-entity';
 import { stateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import { expected, invalidValue } from '../errors/misfit';
+import { TRUE } from '../expression/node';
 import type { Predicate } from '../expression/predicate';
 import { assignmentsFrom } from '../query/assignments';
 import type { UpsertOptions } from '../query/upsert';
@@ -76,25 +77,13 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
   }
 
   /** Deletes the sequence's rows that match, in one statement, without loading them. Resolves to their number. */
-  async removeIf(predicate: Predicate<FieldsOf<T>>): Promise<number> {
-    return (await deleteWhere(
-      this.plan.table,
-      reachOf(filtered(this.plan, this.condition(predicate))),
-      false,
-      {},
-      this.context(),
-    )) as number;
+  removeIf(predicate: Predicate<FieldsOf<T>>): Promise<number> {
+    return this.deleteMatching(predicate, false);
   }
 
   /** Like `removeIf`, but really deletes, even where the table has soft delete. */
-  async purgeIf(predicate: Predicate<FieldsOf<T>>): Promise<number> {
-    return (await deleteWhere(
-      this.plan.table,
-      reachOf(filtered(this.plan, this.condition(predicate))),
-      true,
-      {},
-      this.context(),
-    )) as number;
+  purgeIf(predicate: Predicate<FieldsOf<T>>): Promise<number> {
+    return this.deleteMatching(predicate, true);
   }
 
   /** Deletes all the sequence's rows: those that its filters, `take` and `drop` leave. */
@@ -122,6 +111,16 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
     if (cells.includes(null)) throw invalidValue(table.key[cells.indexOf(null)]!.label, expected('a key', null));
     return keyOnlyEntity(table, table.key, cells, { store: this.host, unit: this.context().unit as Unit | undefined })
       .entity;
+  }
+
+  private async deleteMatching(predicate: Predicate<FieldsOf<T>>, purges: boolean): Promise<number> {
+    const condition = this.condition(predicate);
+    if (condition === TRUE)
+      throw new UsageError(
+        'This condition is and() of an empty list, which every row meets. If that is meant, use clear.',
+      );
+    const reach = reachOf(filtered(this.plan, condition));
+    return (await deleteWhere(this.plan.table, reach, purges, {}, this.context())) as number;
   }
 
   private statesOf(entities: Iterable<unknown>): EntityState[] {
@@ -169,13 +168,14 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
   }
 
   /** A soft-deleted entity counts as deleted, but still has its row. */
-  private writeMarked(entity: unknown, intent: Intent): Promise<number> {
+  private async writeMarked(entity: unknown, intent: Intent): Promise<number> {
     const { table } = this.plan;
     const given = stateOf(entity, table);
     const state =
       given.status === 'deleted' && given.table === table && table.roles.deletedAt
         ? given
         : this.stored(entity, intent);
-    return flush(this.host, { requests: [{ state, table, intent }], includesUnit: true }, this.context());
+    await flush(this.host, { requests: [{ state, table, intent }], includesUnit: true }, this.context());
+    return 1;
   }
 }
