@@ -44,6 +44,8 @@ export class EntityState {
   baselines: Map<string, Kept> | undefined = undefined;
   /** Settles when the write in flight has ended. */
   writing: Promise<void> | undefined = undefined;
+  /** Its values may come from a replica. Declared only, so that other entities do not pay for the field. */
+  declare mayLag?: true;
 
   constructor(
     /** Reading or writing here is not tracked. */

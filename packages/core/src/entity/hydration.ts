@@ -25,6 +25,7 @@ export class Load {
   parent: { readonly link: Link; readonly state: EntityState } | undefined;
   /** The entity whose `refresh()` this is. */
   refreshing: EntityState | undefined;
+  readonly mayLag: boolean;
 
   constructor(
     readonly store: Store,
@@ -34,6 +35,7 @@ export class Load {
   ) {
     this.transaction = context.transaction?.live.isOpen ? context.transaction.live : undefined;
     this.unit = this.transaction && (context.unit as Owner | undefined);
+    this.mayLag = context.executor.replicas?.serve(context) ?? false;
   }
 }
 
@@ -75,6 +77,7 @@ class Compilation {
       state.table = table;
       state.store = load.store;
       state.status = 'stored';
+      if (load.mayLag) state.mayLag = true;
       if (identity !== undefined && load.retains) unit!.register(state, identity);
       return state;
     };

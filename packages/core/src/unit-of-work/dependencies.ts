@@ -60,7 +60,9 @@ export function dependencies(byTable: ReadonlyMap<TableModel, readonly Change[]>
   ): void => {
     for (const change of index.size === 0 ? [] : changes) {
       const other = index.get(keyOf(change));
-      if (other && other !== change) edges.push(edge(change, other));
+      const found = other && edge(change, other);
+      // InnoDB refuses to delete a row that refers to itself, so that is a cycle too.
+      if (found && (other !== change || found.reason === 'child')) edges.push(found);
     }
   };
   for (const [table, changes] of byTable) {

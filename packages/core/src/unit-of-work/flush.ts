@@ -10,6 +10,7 @@ import type { Change } from './change';
 import { Encoding } from './encoding';
 import { Gathering, type Request } from './gathering';
 import { orderChanges } from './ordering';
+import { confirmOnPrimary, restsOnReplica } from './replica-guard';
 import { alreadyStored, scheduleAdd, scheduleDelete } from './scheduling';
 import { Settling } from './settling';
 import type { Unit } from './unit';
@@ -117,7 +118,13 @@ class Flush {
       kept: keep(relation, owner.values[relation.name]),
     }));
     const steps = changes.length === 0 ? [] : orderChanges(changes);
-    const isSingle = steps.length === 0 || isSingleStatement(steps, context.executor.dialect);
+    const doubtful = context.executor.replicas ? changes.filter(restsOnReplica) : [];
+    const isSingle =
+      steps.length === 0 || (doubtful.length === 0 && isSingleStatement(steps, context.executor.dialect));
+    const send = async (inner: Context): Promise<void> => {
+      if (doubtful.length > 0) await confirmOnPrimary(doubtful, inner);
+      await new Writing(inner).run(steps);
+    };
     let finish!: () => void;
     const writing = new Promise<void>((resolve) => (finish = resolve));
     const mark = (value: Promise<void> | undefined): void => {
@@ -127,8 +134,8 @@ class Flush {
     mark(writing);
     try {
       this.hasWritten ||= !isSingle;
-      if (isSingle || context.transaction) await new Writing(context).run(steps);
-      else await inNewTransaction(context, {}, true, (inner) => new Writing(inner).run(steps));
+      if (isSingle || context.transaction) await send(context);
+      else await inNewTransaction(context, {}, true, send);
       this.hasWritten ||= steps.length > 0;
       new Settling(this.host, context.unit as Unit | undefined, context.transaction).run(changes, relations);
     } finally {

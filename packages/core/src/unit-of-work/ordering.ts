@@ -122,7 +122,9 @@ class Scheduler {
     const isOptional = ({ reason, after, before }: Edge): boolean =>
       reason !== 'parent' || !after.waits?.some(({ parent }) => parent === before && after !== before);
     const knowsOwnKey = ({ after, before, link }: Edge): boolean =>
-      after !== before || link!.targetColumns.every(({ index }) => after.cells[index] !== undefined);
+      after !== before ||
+      after.intent !== 'insert' ||
+      link!.targetColumns.every(({ index }) => after.cells[index] !== undefined);
     if (this.free((edge) => isOptional(edge) && knowsOwnKey(edge)).length > 0) return true;
     const labels = stuck.flatMap(({ blocked }) =>
       [...blocked.values()].flatMap((edges) => [...edges].flatMap(({ link }) => link?.columns[0]!.label ?? [])),
@@ -135,7 +137,10 @@ class Scheduler {
 
 export function orderChanges(changes: readonly Change[]): Step[] {
   const [first] = changes;
-  if (changes.length === 1 && !first!.waits) return [{ kind: first!.statement, table: first!.table, changes }];
+  const mayWaitForItself = ({ waits, statement, table }: Change): boolean =>
+    waits !== undefined || (statement === 'delete' && table.links.some(({ target }) => target === table));
+  if (changes.length === 1 && !mayWaitForItself(first!))
+    return [{ kind: first!.statement, table: first!.table, changes }];
   const byTable = new Map<TableModel, Change[]>();
   for (const change of changes) if (!byTable.get(change.table)?.push(change)) byTable.set(change.table, [change]);
   return new Scheduler(byTable).run();

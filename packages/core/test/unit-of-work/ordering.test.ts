@@ -66,7 +66,7 @@ describeEachDriver('the order of a flush', (driver) => {
     expect(writes()).toEqual(['update team', 'delete from player', 'delete from team']);
   });
 
-  test('a new entity can refer to itself', async () => {
+  test('an entity that refers to itself can be added and deleted', async () => {
     const boss = Employee({
       name: 'boss',
       job: 'x',
@@ -77,6 +77,7 @@ describeEachDriver('the order of a flush', (driver) => {
     boss.manager = boss;
     await h.db.sequenceOf(Employees).add(boss);
     expect(await h.raw.query('select manager_id from t_employee where id = 5')).toEqual([{ manager_id: 5 }]);
+    expect(await boss.delete()).toBe(1);
   });
 
   test('a cycle without a nullable key is refused before any SQL', async () => {
