@@ -16,8 +16,15 @@ import type { Step, Unit } from './programs';
 
 const UNDO = new Error('undo');
 const KINDS: Kind[] = ['team', 'player', 'player', 'note'];
-const COLUMNS = { team: 'id, captain_id', player: 'id, team_id, mentor_id', note: 'page, team_id' };
+const ALL_ROWS = `'player' as kind, id, team_id, mentor_id, name, score, version, tags from player
+  union all select 'team', id, captain_id, null, name, score, version, tags from team
+  union all select 'note', page, team_id, null, name, score, version, tags from note`;
 const asText = (rows) => rows.map((row) => JSON.stringify(row)).sort();
+
+/** Jest's comparison is slow, so it runs only to show a difference. */
+function expectSame(actual, expected): void {
+  if (JSON.stringify(actual) !== JSON.stringify(expected)) expect(actual).toEqual(expected);
+}
 
 /** Runs a program against Sluice and against the model, and compares the two after every step. */
 export class Machine {
@@ -241,13 +248,13 @@ export class Machine {
         changed: thing.kind === 'note' ? [] : [...changedValues(thing), ...(hasEdits ? ['players'] : [])].sort(),
       };
     });
-    expect(actual).toEqual(expected);
-    for (const kind of Object.keys(TABLES) as Kind[])
-      expect(asText(await this.rowsOf(kind))).toEqual(asText(this.expectedRows(kind)));
+    expectSame(actual, expected);
+    const kinds = Object.keys(TABLES) as Kind[];
+    expectSame(asText(await this.rows()), asText(kinds.flatMap((kind) => this.expectedRows(kind))));
   }
 
-  private async rowsOf(kind: Kind): Promise<unknown[][]> {
-    const query = this.pool(kind).select(this.pool.raw(`${COLUMNS[kind]}, name, score, version, tags`));
+  private async rows(): Promise<unknown[][]> {
+    const query = this.pool.select(this.pool.raw(ALL_ROWS));
     const rows = await (this.connection ? query.connection(this.connection) : query);
     return rows.map(({ tags, ...others }) => [
       ...Object.values(others),
@@ -259,7 +266,18 @@ export class Machine {
     return this.model.flatMap(({ row, version, ...thing }, at) => {
       if (thing.kind !== kind || !row) return [];
       const keys = Object.keys(REFERENCES[kind]).map((name) => this.entities[row[name] as number]?.id ?? null);
-      return [[kind === 'note' ? at : this.entities[at].id, ...keys, row.name, row.score, version, row.tags]];
+      return [
+        [
+          kind,
+          kind === 'note' ? at : this.entities[at].id,
+          keys[0],
+          keys[1] ?? null,
+          row.name,
+          row.score,
+          version,
+          row.tags,
+        ],
+      ];
     });
   }
 }
