@@ -1,7 +1,9 @@
 import { types } from 'node:util';
-import type { Property } from '../schema/properties';
+import type { PartProperty } from '../schema/properties';
+import { perTable, type TableModel } from '../schema/table-model';
 import { isPlainObject } from '../values/json';
 import { holdersOf, leafOf } from './property-values';
+import { type Copier, recordCopier } from './record-copier';
 import { type EntityState, tryStateOf } from './state-access';
 
 type Data = Record<string, unknown>;
@@ -24,9 +26,9 @@ function plain(value: unknown, path: unknown[]): unknown {
 
 /** An entity type may have a `toJSON` of its own, which `JSON.stringify` will then call. */
 function nestedJson(state: EntityState, entity: object, path: unknown[]): unknown {
-  return Object.hasOwn((Object.getPrototypeOf(entity) as object | null) ?? {}, 'toJSON')
-    ? entity
-    : entityJson(state, path);
+  // A proxy has the prototype of its target, which is much quicker to ask.
+  const prototype = Object.getPrototypeOf(state.isSilent ? entity : state.values) as object | null;
+  return prototype && Object.hasOwn(prototype, 'toJSON') ? entity : entityJson(state, path);
 }
 
 function keyJson({ table, values }: EntityState): Data {
@@ -42,8 +44,7 @@ function keyJson({ table, values }: EntityState): Data {
   return Object.fromEntries(names.map((name) => [name, keyOf(values[name])]));
 }
 
-function withoutHiddenLeaves(property: Property, json: unknown): unknown {
-  if (property.kind !== 'part') return json;
+function withoutHiddenLeaves(property: PartProperty, json: unknown): unknown {
   for (const { column, path } of property.leaves) {
     if (!column.spec.hidden) continue;
     // An instance of a class was not copied, and must not be changed.
@@ -54,23 +55,23 @@ function withoutHiddenLeaves(property: Property, json: unknown): unknown {
   return json;
 }
 
+function copierFor(properties?: TableModel['properties']): Copier<unknown[]> {
+  return recordCopier((name) => {
+    const property = properties?.get(name);
+    if (property?.hidden) return undefined;
+    if (property?.kind !== 'part') return { name, convert: plain };
+    return { name, convert: (value, path) => withoutHiddenLeaves(property, plain(value, path)) };
+  });
+}
+
+const copierOf = perTable((table) => copierFor(table.properties));
+/** A new entity has no table yet. */
+const copyUnbound = copierFor();
+
 export function entityJson(state: EntityState, path: unknown[] = []): Data {
   state.pull();
-  const { values } = state;
-  const properties = state.table?.properties;
-  const json: Data = {};
   path.push(state);
-  for (const name in values) {
-    const value = values[name];
-    const property = properties?.get(name);
-    if (property?.hidden) continue;
-    json[name] =
-      typeof value === 'string' || typeof value === 'number'
-        ? value
-        : property
-          ? withoutHiddenLeaves(property, plain(value, path))
-          : plain(value, path);
-  }
+  const json = (state.table ? copierOf(state.table) : copyUnbound)(state.values, path);
   path.pop();
   return json;
 }
