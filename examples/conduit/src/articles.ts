@@ -43,11 +43,10 @@ export function articleRoutes(db: Database): Router {
   }
 
   router.get('/articles', async (req, res) => {
-    const [tag, author, favorited] = ['tag', 'author', 'favorited'].map((name) => textParameter(req, name));
     const matching = articles
-      .filterIf(tag, (a) => a.tags.any((t) => t.name.eq(tag!)))
-      .filterIf(author, (a) => a.author.username.eq(author!))
-      .filterIf(favorited, (a) => a.favorites.any((f) => f.user.username.eq(favorited!)));
+      .filterIf(textParameter(req, 'tag'), (a, name) => a.tags.any((tag) => tag.name.eq(name)))
+      .filterIf(textParameter(req, 'author'), (a, name) => a.author.username.eq(name))
+      .filterIf(textParameter(req, 'favorited'), (a, name) => a.favorites.any((f) => f.user.username.eq(name)));
     res.json(await pageBody(req, matching));
   });
 

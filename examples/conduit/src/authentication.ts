@@ -1,3 +1,4 @@
+import { createSecretKey, type KeyObject } from 'node:crypto';
 import type { Request, RequestHandler } from 'express';
 import jwt from 'jsonwebtoken';
 import type { Database } from 'sluice-orm';
@@ -11,13 +12,17 @@ declare module 'express-serve-static-core' {
   }
 }
 
+/** Given a string, jsonwebtoken first tries to read it as a PEM key, which costs more than the request's queries. */
+const keyFrom = (secret: string): KeyObject => createSecretKey(secret, 'utf8');
+
 export function tokenFor(user: User, secret: string): string {
-  return jwt.sign({}, secret, { subject: String(user.id), expiresIn: '7d' });
+  return jwt.sign({}, keyFrom(secret), { subject: String(user.id), expiresIn: '7d' });
 }
 
 function userIdIn(header: string, secret: string): number | undefined {
   try {
-    return Number(jwt.verify(/^Token (\S+)$/.exec(header)?.[1] ?? '', secret, { algorithms: ['HS256'] }).sub);
+    const claims = jwt.verify(/^Token (\S+)$/.exec(header)?.[1] ?? '', keyFrom(secret), { algorithms: ['HS256'] });
+    return typeof claims === 'string' ? undefined : Number(claims.sub);
   } catch {
     return undefined;
   }
