@@ -2,7 +2,8 @@ import { types } from 'node:util';
 import { expected, Misfit } from '../errors/misfit';
 import { shortestFloat } from '../values/checks';
 import { formatDecimal } from '../values/decimal';
-import { checkTime, readDate, readDatetime, readInstant } from '../values/temporal';
+import { checkMonthDay, checkYearMonth, readDate, readDatetime, readInstant, readTime } from '../values/temporal';
+import { checkUuid } from '../values/text';
 import type { ValueType } from '../values/value-type';
 
 /** Carries values of one type to and from one driver. Neither function is given null. Both may throw `Misfit`. */
@@ -20,14 +21,21 @@ export function readText(stored: unknown): string {
   return types.isUint8Array(stored) ? Buffer.from(stored).toString() : String(stored);
 }
 
+/** `Number` alone would take blank text or an empty blob for 0. */
+function toNumber(stored: unknown): number {
+  if (typeof stored === 'number') return stored;
+  const value = typeof stored === 'object' ? NaN : Number(stored);
+  return value === 0 && typeof stored === 'string' && stored.trim() === '' ? NaN : value;
+}
+
 function readNumber(stored: unknown): number {
-  const value = Number(stored);
-  if (stored === '' || (Number.isNaN(value) && stored !== 'NaN')) throw expected('a number', stored);
+  const value = toNumber(stored);
+  if (Number.isNaN(value) && stored !== 'NaN') throw expected('a number', stored);
   return value;
 }
 
 function readInteger(stored: unknown): number {
-  const value = typeof stored === 'number' ? stored : stored === '' ? NaN : Number(stored);
+  const value = toNumber(stored);
   if (!Number.isSafeInteger(value)) throw new Misfit('it is not a whole number below 2^53');
   return value;
 }
@@ -36,6 +44,7 @@ function readLong(stored: unknown): bigint {
   if (typeof stored === 'bigint') return stored;
   if (typeof stored === 'string' ? /^-?\d+$/.test(stored) : Number.isSafeInteger(stored))
     return BigInt(stored as string);
+  if (typeof stored === 'string' && /^-?\d+\.0+$/.test(stored)) return BigInt(stored.slice(0, stored.indexOf('.')));
   throw new Misfit('it is not an exact whole number');
 }
 
@@ -65,8 +74,23 @@ function readJson(stored: unknown): unknown {
   }
 }
 
+function readFloat(stored: unknown): number {
+  const value = readNumber(stored);
+  return Number.isFinite(value) ? shortestFloat(value) : value;
+}
+
+function memberReader(members: readonly unknown[], read: Codec['decode']): Codec['decode'] {
+  const known = new Set(members);
+  return (stored) => {
+    const value = read(stored);
+    if (!known.has(value)) throw new Misfit('it is not a member of the enum');
+    return value;
+  };
+}
+
 /** How every driver's values are read, unless its dialect knows better. */
-function standardDecoder({ kind, scale }: ValueType): Codec['decode'] {
+function standardDecoder({ kind, scale, members }: ValueType): Codec['decode'] {
+  if (members) return memberReader(members, kind === 'enum' ? readText : readInteger);
   switch (kind) {
     case 'boolean':
       return readBoolean;
@@ -77,7 +101,7 @@ function standardDecoder({ kind, scale }: ValueType): Codec['decode'] {
     case 'long':
       return readLong;
     case 'float':
-      return (stored) => shortestFloat(readNumber(stored));
+      return readFloat;
     case 'double':
       return readNumber;
     case 'decimal':
@@ -92,7 +116,13 @@ function standardDecoder({ kind, scale }: ValueType): Codec['decode'] {
     case 'date':
       return (stored) => readDate(stored);
     case 'time':
-      return checkTime;
+      return readTime;
+    case 'yearMonth':
+      return (stored) => checkYearMonth(readText(stored));
+    case 'monthDay':
+      return (stored) => checkMonthDay(readText(stored));
+    case 'uuid':
+      return (stored) => checkUuid(readText(stored));
     case 'json':
       return readJson;
     case 'custom':

@@ -15,6 +15,8 @@ export interface DdlDialect {
   readonly supportsEnumTypes: boolean;
   readonly supportsPartialIndexes: boolean;
   readonly supportsFullTextIndexes: boolean;
+  /** The foreign-key action `set default` would be taken for another. */
+  readonly lacksSetDefault?: true;
   /** Foreign keys stand inside CREATE TABLE and indexes carry the schema, as on SQLite. */
   readonly inlinesConstraints: boolean;
   /** What follows the columns of CREATE TABLE. */
@@ -27,6 +29,8 @@ export interface DdlDialect {
   defaultValue(sql: string, type: ValueType, isLiteral: boolean): string;
   /** Drops tables that are given children first. `cyclic` are the foreign keys that run against that order. */
   dropTables(names: readonly string[], cyclic: readonly { table: string; constraint: string }[]): DdlStatement[];
+  /** A query for the names of other tables that refer to these, where the database would not itself refuse the drop. */
+  referrersSql?(dropped: readonly TableName[]): string;
 }
 
 export interface DdlStatement {
@@ -88,6 +92,15 @@ export class DdlWriter {
     return `do ${ddl.literal(`begin ${create}; exception when duplicate_object then null; end`)}`;
   }
 
+  /** The types that these tables need. Each statement does nothing where its type exists. */
+  createTypes(tables: readonly TableSchema[]): string[] {
+    const needsHstore = tables.some(({ columns }) => columns.some(({ type }) => /^hstore(\[\])*$/.test(type)));
+    return [
+      ...(needsHstore ? ['create extension if not exists hstore'] : []),
+      ...new Set(tables.flatMap((table) => table.enums.map((type) => this.createEnum(type)))),
+    ];
+  }
+
   createTable(table: TableSchema): string {
     const { ddl } = this.dialect;
     const keyIsInline = ddl.inlinesConstraints && table.columns.some((column) => column.autoIncrement);
@@ -105,7 +118,7 @@ export class DdlWriter {
     const tables = all.filter((table) => table.view === undefined);
     const separateKeys = this.dialect.ddl.inlinesConstraints ? [] : tables;
     const statements = [
-      ...new Set(tables.flatMap((table) => table.enums.map((type) => this.createEnum(type)))),
+      ...this.createTypes(tables),
       ...tables.flatMap((table) => [
         this.createTable(table),
         ...table.indexes.map((index) => this.createIndex(table, index)),

@@ -11,7 +11,9 @@ import {
   type ForeignKeyDescription,
   indexesOf,
 } from '../schema/describe';
+import type { Link } from '../schema/links';
 import type { TableModel } from '../schema/table-model';
+import type { ValueType } from '../values/value-type';
 import { type Dialect, unsupported } from './dialect';
 import { Renderer } from './renderer';
 import { renderQuery } from './select-sql';
@@ -78,6 +80,25 @@ function viewSql(table: TableModel, dialect: Dialect): string | undefined {
   return sql;
 }
 
+const innermost = (type: ValueType): ValueType => (type.element ? innermost(type.element) : type);
+
+function foreignKey(link: Link, dialect: Dialect): ForeignKeyDescription {
+  const { table, columns, target, targetColumns, options } = link;
+  const actions = [options.onDelete, options.onUpdate];
+  if (dialect.ddl.lacksSetDefault && actions.includes('set default'))
+    unsupported(dialect, "the foreign-key action 'set default'");
+  if (dialect.ddl.inlinesConstraints && (table.schema ?? 'main') !== (target.schema ?? 'main'))
+    unsupported(dialect, 'a foreign key into another database');
+  const isTarget = (unique: readonly ColumnModel[]): boolean =>
+    unique.length === targetColumns.length && unique.every((column) => targetColumns.includes(column));
+  if (!target.uniques.some(isTarget)) {
+    throw new UsageError(
+      `${table.name}.${columns[0]!.key} refers to ${target.name} by ${targetColumns.map(({ key }) => key).join(', ')}, which is neither its key nor declared unique.`,
+    );
+  }
+  return describeLink(link);
+}
+
 export function tableSchema(table: TableModel, dialect: Dialect): TableSchema {
   const { ddl } = dialect;
   const renderer = inlineRenderer(dialect);
@@ -85,7 +106,7 @@ export function tableSchema(table: TableModel, dialect: Dialect): TableSchema {
     renderer.within({ sources: [table.source], implied: undefined, withDeleted: true, unqualified: true }, () =>
       renderer.bare(node),
     );
-  const isNamedEnum = ({ type }: ColumnModel): boolean =>
+  const isNamedEnum = (type: ValueType): boolean =>
     ddl.supportsEnumTypes && type.kind === 'enum' && type.sqlType !== undefined;
   const columnSchema = (column: ColumnModel): ColumnSchema => {
     const initial = defaultOf(column);
@@ -104,7 +125,7 @@ export function tableSchema(table: TableModel, dialect: Dialect): TableSchema {
     };
   };
   const memberChecks = table.columns
-    .filter((column) => column.type.members && !isNamedEnum(column))
+    .filter((column) => column.type.members && !isNamedEnum(column.type))
     .map((column) => ({
       name: constraintName(table, [column], 'enum'),
       condition: `${dialect.quote(column.name)} in (${column.type.members!.map((member) => ddl.literal(member)).join(', ')})`,
@@ -115,7 +136,9 @@ export function tableSchema(table: TableModel, dialect: Dialect): TableSchema {
     view: viewSql(table, dialect),
     columns: table.columns.map(columnSchema),
     primaryKey: table.key.map((column) => column.name),
-    foreignKeys: table.isView ? [] : table.links.filter((link) => !link.target.isView).map(describeLink),
+    foreignKeys: table.isView
+      ? []
+      : table.links.filter((link) => !link.target.isView).map((link) => foreignKey(link, dialect)),
     indexes: indexesOf(table).map((index) => {
       if (index.where && !ddl.supportsPartialIndexes) unsupported(dialect, 'partial indexes');
       if (index.fullText && !ddl.supportsFullTextIndexes) unsupported(dialect, 'full-text indexes');
@@ -123,7 +146,8 @@ export function tableSchema(table: TableModel, dialect: Dialect): TableSchema {
     }),
     checks: [...memberChecks, ...checksOf(table).map(([name, condition]) => ({ name, condition: sql(condition) }))],
     enums: table.columns
+      .map(({ type }) => innermost(type))
       .filter(isNamedEnum)
-      .map(({ type }) => ({ name: type.sqlType!, members: type.members!.map(String) })),
+      .map((type) => ({ name: type.sqlType!, members: type.members!.map(String) })),
   };
 }

@@ -1,6 +1,6 @@
 import { UsageError } from '../errors/errors';
 import { oneOf } from '../errors/misfit';
-import type { Operand, TYPES } from '../expression/typed';
+import { type Operand, Typed, type TYPES } from '../expression/typed';
 import { type Conversion, converted, isInteger, LONG_AS_NUMBER, type ValueType } from '../values/value-type';
 import type { Binding, Deferred, Paths } from './binding-types';
 
@@ -149,8 +149,9 @@ export class ColumnBuilder<E, out T, out Flags = never, out Bindings = never> {
   asNumber(
     this: ColumnBuilder<E, bigint | null, unknown, unknown>,
   ): ColumnBuilder<E, number | Extract<T, null>, Flags, Bindings> {
-    if (this.spec.type.kind !== 'long') throw new UsageError('asNumber() is for long columns.');
-    return this.with({ type: converted(this.spec.type, LONG_AS_NUMBER) });
+    if (this.spec.type.kind !== 'long' || this.spec.type.conversion)
+      throw new UsageError('asNumber() is for long columns.');
+    return this.converting(LONG_AS_NUMBER);
   }
 
   /** Converts to and from a type of your own. NULL passes through untouched. */
@@ -158,9 +159,10 @@ export class ColumnBuilder<E, out T, out Flags = never, out Bindings = never> {
     fromDb: (stored: NonNullable<T>) => U,
     toDb: (value: U) => NonNullable<T>,
   ): ColumnBuilder<E, U | Extract<T, null>, Flags, Bindings> {
-    if (this.spec.default) throw new UsageError('Call default() after transform(), with a value of the new type.');
+    if (typeof fromDb !== 'function' || typeof toDb !== 'function')
+      throw new UsageError('transform() needs two functions: fromDb and toDb.');
     // The engine passes each function only values that the other one, or the column's codec, produced.
-    return this.with({ type: converted(this.spec.type, { fromDb, toDb } as Conversion) });
+    return this.converting({ fromDb, toDb } as Conversion);
   }
 
   /** Binds it to another property than its key names, at any depth. Call it again to bind several. */
@@ -186,6 +188,16 @@ export class ColumnBuilder<E, out T, out Flags = never, out Bindings = never> {
       throw new UsageError(`A reference must be a property of the entity itself, not ${path.join('.')}.`);
     const options = checkActions(path ? third : (second ?? {}));
     return this.with({ references: [...this.spec.references, { target, property: path?.[0], options }] });
+  }
+
+  /** A default that was given earlier is of the old type. */
+  private converting<U>(conversion: Conversion): ColumnBuilder<E, U, Flags, Bindings> {
+    const { type, default: given } = this.spec;
+    const isPlain = given && given.value !== null && !(given.value instanceof Typed);
+    return this.with({
+      type: converted(type, conversion),
+      default: isPlain ? { value: conversion.fromDb(given.value) } : given,
+    });
   }
 
   private playing<U = T>(

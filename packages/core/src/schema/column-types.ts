@@ -103,6 +103,8 @@ function named<Args extends unknown[]>(makeType: (...args: Args) => ValueType): 
   return (...args) => {
     const name =
       typeof args[0] === 'string' || args[0] === undefined ? (args.shift() as string | undefined) : undefined;
+    if (typeof args[0] === 'number')
+      throw new UsageError('A column takes options by name, as in t.varchar({ length: 128 }).');
     return new ColumnBuilder({ name, type: makeType(...(args as Args)), paths: [], references: [] });
   };
 }
@@ -124,7 +126,7 @@ function decimalType({
   return valueType({ kind: 'decimal', precision, scale });
 }
 
-function enumType(given: Members, { typeName }: EnumOptions = {}): ValueType {
+function enumType(given: Members = [], { typeName }: EnumOptions = {}): ValueType {
   const record = given as Record<string, string | number>;
   // A numeric TypeScript enum also maps each number back to its name.
   const isName = ([key, value]: [string, string | number]): boolean =>
@@ -140,6 +142,24 @@ function enumType(given: Members, { typeName }: EnumOptions = {}): ValueType {
     return valueType({ kind: 'enum', members, sqlType: typeName });
   if (members.length > 0 && members.every(Number.isInteger)) return valueType({ kind: 'int', members });
   throw new UsageError('An enum needs members, either all strings or all whole numbers.');
+}
+
+function jsonType(schema?: Partial<StandardSchema>): ValueType {
+  if (schema !== undefined && typeof schema['~standard']?.validate !== 'function')
+    throw new UsageError('json() takes a Standard Schema validator, such as one of Zod, Valibot or ArkType.');
+  return valueType({ kind: 'json', schema: schema as StandardSchema | undefined });
+}
+
+function arrayType(element: unknown): ValueType {
+  if (!(element instanceof ColumnBuilder))
+    throw new UsageError('array() needs the type of its elements, as in t.array(t.int()).');
+  return arrayOf(element.valueType);
+}
+
+function customType(sqlType: unknown): ValueType {
+  if (typeof sqlType !== 'string' || sqlType === '')
+    throw new UsageError("custom() needs a column name, or undefined, and then an SQL type: t.custom('ip', 'inet').");
+  return valueType({ kind: 'custom', sqlType });
 }
 
 const columnTypes = {
@@ -164,9 +184,9 @@ const columnTypes = {
   monthDay: plain('monthDay'),
   hstore: plain('hstore'),
   enum: named(enumType),
-  json: named((schema?: StandardSchema) => valueType({ kind: 'json', schema })),
-  array: named((element: SqlType<unknown>) => arrayOf(element.valueType)),
-  custom: named((sqlType: string) => valueType({ kind: 'custom', sqlType })),
+  json: named(jsonType),
+  array: named(arrayType),
+  custom: named(customType),
 };
 
 /** The column types outside a table, for `cast`, `sql.of`, `sqlFunction` and `bound`: `types.int().nullable()`. */

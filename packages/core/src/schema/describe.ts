@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { UsageError } from '../errors/errors';
 import type { Node } from '../expression/node';
 import { operandNode } from '../expression/operands';
 import { conditionNode } from '../expression/predicate';
@@ -6,7 +7,7 @@ import { nodeOf } from '../expression/typed';
 import type { DateSpelling, ValueKind, ValueType } from '../values/value-type';
 import type { ForeignKeyAction } from './column-builder';
 import type { ColumnModel } from './column-model';
-import { columnsIn, type Link } from './links';
+import { type Link, ownColumnsIn, resolve } from './links';
 import { modelOf } from './meta';
 import type { TableModel } from './table-model';
 import type { TableOf } from './table-types';
@@ -96,15 +97,18 @@ export function indexesOf(table: TableModel): IndexModel[] {
     }));
   const listed = (table.options.indexes?.(table.value) ?? []).map((index) => ({
     ...index,
-    columns: columnsIn(index.on, `An index of ${table.name}`),
+    columns: ownColumnsIn(table, index.on, 'An index'),
   }));
-  return [...onColumns, ...listed].map(({ name, columns, unique = false, fullText = false, where }) => ({
+  const indexes = [...onColumns, ...listed].map(({ name, columns, unique = false, fullText = false, where }) => ({
     name: name ?? constraintName(table, columns, unique ? 'unique' : 'index'),
     columns: namesOf(columns),
     unique,
     fullText,
     where: where && conditionNode(where),
   }));
+  const twin = indexes.find(({ name }, i) => indexes.findIndex((other) => other.name === name) < i);
+  if (twin) throw new UsageError(`${table.name} has two indexes named ${twin.name}. Give one a name of its own.`);
+  return indexes;
 }
 
 export function checksOf(table: TableModel): [name: string, condition: Node][] {
@@ -116,7 +120,7 @@ export function defaultOf({ spec, type, label }: ColumnModel): Node | undefined 
 }
 
 export function computationOf({ spec, label }: ColumnModel): Node | undefined {
-  return spec.computed && nodeOf(spec.computed(), `an expression for ${label}`);
+  return spec.computed && nodeOf(resolve(spec.computed, label), `an expression for ${label}`);
 }
 
 export function describeLink({ table, columns, target, targetColumns, options }: Link): ForeignKeyDescription {

@@ -18,6 +18,11 @@ export interface Link {
   readonly options: ReferenceOptions;
 }
 
+export function resolve(thunk: Deferred, where: string): unknown {
+  if (typeof thunk !== 'function') throw new UsageError(`${where} must be given a function, as in () => Departments.`);
+  return thunk();
+}
+
 export function columnsIn(value: unknown, where: string): ColumnModel[] {
   const columns = listOf(value).map((item) => (item instanceof ColumnExpression ? item.column : undefined));
   const table = columns[0]?.table;
@@ -25,11 +30,19 @@ export function columnsIn(value: unknown, where: string): ColumnModel[] {
   throw new UsageError(`${where} must give columns of one table. If it does, check for a circular import.`);
 }
 
+export function ownColumnsIn(table: TableModel, value: unknown, what: string): ColumnModel[] {
+  const columns = columnsIn(value, `${what} of ${table.name}`);
+  const owner = columns[0]!.table;
+  if (owner !== table) throw new UsageError(`${what} of ${table.name} lists columns of ${owner.name}.`);
+  return columns;
+}
+
 function targetsOf(thunks: readonly Deferred[], where: string): readonly ColumnModel[] {
-  const given = thunks.map((thunk): unknown => thunk());
+  const given = thunks.map((thunk) => resolve(thunk, where));
   const table = tryModelOf(given[0]);
   if (!table) return columnsIn(given.flat(), `${where} must refer to a table, or`);
   if (given.some((other) => tryModelOf(other) !== table)) throw new UsageError(`${where} refers to several tables.`);
+  if (table.key.length === 0) throw new UsageError(`${where} refers to ${table.name}, which has no primary key.`);
   return table.key;
 }
 
@@ -55,6 +68,10 @@ export function createLink(
       );
     }
   });
+  const required = columns.find((column) => !column.nullable);
+  if (required && [options.onDelete, options.onUpdate].includes('set null')) {
+    throw new UsageError(`${table.name}.${required.key} has the action 'set null', so it must be nullable().`);
+  }
   const target = targetColumns[0]!.table;
   if (property !== undefined && !target.entityType) {
     throw new UsageError(`${table.name}.${key} binds ${property} to ${target.name}, which has no entity.`);
@@ -81,7 +98,12 @@ export function resolveLinks(table: TableModel): Link[] {
   );
   const where = `A foreign key of ${table.name}`;
   const listed = (table.options.foreignKeys?.(table.value) ?? []).map(({ columns, references, ...options }) =>
-    createLink(columnsIn(columns, where), targetsOf([references], where), undefined, checkActions(options)),
+    createLink(
+      ownColumnsIn(table, columns, 'A foreign key'),
+      targetsOf([references], where),
+      undefined,
+      checkActions(options),
+    ),
   );
   return [...declared, ...listed];
 }

@@ -2,7 +2,7 @@ import { UsageError } from '../errors/errors';
 import type { Deferred } from './binding-types';
 import type { RelationSpec } from './column-builder';
 import type { ColumnModel } from './column-model';
-import { columnsIn, createLink, type Link } from './links';
+import { columnsIn, createLink, type Link, resolve } from './links';
 import type { TableModel } from './table-model';
 
 interface Named {
@@ -62,7 +62,7 @@ function boundProperties(table: TableModel): Property[] {
 
 /** The foreign key that the given columns belong to. Columns that declare none are taken to hold `target`'s key. */
 function linkOf(thunk: Deferred, where: string, target?: TableModel): Link {
-  const columns = columnsIn(thunk(), where);
+  const columns = columnsIn(resolve(thunk, where), where);
   const { table, key } = columns[0]!;
   const holding = table.links.filter((link) => columns.every((column) => link.columns.includes(column)));
   const fitting = holding.filter((link) => !target || link.target === target);

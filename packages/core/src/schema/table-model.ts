@@ -2,7 +2,7 @@ import { UsageError } from '../errors/errors';
 import { type Source, type TableInfo, type TableSource, tableSource } from '../expression/source';
 import { ColumnBuilder, RelationBuilder, type RelationSpec, type Role } from './column-builder';
 import { ColumnExpression, ColumnModel } from './column-model';
-import { columnsIn, type Link, resolveLinks } from './links';
+import { type Link, ownColumnsIn, resolveLinks } from './links';
 import { withMeta } from './meta';
 import { type Property, type RelationProperty, resolveProperties } from './properties';
 import type { TableOptions } from './table-options';
@@ -14,6 +14,18 @@ let lastId = 0;
 function checkName(name: unknown, what: string): void {
   if (typeof name !== 'string' || name === '' || name.includes('\0'))
     throw new UsageError(`${what} needs a name that is not empty and holds no NUL.`);
+}
+
+function contradictionIn({ spec, nullable, paths, table }: ColumnModel): string | undefined {
+  const references = spec.references.flatMap(({ property }) => property ?? []);
+  if (spec.primaryKey && nullable) return 'is a key, so it cannot be nullable';
+  if (spec.primaryKey && spec.role && spec.role !== 'createdAt') return `is a key, so it cannot be ${spec.role}()`;
+  if (spec.computed && (spec.primaryKey ?? spec.default ?? spec.generated ?? spec.role))
+    return 'is computed, so it cannot also be a key, have a default or be set automatically';
+  if ([...paths.flat(), ...references].includes('__proto__')) return 'cannot be bound to __proto__';
+  if (!table.entityType && spec.paths.length + references.length > 0)
+    return 'is bound to a property, but the table has no entity';
+  return undefined;
 }
 
 /** Everything known of a table. What involves other tables is resolved at first use, as they may be defined later. */
@@ -49,6 +61,8 @@ export class TableModel implements TableInfo {
     readonly options: TableOptions<object, any>,
   ) {
     checkName(name, 'A table');
+    for (const option of ['schema', 'alias'] as const)
+      if (options[option] !== undefined) checkName(options[option], `The ${option} of ${name}`);
     this.schema = options.schema;
     this.isView = options.view !== undefined;
     this.source = tableSource(this, options.alias);
@@ -86,7 +100,7 @@ export class TableModel implements TableInfo {
       ...this.columns.filter((column) => column.spec.unique).map((column) => [column]),
       ...(this.options.indexes?.(this.value) ?? [])
         .filter((index) => index.unique)
-        .map((index) => columnsIn(index.on, `An index of ${this.name}`)),
+        .map((index) => ownColumnsIn(this, index.on, 'An index')),
     ]);
   }
 
@@ -115,7 +129,8 @@ export class TableModel implements TableInfo {
   private readDefinition(definition: Readonly<Record<string, unknown>>): ColumnModel[] {
     const columns: ColumnModel[] = [];
     for (const [key, builder] of Object.entries(definition)) {
-      if (builder instanceof RelationBuilder && this.entityType) {
+      if (builder instanceof RelationBuilder) {
+        if (!this.entityType) throw new UsageError(`${this.name}.${key} is a relation, but the table has no entity.`);
         this.relationSpecs.set(key, builder.spec);
         continue;
       }
@@ -126,10 +141,8 @@ export class TableModel implements TableInfo {
       if (columns.some((other) => other.name === column.name)) {
         throw new UsageError(`${this.name} declares the column ${column.name} twice. To bind it twice, chain bindTo.`);
       }
-      if (column.spec.primaryKey && column.nullable)
-        throw new UsageError(`${this.name}.${key} is a key, so it cannot be nullable.`);
-      if (column.paths.flat().includes('__proto__'))
-        throw new UsageError(`${this.name}.${key} cannot be bound to __proto__.`);
+      const fault = contradictionIn(column);
+      if (fault) throw new UsageError(`${this.name}.${key} ${fault}.`);
       columns.push(column);
     }
     if (columns.length === 0) throw new UsageError(`${this.name} has no columns.`);

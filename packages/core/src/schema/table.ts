@@ -2,6 +2,7 @@ import { UsageError } from '../errors/errors';
 import { Expression } from '../expression/expression';
 import { type ColumnNode, columnNode } from '../expression/node';
 import { keyText, type Source, tableSource } from '../expression/source';
+import { isPlainObject } from '../values/json';
 import type { Check, ColumnShape, RelationShape } from './binding-types';
 import { type ColumnTypes, type TableTypes, tableTypes } from './column-types';
 import type { EntityClass, EntityType } from './entity-type';
@@ -37,17 +38,18 @@ export function table(name: string, ...args: unknown[]): unknown {
     typeof args[1] === 'function'
       ? ((args.shift() as { entityName?: string; name?: string } | undefined) ?? null)
       : undefined;
-  const [columns, options = {}] = args as [
-    ((t: unknown) => Record<string, unknown>) | undefined,
-    TableOptions<object, unknown>?,
-  ];
+  const [columns, options = {}] = args as [((t: unknown) => unknown) | undefined, TableOptions<object, unknown>?];
   if (typeof columns !== 'function' || entityType === null) {
     throw new UsageError(
       `Declare ${name} as table(name, Entity, (t) => ({ … })). If you did, check for a circular import.`,
     );
   }
   const label = entityType?.entityName ?? entityType?.name ?? name;
-  return new TableModel(name, label, entityType, columns(tableTypes), options).value;
+  const definition = columns(tableTypes);
+  if (!isPlainObject(definition)) {
+    throw new UsageError(`The definition of ${name} must return an object of columns, as in (t) => ({ id: t.int() }).`);
+  }
+  return new TableModel(name, label, entityType, definition, options).value;
 }
 
 export function queryColumns(source: Source, columns: readonly Pick<ColumnNode, 'name' | 'type'>[]): object {

@@ -1,4 +1,5 @@
 import { kindOf, Misfit } from '../errors/misfit';
+import { checkText } from './text';
 
 /** The part of Standard Schema (standardschema.dev) that Sluice calls. Zod, Valibot and ArkType schemas fit it. */
 export interface StandardSchema<T = unknown> {
@@ -32,12 +33,16 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 
 /** Refuses what `JSON.stringify` would silently turn into something else. */
 function checkTree(value: unknown, depth: number): void {
-  if (value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value)) return;
+  if (value === null || typeof value === 'boolean' || Number.isFinite(value)) return;
+  if (typeof value === 'string') return void checkText(value);
   if (depth > DEEPEST) throw new Misfit(`it is circular, or nested more than ${DEEPEST} deep`);
   if (Array.isArray(value)) {
     for (const item of value) checkTree(item, depth + 1);
   } else if (isPlainObject(value)) {
-    for (const item of Object.values(value)) if (item !== undefined) checkTree(item, depth + 1);
+    for (const [key, item] of Object.entries(value)) {
+      checkText(key);
+      if (item !== undefined) checkTree(item, depth + 1);
+    }
   } else {
     const what = typeof value === 'object' ? 'an instance of a class, such as a Date' : kindOf(value);
     throw new Misfit(`JSON cannot hold ${what}`);

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { isPlainObject } from './json';
-import type { ValueType } from './value-type';
+import { userValue, type ValueType } from './value-type';
 
 function define(target: object, key: string, value: unknown): void {
   // Plain assignment to a key named `__proto__`, which JSON may hold, would set the prototype.
@@ -83,13 +83,24 @@ export function snapshotValue(type: ValueType, value: unknown): unknown {
 
 const SPELLED_SEVERAL_WAYS = new Set(['decimal', 'uuid', 'datetime', 'time', 'monthDay', 'float', 'array']);
 
+/** The order of keys is part of the canonical form of JSON and hstore, but not of their value. */
+function sameCanonical(type: ValueType, a: unknown, b: unknown): boolean {
+  if (sameData(a, b)) return true;
+  const plain = withoutConversions(type);
+  return sameData(userValue(plain, a), userValue(plain, b));
+}
+
+function withoutConversions(type: ValueType): ValueType {
+  return { ...type, conversion: undefined, element: type.element && withoutConversions(type.element) };
+}
+
 /** Whether the database would hold the same for both. */
 export function sameValue(type: ValueType, a: unknown, b: unknown): boolean {
   if (a === b) return true;
   if (a === null || b === null || a === undefined || b === undefined) return false;
   if (!type.conversion && !SPELLED_SEVERAL_WAYS.has(type.kind)) return sameData(a, b);
   try {
-    return sameData(type.check(a), type.check(b));
+    return sameCanonical(type, type.check(a), type.check(b));
   } catch {
     return sameData(a, b);
   }

@@ -3,8 +3,10 @@ import { expected, Misfit } from '../errors/misfit';
 import { withoutTrailingZeros } from './decimal';
 
 const TIME = /^([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)?$/;
-const STORED = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::\d\d(?:\.\d+)?)?))? ?(Z|[+-]\d\d(?::?\d\d){0,2})?$/i;
+const STORED = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::\d\d(?:\.\d+)?)?))? ?(Z|[+-][01]\d(?::?[0-5]\d){0,2})?$/i;
 const DATE = /^\d{4}-\d\d-\d\d$/;
+const PAST_MICROSECONDS = /(?<=\.\d{6})\d+$/;
+const UNKNOWN_SPELLING = 'it is not a date and time in any known spelling';
 const DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 const EARLIEST = Date.parse('0001-01-01T00:00:00Z');
 const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
@@ -72,6 +74,8 @@ function offsetMs(zone: string): number {
 /** Reads an instant in any spelling that a database holds it in. Text without a zone is UTC. */
 export function readInstant(stored: unknown, epochUnitMs = 1): Date {
   if (typeof stored === 'number' || typeof stored === 'bigint') {
+    // A fraction where milliseconds are expected is more likely a Julian day, or seconds.
+    if (epochUnitMs === 1 && !Number.isInteger(Number(stored))) throw new Misfit(UNKNOWN_SPELLING);
     return checkInstant(new Date(Math.round(Number(stored) * epochUnitMs)));
   }
   if (typeof stored !== 'string') throw expected('a date and time', stored);
@@ -79,16 +83,25 @@ export function readInstant(stored: unknown, epochUnitMs = 1): Date {
   // A text column holds an epoch as digits. Shorter runs of digits are more likely a year or a packed date.
   if (day === undefined && /^-?\d{9,}(\.0)?$/.test(stored)) return readInstant(Number(stored), epochUnitMs);
   const local = day !== undefined && isDate(day) ? Date.parse(`${day}T${time}Z`) : NaN;
-  if (Number.isNaN(local)) throw new Misfit('it is not a date and time in any known spelling');
+  if (Number.isNaN(local)) throw new Misfit(UNKNOWN_SPELLING);
   return new Date(zone === undefined ? local : local - offsetMs(zone));
 }
+
+/** .NET writes seven digits, and Java nine. */
+const toMicroseconds = (time: string): string => (time.length > 15 ? time.replace(PAST_MICROSECONDS, '') : time);
 
 /** Reads a zoneless date and time. One that is stored with a zone, or as an epoch, is given in UTC. */
 export function readDatetime(stored: unknown, epochUnitMs = 1): string {
   const [, day, time = '00:00', zone] = (typeof stored === 'string' ? STORED.exec(stored) : null) ?? [];
-  if (day !== undefined && (zone === undefined || offsetMs(zone) === 0)) return checkDatetime(`${day}T${time}`);
-  return checkDatetime(readInstant(stored, epochUnitMs).toISOString().slice(0, -1));
+  if (day !== undefined && (zone === undefined || offsetMs(zone) === 0))
+    return checkDatetime(`${day}T${toMicroseconds(time)}`);
+  // A `Date` drops the microseconds, which no zone affects.
+  const microseconds = /\.\d{3}(\d{1,3})/.exec(time)?.[1] ?? '';
+  return checkDatetime(readInstant(stored, epochUnitMs).toISOString().slice(0, -1) + microseconds);
 }
+
+export const readTime = (stored: unknown): string =>
+  checkTime(typeof stored === 'string' ? toMicroseconds(stored) : stored);
 
 export function readDate(stored: unknown, epochUnitMs = 1): string {
   return typeof stored === 'string' && isDate(stored) ? stored : readDatetime(stored, epochUnitMs).slice(0, 10);

@@ -1,3 +1,4 @@
+import { Misfit } from '../../errors/misfit';
 import { readInstant } from '../../values/temporal';
 import type { ValueType } from '../../values/value-type';
 import { type Codec, codecs } from '../codec';
@@ -24,6 +25,7 @@ export function arrayLiteral(items: readonly unknown[], encode: Codec['encode'],
 }
 
 function parseArray(literal: string): unknown[] {
+  if (!literal.endsWith('}')) throw new Misfit('it is not an array');
   const stack: unknown[][] = [[]];
   // An array that does not start at 1 has its bounds in front.
   for (const [token, text] of literal.slice(literal.indexOf('{')).matchAll(ARRAY_TOKEN)) {
@@ -46,14 +48,25 @@ function readTimestamp(stored: unknown): Date {
     : readInstant(text);
 }
 
+/** The setting `bytea_output` chooses between hexadecimal and octal escapes. */
+function readBytea(stored: unknown): Uint8Array {
+  const text = String(stored);
+  if (text.startsWith('\\x')) return new Uint8Array(Buffer.from(text.slice(2), 'hex'));
+  const latin1 = text.replace(/\\(\\|[0-7]{3})/g, (_, code: string) =>
+    code === '\\' ? code : String.fromCharCode(parseInt(code, 8)),
+  );
+  return new Uint8Array(Buffer.from(latin1, 'latin1'));
+}
+
 function arrayCodec(element: ValueType): Codec {
   const { encode, decode } = postgresCodec(element);
   return {
     encode: (items: unknown[]) => arrayLiteral(items, encode, element.kind === 'array'),
     decode: (stored) =>
-      (Array.isArray(stored) ? stored : parseArray(String(stored))).map((item: unknown) =>
-        item === null ? null : decode(item),
-      ),
+      (Array.isArray(stored) ? stored : parseArray(String(stored))).map((item: unknown) => {
+        if (Array.isArray(item) && !element.element) throw new Misfit('it has more dimensions than its type');
+        return item === null ? null : decode(item);
+      }),
   };
 }
 
@@ -64,7 +77,9 @@ export const postgresCodec = codecs((type): Partial<Codec> => {
       return { encode: (value: Date) => value.toISOString(), decode: readTimestamp };
     case 'bytes':
     case 'blob':
-      return { decode: (stored) => new Uint8Array(Buffer.from(String(stored).slice(2), 'hex')) };
+      return { decode: readBytea };
+    case 'custom':
+      return { encode: (value: unknown) => (typeof value === 'bigint' ? String(value) : value) };
     case 'array':
       return arrayCodec(type.element!);
     case 'hstore':

@@ -20,28 +20,32 @@ function writeDecimal(canonical: string): string {
 }
 
 /** `datetime` is canonical, and taken as UTC where the spelling needs a zone. */
-function spell(datetime: string, spelling: DateSpelling): string | number {
-  if (spelling.startsWith('epoch')) return Date.parse(`${datetime}Z`) / (spelling === 'epochSeconds' ? 1000 : 1);
+function spell(datetime: string, spelling: DateSpelling, hasBigInt: boolean): string | number | bigint {
   const [seconds = '', fraction = ''] = datetime.split('.');
+  if (spelling.startsWith('epoch')) {
+    if (fraction.length > 3) throw new Misfit(`${spelling} cannot hold less than a millisecond`);
+    const epoch = Date.parse(`${datetime}Z`) / (spelling === 'epochSeconds' ? 1000 : 1);
+    return hasBigInt && Number.isInteger(epoch) ? BigInt(epoch) : epoch;
+  }
   const digits = fraction !== '' || spelling.includes('Millis') ? `.${fraction.padEnd(3, '0')}` : '';
   return (
     (spelling.startsWith('sql') ? seconds.replace('T', ' ') : seconds) + digits + (spelling.endsWith('Utc') ? 'Z' : '')
   );
 }
 
-function temporalCodec({ kind, storedAs }: ValueType): Codec {
+function temporalCodec({ kind, storedAs }: ValueType, hasBigInt: boolean): Codec {
   const unit = storedAs === 'epochSeconds' ? 1000 : 1;
   if (kind === 'date') {
     return {
-      encode: (date: string) => (storedAs ? spell(`${date}T00:00:00`, storedAs) : date),
+      encode: (date: string) => (storedAs ? spell(`${date}T00:00:00`, storedAs, hasBigInt) : date),
       decode: (stored) => readDate(stored, unit),
     };
   }
   const spelling = storedAs ?? 'sql';
   return kind === 'datetime'
-    ? { encode: (value: string) => spell(value, spelling), decode: (stored) => readDatetime(stored, unit) }
+    ? { encode: (value: string) => spell(value, spelling, hasBigInt), decode: (stored) => readDatetime(stored, unit) }
     : {
-        encode: (value: Date) => spell(checkDatetime(value.toISOString().slice(0, -1)), spelling),
+        encode: (value: Date) => spell(checkDatetime(value.toISOString().slice(0, -1)), spelling, hasBigInt),
         decode: (stored) => readInstant(stored, unit),
       };
 }
@@ -80,7 +84,7 @@ export function sqliteCodecs(hasBigInt: boolean): (type: ValueType) => Codec {
       case 'timestamp':
       case 'datetime':
       case 'date':
-        return temporalCodec(type);
+        return temporalCodec(type, hasBigInt);
       case 'array':
       case 'hstore':
         return unsupported({ label: 'SQLite' }, `${type.kind} columns; use json`);
@@ -92,6 +96,8 @@ export function sqliteCodecs(hasBigInt: boolean): (type: ValueType) => Codec {
 
 /** Whether an integer arrives as a `bigint` depends on the other columns of its query. */
 function readCustom(stored: unknown): unknown {
-  if (typeof stored === 'bigint') return Number(stored);
+  const isInteger = typeof stored === 'bigint' || Number.isInteger(stored);
+  if (isInteger && !Number.isSafeInteger(Number(stored))) throw new Misfit('it is past 2^53: map it as long or double');
+  if (isInteger) return Number(stored);
   return Buffer.isBuffer(stored) ? new Uint8Array(stored) : stored;
 }

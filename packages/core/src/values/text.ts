@@ -1,0 +1,23 @@
+import { expected, Misfit } from '../errors/misfit';
+
+const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
+const SURROGATE_OR_NUL = /[\0\ud800-\udfff]/;
+const UNPAIRED_OR_NUL = /[\0\p{Surrogate}]/u;
+
+export function checkText(value: unknown, length?: number): string {
+  if (typeof value !== 'string') throw expected('a string', value);
+  if (SURROGATE_OR_NUL.test(value) && UNPAIRED_OR_NUL.test(value)) {
+    throw new Misfit('text cannot hold a NUL character or half of a surrogate pair');
+  }
+  // Databases count characters, and `length` counts UTF-16 units.
+  if (length !== undefined && value.length > length && (value.length > 2 * length || [...value].length > length)) {
+    throw new Misfit(`it is longer than ${length} characters`);
+  }
+  return value;
+}
+
+export function checkUuid(value: unknown): string {
+  if (typeof value !== 'string') throw expected('a UUID string', value);
+  if (!UUID.test(value)) throw new Misfit('expected a UUID with its dashes');
+  return value.toLowerCase();
+}
