@@ -1,0 +1,45 @@
+import { type Ddl, describeTable, type TableDescription, type TableOf, UsageError } from 'sluice-orm';
+import { findTable, labelOf, type Table, type TableName } from '../catalog/catalog';
+
+/** A list of tables, or a module that exports them, one by one or in lists. */
+export type Tables = readonly TableOf[] | Readonly<Record<string, unknown>>;
+
+/** A table as the program declares it. */
+export interface DeclaredTable extends Table {
+  readonly described: TableDescription['columns'];
+}
+
+const isTable = (value: unknown): value is TableOf =>
+  typeof value === 'object' && value !== null && Symbol.for('sluice.table') in value;
+
+/** Views whose query is not given are left out, as nothing can be done about them. */
+export function declaredTables(tables: Tables, ddl: Ddl): DeclaredTable[] {
+  if (typeof tables !== 'object' || tables === null)
+    throw new UsageError('`tables` must be a list of tables, or a module that exports them.');
+  const list = Array.isArray(tables) ? (tables as TableOf[]) : Object.values(tables).flat().filter(isTable);
+  if (list.length === 0 && !Array.isArray(tables))
+    throw new UsageError('The module given as `tables` exports no table.');
+  const declared: DeclaredTable[] = [];
+  const declarations = new Map<DeclaredTable, string>();
+  for (const table of list) {
+    const schema = ddl.schemaOf(table);
+    if (!schema) continue;
+    const twin = findTable(declared, schema);
+    if (twin && declarations.get(twin) !== JSON.stringify(schema))
+      throw new UsageError(`Two different tables are named ${labelOf(schema)}. Give migrations the complete one only.`);
+    if (twin) continue;
+    declared.push({ ...schema, described: describeTable(table).columns });
+    declarations.set(declared.at(-1)!, JSON.stringify(schema));
+  }
+  return declared;
+}
+
+/** Spells the connection's own schema as the catalog does, by leaving it out. */
+export function withoutSchema(table: DeclaredTable, current: string): DeclaredTable {
+  const other = (schema: TableName['schema']): TableName['schema'] => (schema === current ? undefined : schema);
+  return {
+    ...table,
+    schema: other(table.schema),
+    foreignKeys: table.foreignKeys.map((key) => ({ ...key, targetSchema: other(key.targetSchema) })),
+  };
+}

@@ -1,0 +1,138 @@
+import { type Catalog, findTable, isView, labelOf, named, type Table, targetOf } from '../catalog/catalog';
+import { ENGINES } from '../engines/engines';
+import { MigrationError } from '../migration-error';
+import { HISTORY_TABLE } from '../runner/history';
+import type { Session } from '../session/session';
+import { mentions, normalized } from '../sql/expressions';
+import { type DeclaredTable, declaredTables, type Tables, withoutSchema } from './declared-tables';
+import { type Rename, type RenameOptions, Renaming } from './renames';
+import { type Difference, type SchemaChange, schemaChange } from './schema-change';
+import { targetTable } from './target-table';
+
+export interface PlanOptions extends RenameOptions {
+  /** Tables to drop. Any other that is not declared is left alone. */
+  readonly dropTables?: readonly string[] | undefined;
+}
+
+/** The way from the database to the tables: drop views, rename, change tables, create views. */
+export interface Plan {
+  readonly renames: readonly Rename[];
+  readonly change: SchemaChange;
+  readonly views: Difference<Table>;
+}
+
+function enumsOf(tables: readonly DeclaredTable[], live: Catalog['enums']): Catalog['enums'] {
+  const declared = new Map<string, readonly string[]>();
+  for (const { name, members } of tables.flatMap(({ enums }) => enums)) {
+    if (JSON.stringify(declared.get(name) ?? members) !== JSON.stringify(members))
+      throw new MigrationError(`The enum type ${name} is declared with different members in two places.`);
+    declared.set(name, members);
+  }
+  return new Map([...live, ...declared]);
+}
+
+function doomedTables(labels: readonly string[], live: readonly Table[], wanted: readonly Table[]): Table[] {
+  return labels.map((label) => {
+    const table = live.find((old) => labelOf(old) === label && !isView(old));
+    if (!table) throw new MigrationError(`Cannot drop ${label}: the database has no such table.`);
+    if (findTable(wanted, table)) throw new MigrationError(`Cannot drop ${label}: it is still among the tables.`);
+    return table;
+  });
+}
+
+function assertStillReachable(others: readonly Table[], { before, after }: SchemaChange): void {
+  for (const table of others) {
+    for (const key of table.foreignKeys.filter((each) => findTable(before.tables, targetOf(each)))) {
+      const columns = findTable(after.tables, targetOf(key))?.columns ?? [];
+      if (key.targetColumns.every((name) => named(columns, name))) continue;
+      throw new MigrationError(
+        `${labelOf(table)}, which is not among the tables, refers to ${key.targetTable} (${key.targetColumns.join(', ')}), which would be dropped.`,
+      );
+    }
+  }
+}
+
+function readersLast(views: readonly Table[], { dialect }: Session): Table[] {
+  const ordered = new Set<Table>();
+  const visit = (view: Table, path: readonly Table[]): void => {
+    for (const other of views)
+      if (!path.includes(other) && mentions(view.view, [other.name], dialect)) visit(other, [...path, other]);
+    ordered.add(view);
+  };
+  for (const view of views) visit(view, [view]);
+  return [...ordered];
+}
+
+/** A view is made anew when its query changes, or when it would stand in the way of what it reads. */
+async function viewChanges(
+  session: Session,
+  wanted: readonly Table[],
+  live: readonly Table[],
+  { altered }: SchemaChange,
+): Promise<Difference<Table>> {
+  const { dialect } = session;
+  const disturbed = altered
+    .filter((table) => table.altered.length + table.dropped.length > 0)
+    .map(({ after }) => after.name);
+  const dropped: Table[] = [];
+  const added: Table[] = [];
+  for (const view of readersLast(wanted.filter(isView), session)) {
+    const old = findTable(live, view);
+    const names = ({ columns }: Table): string => JSON.stringify(columns.map(({ name }) => name));
+    const stays =
+      old !== undefined &&
+      names(old) === names(view) &&
+      !mentions(view.view, disturbed, dialect) &&
+      (normalized(old.view!, dialect) === normalized(view.view!, dialect) ||
+        (await ENGINES[dialect].sameQuery(session, old.view!, view.view!)));
+    if (stays) continue;
+    if (old) dropped.push(old);
+    added.push(view);
+    disturbed.push(view.name);
+  }
+  return { dropped, added };
+}
+
+/** With `fromNothing`, the plan is for an empty database. */
+export async function planFor(
+  session: Session,
+  tables: Tables,
+  options: PlanOptions,
+  fromNothing = false,
+): Promise<Plan> {
+  const declared = declaredTables(tables, session.ddl);
+  const schemas = [...new Set(declared.flatMap(({ schema }) => schema ?? []))];
+  const catalog = await ENGINES[session.dialect].readCatalog(session, schemas);
+  const live = {
+    ...catalog,
+    tables: fromNothing ? [] : catalog.tables.filter((table) => labelOf(table) !== HISTORY_TABLE),
+    enums: fromNothing ? new Map<string, string[]>() : catalog.enums,
+  };
+  const wanted = declared.map((table) => withoutSchema(table, live.currentSchema));
+  for (const table of wanted) {
+    const old = findTable(live.tables, table);
+    if (old && isView(old) !== isView(table))
+      throw new MigrationError(
+        `${labelOf(table)} is a ${isView(old) ? 'view' : 'table'} in the database, and is not declared as one.`,
+      );
+  }
+  const enums = enumsOf(wanted, live.enums);
+  const doomed = doomedTables(options.dropTables ?? [], live.tables, wanted);
+  const renaming = new Renaming(session, live, { tables: wanted, enums }, options);
+  await renaming.resolve(doomed);
+
+  const isManaged = (table: Table): boolean => !isView(table) && findTable([...wanted, ...doomed], table) !== undefined;
+  const managed = { tables: renaming.tables.filter(isManaged), enums: live.enums };
+  const declaredNames = new Set(
+    wanted.flatMap((table) => [...table.indexes, ...table.checks, ...table.foreignKeys].map(({ name }) => name)),
+  );
+  const comparison = { session, before: live.enums, after: enums, managed, doomed, declaredNames };
+  const targets: Table[] = [];
+  for (const table of wanted) if (!isView(table)) targets.push(await targetTable(table, comparison));
+  const change = schemaChange(managed, { tables: targets, enums });
+  assertStillReachable(
+    renaming.tables.filter((table) => !isManaged(table)),
+    change,
+  );
+  return { renames: renaming.renames, change, views: await viewChanges(session, wanted, live.tables, change) };
+}

@@ -1,0 +1,177 @@
+import {
+  type Catalog,
+  findTable,
+  isView,
+  labelOf,
+  type LiveCatalog,
+  named,
+  sameTable,
+  type Table,
+  type TableName,
+  targetOf,
+} from '../catalog/catalog';
+import { familyOf, readType } from '../catalog/column-types';
+import { listed, MigrationError } from '../migration-error';
+import type { Session } from '../session/session';
+import { withNamesReplaced } from '../sql/expressions';
+
+/** Something that is gone from the tables, and something new that resembles it. */
+export interface PossibleRename {
+  /** `table`, or `table.column`. */
+  readonly from: string;
+  readonly to: string;
+}
+
+export interface RenameOptions {
+  /** New names by old ones: `{ person: 'people', 'people.nick': 'alias' }`. A column goes by its table's new name. */
+  readonly renames?: Readonly<Record<string, string>> | undefined;
+  /** Decides each possible rename that `renames` leaves open. Without it, such a one is an error. */
+  readonly confirmRename?: ((rename: PossibleRename) => boolean | Promise<boolean>) | undefined;
+}
+
+export interface Rename {
+  /** The table as it is named at that point. */
+  readonly table: TableName;
+  /** `undefined` when the table itself is renamed. */
+  readonly column: string | undefined;
+  readonly to: string;
+}
+
+export const subjectOf = ({ table, column }: Rename): string =>
+  column === undefined ? labelOf(table) : `${labelOf(table)}.${column}`;
+
+export const reversed = ({ table, column, to }: Rename): Rename =>
+  column === undefined ? { table: { ...table, name: to }, column, to: table.name } : { table, column: to, to: column };
+
+function withTableRenamed(table: Table, { table: old, to }: Rename, { dialect }: Session): Table {
+  // MySQL renames the foreign keys that it has named itself.
+  const follows = (name: string): boolean =>
+    dialect === 'mysql' && sameTable(table, old) && name.startsWith(`${old.name}_ibfk_`);
+  return {
+    ...table,
+    name: sameTable(table, old) ? to : table.name,
+    foreignKeys: table.foreignKeys.map((key) => ({
+      ...key,
+      name: follows(key.name) ? to + key.name.slice(old.name.length) : key.name,
+      targetTable: sameTable(targetOf(key), old) ? to : key.targetTable,
+    })),
+  };
+}
+
+function withColumnRenamed(table: Table, { table: owner, column, to }: Rename, { ddl, dialect }: Session): Table {
+  const name = (old: string): string => (old === column ? to : old);
+  const sql = (text: string): string => withNamesReplaced(text, [[column!, ddl.name(to)]], dialect);
+  const foreignKeys = table.foreignKeys.map((key) =>
+    sameTable(targetOf(key), owner) ? { ...key, targetColumns: key.targetColumns.map(name) } : key,
+  );
+  if (!sameTable(table, owner)) return { ...table, foreignKeys };
+  return {
+    ...table,
+    columns: table.columns.map((old) => ({
+      ...old,
+      name: name(old.name),
+      computed: old.computed && sql(old.computed),
+    })),
+    primaryKey: table.primaryKey.map(name),
+    foreignKeys: foreignKeys.map((key) => ({ ...key, columns: key.columns.map(name) })),
+    indexes: table.indexes.map((old) => ({
+      ...old,
+      columns: old.columns.map(name),
+      where: old.where && sql(old.where),
+    })),
+    checks: table.checks.map((old) => ({ ...old, condition: sql(old.condition) })),
+  };
+}
+
+function resembles(a: Table, b: Table): boolean {
+  const shared = a.columns.filter(({ name }) => named(b.columns, name)).length;
+  return a.schema === b.schema && shared * 2 > a.columns.length + b.columns.length - shared;
+}
+
+/** Finds the renames between the database and the tables, and applies them to its picture of the database. */
+export class Renaming {
+  readonly renames: Rename[] = [];
+  tables: readonly Table[];
+  private readonly given: Map<string, string>;
+  private readonly open: PossibleRename[] = [];
+
+  constructor(
+    private readonly session: Session,
+    private readonly live: LiveCatalog,
+    private readonly wanted: Catalog,
+    private readonly options: RenameOptions,
+  ) {
+    this.tables = live.tables;
+    this.given = new Map(Object.entries(options.renames ?? {}));
+  }
+
+  /** `doomed` are the tables that are to be dropped. */
+  async resolve(doomed: readonly TableName[]): Promise<void> {
+    const wanted = this.wanted.tables.filter((table) => !isView(table));
+    const gone = this.tables.filter((old) => !isView(old) && !findTable([...wanted, ...doomed], old));
+    const added = wanted.filter((table) => !findTable(this.tables, table));
+    await this.pair(
+      gone.flatMap((old) =>
+        added
+          .filter(({ schema }) => schema === old.schema)
+          .map((table) => ({ table: old, column: undefined, to: table.name, isLikely: resembles(old, table) })),
+      ),
+      this.live.ignoresTableCase,
+    );
+    for (const table of wanted) await this.resolveColumns(table);
+
+    const [unused] = this.given;
+    if (unused) {
+      throw new MigrationError(
+        `Cannot rename ${unused[0]} to ${unused[1]}: the first must be in the database only, and the second in the tables only.`,
+      );
+    }
+    if (this.open.length === 0) return;
+    throw new MigrationError(
+      `These may be renames. Name each one that is with --rename, and pass --no-renames if the rest are not:${listed(this.open.map(({ from, to }) => `--rename ${from}=${to}`))}`,
+    );
+  }
+
+  private async resolveColumns(table: Table): Promise<void> {
+    const { dialect } = this.session;
+    const columns = findTable(this.tables, table)?.columns ?? [];
+    const added = table.columns.filter(({ name }) => !named(columns, name));
+    const gone = columns.filter(({ name }) => !named(table.columns, name));
+    const candidates = gone.flatMap((old) => {
+      const family = familyOf(readType(old.baseType ?? old.type, dialect, this.live.enums));
+      return added.map(({ name, type }) => ({
+        table,
+        column: old.name,
+        to: name,
+        isLikely: family === familyOf(readType(type, dialect, this.wanted.enums)),
+      }));
+    });
+    await this.pair(candidates, dialect !== 'postgres');
+  }
+
+  private async pair(candidates: readonly (Rename & { isLikely: boolean })[], ignoresCase: boolean): Promise<void> {
+    const taken: Rename[] = [];
+    const isFree = (rename: Rename): boolean =>
+      !taken.some((other) => subjectOf(other) === subjectOf(rename) || other.to === rename.to);
+    const take = (rename: Rename, isReal: boolean): void => {
+      const apply = rename.column === undefined ? withTableRenamed : withColumnRenamed;
+      this.tables = this.tables.map((table) => apply(table, rename, this.session));
+      taken.push(rename);
+      if (isReal) this.renames.push(rename);
+    };
+    for (const rename of candidates) {
+      const subject = subjectOf(rename);
+      if (isFree(rename) && this.given.get(subject) === rename.to && this.given.delete(subject)) take(rename, true);
+    }
+    for (const rename of ignoresCase ? candidates : []) {
+      const isRespelled = (rename.column ?? rename.table.name).toLowerCase() === rename.to.toLowerCase();
+      if (isRespelled && isFree(rename)) take(rename, false);
+    }
+    for (const rename of candidates) {
+      if (!rename.isLikely || !isFree(rename)) continue;
+      const question = { from: subjectOf(rename), to: rename.to };
+      if (!this.options.confirmRename) this.open.push(question);
+      else if (await this.options.confirmRename(question)) take(rename, true);
+    }
+  }
+}

@@ -1,0 +1,139 @@
+import {
+  type Catalog,
+  type Check,
+  findTable,
+  type ForeignKey,
+  type Index,
+  named,
+  overlaps,
+  sameList,
+  sameSet,
+  sameTable,
+  startsWith,
+  type Table,
+  type TableName,
+  targetOf,
+} from '../catalog/catalog';
+import { isDeclarable } from '../catalog/declarable-keys';
+import type { Session } from '../session/session';
+import { membershipOf, mentions } from '../sql/expressions';
+import type { DeclaredTable } from './declared-tables';
+import { type Comparison, sameExpression, targetColumns } from './target-columns';
+
+export interface TableComparison extends Comparison {
+  /** The live tables that are declared, or are to be dropped. */
+  readonly managed: Catalog;
+  readonly doomed: readonly TableName[];
+  /** Every name of an index or constraint that the tables declare. */
+  readonly declaredNames: ReadonlySet<string>;
+}
+
+/** Each wanted item, or a live one that does the same. That may have another name, unless the name is needed. */
+async function matched<T extends { readonly name: string }>(
+  wanted: readonly T[],
+  live: readonly T[],
+  { declaredNames }: TableComparison,
+  isSame: (live: T, wanted: T) => boolean | Promise<boolean>,
+): Promise<T[]> {
+  const result: T[] = [];
+  for (const item of wanted) {
+    const candidates = [
+      ...live.filter(({ name }) => name === item.name),
+      ...live.filter(({ name }) => !declaredNames.has(name)),
+    ];
+    let found: T | undefined;
+    for (const old of candidates) if (!found && !result.includes(old) && (await isSame(old, item))) found = old;
+    result.push(found ?? item);
+  }
+  return result;
+}
+
+function sameForeignKey(a: ForeignKey, b: ForeignKey, { dialect }: Session): boolean {
+  const plain = ['no action', ...(dialect === 'mysql' ? ['restrict'] : [])];
+  const facts = ({ columns, targetColumns, onDelete, onUpdate }: ForeignKey): string[] => [
+    ...columns.map((column, i) => JSON.stringify([column, targetColumns[i]])).sort(),
+    ...[onDelete, onUpdate].map((action) => (action === undefined || plain.includes(action) ? '' : action)),
+  ];
+  return sameTable(targetOf(a), targetOf(b)) && sameList(facts(a), facts(b));
+}
+
+async function sameCheck(a: Check, b: Check, table: Table, session: Session): Promise<boolean> {
+  const [x, y] = [a, b].map(({ condition }) => membershipOf(condition, session.dialect));
+  if (x && y) return x.column === y.column && sameSet(x.members, y.members);
+  return sameExpression(session, table, a.condition, b.condition);
+}
+
+/** MySQL needs an index under each foreign key. Naming those here keeps it from making and dropping them unseen. */
+function withSupportingIndexes(table: Table, live: readonly Index[], comparison: TableComparison): Table {
+  if (comparison.session.dialect !== 'mysql') return table;
+  const indexes = [...table.indexes];
+  for (const { name, columns } of table.foreignKeys.toSorted((a, b) => b.columns.length - a.columns.length)) {
+    const supports = (index: Index): boolean => !index.fullText && startsWith(index.columns, columns);
+    if (startsWith(table.primaryKey, columns) || indexes.some(supports)) continue;
+    const usable = live.filter((old) => !old.unique && (old.name === name || !comparison.declaredNames.has(old.name)));
+    const existing = usable.find((old) => supports(old) && sameList(old.columns, columns));
+    indexes.push(existing ?? { name, columns, unique: false, fullText: false, where: undefined });
+  }
+  return { ...table, indexes };
+}
+
+/** The table as it should be, made of the very objects of the live one wherever those need not change. */
+export async function targetTable(wanted: DeclaredTable, comparison: TableComparison): Promise<Table> {
+  const { session, managed, doomed } = comparison;
+  const { dialect } = session;
+  const live = findTable(managed.tables, wanted);
+  if (!live) return withSupportingIndexes(wanted, [], comparison);
+
+  const { columns, retyped, recomputed } = await targetColumns(live, wanted, comparison);
+  const gone = live.columns.map(({ name }) => name).filter((name) => !named(columns, name));
+  const isUndisturbed = (sql: string | undefined): boolean => !mentions(sql, [...retyped, ...gone], dialect);
+
+  const indexes = await matched<Index>(wanted.indexes, live.indexes, comparison, async (old, index) => {
+    if (old.statement !== undefined && old.name !== index.name) return false;
+    const isAlike = old.unique === index.unique && old.fullText === index.fullText;
+    if (!isAlike || !sameList(old.columns, index.columns) || overlaps(old.columns, recomputed)) return false;
+    return isUndisturbed(old.where) && sameExpression(session, live, old.where, index.where);
+  });
+  const undeclarableIndexes = live.indexes.filter(
+    ({ name, statement }) =>
+      statement !== undefined && !named(indexes, name) && !mentions(statement.replace(/^[^(]*/, ''), gone, dialect),
+  );
+
+  const foreignKeys = await matched<ForeignKey>(wanted.foreignKeys, live.foreignKeys, comparison, (old, key) =>
+    sameForeignKey(old, key, session),
+  );
+  const undeclarableKeys = live.foreignKeys.filter(
+    (old) =>
+      !isDeclarable(old, live, managed, dialect) &&
+      !foreignKeys.some((key) => key === old || key.name === old.name || sameList(key.columns, old.columns)) &&
+      !overlaps(old.columns, gone) &&
+      !findTable(doomed, targetOf(old)),
+  );
+
+  // A column of MySQL's own ENUM type needs no check.
+  const isImplied = ({ condition }: Check): boolean => {
+    const column = named(columns, membershipOf(condition, dialect)?.column ?? '');
+    return (
+      dialect === 'mysql' &&
+      /^enum\(/.test(column?.type ?? '') &&
+      column!.type !== named(wanted.columns, column!.name)!.type
+    );
+  };
+  const checks = await matched(
+    wanted.checks.filter((check) => !isImplied(check)),
+    live.checks,
+    comparison,
+    (old, check) => isUndisturbed(old.condition) && sameCheck(old, check, live, session),
+  );
+
+  const keepsKey = sameSet(live.primaryKey, wanted.primaryKey);
+  const table: Table = {
+    ...live,
+    columns,
+    primaryKey: keepsKey ? live.primaryKey : wanted.primaryKey,
+    indexes: [...indexes, ...undeclarableIndexes],
+    foreignKeys: [...foreignKeys, ...undeclarableKeys],
+    checks,
+  };
+  return withSupportingIndexes(table, live.indexes, comparison);
+}

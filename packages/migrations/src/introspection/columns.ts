@@ -1,0 +1,90 @@
+import type { ColumnDefinition, TypeDefinition } from 'sluice-orm/codegen';
+import { type Catalog, type Check, type Column, countsUp, labelOf, sameList, type Table } from '../catalog/catalog';
+import { type ColumnType, holdsAll, isInteger, isText, readType } from '../catalog/column-types';
+import type { Session } from '../session/session';
+import { constantOf, membershipOf } from '../sql/expressions';
+import type { DialectName } from '../sql/tokens';
+import { observe } from './sqlite-values';
+
+export interface Reading {
+  readonly session: Session;
+  readonly catalog: Catalog;
+  readonly warnings: string[];
+}
+
+/** A column, short of its key and references. */
+export interface ReadColumn extends Omit<ColumnDefinition, 'key' | 'references'> {
+  /** The check that its `enum` type stands for. */
+  readonly check: Check | undefined;
+}
+
+function valueOf(text: string, type: TypeDefinition): unknown {
+  const { kind, length = Infinity, members } = type;
+  if (members) return members.includes(text) ? text : undefined;
+  if (kind === 'boolean') return /^(true|1)$/.test(text) ? true : /^(false|0)$/.test(text) ? false : undefined;
+  if (kind === 'varchar' || kind === 'text') return text.length <= length ? text : undefined;
+  if (kind === 'long') return /^-?\d{1,18}$/.test(text) ? BigInt(text) : undefined;
+  if (kind === 'int' || kind === 'short') return /^-?\d{1,4}$/.test(text) ? Number(text) : undefined;
+  return undefined;
+}
+
+/** A default that is not plainly a value of its column stays SQL. */
+function defaultOf(sql: string, type: TypeDefinition, dialect: DialectName): ColumnDefinition['default'] {
+  const constant = constantOf(sql, dialect);
+  const value = constant === undefined ? undefined : valueOf(constant, type);
+  return value === undefined ? { sql } : { value };
+}
+
+function takesPartInForeignKey(table: Table, { name }: Column, { tables }: Catalog): boolean {
+  const referring = tables.flatMap(({ foreignKeys }) => foreignKeys).filter((key) => key.targetTable === table.name);
+  return (
+    table.foreignKeys.some(({ columns }) => columns.includes(name)) ||
+    referring.some(({ targetColumns }) => targetColumns.includes(name))
+  );
+}
+
+async function typeOf(table: Table, column: Column, { session, catalog, warnings }: Reading): Promise<TypeDefinition> {
+  const { dialect } = session;
+  const label = `${labelOf(table)}.${column.name}`;
+  const declared = readType(column.baseType ?? column.type, dialect, catalog.enums);
+  // Both sides of a foreign key must stay of one family, whatever their values.
+  const isFixed = dialect !== 'sqlite' || (takesPartInForeignKey(table, column, catalog) && !isInteger(declared));
+  const { type, warning, problem } = isFixed ? { type: declared } : await observe(session, table, column, declared);
+  if (warning) warnings.push(`${label} ${warning}.`);
+  if (type && type.kind !== 'custom') return type;
+  if (!type && takesPartInForeignKey(table, column, catalog)) {
+    warnings.push(`${label} ${problem}. Their rows cannot be loaded.`);
+    return declared;
+  }
+  const reason = problem ?? (column.type ? `has the type ${column.type}, which Sluice does not know` : 'has no type');
+  warnings.push(`${label} ${reason}. It is a custom column, whose values pass through as the database gives them.`);
+  return { kind: 'custom', sqlType: column.type, valueType: dialect === 'postgres' ? undefined : 'unknown' };
+}
+
+export async function readColumn(table: Table, column: Column, reading: Reading): Promise<ReadColumn> {
+  const { dialect } = reading.session;
+  const stored = await typeOf(table, column, reading);
+  const listing = table.checks
+    .map((check) => ({ check, ...membershipOf(check.condition, dialect) }))
+    .find(({ column: name, members }) => {
+      if (name !== column.name || !isText(stored as ColumnType)) return false;
+      return (
+        holdsAll(stored as ColumnType, { kind: 'enum', members }) &&
+        !takesPartInForeignKey(table, column, reading.catalog)
+      );
+    });
+  const type: TypeDefinition = listing ? { kind: 'enum', members: listing.members } : stored;
+  const isKey = table.primaryKey.includes(column.name);
+  const generated = column.autoIncrement || (countsUp(column) && sameList(table.primaryKey, [column.name]));
+  return {
+    kind: 'column',
+    name: column.name,
+    type,
+    nullable: column.nullable && !isKey,
+    primaryKey: isKey,
+    generated,
+    default: column.default === undefined || generated ? undefined : defaultOf(column.default, type, dialect),
+    computed: column.computed === undefined ? undefined : { sql: column.computed },
+    check: listing?.check,
+  };
+}

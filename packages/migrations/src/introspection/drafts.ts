@@ -1,0 +1,107 @@
+import { inflect } from 'sluice-orm/codegen';
+import {
+  type ForeignKey,
+  labelOf,
+  overlaps,
+  sameList,
+  sameSet,
+  type Table,
+  findTable,
+  targetOf,
+} from '../catalog/catalog';
+import { isDeclarable } from '../catalog/declarable-keys';
+import { type ReadColumn, readColumn, type Reading } from './columns';
+import { Names } from './names';
+
+/** A table with all its names chosen. */
+export interface Draft extends Pick<Table, 'schema' | 'name'> {
+  readonly table: Table;
+  readonly entity: string;
+  readonly variable: string;
+  readonly accessor: string;
+  readonly properties: Names;
+  readonly columns: readonly (ReadColumn & { readonly key: string })[];
+  readonly links: readonly Link[];
+}
+
+export interface Link {
+  readonly key: ForeignKey;
+  /** The property that holds the entity referred to, if there can be one. */
+  readonly property: string | undefined;
+}
+
+export const keysOf = ({ columns }: Draft, names: readonly string[]): string[] =>
+  names.map((name) => columns.find((column) => column.name === name)!.key);
+
+const entityNameOf = ({ name }: Pick<Table, 'name'>): string => inflect.singular(inflect.pascalCase(name)) || 'Row';
+
+/** A column that is shared among references, or computed, cannot follow the assignment of one of them. */
+function canBeProperty(key: ForeignKey, table: Table, keys: readonly ForeignKey[], { catalog }: Reading): boolean {
+  const target = findTable(catalog.tables, targetOf(key))!;
+  const keyLeadsOn = target.foreignKeys.some(({ columns }) => overlaps(columns, target.primaryKey));
+  return (
+    target.primaryKey.length > 0 &&
+    !keys.some((other) => other !== key && overlaps(other.columns, key.columns)) &&
+    !table.columns.some(({ name, computed }) => computed !== undefined && key.columns.includes(name)) &&
+    // Keys that are made of each other's entities could go round in a circle.
+    !(keyLeadsOn && overlaps(key.columns, table.primaryKey))
+  );
+}
+
+/** `manager_id` gives `manager`. A column without such an ending, like `reports_to`, lends its whole name. */
+function propertyFor({ columns, targetTable }: ForeignKey, columnKey: string, properties: Names): string {
+  const target = inflect.camelCase(entityNameOf({ name: targetTable }));
+  if (columns.length > 1 || columnKey === 'id') return properties.take(target);
+  const stem = columnKey.replace(/(?<=.)Id$/, '');
+  return stem === columnKey ? columnKey : properties.take(stem, target, `${stem}Reference`);
+}
+
+async function draftOf(table: Table, reading: Reading, topLevel: Names, accessors: Names): Promise<Draft> {
+  const { catalog, session, warnings } = reading;
+  const properties = Names.ofProperties();
+  const columns: Draft['columns'][number][] = [];
+  for (const column of table.columns)
+    columns.push({
+      ...(await readColumn(table, column, reading)),
+      key: properties.take(inflect.camelCase(column.name)),
+    });
+
+  const keys = table.foreignKeys.filter((key) => isDeclarable(key, table, catalog, session.dialect));
+  for (const key of table.foreignKeys.filter((each) => !keys.includes(each))) {
+    warnings.push(
+      `The foreign key on ${labelOf(table)} (${key.columns.join(', ')}) is left out: ${labelOf(targetOf(key))} was not read, or has no unique key of that type.`,
+    );
+  }
+  const links = keys.map((key) => {
+    const { key: columnKey } = columns.find(({ name }) => name === key.columns[0])!;
+    return {
+      key,
+      property: canBeProperty(key, table, keys, reading) ? propertyFor(key, columnKey, properties) : undefined,
+    };
+  });
+
+  const base = entityNameOf(table);
+  const entity = topLevel.take(base, inflect.pascalCase(table.schema ?? '') + base);
+  const variable = topLevel.take(inflect.plural(entity), `${entity}Table`);
+  const accessor = accessors.take(inflect.camelCase(inflect.plural(entity)));
+  return { schema: table.schema, name: table.name, table, entity, variable, accessor, properties, columns, links };
+}
+
+export async function draftsOf(reading: Reading): Promise<Draft[]> {
+  const [topLevel, accessors] = [new Names(), Names.ofProperties()];
+  const drafts: Draft[] = [];
+  for (const table of reading.catalog.tables) drafts.push(await draftOf(table, reading, topLevel, accessors));
+  return drafts;
+}
+
+export const refersToKey = ({ targetColumns }: ForeignKey, target: Draft): boolean =>
+  sameList(
+    targetColumns,
+    target.columns.filter(({ primaryKey }) => primaryKey).map(({ name }) => name),
+  );
+
+export const isUnique = ({ table }: Draft, columns: readonly string[]): boolean =>
+  sameSet(table.primaryKey, columns) ||
+  table.indexes.some(
+    (index) => index.unique && (index.where ?? index.statement) === undefined && sameSet(index.columns, columns),
+  );

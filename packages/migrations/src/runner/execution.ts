@@ -1,0 +1,149 @@
+import { UnsupportedError } from 'sluice-orm';
+import { ENGINES } from '../engines/engines';
+import { mendingKnexRebuilds } from '../engines/sqlite/knex-rebuilds';
+import { rebuildTable } from '../engines/sqlite/rebuild';
+import { listed, messageOf, MigrationError } from '../migration-error';
+import type { KnexQuery } from '../session/pinned-knex';
+import type { Session } from '../session/session';
+import type { Direction, Migration, MigrationTools } from './files';
+import { type History, isUnfinished } from './history';
+
+/** Statements that change nothing which lasts. */
+const PASSING = /^\s*(select|show|pragma|set|begin|commit|rollback|savepoint|release)\b/i;
+const SHOWN_STATEMENTS = 30;
+const MYSQL_IN_TRANSACTION = 1;
+
+export const howToResolve = (name: string): string =>
+  `Finish or undo it by hand, and then run \`sluice migrate resolve ${name}\` with --applied or --reverted.`;
+
+function toolsFor(session: Session, rebuild: MigrationTools['rebuildTable']): MigrationTools {
+  return {
+    dialect: session.dialect,
+    sql: (statement) => session.query(statement),
+    rebuildTable: (table, edits) =>
+      session.dialect === 'sqlite'
+        ? rebuild(table, edits)
+        : Promise.reject(new UnsupportedError('rebuildTable is for SQLite. Other databases have ALTER TABLE.')),
+  };
+}
+
+/** The SQL that a migration would send, if each of its queries found nothing. None of it reaches the database. */
+export async function rehearse(session: Session, { step }: Migration): Promise<string[]> {
+  const statements: string[] = [];
+  const mute = session.through((query) => {
+    statements.push(query.sql);
+    return Promise.resolve(session.emptyAnswer(query));
+  });
+  const tools = toolsFor(mute, (table, { drop = [], define = [] }) => {
+    const edits = [...drop.map((sql) => `drop ${sql}`), ...define.map((sql) => `define ${sql}`)];
+    statements.push(`-- rebuild ${table}: ${edits.join('; ')}`);
+    return Promise.resolve();
+  });
+  try {
+    await step(mute.knex(true), tools);
+  } catch (error) {
+    statements.push(`-- The rest cannot be shown without running it: ${messageOf(error)}`);
+  }
+  return statements;
+}
+
+/** One migration's run in one direction. */
+export class Execution {
+  readonly statements: string[] = [];
+  private readonly failures = new Map<unknown, { sql: string; reason: string }>();
+  private readonly isAtomic: boolean;
+  private hasBegun = false;
+  private hasEnded = false;
+
+  constructor(
+    private readonly session: Session,
+    private readonly history: History,
+    private readonly migration: Migration,
+    private readonly direction: Direction,
+    private readonly onStart: () => void,
+  ) {
+    this.isAtomic = migration.usesTransaction && ENGINES[session.dialect].rollsBackDdl;
+  }
+
+  /** Gives `false` if another process got there first, as it can on SQLite, where the lock is the transaction. */
+  async run(): Promise<boolean> {
+    const { session, migration } = this;
+    try {
+      await (migration.usesTransaction
+        ? ENGINES[session.dialect].transaction(session, () => this.perform())
+        : this.perform());
+      return this.hasBegun;
+    } catch (error) {
+      throw this.hasBegun ? await this.explain(error) : error;
+    }
+  }
+
+  private async perform(): Promise<void> {
+    const { history, migration, direction, isAtomic } = this;
+    const entry = await history.find(migration.name);
+    if (entry && isUnfinished(entry)) throw new MigrationError(`Another process is running ${migration.name}.`);
+    if ((entry === undefined) !== (direction === 'up')) return;
+    const finish = (): Promise<void> =>
+      direction === 'up' ? history.mark(migration.name, 'applied') : history.remove(migration.name);
+
+    await (direction === 'up' ? history.add(migration, 'applying') : history.mark(migration.name, 'reverting'));
+    this.hasBegun = true;
+    this.onStart();
+    if (isAtomic) await finish();
+    const watched = this.session.through((query) => this.send(query));
+    const session = watched.dialect === 'sqlite' ? mendingKnexRebuilds(watched) : watched;
+    try {
+      const tools = toolsFor(session, (table, edits) => rebuildTable(session, table, edits));
+      await migration.step(session.knex(migration.usesTransaction), tools);
+    } finally {
+      this.hasEnded = true;
+    }
+    // After an error that the migration has swallowed, PostgreSQL would answer COMMIT with a silent rollback.
+    await (isAtomic ? this.session.query('select 1') : finish());
+  }
+
+  private async send(query: KnexQuery): Promise<KnexQuery> {
+    const { session, migration } = this;
+    if (this.hasEnded) throw new MigrationError(`${migration.name} has ended. Await all that it starts.`);
+    const answer = await session.send(query).catch((error: unknown) => {
+      // Taken now, before knex puts the SQL in front of it.
+      this.failures.set(error, { sql: query.sql, reason: messageOf(error) });
+      throw error;
+    });
+    if (PASSING.test(query.sql)) return answer;
+    this.statements.push(query.sql);
+    if (this.isAtomic) return answer;
+    // The count shares the fate of the statement: on MySQL both wait in the transaction, unless DDL has ended that.
+    await this.history.countStatement(migration.name, query.sql);
+    if (session.dialect === 'mysql' && migration.usesTransaction) {
+      const [{ serverStatus = MYSQL_IN_TRANSACTION }] = answer.response as [{ serverStatus?: number }];
+      if (!(serverStatus & MYSQL_IN_TRANSACTION)) await session.query('commit');
+    }
+    return answer;
+  }
+
+  private async explain(cause: unknown): Promise<MigrationError> {
+    const { name } = this.migration;
+    const failure = this.failures.get(cause);
+    const reason = (failure?.reason ?? messageOf(cause)).replace(/\.$/, '');
+    const head = `The ${this.direction} of ${name} failed: ${reason}.${failure ? `\nIn the statement:${listed([failure.sql])}` : ''}`;
+    const outcome = await this.outcome().catch(
+      () => 'The database cannot be asked what remains of it. Run `sluice migrate status`.',
+    );
+    return new MigrationError(`${head}\n${outcome}`, { cause });
+  }
+
+  private async outcome(): Promise<string> {
+    const { history, statements } = this;
+    const { name } = this.migration;
+    const entry = await history.find(name);
+    const lasting = entry && isUnfinished(entry) ? (entry.statements ?? 0) : 0;
+    if (lasting === 0) {
+      if (entry?.state === 'applying') await history.remove(name);
+      if (entry?.state === 'reverting') await history.mark(name, 'applied');
+      return 'The database is as it was before.';
+    }
+    const shown = statements.slice(0, lasting).map((sql, i) => `${i + 1}. ${sql}`);
+    return `It is half done. These statements have run and cannot be rolled back:${listed(shown.slice(-SHOWN_STATEMENTS))}\n${howToResolve(name)}`;
+  }
+}

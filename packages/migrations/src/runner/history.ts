@@ -1,0 +1,95 @@
+import type { Knex } from 'knex';
+import { table } from 'sluice-orm';
+import { ENGINES } from '../engines/engines';
+import { MigrationError } from '../migration-error';
+import type { Session } from '../session/session';
+import type { MigrationFile } from './files';
+
+export const HISTORY_TABLE = 'sluice_migrations';
+
+const STATES = ['applied', 'baseline', 'applying', 'reverting'] as const;
+
+/** A stored format, which docs/migrations.md describes. Later releases may only add nullable columns to it. */
+const Entries = table(HISTORY_TABLE, (t) => ({
+  name: t.varchar().primaryKey(),
+  position: t.int(),
+  checksum: t.varchar({ length: 64 }),
+  state: t.varchar({ length: 16 }),
+  appliedAt: t.varchar({ length: 32 }),
+  statements: t.int().nullable(),
+  lastStatement: t.text().nullable(),
+}));
+
+export interface Entry {
+  readonly name: string;
+  readonly position: number;
+  readonly checksum: string;
+  readonly state: (typeof STATES)[number];
+  readonly applied_at: string;
+  readonly statements: number | null;
+  readonly last_statement: string | null;
+}
+
+export const isUnfinished = ({ state }: Entry): boolean => state === 'applying' || state === 'reverting';
+
+/** The table that records which migrations a database has had. */
+export class History {
+  private readonly knex: Knex;
+
+  constructor(private readonly session: Session) {
+    this.knex = session.knex(false);
+  }
+
+  async create(): Promise<void> {
+    if (await this.exists()) return;
+    const { ddl } = this.session;
+    // On SQLite no lock is held yet, so another first run may get there in between.
+    await this.session.query(ddl.createTable(ddl.schemaOf(Entries)!).replace('create table', '$& if not exists'));
+  }
+
+  /** In the order in which they ran. */
+  async entries(): Promise<Entry[]> {
+    if (!(await this.exists())) return [];
+    const rows = await this.session.query<Entry>(`select * from ${HISTORY_TABLE}`);
+    const unknown = rows.find(({ state }) => !STATES.includes(state));
+    if (unknown)
+      throw new MigrationError(
+        `${HISTORY_TABLE} holds a row that this release of Sluice does not know: ${unknown.name}.`,
+      );
+    return rows
+      .map((row) => ({ ...row, position: Number(row.position), statements: row.statements && Number(row.statements) }))
+      .sort((a, b) => a.position - b.position);
+  }
+
+  async find(name: string): Promise<Entry | undefined> {
+    return (await this.entries()).find((entry) => entry.name === name);
+  }
+
+  async add({ name, checksum }: MigrationFile, state: Entry['state']): Promise<void> {
+    const position = ((await this.entries()).at(-1)?.position ?? 0) + 1;
+    await this.knex(HISTORY_TABLE).insert({ name, position, checksum, state, applied_at: new Date().toISOString() });
+  }
+
+  async mark(name: string, state: Entry['state'], checksum?: string): Promise<void> {
+    await this.row(name).update({ state, checksum, statements: null, last_statement: null });
+  }
+
+  async countStatement(name: string, sql: string): Promise<void> {
+    await this.row(name).update({
+      statements: this.knex.raw('coalesce(statements, 0) + 1'),
+      last_statement: sql.slice(0, 10_000),
+    });
+  }
+
+  async remove(name: string): Promise<void> {
+    await this.row(name).delete();
+  }
+
+  private row(name: string): Knex.QueryBuilder {
+    return this.knex(HISTORY_TABLE).where({ name });
+  }
+
+  private exists(): Promise<boolean> {
+    return ENGINES[this.session.dialect].hasTable(this.session, HISTORY_TABLE);
+  }
+}

@@ -1,0 +1,49 @@
+import type { SchemaDifference } from '../diff/descriptions';
+import type { Plan } from '../diff/plan';
+import { reversed } from '../diff/renames';
+import { schemaChange } from '../diff/schema-change';
+import { ENGINES } from '../engines/engines';
+import type { Session } from '../session/session';
+import { block, comment } from './code';
+import { Script } from './script';
+
+const IMPORT = `import type { MigrationStep } from 'sluice-orm/migrations';`;
+
+export const EMPTY_MIGRATION = `${IMPORT}
+
+export const up: MigrationStep = async (knex) => {};
+
+export const down: MigrationStep = async (knex) => {};
+`;
+
+function stepSource(name: string, { steps, tools }: Script): string {
+  const knex = steps.some((step) => step.startsWith('await knex.')) ? 'knex' : '_knex';
+  const parameters = tools.size > 0 ? `${knex}, { ${[...tools].sort().join(', ')} }` : knex;
+  return block(`export const ${name}: MigrationStep = async (${parameters}) => {`, steps, '};');
+}
+
+export function migrationSource(
+  { renames, change, views }: Plan,
+  differences: readonly SchemaDifference[],
+  { ddl, dialect }: Session,
+): { source: string; warnings: readonly string[] } {
+  const up = new Script(ddl, dialect, 'up');
+  for (const view of views.dropped.toReversed()) up.dropView(view);
+  for (const rename of renames) up.rename(rename);
+  ENGINES[dialect].write(up, change);
+  for (const view of views.added) up.createView(view);
+
+  const down = new Script(ddl, dialect, 'down');
+  for (const view of views.added.toReversed()) down.dropView(view);
+  ENGINES[dialect].write(down, schemaChange(change.after, change.before));
+  for (const rename of renames.toReversed()) down.rename(reversed(rename));
+  for (const view of views.dropped) down.createView(view);
+
+  const parts = [
+    [...differences.map(({ description }) => comment(description)), IMPORT].join('\n'),
+    `export const config = { dialect: '${dialect}' };`,
+    stepSource('up', up),
+    stepSource('down', down),
+  ];
+  return { source: `${parts.join('\n\n')}\n`, warnings: up.warnings };
+}

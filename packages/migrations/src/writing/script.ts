@@ -1,0 +1,197 @@
+import type { Ddl } from 'sluice-orm';
+import {
+  type Check,
+  type Column,
+  type ForeignKey,
+  type Index,
+  labelOf,
+  type Table,
+  type TableName,
+} from '../catalog/catalog';
+import type { Rename } from '../diff/renames';
+import type { TableEdits } from '../engines/sqlite/rebuild';
+import type { DialectName } from '../sql/tokens';
+import * as calls from './builder-calls';
+import { block, comment, enclosed, quoted } from './code';
+
+/** A column that is made again gets a counter of its own, as its sequence went with it. */
+const remade = (column: Column): Column =>
+  column.ownsSequence ? { ...column, autoIncrement: true, default: undefined } : column;
+
+/** The body of `up` or `down`: on knex's schema builder, with plain SQL where that falls short. */
+export class Script {
+  readonly steps: string[] = [];
+  readonly tools = new Set<'sql' | 'rebuildTable'>();
+  readonly warnings: string[] = [];
+
+  constructor(
+    readonly ddl: Ddl,
+    private readonly dialect: DialectName,
+    private readonly direction: 'up' | 'down',
+  ) {}
+
+  list(names: readonly string[]): string {
+    return `(${names.map((name) => this.ddl.name(name)).join(', ')})`;
+  }
+
+  column(column: Column): string {
+    const type = column.collation ? `${column.type} ${column.collation}` : column.type;
+    return this.ddl.column({ ...column, type }) + (column.attributes ? ` ${column.attributes}` : '');
+  }
+
+  check(check: Check): string {
+    return this.unlessNameless(this.ddl.check(check));
+  }
+
+  foreignKey(key: ForeignKey): string {
+    return this.unlessNameless(this.ddl.foreignKey(key) + (key.suffix ?? ''));
+  }
+
+  uniqueConstraint({ name, columns }: Index): string {
+    return this.unlessNameless(`constraint ${this.ddl.name(name)} unique ${this.list(columns)}`);
+  }
+
+  sql(statement: string): void {
+    this.tools.add('sql');
+    this.steps.push(enclosed('await sql(', [quoted(statement)], ');'));
+  }
+
+  alter(table: TableName, action: string): void {
+    this.sql(`alter table ${this.ddl.table(table)} ${action}`);
+  }
+
+  rebuildTable({ name }: TableName, edits: Required<TableEdits>): void {
+    const entries = Object.entries(edits).filter(([, items]) => items.length > 0);
+    const lines = entries.map(([key, items]) => enclosed(`${key}: [`, items.map(quoted), '],'));
+    this.tools.add('rebuildTable');
+    this.steps.push(block(`await rebuildTable(${quoted(name)}, {`, lines, '});'));
+  }
+
+  rename({ table, column, to }: Rename): void {
+    const { ddl } = this;
+    if (column !== undefined) {
+      // On MySQL knex would restate the column, and lose a part of it.
+      const call = this.dialect === 'mysql' ? undefined : calls.renameColumnCall(column, to);
+      if (!this.build(table, [call])) this.alter(table, `rename column ${ddl.name(column)} to ${ddl.name(to)}`);
+    } else if (calls.isPlainTable(table) && calls.arePlain(to)) {
+      this.steps.push(`await knex.schema.renameTable(${quoted(table.name)}, ${quoted(to)});`);
+    } else {
+      this.alter(table, `rename to ${this.dialect === 'mysql' ? ddl.table({ ...table, name: to }) : ddl.name(to)}`);
+    }
+  }
+
+  /** With its indexes, and on SQLite with its foreign keys. */
+  createTable(given: Table): void {
+    const table = { ...given, columns: given.columns.map(remade) };
+    const isSqlite = this.dialect === 'sqlite';
+    const keyIsInline = isSqlite && table.columns.some(({ autoIncrement }) => autoIncrement);
+    const built = [
+      ...table.columns.map((column) => this.columnCall(column)),
+      ...(table.primaryKey.length > 0 && !keyIsInline ? [calls.primaryKeyCall(table.primaryKey)] : []),
+      ...table.checks.map(calls.checkCall),
+      ...(isSqlite ? table.foreignKeys.map(calls.foreignKeyCall) : []),
+      ...(this.dialect === 'mysql' ? [`table.charset('utf8mb4');`] : []),
+    ];
+    if (!this.build(table, built, 'createTable')) this.sql(this.ddl.createTable(table));
+    const nameOf = ({ name, columns }: Index): string => name || [table.name, ...columns, 'unique'].join('_');
+    this.createIndexes(
+      table,
+      table.indexes.map((index) => ({ ...index, name: nameOf(index) })),
+    );
+  }
+
+  dropTable(table: Table): void {
+    if (calls.isPlainTable(table)) this.steps.push(`await knex.schema.dropTable(${quoted(table.name)});`);
+    else this.sql(`drop table ${this.ddl.table(table)}`);
+  }
+
+  createView(view: Table): void {
+    this.sql(`create view ${this.ddl.table(view)} as ${view.view}`);
+  }
+
+  dropView(view: Table): void {
+    this.sql(`drop view ${this.ddl.table(view)}`);
+  }
+
+  /**
+   * MySQL would make up values for a NOT NULL column without a default, so such a one is added as nullable. Gives
+   * those that the caller must then make NOT NULL.
+   */
+  addColumns(table: Table, given: readonly Column[]): Column[] {
+    const columns = given.map(remade);
+    const unfilled = columns.filter(
+      (column) => !column.nullable && !column.autoIncrement && (column.default ?? column.computed) === undefined,
+    );
+    this.each(
+      table,
+      columns.map((column) => (unfilled.includes(column) ? { ...column, nullable: true } : column)),
+      (column) => this.columnCall(column),
+      (column) => this.alter(table, `add column ${this.column(column)}`),
+    );
+    const required = unfilled.filter(({ name }) => this.direction === 'up' || table.primaryKey.includes(name));
+    for (const column of unfilled) {
+      const subject = `${labelOf(table)}.${column.name}`;
+      const advice = `${subject} is NOT NULL and has no default. If the table has rows, give them values`;
+      if (required.includes(column)) this.warnings.push(`${advice} at the place that the migration marks.`);
+      this.steps.push(
+        comment(required.includes(column) ? `${advice} here.` : `${subject} was NOT NULL, but its values are gone.`),
+      );
+    }
+    return required;
+  }
+
+  dropColumns(table: Table, columns: readonly Column[]): void {
+    this.each(
+      table,
+      columns.toSorted((a, b) => Number(a.computed === undefined) - Number(b.computed === undefined)),
+      // On SQLite knex would copy the table.
+      ({ name }) => (this.dialect === 'sqlite' ? undefined : calls.dropColumnCall(name)),
+      ({ name }) => this.alter(table, `drop column ${this.ddl.name(name)}`),
+    );
+  }
+
+  createIndexes(table: Table, indexes: readonly Index[]): void {
+    this.each(table, indexes, calls.indexCall, (index) => {
+      if (index.isConstraint && this.dialect === 'postgres') this.alter(table, `add ${this.uniqueConstraint(index)}`);
+      else this.sql(index.statement ?? this.ddl.createIndex(table, index));
+    });
+  }
+
+  dropIndexes(table: Table, indexes: readonly Index[]): void {
+    this.each(table, indexes, calls.dropIndexCall, ({ name, isConstraint }) => {
+      if (isConstraint) this.alter(table, `drop constraint ${this.ddl.name(name)}`);
+      else if (this.dialect === 'mysql') this.alter(table, `drop index ${this.ddl.name(name)}`);
+      else this.sql(`drop index ${this.ddl.table({ schema: table.schema, name })}`);
+    });
+  }
+
+  addForeignKeys(table: Table, keys: readonly ForeignKey[]): void {
+    this.each(table, keys, calls.foreignKeyCall, (key) => this.alter(table, `add ${this.foreignKey(key)}`));
+  }
+
+  dropForeignKeys(table: Table, keys: readonly ForeignKey[]): void {
+    this.each(table, keys, calls.dropForeignKeyCall, ({ name }) =>
+      this.alter(table, `drop ${this.dialect === 'mysql' ? 'foreign key' : 'constraint'} ${this.ddl.name(name)}`),
+    );
+  }
+
+  private columnCall(column: Column): calls.Call {
+    return calls.columnCall(column.name, this.column(column).slice(this.ddl.name(column.name).length + 1));
+  }
+
+  private unlessNameless(constraint: string): string {
+    const empty = `constraint ${this.ddl.name('')} `;
+    return constraint.startsWith(empty) ? constraint.slice(empty.length) : constraint;
+  }
+
+  private each<T>(table: Table, items: readonly T[], call: (item: T) => calls.Call, inSql: (item: T) => void): void {
+    if (items.length > 0 && !this.build(table, items.map(call))) items.forEach(inSql);
+  }
+
+  /** Writes the calls as one step, if knex can be trusted with all of them. */
+  private build(table: TableName, lines: readonly calls.Call[], method = 'alterTable'): boolean {
+    if (!calls.isPlainTable(table) || !lines.every((line) => line !== undefined)) return false;
+    this.steps.push(block(`await knex.schema.${method}(${quoted(table.name)}, (table) => {`, lines, '});'));
+    return true;
+  }
+}
