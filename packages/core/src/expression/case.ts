@@ -40,9 +40,12 @@ export class Case<in W, out R = never> {
 
   /** Ends the CASE with the result for all other rows. */
   otherwise<const V extends Result>(result: V): Expression<ValueOf<R | V>, SourceOf<R | V>> {
-    const type = resultType([...this.branches.map((branch) => branch[1]), result]);
+    const results = [...this.branches.map((branch) => branch[1]), result];
+    const type = resultType(results);
+    const isUntyped = !results.some((each) => each instanceof Typed);
     const resultNode = (value: unknown): Node => {
       const node = operandNode(value, comparable(type), LABEL, true);
+      if (node.kind === 'param' && isUntyped) return { ...node, inferred: true };
       return type === TEXT ? asText(node) : node;
     };
     const args = this.branches.flatMap(([test, value]) => [

@@ -8,6 +8,9 @@ const DEEPEST = 200;
 /** Lists up to this size may be spelled out as placeholders, padded to a power of two. */
 const LONGEST_SPELLED_LIST = 1024;
 
+/** The most characters or bytes that an item of a list may have for a database to index the list. */
+export const LONGEST_INDEXED_ITEM = 255;
+
 export interface Tree {
   /** Equal for trees that compile to the same SQL, whatever their values. */
   readonly key: string;
@@ -34,8 +37,12 @@ export interface ParamNode extends Valued {
   readonly value: unknown;
   /** Nothing beside it tells the database its type. */
   readonly standalone: boolean;
+  /** Its type was guessed from its value, and gives way to that of a column that it meets. */
+  readonly inferred?: boolean;
   /** For a list, its padded size, or Infinity when it is too long to spell out. */
   readonly listSize: number | undefined;
+  /** A list too long to spell out has an item longer than `LONGEST_INDEXED_ITEM`. */
+  readonly hasLongItems?: boolean;
   readonly label: string;
 }
 
@@ -157,7 +164,10 @@ export function paramNode(type: ValueType, value: unknown, label: string, standa
 
 export function listNode(type: ValueType, values: readonly unknown[], label: string): ParamNode {
   const listSize = values.length > LONGEST_SPELLED_LIST ? Infinity : 2 ** Math.ceil(Math.log2(values.length));
-  return { ...paramNode(type, values, label), key: `?${type.id}*${listSize}`, listSize };
+  const isLong = (value: unknown): boolean => ((value as { length?: number }).length ?? 0) > LONGEST_INDEXED_ITEM;
+  const hasLongItems = listSize === Infinity && values.some(isLong);
+  const key = `?${type.id}*${listSize}${hasLongItems ? 'L' : ''}`;
+  return { ...paramNode(type, values, label), key, listSize, hasLongItems };
 }
 
 export function operation(name: OperationName, type: ValueType, args: readonly Node[], option = ''): OperationNode {

@@ -16,12 +16,23 @@ import {
   TEXT,
   TIMESTAMP,
   unconverted,
+  userValue,
   valueType,
   type ValueType,
   WHOLE_NUMBER,
 } from '../values/value-type';
 import { isPlainNumber, isText } from './common-type';
-import { among, compare, connect, isOperation, labelOf, type Node, operation, paramNode } from './node';
+import {
+  among,
+  compare,
+  connect,
+  isOperation,
+  labelOf,
+  type Node,
+  operation,
+  type OperationNode,
+  paramNode,
+} from './node';
 import { nodeOf, singleColumn, Subquery, Typed } from './typed';
 
 /** The type of a value that stands beside no column. */
@@ -43,9 +54,37 @@ export function inferType(value: unknown, label: string): ValueType {
 export function operandNode(operand: unknown, type: ValueType | undefined, label: string, standalone: boolean): Node {
   // The current time must be spelled as the column that it meets spells its own.
   if (operand instanceof Typed && type?.storedAs && isOperation(operand.node, 'now')) return operation('now', type, []);
-  if (operand instanceof Typed) return nodeOf(operand);
+  if (operand instanceof Typed) return type ? adapted(nodeOf(operand), type, label) : nodeOf(operand);
   const known = type ?? inferType(operand, label);
-  return paramNode(known, checkValue(known, operand, label), label, standalone);
+  const node = paramNode(known, checkValue(known, operand, label), label, standalone);
+  return type ? node : { ...node, inferred: true };
+}
+
+const isResult = (position: number, { length }: readonly Node[]): boolean =>
+  position % 2 === 1 || position === length - 1;
+
+/** A value without a declared type, or a CASE that only chooses among such values. */
+function isUntyped(node: Node): boolean {
+  if (node.kind === 'param') return node.inferred === true;
+  return isOperation(node, 'case') && node.args.every((arg, i, args) => !isResult(i, args) || isUntyped(arg));
+}
+
+function withType(node: Node, type: ValueType, label: string): Node {
+  if (node.kind === 'param')
+    return paramNode(type, checkValue(type, userValue(node.type, node.value), label), label, true);
+  const { args } = node as OperationNode;
+  return operation(
+    'case',
+    type,
+    args.map((arg, i) => (isResult(i, args) ? withType(arg, type, label) : arg)),
+  );
+}
+
+/** Passes untyped values through the checks and the conversion of the type that they meet. Other nodes stay as they are. */
+export function adapted(node: Node, type: ValueType, label: string): Node {
+  const isPlain = (each: ValueType): boolean => isPlainNumber(each) || (isNumeric(each) && !each.conversion);
+  if (node.type === type || !isUntyped(node) || (isPlain(node.type) && isPlain(type))) return node;
+  return withType(node, type, label);
 }
 
 /** A value found by a JSON path has no SQL type until it meets one. Other nodes are left as they are. */

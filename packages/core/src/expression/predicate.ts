@@ -22,7 +22,7 @@ const WATCHER: ProxyHandler<Record<PropertyKey, unknown>> = {
     if (!(field instanceof Typed)) return typeof key === 'symbol' || Object.isFrozen(fields) ? field : watched(field);
     if (made && field.node.type.kind === 'boolean') {
       field.used = false;
-      made.push(field);
+      made.push(field as Typed);
     }
     return field;
   },

@@ -2,6 +2,7 @@ import { UsageError } from '../errors/errors';
 import { commonType } from '../expression/common-type';
 import type { Expression } from '../expression/expression';
 import { type ColumnNode, operation } from '../expression/node';
+import { adapted } from '../expression/operands';
 import {
   compoundNode,
   type CompoundNode,
@@ -14,6 +15,7 @@ import { type QuerySource, querySource } from '../expression/source';
 import { Subquery } from '../expression/typed';
 import { queryColumns } from '../schema/table';
 import type { Selectable } from '../schema/table-types';
+import { comparable } from '../values/value-type';
 
 /** A query that stands as a table, with a column for each of its labels. */
 export type DerivedTable<Row, S extends string> = { readonly [K in keyof Row]: Expression<Row[K], S> } & Selectable<S>;
@@ -45,7 +47,12 @@ function alignedWith(first: SelectNode, { select }: SelectNode): SelectNode {
   if (nodes.length !== select.outputs.nodes.length || nodes.some((node) => node === undefined)) {
     throw new UsageError(`Combined queries must select the same labels: ${names!.join(', ')}.`);
   }
-  return selectNode({ ...select, outputs: outputs(nodes, names) });
+  const typed = nodes.map((node, i) => {
+    const { type } = first.select.outputs.nodes[i]!;
+    // Any text may stand beside an enum.
+    return node.kind === 'param' && type.kind !== 'enum' ? adapted(node, comparable(type), names![i]!) : node;
+  });
+  return selectNode({ ...select, outputs: outputs(typed, names) });
 }
 
 export function combine(

@@ -2,7 +2,7 @@ import { DeadlockError, DuplicateKeyError, UsageError } from '../errors/errors';
 import { atomically } from '../execution/atomic';
 import type { Context } from '../execution/context';
 import { both, type Node, paramNode } from '../expression/node';
-import { nullTest } from '../expression/operands';
+import { adapted, nullTest } from '../expression/operands';
 import { outputs, type SelectNode, selectNode } from '../expression/select-node';
 import { type Assignment, type Write, writeNode } from '../expression/write-node';
 import type { TableModel } from '../schema/table-model';
@@ -109,17 +109,18 @@ export async function insertFromQuery(table: TableModel, { select }: SelectNode,
   const cells = emptyCells(table);
   selected.forEach((column, i) => {
     checkInScope(column, undefined, context);
-    cells[column.index] = select.outputs.nodes[i];
+    cells[column.index] = adapted(select.outputs.nodes[i]!, column.type, column.label);
   });
   completeInsert(table, cells, context, new Date());
   const added = table.columns.filter((column) => cells[column.index] !== undefined && !selected.includes(column));
   const random = added.find((column) => column.spec.generated);
   if (random) throw new UsageError(`insertTo cannot make a random ${random.label} for each row. Select one.`);
   const nodes = [
-    ...select.outputs.nodes,
+    ...selected.map((column) => cells[column.index] as Node),
     ...added.map((column) => paramNode(column.type, cells[column.index], column.label, select.distinct)),
   ];
-  const query = selectNode({ ...select, outputs: outputs(nodes) });
+  const groupBy = select.groupBy?.map((key) => nodes[select.outputs.nodes.indexOf(key)] ?? key);
+  const query = selectNode({ ...select, outputs: outputs(nodes), groupBy });
   return (await execute(
     { kind: 'insert', target: table.source, columns: [...selected, ...added].map((column) => column.node), query },
     table,

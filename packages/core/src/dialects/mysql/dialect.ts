@@ -1,59 +1,18 @@
 import type { OperationNode, ParamNode } from '../../expression/node';
 import type { Lock } from '../../expression/select-node';
-import { isBinary, isFloating, isInteger, isNumeric, type ValueType } from '../../values/value-type';
-import { type DdlDialect, standardSqlType } from '../ddl';
+import { isFloating, isInteger, isNumeric } from '../../values/value-type';
+import type { DdlDialect } from '../ddl';
 import { createBuilder, type Dialect, loose, type Operations, unsupported } from '../dialect';
 import type { Renderer } from '../renderer';
-import {
-  aggregateCall,
-  jsonList,
-  jsonPathText,
-  LOCK_WAITS,
-  quoteText,
-  quoteWith,
-  standardOperations,
-} from '../standard-sql';
+import { aggregateCall, jsonPathText, LOCK_WAITS, standardOperations } from '../standard-sql';
 import { onDuplicateKey, orderAssignments } from './assignments';
 import { mysqlCodec as codec } from './codecs';
 import { translateMysqlError } from './errors';
+import { listItems } from './lists';
+import { castType, literal, parameter, quote, sqlType } from './spelling';
 
 const MYSQL = { label: 'MySQL' };
 const MARIADB = { label: 'MariaDB' };
-const quote = quoteWith('`');
-
-const SQL_TYPES: Partial<Record<string, string>> = {
-  float: 'float',
-  text: 'longtext',
-  blob: 'longblob',
-  // TIMESTAMP ends in 2038, so an instant is a DATETIME that holds UTC.
-  timestamp: 'datetime(6)',
-  datetime: 'datetime(6)',
-  time: 'time(6)',
-};
-
-function sqlType(type: ValueType): string {
-  codec(type);
-  if (type.kind === 'bytes') return `varbinary(${type.length})`;
-  return type.kind === 'decimal' && type.scale === undefined
-    ? 'decimal(65, 30)'
-    : (SQL_TYPES[type.kind] ?? standardSqlType(type));
-}
-
-/** CAST knows fewer types than CREATE TABLE. */
-function castType(type: ValueType): string {
-  if (isInteger(type) || type.kind === 'boolean') return 'signed';
-  if (isFloating(type)) return type.kind;
-  if (isBinary(type)) return 'binary';
-  return ['decimal', 'timestamp', 'datetime', 'date', 'time', 'custom'].includes(type.kind) ? sqlType(type) : 'char';
-}
-
-function literal(value: unknown): string {
-  if (Buffer.isBuffer(value)) return `x'${value.toString('hex')}'`;
-  if (typeof value !== 'string') return String(value);
-  // What a backslash means depends on the SQL mode, and MariaDB stores expressions in a character set without emoji.
-  // Hexadecimal avoids both. It has no `_utf8mb4` in front, after which MariaDB would store it unescaped.
-  return /[\\\ud800-\udfff]/.test(value) ? literal(Buffer.from(value)) : quoteText(value);
-}
 
 const ddl: DdlDialect = {
   transactional: false,
@@ -78,31 +37,6 @@ const ddl: DdlDialect = {
     ...names.map((name) => ({ sql: `drop table if exists ${name}` })),
   ],
 };
-
-/** The driver sends a `long` or a decimal as text, which MySQL would compare as a double. */
-function parameter(placeholder: string, type: ValueType, standalone: boolean): string {
-  const needsCast =
-    type.kind === 'long' ||
-    type.kind === 'decimal' ||
-    (standalone && !isFloating(type) && !['char', 'binary'].includes(castType(type)) && type.kind !== 'custom');
-  return needsCast ? `cast(${placeholder} as ${castType(type)})` : placeholder;
-}
-
-function listItems(list: ParamNode, renderer: Renderer): string {
-  const { type, listSize = 0 } = list;
-  const { encode } = codec(type);
-  if (renderer.inline) return (list.value as never[]).map((value) => literal(encode(value))).join(', ');
-  if (listSize !== Infinity) {
-    const item = (i: number): string =>
-      renderer.placeholder(list, (values: never[]) => encode(values[Math.min(i, values.length - 1)]!), String(i));
-    return Array.from({ length: listSize }, (_, i) => parameter(item(i), type, false)).join(', ');
-  }
-  const isText = ['char', 'binary'].includes(castType(type));
-  // Unquoted JSON, unlike a text column of JSON_TABLE, takes on the collation of what it is compared with.
-  const item = isBinary(type) ? 'unhex(json_unquote(item))' : isText ? 'json_unquote(item)' : 'item';
-  const json = renderer.placeholder(list, (values: unknown[]) => jsonList(values, encode));
-  return `select ${item} from json_table(${json}, '$[*]' columns (item ${isText ? 'json' : isInteger(type) ? 'bigint' : sqlType(type)} path '$')) as items`;
-}
 
 /** MariaDB cannot parse a path with such a key, and answers NULL instead of failing. */
 function mariaDbPathText(steps: readonly (string | number)[]): string {
@@ -130,7 +64,8 @@ function comparison(isMariaDb: boolean): Operations['compare'] {
 
 const operations: Operations = {
   ...standardOperations,
-  inList: ([subject], { args }, renderer) => loose(`${subject} in (${listItems(args[1] as ParamNode, renderer)})`),
+  inList: ([subject], { args }, renderer) =>
+    loose(`${subject} in (${listItems(args[0]!, args[1] as ParamNode, renderer)})`),
   // MySQL takes no LIMIT directly inside IN.
   inQuery: ([subject, query], { args: [, node] }) =>
     loose(

@@ -102,6 +102,14 @@ const operations: Operations = {
     const hasFraction = isFloating(source!.type) || source!.type.kind === 'decimal';
     return `cast(${isInteger(type) && hasFraction ? `trunc(${value})` : value} as ${sqlType(type)})`;
   },
+  // Values of an enum are left untyped, and a CASE of nothing else would take them for text.
+  case: (args, node, renderer) => {
+    const sql = standardOperations.case(args, node, renderer) as string;
+    const isUntyped = node.args.every((arg, i) => arg.kind === 'param' || (i % 2 === 0 && i < args.length - 1));
+    return node.type.kind === 'enum' && node.type.sqlType !== undefined && isUntyped
+      ? `cast(${sql} as ${sqlType(node.type)})`
+      : sql;
+  },
   widen: ([value], { type }) => `cast(${value} as ${sqlType(comparable(type))})`,
   now: () => 'current_timestamp',
   min: extreme,

@@ -140,7 +140,13 @@ const operations: Operations = {
     return rounded(sql, type) ?? loose(sql);
   },
   length: ([text]) => `length(${text})`,
-  assign: (_, { args, type }, renderer) => rounded(renderer.bare(args[0]!), type) ?? renderer.bare(args[0]!),
+  // SQLite would store any fraction in any column.
+  assign: (_, { args: [value], type }, renderer) => {
+    const sql = renderer.bare(value!);
+    const hasFraction = isFloating(value!.type) || (value!.type.kind === 'decimal' && value!.type.scale !== 0);
+    if (hasFraction && (isInteger(type) || type.scale === 0)) return `round(${sql})`;
+    return rounded(sql, type) ?? sql;
+  },
   cast: ([value], { type }) => cast(value, type),
   now: (_, { type }) => now(type),
   default: lacking('setting a column to a default that its table does not declare'),

@@ -1,0 +1,49 @@
+import { isBinary, isFloating, isInteger, type ValueType } from '../../values/value-type';
+import { standardSqlType } from '../ddl';
+import { quoteText, quoteWith } from '../standard-sql';
+import { mysqlCodec as codec } from './codecs';
+
+export const quote = quoteWith('`');
+
+const SQL_TYPES: Partial<Record<string, string>> = {
+  float: 'float',
+  text: 'longtext',
+  blob: 'longblob',
+  // TIMESTAMP ends in 2038, so an instant is a DATETIME that holds UTC.
+  timestamp: 'datetime(6)',
+  datetime: 'datetime(6)',
+  time: 'time(6)',
+};
+
+export function sqlType(type: ValueType): string {
+  codec(type);
+  if (type.kind === 'bytes') return `varbinary(${type.length})`;
+  return type.kind === 'decimal' && type.scale === undefined
+    ? 'decimal(65, 30)'
+    : (SQL_TYPES[type.kind] ?? standardSqlType(type));
+}
+
+/** CAST knows fewer types than CREATE TABLE. */
+export function castType(type: ValueType): string {
+  if (isInteger(type) || type.kind === 'boolean') return 'signed';
+  if (isFloating(type)) return type.kind;
+  if (isBinary(type)) return 'binary';
+  return ['decimal', 'timestamp', 'datetime', 'date', 'time', 'custom'].includes(type.kind) ? sqlType(type) : 'char';
+}
+
+export function literal(value: unknown): string {
+  if (Buffer.isBuffer(value)) return `x'${value.toString('hex')}'`;
+  if (typeof value !== 'string') return String(value);
+  // What a backslash means depends on the SQL mode, and MariaDB stores expressions in a character set without emoji.
+  // Hexadecimal avoids both. It has no `_utf8mb4` in front, after which MariaDB would store it unescaped.
+  return /[\\\ud800-\udfff]/.test(value) ? literal(Buffer.from(value)) : quoteText(value);
+}
+
+/** The driver sends a `long` or a decimal as text, which MySQL would compare as a double. */
+export function parameter(placeholder: string, type: ValueType, standalone: boolean): string {
+  const needsCast =
+    type.kind === 'long' ||
+    type.kind === 'decimal' ||
+    (standalone && !isFloating(type) && !['char', 'binary'].includes(castType(type)) && type.kind !== 'custom');
+  return needsCast ? `cast(${placeholder} as ${castType(type)})` : placeholder;
+}
