@@ -3,6 +3,10 @@ import { createPostgresSite } from './databases/postgres';
 import { createSqliteSite } from './databases/sqlite';
 import { testDatabaseAt, type DatabaseSite, type TestDatabase } from './databases/test-database';
 import { driverNames, readRunPlan, type DriverName } from './run/run-plan';
+import { hasGalera } from './servers/galera';
+import { hasMariaDb } from './servers/mariadb';
+import { hasPgBouncer } from './servers/pgbouncer';
+import { hasPostgres } from './servers/postgres';
 
 export type DialectName = 'sqlite' | 'postgres' | 'mysql';
 
@@ -20,11 +24,22 @@ const drivers: Record<DriverName, { dialect: DialectName; createSite(location: s
   mysql2: { dialect: 'mysql', createSite: createMysqlSite },
 };
 
+interface SuiteOptions {
+  readonly only?: readonly DriverName[];
+  /** What the suite starts by itself. Where that is not installed it is skipped, or fails under SLUICE_TEST_REQUIRE_ALL. */
+  readonly starts?: 'server' | 'pgbouncer' | 'galera';
+}
+
+function canStart(what: SuiteOptions['starts'], driver: DriverName): boolean {
+  if (what === undefined || process.env.SLUICE_TEST_REQUIRE_ALL === '1') return true;
+  return { server: driver === 'pg' ? hasPostgres : hasMariaDb, pgbouncer: hasPgBouncer, galera: hasGalera }[what];
+}
+
 /** Declares `suite` once for each driver, as `<title> (<driver>)`. It is skipped for a driver that the run lacks. */
 export function describeEachDriver(
   title: string,
   suite: (driver: TestDriver) => void,
-  { only = driverNames }: { readonly only?: readonly DriverName[] } = {},
+  { only = driverNames, starts }: SuiteOptions = {},
 ): void {
   const plan = readRunPlan();
   for (const name of only) {
@@ -34,7 +49,7 @@ export function describeEachDriver(
       dialect: drivers[name].dialect,
       createDatabase: async () => testDatabaseAt(await createSite(name)),
     };
-    (plan[name] ? describe : describe.skip)(`${title} (${name})`, () => {
+    (plan[name] && canStart(starts, name) ? describe : describe.skip)(`${title} (${name})`, () => {
       suite(driver);
     });
   }

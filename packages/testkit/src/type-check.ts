@@ -9,7 +9,7 @@ const PACKAGE_SOURCE = /^packages[\\/][^\\/]+[\\/]src[\\/]/;
  * Compiles `files` as a user would under `--strict`, with `sluice-orm` resolved to its source, and returns one line of
  * text for each error in them or in the fixtures they import. Relative paths start at the repository's root.
  */
-export function typeCheck(files: readonly string[]): string[] {
+export function typeCheck(files: readonly string[], options: TypeScript.CompilerOptions = {}): string[] {
   // Loaded on demand, since most test files never need the compiler.
   const ts = createRequire(__filename)('typescript') as typeof TypeScript;
   const rootNames = files.map((file) => resolve(repositoryRoot, file));
@@ -26,6 +26,7 @@ export function typeCheck(files: readonly string[]): string[] {
       'sluice-orm': [join(repositoryRoot, 'packages/core/src/index.ts')],
       'sluice-orm/*': [join(repositoryRoot, 'packages/*/src/index.ts')],
     },
+    ...options,
   });
 
   const missing = rootNames.find((file) => !program.getSourceFile(file));

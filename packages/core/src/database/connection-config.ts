@@ -79,6 +79,8 @@ export function knexConfig(target: string | Knex.Config, pool: Knex.PoolConfig |
   const given = typeof target === 'string' ? configFromUrl(target) : target;
   const driver = driverNamed(given.client);
   if (!isInstalled(driver)) throw new UsageError(`The driver ${driver} is not installed. Run: npm install ${driver}`);
+  if (!given.connection && !('connectionPool' in given))
+    throw new UsageError('The knex configuration has no connection.');
   // Each connection to an in-memory database has its own, and takes it along when it closes.
   const inMemory = (given.connection as { filename?: string } | undefined)?.filename === ':memory:';
   const ownPool = { ...given.pool, ...pool, ...(inMemory && { min: 1, max: 1 }) };

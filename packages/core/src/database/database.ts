@@ -4,7 +4,7 @@ import { stateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import { type Context, enter, type Limits, withoutTransaction } from '../execution/context';
 import type { Executor } from '../execution/executor';
-import { knexInSandbox, knexInside } from '../execution/knex-bridge';
+import { knexFor } from '../execution/knex-bridge';
 import { narrowed } from '../execution/limits';
 import { listOf } from '../expression/ordering';
 import { queryFrom, type QueryFrom } from '../query/query';
@@ -37,7 +37,6 @@ export interface SequenceOptions {
 export class Database extends TableWrites {
   private readonly store: EntityStore;
   private readonly loader: BatchLoader;
-  private readonly transactors = new WeakMap<Context, Knex>();
 
   private constructor(private readonly executor: Executor) {
     super();
@@ -60,10 +59,7 @@ export class Database extends TableWrites {
 
   /** Plain knex. Inside a transaction or unit of work it is that transaction, so read it anew for each use. */
   get knex(): Knex {
-    const context = this.context();
-    if (!context.transaction) return this.executor.pool.isSandbox ? knexInSandbox(this.executor) : this.executor.knex;
-    if (!this.transactors.has(context)) this.transactors.set(context, knexInside(context, context.transaction));
-    return this.transactors.get(context)!;
+    return knexFor(this.context());
   }
 
   /** A table's entities. */

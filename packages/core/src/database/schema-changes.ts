@@ -2,12 +2,14 @@ import { plainStatement } from '../dialects/compiler';
 import { type DdlStatement, DdlWriter } from '../dialects/ddl';
 import { unsupported } from '../dialects/dialect';
 import { tableSchema } from '../dialects/table-schema';
-import { DatabaseError } from '../errors/errors';
+import { DatabaseError, ForeignKeyError } from '../errors/errors';
 import { atomically } from '../execution/atomic';
 import type { Context } from '../execution/context';
+import { operation } from '../expression/node';
 import { describeLink } from '../schema/describe';
 import type { TableModel } from '../schema/table-model';
 import { parentsFirst } from '../schema/table-order';
+import { TEXT } from '../values/value-type';
 
 async function apply(statements: readonly DdlStatement[], outer: Context): Promise<void> {
   const { executor } = outer;
@@ -36,7 +38,19 @@ export function createTables(tables: readonly TableModel[], context: Context): P
   );
 }
 
-export function dropTables(tables: readonly TableModel[], context: Context): Promise<void> {
+async function refuseIfReferredTo(tables: readonly TableModel[], context: Context): Promise<void> {
+  const { executor } = context;
+  const sql = tables.length > 0 && executor.dialect.ddl.referrersSql?.(tables);
+  if (!sql) return;
+  const statement = { ...plainStatement(sql), outputs: [operation('keyword', TEXT, [], 'name')] };
+  const [row] = (await executor.run(statement, [], context)).rows;
+  if (!row) return;
+  const table = String(row[0]);
+  throw new ForeignKeyError(`${table} refers to a table that would be dropped. Drop both, or neither.`, { table });
+}
+
+export async function dropTables(tables: readonly TableModel[], context: Context): Promise<void> {
+  await refuseIfReferredTo(tables, context);
   const described = parentsFirst(tables)
     .reverse()
     .map(({ name, schema, isView, links }) => ({ name, schema, isView, foreignKeys: links.map(describeLink) }));

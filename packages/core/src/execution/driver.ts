@@ -14,6 +14,8 @@ export interface Result {
   readonly count: number;
   /** The key of the first row inserted, where the driver tells it. */
   readonly insertId?: number | string;
+  /** From `runEach`, for a statement that returns nothing: the last rowid after each run that changed a row. */
+  readonly rowids?: readonly unknown[];
   /** A COMMIT was answered with a rollback. */
   readonly rolledBack?: boolean;
 }
@@ -46,8 +48,6 @@ export interface Driver<C extends Connection = Connection> {
   ): void | Promise<void>;
   /** Closes the socket of a connection that no longer answers, which fails the statement that waits on it. */
   sever?(connection: C): void;
-  /** Whether an error only says that a statement must be prepared again, which the next run will do. */
-  isOutdatedPlan?(error: unknown): boolean;
   /** Whether an error only says that another connection has the file, so that the statement should wait. */
   isBusy?(error: unknown): boolean;
   /** Set where `run` is synchronous, so that a connection which nobody holds can be used without taking it. */

@@ -20,13 +20,19 @@ export interface Logging {
 
 type Send = (connection: Connection) => Result | Promise<Result>;
 
-export type { QueryEvent } from './events';
-
 /** For a COMMIT, or a write outside a transaction, that was sent and got no answer. */
 export function outcomeUnknown({ cause }: ConnectionError): CommitUnknownError {
   return new CommitUnknownError('The connection was lost while committing, so the work may or may not be stored.', {
     cause,
   });
+}
+
+/** For work that may outlive its transaction and has done so: the context in which it goes on. */
+function handedOver(context: Context): Context | undefined {
+  const { transaction } = context;
+  const handover = transaction?.top.handover;
+  if (!handover || transaction.top.isOpen || transaction.live.isOpen) return undefined;
+  return { ...withoutTransaction(context), after: handover.isCommitted ? undefined : handover.outcome };
 }
 
 /** Runs statements: on the ambient transaction, or on a connection borrowed for each. */
@@ -61,9 +67,7 @@ export class Executor {
 
   context(): Context {
     const context = ambientContext(this) ?? this.root;
-    const top = context.transaction?.top;
-    if (!top?.handover || top.isOpen) return context;
-    return { ...withoutTransaction(context), after: top.handover.isCommitted ? undefined : top.handover.outcome };
+    return handedOver(context) ?? context;
   }
 
   compile(node: StatementNode, context: Context): Bound {
@@ -154,6 +158,9 @@ export class Executor {
     send: Send,
   ): Result | Promise<Result> {
     const { transaction, limits } = context;
+    // A call of several statements may have begun before its transaction ended.
+    const late = transaction && handedOver(context);
+    if (late) return this.dispatch(statement, logged, late, send);
     if (transaction?.carries(statement))
       return transaction.use((connection) => this.send(connection, statement, logged, limits, send));
     const idle = limits ? undefined : this.pool.idle();
@@ -175,16 +182,13 @@ export class Executor {
     send: Send,
   ): Promise<Result> {
     const { pool } = this;
-    for (let isRepeat = false; ; isRepeat = true) {
-      const connection = await pool.acquire(isAdmitted, limits?.signal);
-      try {
-        return await this.send(connection, statement, logged, limits, send);
-      } catch (error) {
-        if (statement.writes && error instanceof ConnectionError) throw outcomeUnknown(error);
-        if (isRepeat || !this.driver.isOutdatedPlan?.((error as Error).cause)) throw error;
-      } finally {
-        pool.release(connection);
-      }
+    const connection = await pool.acquire(isAdmitted, limits?.signal);
+    try {
+      return await this.send(connection, statement, logged, limits, send);
+    } catch (error) {
+      throw statement.writes && error instanceof ConnectionError ? outcomeUnknown(error) : error;
+    } finally {
+      pool.release(connection);
     }
   }
 
@@ -230,11 +234,13 @@ export class Executor {
       ...(this.replicaIndex !== undefined && { replica: this.replicaIndex }),
     };
     if (queryChannel.hasSubscribers) queryChannel.publish(event);
+    // The statement has run. Failing its caller now would report a stored change as lost.
+    const report = (thrown: unknown): void => warn('onQuery threw', thrown);
     try {
-      onQuery?.(event);
+      const answer = onQuery?.(event) as PromiseLike<unknown> | undefined;
+      if (typeof answer?.then === 'function') answer.then(undefined, report);
     } catch (thrown) {
-      // The statement has run. Failing its caller now would report a stored change as lost.
-      warn('onQuery threw', thrown);
+      report(thrown);
     }
   }
 }

@@ -111,10 +111,14 @@ export class Replicas {
     ]);
   }
 
+  /** Whether reads in this context may come from a replica. */
+  serve({ onPrimary, transaction }: Context): boolean {
+    return !onPrimary && !transaction?.session.carriesReads && !this.primary.pool.isSandbox;
+  }
+
   /** Where the statement should run, if not on the primary. */
   pick(statement: Statement, context: Context): Replica | undefined {
-    if (statement.writes || statement.locks || context.onPrimary || this.primary.pool.isSandbox) return undefined;
-    if (context.transaction?.carries(statement)) return undefined;
+    if (statement.writes || statement.locks || !this.serve(context)) return undefined;
     const healthy = this.replicas.filter((replica) => replica.isHealthy);
     return healthy.length === 0 ? undefined : healthy[this.turn++ % healthy.length];
   }

@@ -61,12 +61,6 @@ export class Session {
     return executor.send(connection, statement, [], limits, () => executor.driver.run(connection, statement, []));
   }
 
-  /** Begins anew on the same connection, after the first statement has failed. */
-  async restart(connection: Connection): Promise<void> {
-    await this.control(connection, this.endings.rollback);
-    await this.sendBegin(connection);
-  }
-
   async commit(): Promise<void> {
     const { connection } = this;
     if (!connection) return;

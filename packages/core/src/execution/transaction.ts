@@ -31,7 +31,6 @@ export class Transaction {
   private readonly waiting: (() => void)[] = [];
   private savepoint: string | undefined;
   private failure: { readonly error: unknown } | undefined;
-  private isBlank = true;
   private busy = false;
   private closed = false;
   /** Where late work is handed over: settles with the transaction, and rejects if that was rolled back. */
@@ -98,16 +97,7 @@ export class Transaction {
     if (turn) await turn;
     try {
       this.assertUnspoiled();
-      const connection = await this.connection();
-      const { scope } = this;
-      if (!scope.isBlank) return await send(connection);
-      scope.isBlank = false;
-      try {
-        return await send(connection);
-      } catch (error) {
-        await scope.restartAfter(error, connection);
-        return await send(connection);
-      }
+      return await send(await this.connection());
     } catch (error) {
       this.spoil(error);
       throw error;
@@ -124,7 +114,6 @@ export class Transaction {
     if (turn) await turn;
     try {
       this.assertUnspoiled();
-      if (kind === 'savepoint') this.scope.isBlank = false;
       return await new Transaction(this.session, this, kind === 'section').run(body);
     } finally {
       this.passTurn();
@@ -183,15 +172,6 @@ export class Transaction {
   private publish(phase: TransactionEvent['phase'], durationMs: number, failure?: { error: unknown }): void {
     const event: TransactionEvent = { phase, id: this.id, parentId: this.parent?.scope.id, durationMs, ...failure };
     transactionChannel.publish(event);
-  }
-
-  /** A first statement that only has to be prepared again loses nothing by starting over. Other errors are thrown. */
-  private async restartAfter(error: unknown, connection: Connection): Promise<void> {
-    const { session } = this;
-    if (!session.executor.driver.isOutdatedPlan?.((error as Error | undefined)?.cause)) throw error;
-    if (this.parent) await session.control(connection, `rollback to savepoint ${this.savepoint}`);
-    else if (session.owner) throw error;
-    else await session.restart(connection);
   }
 
   private assertUnspoiled(): void {

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Dialect } from '../dialects/dialect';
 import type { DriverError } from '../dialects/driver-errors';
 import { DeadlockError, SerializationError, SluiceError, StaleEntityError, TransactionError } from '../errors/errors';
 import { wholeNumber } from '../errors/misfit';
-import type { Executor } from '../execution/executor';
 
 /** When and how often a transaction is run again. */
 export interface RetryOptions {
@@ -16,22 +16,18 @@ export interface RetryOptions {
 
 const LONGEST_DELAY_MS = 1000;
 
-function isTransient(error: unknown, onStale: boolean, executor: Executor): boolean {
-  if (error instanceof TransactionError) return isTransient(error.cause, onStale, executor);
+function isTransient(error: unknown, onStale: boolean, dialect: Dialect): boolean {
+  if (error instanceof TransactionError) return isTransient(error.cause, onStale, dialect);
   if (error instanceof DeadlockError || error instanceof SerializationError) return true;
   if (error instanceof StaleEntityError) return onStale;
-  if (error instanceof SluiceError) return executor.driver.isOutdatedPlan?.(error.cause) ?? false;
+  if (error instanceof SluiceError) return false;
   // A query through db.knex fails with the driver's own error.
   const { code, message } = (error ?? {}) as Partial<DriverError>;
   if (typeof code !== 'string' || typeof message !== 'string') return false;
-  return isTransient(executor.dialect.translateError(error as DriverError, ''), false, executor);
+  return isTransient(dialect.translateError(error as DriverError, ''), false, dialect);
 }
 
-export async function retrying<T>(
-  retry: true | RetryOptions,
-  executor: Executor,
-  attempt: () => Promise<T>,
-): Promise<T> {
+export async function retrying<T>(retry: true | RetryOptions, dialect: Dialect, attempt: () => Promise<T>): Promise<T> {
   const { attempts = 5, delayMs = 10, onStale = false } = retry === true ? {} : retry;
   wholeNumber('retry.attempts', attempts, 1);
   wholeNumber('retry.delayMs', delayMs);
@@ -39,7 +35,7 @@ export async function retrying<T>(
     try {
       return await attempt();
     } catch (error) {
-      if (made >= attempts || !isTransient(error, onStale, executor)) throw error;
+      if (made >= attempts || !isTransient(error, onStale, dialect)) throw error;
       // A random share of the delay keeps the same two transactions from meeting again.
       await sleep(Math.random() * Math.min(LONGEST_DELAY_MS, delayMs * 2 ** (made - 1)));
     }

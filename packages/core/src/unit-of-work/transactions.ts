@@ -90,9 +90,11 @@ function contextFor(ambient: Context, { independent, join, scope, ...limits }: T
     throw new UnsupportedError(`An independent transaction would wait forever for the one around it, as ${why}.`);
   }
   if (independent && join) throw new UsageError('A transaction cannot both be independent and join another.');
+  if (independent && executor.root.transaction)
+    throw new UnsupportedError('This Database was connected to a knex transaction, so it has no other connection.');
   let context = independent ? withoutTransaction(ambient) : ambient;
   if (join && transaction?.session.owner !== join)
-    context = { ...withoutTransaction(ambient), transaction: transactionOwnedBy(join, executor) };
+    context = { ...withoutTransaction(ambient), transaction: transactionOwnedBy(join, executor, transaction) };
   return { ...(scope ? withScopeValues(context, scope) : context), limits: narrowed(ambient.limits, limits) };
 }
 
@@ -123,7 +125,7 @@ export async function runTransaction<T>(
         lateWork === 'autocommit' ? handingOver : body,
       );
     if (!retry) return attempt(context);
-    return keepingOpen(context, (admitted) => retrying(retry, host.executor, () => attempt(admitted)));
+    return keepingOpen(context, (admitted) => retrying(retry, host.executor.dialect, () => attempt(admitted)));
   }
   const { session } = context.transaction;
   if (isolation && isolation !== session.mode.isolation) {

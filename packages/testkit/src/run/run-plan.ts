@@ -5,6 +5,9 @@ export type DriverName = (typeof driverNames)[number];
 /** Where each driver of this run keeps its databases: a server's URL, or a folder for SQLite. */
 export type RunPlan = Partial<Record<DriverName, string>>;
 
+/** Whether this run reaches PostgreSQL through PgBouncer, where no session outlasts its transaction. */
+export const behindPgBouncer: boolean = process.env.SLUICE_TEST_PGBOUNCER === '1';
+
 /** Jest's workers inherit the environment, and nothing else, from the global setup. */
 export function publishRunPlan(plan: RunPlan): void {
   process.env.SLUICE_TEST_RUN_PLAN = JSON.stringify(plan);

@@ -1,6 +1,8 @@
 import { hasPublicData, publicDataFolder } from '../public-data';
 import { ScratchFolder } from '../scratch-folder';
+import { galeraMissing, hasGalera } from '../servers/galera';
 import { hasMariaDb, mariaDbMissing, startMariaDb } from '../servers/mariadb';
+import { hasPgBouncer, pgBouncerMissing, startPgBouncer } from '../servers/pgbouncer';
 import { hasPostgres, postgresMissing, startPostgres } from '../servers/postgres';
 import type { TestServer } from '../servers/server';
 import { driverNames, type DriverName, type RunPlan } from './run-plan';
@@ -49,6 +51,8 @@ export async function startTestRun(env: NodeJS.ProcessEnv): Promise<TestRun> {
   }
   const unselected = driverNames.filter((name) => !drivers.includes(name));
   if (unselected.length > 0) skipped.push(`${unselected.join(', ')}: left out by SLUICE_TEST_DRIVERS.`);
+  if (drivers.includes('pg') && !hasPgBouncer) skipped.push(`${pgBouncerMissing}.`);
+  if (env.SLUICE_SOAK === '1' && !hasGalera) skipped.push(`${galeraMissing}.`);
   if (!hasPublicData) {
     skipped.push(`Chinook: put the scripts of github.com/lerocha/chinook-database in ${publicDataFolder}/chinook.`);
   }
@@ -69,8 +73,18 @@ export async function startTestRun(env: NodeJS.ProcessEnv): Promise<TestRun> {
     return server.url;
   }
 
+  async function reach(driver: DriverName): Promise<string | undefined> {
+    const location = await locate(driver);
+    if (driver !== 'pg' || location === undefined || env.SLUICE_TEST_PGBOUNCER !== '1') return location;
+    const bouncer = await startPgBouncer(location);
+    servers.push(bouncer);
+    const url = new URL(bouncer.url);
+    url.searchParams.set('preparedStatements', 'false');
+    return url.href;
+  }
+
   const plan: RunPlan = {};
-  const outcomes = await Promise.allSettled(drivers.map(async (driver) => (plan[driver] = await locate(driver))));
+  const outcomes = await Promise.allSettled(drivers.map(async (driver) => (plan[driver] = await reach(driver))));
   const failure = outcomes.find((outcome) => outcome.status === 'rejected');
   if (failure) {
     await stop();

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { findPrograms } from './find-programs';
-import { startServer, type TestServer } from './server';
+import { startServer, type ServerOptions, type ServerRecipe, type TestServer } from './server';
 
 const STORAGE_OPTIONS = [
   '--innodb-log-file-size=16M',
@@ -30,9 +30,13 @@ export const mariaDbMissing =
   'MariaDB is not installed. Install it (Debian: apt-get install mariadb-server; macOS: brew install mariadb)';
 
 /** Starts a throwaway MariaDB server on a free loopback port. */
-export async function startMariaDb(): Promise<TestServer> {
+export async function startMariaDb({ durable = false }: ServerOptions = {}): Promise<TestServer> {
+  return startServer(mariaDbRecipe(durable ? ['--innodb-flush-log-at-trx-commit=2'] : []));
+}
+
+export function mariaDbRecipe(options: readonly string[]): ServerRecipe {
   if (installerFolder === undefined || serverFolder === undefined) throw new Error(`${mariaDbMissing}.`);
-  return startServer({
+  return {
     name: 'MariaDB',
     readyMessage: 'ready for connections',
     shutdownSignal: 'SIGTERM',
@@ -59,9 +63,10 @@ export async function startMariaDb(): Promise<TestServer> {
       `--init-file=${join(folder, 'init.sql')}`,
       ...STORAGE_OPTIONS,
       ...SERVER_OPTIONS,
+      ...options,
     ],
     url: (password, port) => `mysql://sluice:${password}@127.0.0.1:${port}/sluice`,
-  });
+  };
 }
 
 /** A starting server deletes the temporary tables that it finds, so servers cannot share a tmpdir. */

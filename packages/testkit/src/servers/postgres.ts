@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { findPrograms } from './find-programs';
-import { startServer, type TestServer } from './server';
+import { atPort, startServer, type ServerOptions, type ServerRecipe, type TestServer } from './server';
 
 const DEBIAN_VERSIONS = '/usr/lib/postgresql';
 
@@ -19,7 +19,9 @@ const SETTINGS = [
   'jit=off',
 ];
 
-const binaries = findPrograms(['initdb', 'postgres'], debianFoldersNewestFirst());
+const DURABLE_SETTINGS = ['synchronous_commit=on', 'wal_level=replica', 'max_wal_senders=4'];
+
+const binaries = findPrograms(['initdb', 'postgres', 'pg_basebackup'], debianFoldersNewestFirst());
 
 /** Whether `startPostgres` can work on this machine. */
 export const hasPostgres: boolean = binaries !== undefined;
@@ -27,17 +29,15 @@ export const hasPostgres: boolean = binaries !== undefined;
 export const postgresMissing =
   'PostgreSQL is not installed. Install it (Debian: apt-get install postgresql; macOS: brew install postgresql)';
 
-/** Starts a throwaway PostgreSQL server on a free loopback port. */
-export async function startPostgres(): Promise<TestServer> {
-  if (binaries === undefined) throw new Error(`${postgresMissing}.`);
-  return startServer({
+function postgresRecipe(folder: string, durable: boolean): ServerRecipe {
+  return {
     name: 'PostgreSQL',
     readyMessage: 'ready to accept connections',
     shutdownSignal: 'SIGINT',
     abortSignal: 'SIGQUIT',
     files: (password) => ({ password }),
     initialize: () => [
-      join(binaries, 'initdb'),
+      join(folder, 'initdb'),
       '--pgdata=data',
       '--username=postgres',
       '--pwfile=password',
@@ -48,12 +48,37 @@ export async function startPostgres(): Promise<TestServer> {
       '--no-sync',
     ],
     serve: (_folder, port) => [
-      join(binaries, 'postgres'),
+      join(folder, 'postgres'),
       '-D',
       'data',
-      ...[`port=${port}`, ...SETTINGS].flatMap((setting) => ['-c', setting]),
+      ...[`port=${port}`, ...SETTINGS, ...(durable ? DURABLE_SETTINGS : [])].flatMap((setting) => ['-c', setting]),
     ],
     url: (password, port) => `postgres://postgres:${password}@127.0.0.1:${port}/postgres`,
+  };
+}
+
+/** Starts a throwaway PostgreSQL server on a free loopback port. */
+export async function startPostgres({ durable = false }: ServerOptions = {}): Promise<TestServer> {
+  if (binaries === undefined) throw new Error(`${postgresMissing}.`);
+  return startServer(postgresRecipe(binaries, durable));
+}
+
+/** Starts a streaming replica of a server that was started as `durable`. */
+export async function startPostgresReplica(primary: TestServer): Promise<TestServer> {
+  if (binaries === undefined) throw new Error(`${postgresMissing}.`);
+  return startServer({
+    ...postgresRecipe(binaries, true),
+    readyMessage: 'ready to accept read-only connections',
+    files: () => ({}),
+    initialize: () => [
+      join(binaries, 'pg_basebackup'),
+      `--dbname=${primary.url}`,
+      '--pgdata=data',
+      '--write-recovery-conf',
+      '--checkpoint=fast',
+      '--no-sync',
+    ],
+    url: (_password, port) => atPort(primary.url, port),
   });
 }
 

@@ -14,6 +14,13 @@ export interface TestServer {
   stop(): Promise<void>;
   /** Cuts every connection, and comes back at the same URL with the same data. */
   restart(): Promise<void>;
+  /** The same, but the server gets no chance to finish anything, and must recover. */
+  crash(): Promise<void>;
+}
+
+export interface ServerOptions {
+  /** Keeps each commit through a crash of the server, and lets a replica follow it. Slower. */
+  readonly durable?: boolean;
 }
 
 type Command = readonly [program: string, ...args: string[]];
@@ -26,7 +33,8 @@ export interface ServerRecipe {
   /** The quickest way to end it when its data no longer matters. */
   readonly abortSignal: NodeJS.Signals;
   files(password: string): Record<string, string>;
-  initialize(folder: string): Command;
+  filesForPort?(port: number): Record<string, string>;
+  initialize?(folder: string): Command;
   serve(folder: string, port: number): Command;
   url(password: string, port: number): string;
 }
@@ -40,7 +48,12 @@ export async function startServer(recipe: ServerRecipe): Promise<TestServer> {
   try {
     await server.initialize(password);
     const port = await server.serveOnFreePort();
-    return { url: recipe.url(password, port), stop: () => server.stop(), restart: () => server.restart(port) };
+    return {
+      url: recipe.url(password, port),
+      stop: () => server.stop(),
+      restart: () => server.restart(port, recipe.shutdownSignal),
+      crash: () => server.restart(port, recipe.abortSignal),
+    };
   } catch (error) {
     await server.stop();
     throw error;
@@ -60,11 +73,8 @@ class ServerProcess {
 
   async initialize(password: string): Promise<void> {
     this.handOver(this.folder.path);
-    for (const [name, content] of Object.entries(this.recipe.files(password))) {
-      const file = join(this.folder.path, name);
-      writeFileSync(file, content);
-      this.handOver(file);
-    }
+    this.write(this.recipe.files(password));
+    if (!this.recipe.initialize) return;
     const child = await this.launch(this.recipe.initialize(this.folder.path));
     await once(child, 'exit');
     if (child.exitCode !== 0) throw this.failure('could not create its data folder');
@@ -83,8 +93,8 @@ class ServerProcess {
     }
   }
 
-  async restart(port: number): Promise<void> {
-    await this.end(this.recipe.shutdownSignal);
+  async restart(port: number, signal: NodeJS.Signals): Promise<void> {
+    await this.end(signal);
     await this.serve(port);
   }
 
@@ -94,6 +104,7 @@ class ServerProcess {
   }
 
   private async serve(port: number): Promise<void> {
+    this.write(this.recipe.filesForPort?.(port) ?? {});
     const child = await this.launch(this.recipe.serve(this.folder.path, port));
     const deadline = Date.now() + START_TIMEOUT_MS;
     while (!this.log().includes(this.recipe.readyMessage)) {
@@ -130,6 +141,14 @@ class ServerProcess {
     await once(this.child, 'exit');
   }
 
+  private write(files: Record<string, string>): void {
+    for (const [name, content] of Object.entries(files)) {
+      const file = join(this.folder.path, name);
+      writeFileSync(file, content);
+      this.handOver(file);
+    }
+  }
+
   private handOver(path: string): void {
     if (this.account) chownSync(path, this.account.uid, this.account.gid);
   }
@@ -154,7 +173,12 @@ function unprivilegedAccount(): { uid: number; gid: number } | undefined {
   return { uid: id('-u'), gid: id('-g') };
 }
 
-async function freePort(): Promise<number> {
+/** The same login and database, on another loopback port. */
+export function atPort(url: string, port: number): string {
+  return Object.assign(new URL(url), { host: `127.0.0.1:${port}` }).href;
+}
+
+export async function freePort(): Promise<number> {
   const listener = createServer().listen(0, '127.0.0.1');
   await once(listener, 'listening');
   const { port } = listener.address() as AddressInfo;

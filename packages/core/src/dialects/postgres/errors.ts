@@ -17,7 +17,8 @@ const FAULTS: Readonly<Record<string, Fault>> = {
 function faultOf(error: DriverError): Fault | undefined {
   const { code } = error;
   // The driver's own errors, such as a connection that ended, have no code.
-  if (code === undefined) return /connection|not queryable/i.test(error.message) ? 'connection' : undefined;
+  if (code === undefined)
+    return /connection|not queryable|read timeout/i.test(error.message) ? 'connection' : undefined;
   if (isSocketError(error) || error.severity === 'FATAL' || /^(080|57P0)/.test(code)) return 'connection';
   return FAULTS[code] ?? (code.startsWith('22') ? 'value' : undefined);
 }
@@ -32,11 +33,9 @@ function columnsOf({ column, detail = '' }: DriverError): string[] | undefined {
     ?.map((name) => (name.startsWith('"') ? name.slice(1, -1).replaceAll('""', '"') : name));
 }
 
-function explanationOf({ code = '', routine, message }: DriverError): string | undefined {
+function explanationOf({ code = '', message }: DriverError): string | undefined {
   if (code === '26000' || code === '42P05')
     return 'The server does not have the statements that this connection prepared. Behind a pooler in transaction mode, such as PgBouncer, connect with { preparedStatements: false }';
-  if (routine === 'RevalidateCachedQuery')
-    return 'A column changed its type after this statement was prepared; run the transaction again, or pass { retry }';
   return /^(42|0A|25|2B|3D|3F|53|54)/.test(code) ? message : undefined;
 }
 

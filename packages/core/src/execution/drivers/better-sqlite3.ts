@@ -19,7 +19,7 @@ interface Prepared {
   safeIntegers(on: boolean): Prepared;
   all(values: readonly unknown[]): Row[];
   iterate(values: readonly unknown[]): Iterable<Row>;
-  run(values: readonly unknown[]): { changes: number };
+  run(values: readonly unknown[]): { changes: number; lastInsertRowid: unknown };
 }
 
 interface Entry {
@@ -75,13 +75,19 @@ export function betterSqlite3Driver({ ownsPool }: DriverOptions): Driver<SqliteC
     run,
     runEach(connection, statement, lists) {
       const prepared = preparedOn(connection, statement);
-      const rows: Row[] = [];
+      if (prepared.reader) {
+        const rows = lists.flatMap((values) => prepared.all(values));
+        return { rows, count: rows.length };
+      }
+      prepared.safeIntegers(true);
+      const rowids: unknown[] = [];
       let count = 0;
       for (const values of lists) {
-        if (prepared.reader) count = rows.push(...prepared.all(values));
-        else count += prepared.run(values).changes;
+        const { changes, lastInsertRowid } = prepared.run(values);
+        if (changes > 0) rowids.push(lastInsertRowid);
+        count += changes;
       }
-      return { rows, count };
+      return { rows: NO_ROWS, count, rowids };
     },
     scan(connection, statement, values, sink) {
       let count = 0;

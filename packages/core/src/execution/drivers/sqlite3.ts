@@ -12,16 +12,16 @@ import {
   type Result,
   type Row,
 } from '../driver';
+import { scan, type Scannable } from './sqlite3-scan';
 
 interface Prepared {
   all(values: readonly unknown[], callback: (error: Error | null, rows: Row[]) => void): void;
   run(values: readonly unknown[], callback: (this: { changes: number }, error: Error | null) => void): void;
-  each(values: readonly unknown[], onRow: (error: Error | null, row: Row) => void, onEnd: () => void): void;
   reset(callback: () => void): void;
   finalize(callback?: () => void): void;
 }
 
-interface SqliteConnection extends Connection {
+interface SqliteConnection extends Connection, Scannable {
   prepare(sql: string, callback: (error: Error | null) => void): Prepared;
   close(callback: (error: Error | null) => void): void;
   configure(option: 'busyTimeout', ms: number): void;
@@ -73,29 +73,6 @@ function run(prepared: Prepared, { outputs }: Statement, values: readonly unknow
       else resolve({ rows: NO_ROWS, count: this.changes });
     });
   });
-}
-
-/** An error may be reported after the last row, so only the statement's end tells that the scan is whole. */
-async function scan(
-  connection: SqliteConnection,
-  { sql }: Statement,
-  values: readonly unknown[],
-  sink: (row: Row) => void,
-): Promise<Result> {
-  const prepared = await prepare(connection, sql);
-  let failure: Error | undefined;
-  let count = 0;
-  await new Promise<void>((resolve) => {
-    const onRow = (error: Error | null, row: Row): void => {
-      if (error) return resolve(void (failure = error));
-      count++;
-      sink(row);
-    };
-    prepared.each(values, onRow, () => resolve());
-  });
-  await finalize(prepared);
-  if (failure) throw failure;
-  return { rows: NO_ROWS, count };
 }
 
 const impatient = new WeakSet<SqliteConnection>();

@@ -1,0 +1,116 @@
+import { join } from 'node:path';
+import { inspect } from 'node:util';
+import { describeEachDriver, startProgram, startRelay } from '@sluice-orm/testkit';
+import knex from 'knex';
+import { ConnectionError, Database, ForeignKeyError, UsageError } from 'sluice-orm';
+import { Accounts, bankTables, openAccount, Payments, seedBank } from '../fixtures/bank';
+import { failureOf, useConnections } from '../fixtures/coordination';
+import { useSharedDatabase } from '../fixtures/harness';
+
+describeEachDriver('connecting', (driver) => {
+  const connect = useConnections();
+  const h = useSharedDatabase(driver, bankTables, seedBank);
+
+  test('takes a URL or a configuration, and enforces foreign keys', async () => {
+    // A sqlite: URL would open the file with a second copy of SQLite, which does not see the first one's locks.
+    for (const target of driver.name === 'sqlite3' ? [h.raw.target] : [h.raw.url, h.raw.target]) {
+      const db = await connect(target);
+      expect(db.dialect).toBe(driver.dialect);
+      expect(await db.sequenceOf(Accounts).count()).toBe(2);
+      await expect(db.insert(Payments, { reference: 'a', accountId: 9 })).rejects.toThrow(ForeignKeyError);
+    }
+  });
+
+  test("keeps a configuration's own pool settings, and closes the pool that it made", async () => {
+    const afterCreate = jest.fn((_connection: unknown, done: () => void) => done());
+    const db = await connect({ ...h.raw.target, pool: { afterCreate } }, { pool: { max: 3 } });
+    expect(afterCreate).toHaveBeenCalledTimes(1);
+    expect(db.knex.client.pool.max).toBe(3);
+    await db.close();
+    expect(db.knex.client.pool).toBeUndefined();
+    await expect(openAccount(db, 3)).rejects.toThrow('This Database is closed.');
+    await expect(db.unitOfWork(() => 1)).rejects.toThrow('This Database is closed.');
+  });
+
+  test('refuses pool settings for an instance that is not its own', async () => {
+    const own = knex(h.raw.target);
+    await expect(Database.connect(own, { pool: { max: 3 } })).rejects.toThrow(UsageError);
+    await own.destroy();
+  });
+
+  if (driver.dialect === 'sqlite') {
+    test('a file that cannot be opened fails at once', async () => {
+      const filename = `${h.raw.url.slice('sqlite:'.length)}-absent/app.db`;
+      await expect(Database.connect({ client: driver.name, connection: { filename } })).rejects.toThrow(
+        ConnectionError,
+      );
+    });
+
+    test('an in-memory database is one database, whatever the pool is asked to be', async () => {
+      const db = await connect(
+        { client: driver.name, connection: { filename: ':memory:' } },
+        { pool: { min: 0, max: 5 } },
+      );
+      await db.createTables(Accounts);
+      await Promise.all([1, 2, 3].map((id) => db.useTransaction(() => openAccount(db, id))));
+      expect(await db.sequenceOf(Accounts).count()).toBe(3);
+    });
+    return;
+  }
+
+  test('a wrong password, database or address fails at once, and shows no password', async () => {
+    const relay = await startRelay(h.raw.url);
+    relay.cutOnce('before', () => true);
+    const wrong = [
+      Object.assign(new URL(h.raw.url), { password: 'wrong-secret' }),
+      Object.assign(new URL(h.raw.url), { pathname: '/absent' }),
+      new URL(relay.url),
+    ];
+    for (const url of wrong) {
+      const error = await failureOf(Database.connect(url.href));
+      expect(error).toBeInstanceOf(ConnectionError);
+      expect(inspect(error)).not.toContain(url.password);
+    }
+    await relay.stop();
+  });
+});
+
+test.each([
+  [undefined, 'not undefined'],
+  ['', 'not an empty string'],
+  ['app.db', 'starts with sqlite:'],
+  ['oracle://user:secret@127.0.0.1/app', 'starts with sqlite:'],
+  ['postgres://user:sec/ret@127.0.0.1/app', 'Percent-encode'],
+  ['sqlite:', 'names a file'],
+  [{ client: 'mssql' }, 'not mssql'],
+  [{ client: 'better-sqlite3' }, 'no connection'],
+  [() => 1, 'not a knex instance'],
+])('the target %p is refused with the reason', async (target, reason) => {
+  const error = await failureOf(Database.connect(target as never));
+  expect(error).toBeInstanceOf(UsageError);
+  expect(error.message).toContain(reason);
+  expect(error.message).not.toMatch(/sec.?ret/);
+});
+
+describeEachDriver(
+  'a driver that is not installed',
+  () => {
+    const run = (urls: string[], without: string[]) =>
+      startProgram(join(__dirname, '../fixtures/count-accounts.ts'), urls, { without }).finished;
+
+    test('is named with its install command', async () => {
+      const urls = ['sqlite::memory:', 'postgres://127.0.0.1/app', 'mysql://127.0.0.1/app'];
+      expect(await run(urls, ['better-sqlite3', 'sqlite3', 'pg', 'mysql2'])).toEqual(
+        ['better-sqlite3', 'pg', 'mysql2'].map(
+          (name) => `UsageError: The driver ${name} is not installed. Run: npm install ${name}`,
+        ),
+      );
+    });
+
+    test('sqlite: uses better-sqlite3, and without it sqlite3', async () => {
+      expect(await run(['sqlite::memory:'], [])).toEqual(['better-sqlite3 2']);
+      expect(await run(['sqlite::memory:'], ['better-sqlite3'])).toEqual(['sqlite3 2']);
+    });
+  },
+  { only: ['sqlite3'] },
+);
