@@ -130,3 +130,4 @@ export {
 export * from './database/schema-tools';
 export * from './database/transactional';
 export * from './database/input-validation';
+export type { PreparedSequence } from './sequence/prepared-sequence';

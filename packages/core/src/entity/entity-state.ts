@@ -120,12 +120,15 @@ export class EntityState {
 
   changed(): readonly Property[] {
     if (!this.baselines) return NO_PROPERTIES;
-    const changed: Property[] = [];
+    let changed: Property[] | undefined;
     for (const name of this.baselines.keys()) {
       const property = this.table!.properties.get(name)!;
-      if (this.isChanged(property)) changed.push(property);
+      if (!this.isChanged(property)) continue;
+      // Pushing onto an empty array would make room for seventeen.
+      if (changed) changed.push(property);
+      else changed = [property];
     }
-    return changed;
+    return changed ?? NO_PROPERTIES;
   }
 
   changes(): Record<string, { from: unknown; to: unknown }> {
@@ -195,8 +198,11 @@ export class EntityState {
 
   private checkAssignment(property: Property, value: unknown): void {
     if (property.kind === 'relation') return;
-    const label = `${this.table!.label}.${property.name}`;
-    if (value === undefined) throw invalidValue(label, new Misfit('it is undefined; assign null to clear it'));
+    if (value === undefined)
+      throw invalidValue(
+        `${this.table!.label}.${property.name}`,
+        new Misfit('it is undefined; assign null to clear it'),
+      );
     if (property.kind === 'value') checkWritable(property.column);
     for (const column of property.columns) {
       // A reference that is set to null leaves a key column that it shares alone.

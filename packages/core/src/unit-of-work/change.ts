@@ -1,5 +1,5 @@
 import type { EntityState } from '../entity/entity-state';
-import type { Kept } from '../entity/property-values';
+import { copyOf, isMutable, type Kept } from '../entity/property-values';
 import { type Cells, emptyCells } from '../query/automatic-columns';
 import type { ColumnModel } from '../schema/column-model';
 import type { Link } from '../schema/links';
@@ -17,13 +17,16 @@ export interface Wait {
   readonly parent: Change;
 }
 
+const NONE: readonly never[] = [];
+
 /** One row that a flush writes: an entity's, or a join table's. */
 export class Change {
   /** The values to write. After the write it also holds what the database chose. */
   readonly cells: Cells;
-  /** The entity's properties that are written, and their values at that moment. */
-  properties: readonly Property[] = [];
-  kept: readonly Kept[] = [];
+  /** The entity's properties that are written, their values at that moment, and what those values held. */
+  properties: readonly Property[] = NONE;
+  values: readonly unknown[] = NONE;
+  copies: readonly unknown[] = NONE;
   /** Foreign keys that a collection has set: to a new parent, or to none. */
   moves: Map<Link, EntityState | null> | undefined;
   waits: Wait[] | undefined;
@@ -33,7 +36,7 @@ export class Change {
   key: readonly ColumnModel[];
   found: Cells | undefined;
   /** The columns whose values the entity did not give. */
-  supplied: readonly ColumnModel[] = [];
+  supplied: readonly ColumnModel[] = NONE;
   /** For a join row, the two entities that it links. Without a member, it stands for all the owner's rows. */
   join:
     | { readonly relation: RelationProperty; readonly owner: EntityState; readonly member: EntityState | undefined }
@@ -46,6 +49,18 @@ export class Change {
   ) {
     this.cells = emptyCells(table);
     this.key = table.key;
+  }
+
+  /** Notes the values that are about to be written. */
+  keepValues(): void {
+    const { properties, state } = this;
+    const values = (this.values = properties.map(({ name }) => state!.values[name]));
+    const hasMutable = properties.some((property, i) => isMutable(property, values[i]));
+    this.copies = hasMutable ? properties.map((property, i) => copyOf(property, values[i])) : values;
+  }
+
+  kept(position: number): Kept {
+    return { value: this.values[position], copy: this.copies[position] };
   }
 
   /** As the entity and its hooks see it. */

@@ -1,5 +1,5 @@
 import { type EntityState, keyChanged } from '../entity/entity-state';
-import { asKindOf, cellIn, cellOf, keep, leafOf } from '../entity/property-values';
+import { asKindOf, cellIn, cellOf, leafOf } from '../entity/property-values';
 import { notLoaded } from '../entity/proxy-entity';
 import { tryStateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
@@ -18,6 +18,7 @@ import type { Link } from '../schema/links';
 import type { PartProperty, Property } from '../schema/properties';
 import { sameData, sameValue } from '../values/snapshot';
 import type { Change } from './change';
+import { SharedLists } from './shared-lists';
 
 /** Stands in a cell until the row that it refers to has been inserted. */
 export const AWAITED = Symbol('awaited');
@@ -25,6 +26,7 @@ export const AWAITED = Symbol('awaited');
 /** Checks and fills in the values of each change. It touches no entity, so a failure leaves them as they were. */
 export class Encoding {
   private readonly now = new Date();
+  private readonly supplied = new SharedLists<ColumnModel>();
   private inserts: Map<EntityState, Change> | undefined;
 
   constructor(
@@ -38,17 +40,16 @@ export class Encoding {
     if (state!.store && state!.isStored && state!.store.executor !== this.context.executor) {
       throw new UsageError(`This ${table.label} was loaded from another Database. Add a copy() of it.`);
     }
-    change.kept = change.properties.map((property) => keep(property, state!.values[property.name]));
+    change.keepValues();
     for (const property of change.properties) this.encodeProperty(change, property);
-    for (const [link, parent] of change.moves ?? []) {
+    change.moves?.forEach((parent, link) => {
       for (const column of link.columns)
         if (parent === null ? column.nullable : link.property !== undefined) change.cells[column.index] = undefined;
       this.encodeLink(change, link, parent);
-    }
+    });
     if (change.intent === 'insert') {
-      const given = change.cells.slice();
+      change.supplied = this.supplied.filter(table.columns, ({ index }) => change.cells[index] === undefined);
       completeInsert(table, change.cells, this.context, this.now);
-      change.supplied = table.columns.filter(({ index }) => given[index] === undefined);
     } else {
       this.encodeStored(change, state!);
     }
@@ -162,7 +163,7 @@ export class Encoding {
     const { table, cells, intent } = change;
     const { version, updatedAt, deletedAt } = table.roles;
     const found = (change.found = emptyCells(table));
-    for (const column of table.requireKey(`writing a stored ${table.label}`)) {
+    for (const column of table.key.length > 0 ? table.key : table.requireKey(`writing a stored ${table.label}`)) {
       const stored = (found[column.index] = cellOf(state, column, true));
       if (stored === undefined)
         throw intent === 'update'
@@ -193,6 +194,6 @@ export class Encoding {
       cells[updatedAt.index] = this.now;
       supplied.push(updatedAt);
     }
-    change.supplied = [...supplied, ...table.computed];
+    change.supplied = supplied.length === 0 ? table.computed : [...supplied, ...table.computed];
   }
 }

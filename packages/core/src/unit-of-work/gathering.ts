@@ -1,13 +1,14 @@
-import type { EntityState } from '../entity/entity-state';
+import type { EntityState, Status } from '../entity/entity-state';
 import { identityOfState, memberChanges, membersOf, referentOf, storedCells } from '../entity/property-values';
 import { tryStateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import { expected, invalidValue } from '../errors/misfit';
 import type { Link } from '../schema/links';
 import type { Property, RelationProperty } from '../schema/properties';
-import type { TableModel } from '../schema/table-model';
+import { perTable, type TableModel } from '../schema/table-model';
 import { identityOf } from '../values/snapshot';
 import { Change, type Intent } from './change';
+import { SharedLists } from './shared-lists';
 
 export interface Request {
   readonly state: EntityState;
@@ -23,12 +24,10 @@ interface Edit {
 
 const labelOf = ({ link, name }: RelationProperty): string => `${link.target.label}.${name}`;
 
-function setProperties(state: EntityState, table: TableModel): Property[] {
-  const properties: Property[] = [];
-  for (const property of table.properties.values())
-    if (state.values[property.name] !== undefined) properties.push(property);
-  return properties;
-}
+const propertiesOf = perTable((table) => [...table.properties.values()]);
+const hasColumns = ({ kind }: Property): boolean => kind !== 'relation';
+
+const TO_SAVE: Partial<Record<Status, Change['intent']>> = { adding: 'insert', deleting: 'delete', stored: 'change' };
 
 function sameRow(a: EntityState | undefined, b: EntityState | undefined): boolean {
   return a === b || (a?.isStored === true && b?.isStored === true && identityOfState(a) === identityOfState(b));
@@ -40,6 +39,8 @@ export class Gathering {
   private readonly joins: Change[] = [];
   private readonly seen = new Set<EntityState>();
   private readonly queue: Request[];
+  private readonly held = new SharedLists<Property>();
+  private readonly written = new SharedLists<Property>();
   private readonly added: Edit[] = [];
   private readonly removed: Edit[] = [];
   private readonly unsaved: { state: EntityState; label: string }[] = [];
@@ -66,26 +67,23 @@ export class Gathering {
       throw new UsageError(
         `${missing.label} refers to an entity that is not saved. Add that one first, or write both inside db.unitOfWork.`,
       );
-    return [...this.changes.values(), ...this.joins];
+    return [...this.changes.values()].concat(this.joins);
   }
 
   private visit({ state, table, intent: asked }: Request): void {
     const isRemoval = asked === 'delete' || asked === 'purge';
     if (this.seen.has(state) && (!isRemoval || this.changes.get(state)?.action === 'delete')) return;
     this.seen.add(state);
-    const intent =
-      asked !== 'save'
-        ? asked
-        : ({ new: undefined, deleted: undefined, adding: 'insert', deleting: 'delete', stored: 'change' } as const)[
-            state.status
-          ];
+    const intent = asked === 'save' ? TO_SAVE[state.status] : asked;
     if (intent === undefined) return;
     table.requireWritable();
     state.pull();
     const isWhole = intent === 'insert' || intent === 'update';
-    const properties = isWhole ? setProperties(state, table) : state.changed();
+    const properties = isWhole
+      ? this.held.filter(propertiesOf(table), ({ name }) => state.values[name] !== undefined)
+      : state.changed();
     const change = new Change(table, intent, state);
-    if (change.action !== 'delete') change.properties = properties.filter(({ kind }) => kind !== 'relation');
+    if (change.action !== 'delete') change.properties = this.written.filter(properties, hasColumns);
     if (intent !== 'change' || change.properties.length > 0) this.changes.set(state, change);
     for (const property of properties) {
       if (property.kind === 'relation') this.visitRelation(state, property, isWhole, change.action === 'delete');
@@ -97,6 +95,7 @@ export class Gathering {
   private visitReferent(state: EntityState, property: Property, table: TableModel): void {
     const value = state.values[property.name];
     if (value === null || property.kind !== 'reference') return;
+    if (tryStateOf(value, property.link.target)?.isStored) return;
     const label = `${table.label}.${property.name}`;
     const referent = referentOf(property, value, label);
     if (referent.status !== 'new' && referent.status !== 'adding') return;

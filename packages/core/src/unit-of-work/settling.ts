@@ -16,7 +16,9 @@ import type { Transaction } from '../execution/transaction';
 import type { ColumnModel } from '../schema/column-model';
 import type { Link } from '../schema/links';
 import type { Property, RelationProperty } from '../schema/properties';
+import type { TableModel } from '../schema/table-model';
 import { identityOf } from '../values/snapshot';
+import { userValue } from '../values/value-type';
 import type { Change } from './change';
 import type { Unit } from './unit';
 
@@ -30,12 +32,33 @@ export interface WrittenRelation {
 const sameLink = (a: Link, b: Link): boolean =>
   a.columns.length === b.columns.length && a.columns.every((column, i) => column === b.columns[i]);
 
+const inverses = (link: Link): RelationProperty[] =>
+  link.target.relations.filter((relation) => !relation.through && sameLink(relation.link, link));
+
+function hasLoadedRelation({ values }: EntityState, { relations }: TableModel): boolean {
+  for (const { name } of relations) if (values[name] !== undefined) return true;
+  return false;
+}
+
+type Parents = readonly (readonly [Link, EntityState])[];
+const NO_PARENTS: Parents = [];
+
+function mayDiffer(state: EntityState, property: Property, stored: unknown): boolean {
+  const value = state.values[property.name];
+  return value !== stored || isMutable(property, value);
+}
+
+const sameCells = (a: Change, b: Change): boolean =>
+  a.cells.every((cell, i) => (cell === undefined) === (b.cells[i] === undefined));
+
 /** Brings entities in line with what a flush has written. Inside a transaction, each step can be undone. */
 export class Settling {
   private readonly edits = new Map<
     EntityState,
     Map<RelationProperty, { gained: Set<EntityState>; lost: Set<unknown> }>
   >();
+
+  private lastDerivable: { readonly change: Change; readonly properties: readonly Property[] } | undefined;
 
   constructor(
     private readonly store: Store,
@@ -107,47 +130,67 @@ export class Settling {
   }
 
   /** A key-only entity that a validator made has had no database until now. */
-  private claimReferents({ properties, kept }: Change): void {
+  private claimReferents({ properties, values }: Change): void {
     properties.forEach(({ kind }, i) => {
-      const referent = kind === 'reference' ? tryStateOf(kept[i]!.value) : undefined;
+      const referent = kind === 'reference' ? tryStateOf(values[i]) : undefined;
       if (referent?.isStored) referent.store ??= this.store;
     });
   }
 
   /** Gives an entity that has just been stored the values that the database chose. */
   private fill(change: Change, state: EntityState): void {
-    const previous: [string, unknown][] = [];
-    const baseline = (property: Property, kept: Kept): void => {
-      const value = state.values[property.name];
-      if (value !== kept.value || isMutable(property, value)) (state.baselines ??= new Map()).set(property.name, kept);
-    };
-    change.properties.forEach((property, i) => baseline(property, change.kept[i]!));
-    for (const property of change.table.properties.values()) {
+    const previous: [string, unknown][] | undefined = this.transaction && [];
+    const { properties, values } = change;
+    for (let i = 0; i < properties.length; i++) {
+      const property = properties[i]!;
+      if (mayDiffer(state, property, values[i])) (state.baselines ??= new Map()).set(property.name, change.kept(i));
+    }
+    for (const property of this.derivable(change)) {
       const value = this.derived(change, property);
       if (value === undefined) continue;
       const { name } = property;
-      const written = change.kept[change.properties.indexOf(property)];
-      if (sameProperty(property, written?.copy, value) && written) continue;
+      const position = properties.indexOf(property);
+      const written = position < 0 ? undefined : change.copies[position];
+      if (position >= 0 && sameProperty(property, written, value)) continue;
       // A property that was assigned while the write was in flight stays as the user set it.
-      if (sameProperty(property, written?.copy, state.values[name])) {
-        previous.push([name, state.values[name]]);
+      if (sameProperty(property, written, state.values[name])) {
+        previous?.push([name, state.values[name]]);
         state.baselines?.delete(name);
         state.put(name, value);
-      } else {
-        baseline(property, keep(property, value));
+      } else if (mayDiffer(state, property, value)) {
+        (state.baselines ??= new Map()).set(name, keep(property, value));
       }
     }
-    if (previous.length > 0)
+    if (previous?.length)
       this.transaction?.onRollback(() => previous.forEach(([name, value]) => state.put(name, value)));
   }
 
-  /** The value of a property whose columns were written by someone else: the database, a collection or another binding. */
+  /** The properties whose columns were written by someone else: the database, a collection or another binding. */
+  private derivable(change: Change): readonly Property[] {
+    const { table, properties: own, cells, moves, supplied } = change;
+    const last = this.lastDerivable;
+    // The rows of a batch are alike, and share their lists.
+    const isAlike =
+      last?.change.table === table &&
+      last.change.properties === own &&
+      last.change.supplied === supplied &&
+      last.change.moves === moves &&
+      sameCells(last.change, change);
+    if (isAlike) return last.properties;
+    const properties = [...table.properties.values()].filter(
+      (property) =>
+        (property.kind === 'reference' && moves?.has(property.link)) ||
+        property.columns.some(
+          (column) => cells[column.index] !== undefined && (!own.includes(property) || supplied.includes(column)),
+        ),
+    );
+    return (this.lastDerivable = { change, properties }).properties;
+  }
+
   private derived(change: Change, property: Property): unknown {
-    const { cells, moves, supplied, state } = change;
+    const { cells, moves, state } = change;
     if (property.kind === 'reference' && moves?.has(property.link)) return moves.get(property.link)?.entity ?? null;
-    const isOwn = change.properties.includes(property);
-    if (!property.columns.some((column) => cells[column.index] !== undefined && (!isOwn || supplied.includes(column))))
-      return undefined;
+    if (property.kind === 'value') return userValue(property.column.type, cells[property.column.index]);
     const cell = (column: ColumnModel): unknown =>
       cells[column.index] === undefined ? cellOf(state!, column, true) : cells[column.index];
     const value = propertyFrom(property, cell, { store: this.store, unit: this.unit });
@@ -162,8 +205,8 @@ export class Settling {
     const { status } = state;
     if (change.intent === 'restore') state.status = 'stored';
     if (change.statement !== 'delete') {
-      change.properties.forEach((property, i) => state.rebase(property, change.kept[i]!, transaction));
-      for (const property of change.table.properties.values()) {
+      change.properties.forEach((property, i) => state.rebase(property, change.kept(i), transaction));
+      for (const property of this.derivable(change)) {
         const value = this.derived(change, property);
         if (value !== undefined) state.receive(property, value, transaction);
       }
@@ -185,9 +228,9 @@ export class Settling {
   }
 
   /** The loaded parents that a change takes the entity from, or gives it to. */
-  private parentsOf(change: Change, stored: boolean): [Link, EntityState][] {
+  private parentsOf(change: Change, stored: boolean): Parents {
     const state = change.state!;
-    const parents: [Link, EntityState][] = [];
+    let parents = NO_PARENTS;
     for (const link of change.table.links) {
       const moves = change.intent !== 'change' || link.columns.some(({ index }) => change.cells[index] !== undefined);
       if (!moves || link.target.relations.length === 0) continue;
@@ -199,13 +242,13 @@ export class Settling {
           ? undefined
           : storedCells(state, link.columns);
       const parent = referent ?? (key && this.unit!.find(link.target, identityOf(key)));
-      if (parent) parents.push([link, parent]);
+      if (parent && hasLoadedRelation(parent, link.target)) parents = [...parents, [link, parent]];
     }
     return parents;
   }
 
   /** Keeps the other side of each relation in step, where that side is loaded. */
-  private noteMembership(change: Change, left: readonly [Link, EntityState][] = []): void {
+  private noteMembership(change: Change, left = NO_PARENTS): void {
     const { state, join } = change;
     if (join?.member) {
       const { relation, owner, member } = join;
@@ -215,8 +258,6 @@ export class Settling {
       for (const other of inverse) this.edit(member, other, owner, change.intent === 'insert');
     }
     if (!state) return;
-    const inverses = (link: Link): RelationProperty[] =>
-      link.target.relations.filter((relation) => !relation.through && sameLink(relation.link, link));
     for (const [link, parent] of left) for (const relation of inverses(link)) this.edit(parent, relation, state, false);
     if (change.action !== 'delete') {
       for (const [link, parent] of this.parentsOf(change, true))
