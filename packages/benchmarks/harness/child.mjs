@@ -1,0 +1,52 @@
+// Both ends of a child process whose functions the main process calls, one at a time.
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { setImmediate } from 'node:timers/promises';
+
+export function startChild(module, nodeOptions = []) {
+  const child = fork(module, {
+    execArgv: ['--expose-gc', ...nodeOptions],
+    env: { ...process.env, NODE_ENV: 'production' },
+  });
+  const exited = once(child, 'exit');
+  return {
+    async call(name, ...args) {
+      child.send({ name, args });
+      const died = exited.then(([code, signal]) => [{ error: `Its process ended with ${code ?? signal}.` }]);
+      const [{ value, error }] = await Promise.race([once(child, 'message'), died]);
+      if (error) throw new Error(error);
+      return value;
+    },
+    async stop() {
+      if (child.connected) child.disconnect();
+      await exited;
+    },
+  };
+}
+
+export async function withChild(module, use) {
+  const child = startChild(module);
+  try {
+    return await use(child);
+  } finally {
+    await child.stop();
+  }
+}
+
+export function serve(functions) {
+  process.on('disconnect', () => process.exit());
+  process.on('message', async ({ name, args }) => {
+    try {
+      process.send({ value: await functions[name](...args) });
+    } catch (error) {
+      process.send({ error: error.stack });
+    }
+  });
+}
+
+export async function heapInUse() {
+  // The promises of the work that has just ended hold on to its objects until the event loop turns.
+  await setImmediate();
+  globalThis.gc();
+  return process.memoryUsage().heapUsed;
+}

@@ -1,0 +1,82 @@
+import { performance } from 'node:perf_hooks';
+import { startChild } from './child.mjs';
+import { LIBRARIES } from './libraries.mjs';
+import { summarize } from './statistics.mjs';
+import { WORKLOADS } from './workloads.mjs';
+
+/**
+ * Takes one sample of each contestant in turn, starting with another each round, so that whatever disturbs the machine
+ * meets them all. Rounds go on past `leastRounds` while `budgetMs` lasts.
+ */
+export async function interleave(contestants, sample, { leastRounds, mostRounds, budgetMs }) {
+  const samples = new Map(contestants.map((contestant) => [contestant, []]));
+  const deadline = performance.now() + budgetMs;
+  for (let round = 0; round < leastRounds || (round < mostRounds && performance.now() < deadline); round++) {
+    for (let turn = 0; turn < contestants.length; turn++) {
+      const contestant = contestants[(round + turn) % contestants.length];
+      samples.get(contestant).push(await sample(contestant));
+    }
+  }
+  return Object.fromEntries([...samples].map(([contestant, taken]) => [contestant, summarize(taken)]));
+}
+
+/** The processes of some libraries on one database. */
+class Field {
+  workers = new Map();
+
+  constructor(company, settings) {
+    this.company = company;
+    this.settings = settings;
+  }
+
+  async enter(library) {
+    const { profile } = this.settings;
+    const name = `${library}-${this.company.target.driver}.cpuprofile`;
+    const options = profile ? ['--cpu-prof', `--cpu-prof-dir=${profile}`, `--cpu-prof-name=${name}`] : [];
+    const worker = startChild(new URL('worker.mjs', import.meta.url), options);
+    this.workers.set(library, worker);
+    await worker.call('connect', library, this.company.target);
+  }
+
+  /** Runs a workload once, and checks its result against the database. */
+  async step(library, name, { memo = {}, weighs = false }) {
+    const workload = WORKLOADS[name];
+    const input = workload.plan?.(this.company);
+    try {
+      const result = await this.workers.get(library).call('step', name, input, weighs);
+      await workload.check(this.company, input, result.digest, memo);
+      return result;
+    } catch (cause) {
+      throw new Error(`${library} failed at ${name} on ${this.company.target.driver}.`, { cause });
+    }
+  }
+
+  /** For each library, the milliseconds that one call takes. */
+  async measure(name) {
+    const { clock, warmUpMs, sampleMs } = this.settings;
+    const memo = {};
+    // A sample spans several steps where they are short, so that it pays for its share of garbage collection.
+    const sample = async (library, leastMs) => {
+      let [ms, steps] = [0, 0];
+      const until = performance.now() + leastMs;
+      for (; steps === 0 || performance.now() < until; steps++)
+        ms += (await this.step(library, name, { memo }))[`${clock}Ms`];
+      return ms / steps / (WORKLOADS[name].calls ?? 1);
+    };
+    const libraries = [...this.workers.keys()].filter(
+      (library) => LIBRARIES[library].workloads?.includes(name) ?? true,
+    );
+    for (const library of libraries) await sample(library, warmUpMs);
+    return interleave(libraries, (library) => sample(library, sampleMs), this.settings);
+  }
+}
+
+export async function withField(company, libraries, settings, use) {
+  const field = new Field(company, settings);
+  try {
+    await Promise.all(libraries.map((library) => field.enter(library)));
+    return await use(field);
+  } finally {
+    await Promise.all([...field.workers.values()].map((worker) => worker.stop()));
+  }
+}

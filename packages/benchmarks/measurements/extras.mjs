@@ -1,0 +1,13 @@
+import { measureExpress } from './express.mjs';
+import { measureScaling } from './scaling.mjs';
+import { measureShapes, measureTracking } from './tracking.mjs';
+import { measureTypeCheck } from './type-check.mjs';
+
+/** What is measured besides the seven workloads. */
+export const EXTRAS = {
+  tracking: { label: 'The cost of tracking', measure: measureTracking },
+  scaling: { label: 'Ten times the rows', measure: measureScaling },
+  shapes: { label: 'Queries of changing shapes', measure: measureShapes },
+  express: { label: 'Express', measure: measureExpress, needsPeers: true, needsDatabase: 'pg' },
+  types: { label: 'Type checking', measure: measureTypeCheck, needsPeers: true },
+};

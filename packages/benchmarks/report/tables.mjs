@@ -1,0 +1,96 @@
+import { DATABASES } from '../harness/databases.mjs';
+import { LIBRARIES } from '../harness/libraries.mjs';
+import { geometricMean } from '../harness/statistics.mjs';
+import { duration, figure, megabytes, table, whole } from './format.mjs';
+
+export const ratio = (results, library, to = 'raw') => results[library].median / results[to].median;
+
+export const librariesIn = (workloads) =>
+  Object.keys(LIBRARIES).filter((library) => Object.values(workloads).some((results) => library in results));
+
+/** `undefined` for a library that does not run every workload. */
+export function meanRatio(workloads, library, to) {
+  const all = Object.values(workloads);
+  return all.every((results) => library in results)
+    ? geometricMean(all.map((results) => ratio(results, library, to)))
+    : undefined;
+}
+
+/** The raw driver's times, and the others' as multiples of its median. Quartiles are in brackets. */
+export function comparisonTable(workloads) {
+  const cell = (results, library) => {
+    if (!results[library]) return '';
+    if (library === 'raw') return duration(results.raw);
+    const [median, q1, q3] = ['median', 'q1', 'q3'].map((key) => figure(results[library][key] / results.raw.median));
+    return `${median}× (${q1}–${q3})`;
+  };
+  const rows = librariesIn(workloads).map((library) => {
+    const mean = meanRatio(workloads, library);
+    const cells = Object.values(workloads).map((results) => cell(results, library));
+    return [LIBRARIES[library].label, ...cells, mean ? `${figure(mean)}×` : ''];
+  });
+  return table(['Library', ...Object.keys(workloads), 'Geometric mean'], rows);
+}
+
+export const growth = ({ small, large }, workload, library) =>
+  large[workload][library].median / small[workload][library].median;
+export const heapGrowth = ({ small, large }, workload) => large[workload].bytes / small[workload].bytes;
+
+export const EXTRA_TABLES = {
+  tracking: ({ bytesPerEntity, flushOne }) =>
+    table(
+      ['Measured on better-sqlite3', 'Result'],
+      [
+        ['Heap for each entity, over a plain object', `${whole(bytesPerEntity)} bytes`],
+        ...Object.entries(flushOne).map(([loaded, time]) => [
+          `Flush one change, ${whole(Number(loaded))} entities loaded`,
+          duration(time),
+        ]),
+      ],
+    ),
+  scaling: (scaling) =>
+    table(
+      ['Workload', 'Usual size', 'Ten times that', 'Time grows', "Raw driver's grows", 'Heap held', 'Heap grows'],
+      Object.entries(scaling.large).map(([workload, large]) => [
+        workload,
+        duration(scaling.small[workload].sluice),
+        duration(large.sluice),
+        `${figure(growth(scaling, workload, 'sluice'))}×`,
+        `${figure(growth(scaling, workload, 'raw'))}×`,
+        megabytes(large.bytes),
+        `${figure(heapGrowth(scaling, workload))}×`,
+      ]),
+    ),
+  shapes: (byDriver) =>
+    table(
+      ['Database', 'Queries', 'Shapes', 'Heap halfway', 'Heap at the end', "Most of the server's statements"],
+      Object.entries(byDriver).map(([driver, { queries, shapes, checkpoints }]) => [
+        DATABASES[driver].label,
+        whole(queries),
+        whole(shapes),
+        megabytes(checkpoints[4].heap),
+        megabytes(checkpoints[9].heap),
+        checkpoints[0].statements ? whole(Math.max(...checkpoints.map(({ statements }) => statements))) : '',
+      ]),
+    ),
+  express: (byRoute) =>
+    table(
+      ['Requests per second', ...Object.keys(byRoute)],
+      librariesIn(byRoute).map((library) => [
+        LIBRARIES[library].label,
+        ...Object.values(byRoute).map(
+          ({ [library]: { median, q1, q3 } }) => `${whole(median)} (${whole(q1)}–${whole(q3)})`,
+        ),
+      ]),
+    ),
+  types: ({ times, instantiations }) =>
+    table(
+      ['Library', '`tsc`', 'Runs', 'Type instantiations'],
+      Object.entries(times).map(([library, time]) => [
+        LIBRARIES[library].label,
+        duration(time),
+        whole(time.samples.length),
+        whole(instantiations[library]),
+      ]),
+    ),
+};
