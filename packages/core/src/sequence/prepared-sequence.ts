@@ -100,6 +100,8 @@ export class PreparedSequence<Values, R> {
     types: ParameterTypes,
     build: (parameters: object) => Plan,
   ) {
+    if (typeof types !== 'object' || types === null)
+      throw new UsageError('prepare takes a column for each parameter, such as { id: Employees.id }.');
     const parameters = Object.entries(types).map(([name, like]) => {
       const { type } = nodeOf(like, `a column or an expression that gives the parameter ${name} its type`);
       return [name, new Expression(new Parameter(name, type).nodeFor(this))] as const;
