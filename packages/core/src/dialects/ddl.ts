@@ -27,7 +27,7 @@ export interface DdlDialect {
   /** A value as the driver takes it, written into SQL. */
   literal(value: unknown): string;
   defaultValue(sql: string, type: ValueType, isLiteral: boolean): string;
-  /** Drops tables that are given children first. `cyclic` are the foreign keys that run against that order. */
+  /** Drops tables that are given children first. `cyclic` are the foreign keys that run against that order, or to their own table. */
   dropTables(names: readonly string[], cyclic: readonly { table: string; constraint: string }[]): DdlStatement[];
   /** A query for the names of other tables that refer to these, where the database would not itself refuse the drop. */
   referrersSql?(dropped: readonly TableName[]): string;
@@ -141,7 +141,9 @@ export class DdlWriter {
     const cyclic = tables.flatMap((table, position) =>
       table.foreignKeys
         .filter((key) =>
-          tables.slice(0, position).some(({ name, schema }) => name === key.targetTable && schema === key.targetSchema),
+          tables
+            .slice(0, position + 1)
+            .some(({ name, schema }) => name === key.targetTable && schema === key.targetSchema),
         )
         .map((key) => ({ table: this.table(table), constraint: this.name(key.name) })),
     );

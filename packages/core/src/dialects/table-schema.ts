@@ -91,12 +91,15 @@ function foreignKey(link: Link, dialect: Dialect): ForeignKeyDescription {
     unsupported(dialect, 'a foreign key into another database');
   const isTarget = (unique: readonly ColumnModel[]): boolean =>
     unique.length === targetColumns.length && unique.every((column) => targetColumns.includes(column));
-  if (!target.uniques.some(isTarget)) {
+  const unique = target.uniques.find(isTarget);
+  if (!unique) {
     throw new UsageError(
       `${table.name}.${columns[0]!.key} refers to ${target.name} by ${targetColumns.map(({ key }) => key).join(', ')}, which is neither its key nor declared unique.`,
     );
   }
-  return describeLink(link);
+  // MySQL finds the index only when the columns are in its order.
+  const ordered = unique.map((column) => columns[targetColumns.indexOf(column)]!);
+  return describeLink({ ...link, columns: ordered, targetColumns: unique });
 }
 
 export function tableSchema(table: TableModel, dialect: Dialect): TableSchema {

@@ -33,15 +33,17 @@ export interface RelationShape<Many extends boolean = boolean> {
 }
 
 /** Stands in a compile error for a column that does not fit its entity; its arguments say why. */
-export interface ColumnMisfit<Problem extends string, Property = never, Column = never> {
-  readonly problem: Problem;
-  readonly property: Property;
-  readonly column: Column;
+export interface Misfit<Problem extends string, Types = unknown> {
+  readonly misfit: [Problem, Types];
 }
 
 type Fit<P, T> = [P, T] extends [T, P]
   ? never
-  : ColumnMisfit<"the column's type or nullability differs from the property's", P, T>;
+  : [NonNullable<P>, NonNullable<T>] extends [NonNullable<T>, NonNullable<P>]
+    ? null extends T
+      ? Misfit<'The column is nullable(), but its property cannot be null', P>
+      : Misfit<'The property can be null, so the column needs nullable()', P>
+    : Misfit<'The column and its property differ in type', { property: P; column: T }>;
 
 /** `null` if any column of the reference in property `Top` is nullable. */
 type ReferenceNull<C, Top> = {
@@ -57,11 +59,11 @@ type BindingFit<C, T, B> =
     ? IsReference extends false
       ? Fit<V, T>
       : NonNullable<V> extends Leaf
-        ? ColumnMisfit<'references needs a property that holds an entity', V, T>
+        ? Misfit<'references() needs a property that holds an entity', V>
         : Fit<V, NonNullable<V> | ReferenceNull<C, Top>>
     : never;
 
-type Unbound = ColumnMisfit<'this key is not a property of the entity: rename it, or add bindTo or references'>;
+type Unbound = Misfit<'This key is not a property of the entity: rename it, or add bindTo() or references()'>;
 
 type Fault<E, C, K extends keyof C> =
   C[K] extends ColumnShape<infer T, unknown, infer B>
@@ -73,9 +75,9 @@ type Fault<E, C, K extends keyof C> =
     : K extends keyof E
       ? C[K] extends RelationShape<NonNullable<E[K]> extends readonly unknown[] ? true : false>
         ? NonNullable<E[K]> extends Exclude<Leaf, readonly unknown[]>
-          ? ColumnMisfit<'a relation needs a property that holds entities', E[K]>
+          ? Misfit<'A relation needs a property that holds entities', E[K]>
           : never
-        : ColumnMisfit<'hasMany and manyToMany need an array property, and hasOne a single entity', E[K]>
+        : Misfit<'hasMany() and manyToMany() need an array property, and hasOne() a single entity', E[K]>
       : Unbound;
 
 /** Maps each column that misfits to an error type that names the fault, and each other one to `unknown`. */

@@ -52,10 +52,10 @@ export type ColumnsFrom<C, S extends string> = {
     : never;
 };
 
-/** The columns of `T`, as read under the name `S`. */
+/** The columns of `T`, as read under the name `S`. `& {}` has it spelled out in a user's declarations, which cannot name it. */
 export type Renamed<T, S extends string> = {
   readonly [K in ColumnKey<T>]: Column<ValueOf<T[K]>, S, FlagsOf<T[K]>, PropertyOf<T[K]>>;
-};
+} & {};
 
 export type KeysWith<T, Flag> = { [K in ColumnKey<T>]: Flag extends FlagsOf<T[K]> ? K : never }[ColumnKey<T>];
 type Writable<T> = Exclude<ColumnKey<T>, KeysWith<T, 'computed'>>;

@@ -151,7 +151,7 @@ describeEachDriver('awkward strings', (driver) => {
         distinct(awkward([...PIECES, '', '😀']), 4),
         staysText,
       ),
-      { seed: 20210131, numRuns: Number(process.env.RUNS ?? 30), examples, endOnFailure: true },
+      { seed: 20210131, numRuns: 30, examples, endOnFailure: true },
     );
   }, 180_000);
 });

@@ -224,8 +224,7 @@ describeEachDriver("a table's constraints", (driver) => {
     expect([one.total, other.total]).toEqual(['0.20', '2.20']);
     expect((await lines.add(one.copy())).total).toBe('0.20');
 
-    one.total = '9.00';
-    await expect(one.flushChanges()).rejects.toThrow(/total.*computed|computed.*total/);
+    expect(() => (one.total = '9.00')).toThrow('Line.total is computed');
     await expect(h.db.updateAll(Lines, { total: '1.00' } as never)).rejects.toThrow(/computed/);
   });
 });

@@ -103,7 +103,7 @@ describeEachDriver("the application's own driver settings", (driver) => {
       {
         ...h.raw.target,
         wrapIdentifier: (name, wrap) => wrap(name.toUpperCase()),
-        postProcessResponse: () => 'spoiled',
+        postProcessResponse: (result: unknown) => (JSON.stringify(result).includes('version') ? result : 'spoiled'),
       },
       async (db) => expect(await readEverything(db)).toEqual([everything]),
     ));
