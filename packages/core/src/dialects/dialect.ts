@@ -57,6 +57,8 @@ export interface Dialect {
   readonly batching: 'arrays' | 'rows' | 'each';
   /** Reads the step between generated keys, where the keys of an insert are reckoned from the first. */
   readonly keyStepSql: string | undefined;
+  /** SQLite: a query that gives a row if a table's key is its rowid, and rises with each row that is inserted. */
+  readonly ascendingKeySql?: (table: string, key: string) => string;
   /** What follows `offset` needs in front of it when there is no limit. */
   readonly noLimit: string;
   /** What turns a query into one that describes its plan. */

@@ -2,12 +2,13 @@ import { plainStatement } from '../dialects/compiler';
 import type { Dialect } from '../dialects/dialect';
 import { DatabaseError, UnsupportedError } from '../errors/errors';
 import type { Context } from '../execution/context';
-import type { Result } from '../execution/driver';
+import type { Result, Row } from '../execution/driver';
+import { ONE } from '../expression/node';
 import type { Conflict } from '../expression/write-node';
 import type { ColumnModel } from '../schema/column-model';
 import type { TableModel } from '../schema/table-model';
 import type { Cells } from './automatic-columns';
-import { canonicalReader } from './decoding';
+import { canonicalReader, type Reader } from './decoding';
 import { readBack } from './row-lookups';
 import type { RowShape } from './row-statements';
 import { writeRows } from './row-writes';
@@ -42,6 +43,58 @@ async function countKeysUp(
   });
 }
 
+/** From this many rows on, it pays to ask SQLite what kind of key a table has. */
+const MANY_ROWS = 100;
+const ROWS_AT_ONCE = 500;
+
+async function hasAscendingKey(
+  { table, set, conflict }: RowShape,
+  key: ColumnModel,
+  context: Context,
+): Promise<boolean> {
+  const { executor } = context;
+  const sql = executor.dialect.ascendingKeySql?.(table.name, key.name);
+  if (sql === undefined || set.length === 0 || conflict || table.schema !== undefined) return false;
+  return (await executor.run({ ...plainStatement(sql, true), outputs: [ONE] }, [], context)).rows.length > 0;
+}
+
+/** PostgreSQL returns rows in the order in which it inserts them. SQLite promises no order, so it gets one at a time. */
+async function insertReturning(
+  shape: RowShape,
+  wanted: readonly ColumnModel[],
+  rows: readonly Cells[],
+  context: Context,
+  positions: readonly number[] | undefined,
+): Promise<number> {
+  const { dialect, driver } = context.executor;
+  const { name } = shape.table;
+  const readers = wanted.map((column, i) => canonicalReader(dialect, column, i));
+  const write = (
+    returning: RowShape['returning'],
+    inOrder: (result: Result) => readonly Row[],
+    rowsAtOnce?: number,
+  ): Promise<number> => {
+    const onResult = (result: Result, chunk: readonly Cells[]): void => {
+      const returned = inOrder(result);
+      if (returned.length !== chunk.length)
+        throw new DatabaseError(`A trigger or rule of ${name} kept rows from being inserted.`, { table: name });
+      wanted.forEach(({ index }, i) => chunk.forEach((cells, r) => (cells[index] = readers[i]!(returned[r]!))));
+    };
+    return writeRows({ ...shape, returning }, rows, context, { positions, rowsAtOnce, onResult });
+  };
+
+  const key = rows.length < MANY_ROWS ? undefined : wanted.find((column) => column.autoIncrements);
+  // With a driver that runs a list by itself, RETURNING doubles the cost of an insert, and the rowid is free.
+  if (key && driver.runEach && wanted.length === 1 && (await hasAscendingKey(shape, key, context)))
+    return write(undefined, ({ rowids }) => rowids!.map((rowid) => [rowid]));
+  // With another, each statement is a trip to a thread, so rows go together and their keys give their order.
+  if (key && !driver.runEach && (await hasAscendingKey(shape, key, context))) {
+    const keyOf = readers[wanted.indexOf(key)] as Reader<number | bigint>;
+    return write(wanted, (result) => result.rows.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1)), ROWS_AT_ONCE);
+  }
+  return write(wanted, (result) => result.rows);
+}
+
 export async function insertRows(
   { table, columns, readBack: wanted, conflict }: InsertShape,
   rows: readonly Cells[],
@@ -50,19 +103,13 @@ export async function insertRows(
 ): Promise<number> {
   const { dialect } = context.executor;
   const shape: RowShape = { kind: 'insert', table, set: columns, key: [], guard: [], conflict };
-  if (wanted.length === 0) return writeRows(shape, rows, context, { positions });
-  if (dialect.keyStepSql === undefined) {
-    const readers = wanted.map((column, i) => canonicalReader(dialect, column, i));
-    // PostgreSQL returns rows in the order in which it inserts them, and SQLite is given one row at a time.
-    const onResult = (result: Result, chunk: readonly Cells[]): void => {
-      if (result.rows.length !== chunk.length)
-        throw new DatabaseError(`A trigger or rule of ${table.name} kept rows from being inserted.`, {
-          table: table.name,
-        });
-      chunk.forEach((cells, r) => wanted.forEach((column, i) => (cells[column.index] = readers[i]!(result.rows[r]!))));
-    };
-    return writeRows({ ...shape, returning: wanted }, rows, context, { positions, onResult });
+  if (wanted.length === 0) {
+    // Where each statement is a trip to a thread, rows go together.
+    const paysForEach = dialect.batching === 'each' && !context.executor.driver.runEach;
+    const together = paysForEach && rows.length >= MANY_ROWS && columns.length > 0;
+    return writeRows(shape, rows, context, { positions, rowsAtOnce: together ? ROWS_AT_ONCE : undefined });
   }
+  if (dialect.keyStepSql === undefined) return insertReturning(shape, wanted, rows, context, positions);
   const counted = wanted.find((column) => column.autoIncrements);
   const others = wanted.filter((column) => column !== counted);
   const unknownKey = others.find((column) => column.spec.primaryKey);

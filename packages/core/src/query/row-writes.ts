@@ -1,5 +1,6 @@
 import { driverValues } from '../dialects/compiler';
 import type { Dialect } from '../dialects/dialect';
+import { InvalidValueError } from '../errors/errors';
 import { atPosition } from '../errors/misfit';
 import type { Context } from '../execution/context';
 import type { Result } from '../execution/driver';
@@ -41,9 +42,36 @@ function* chunksOf(rows: readonly Cells[], mostRows: number, mostBytes: number):
   yield rows.slice(start);
 }
 
+/** `flatMap` is several times slower. */
+function flattened(rows: readonly Cells[], columns: readonly ColumnModel[]): unknown[] {
+  const values: unknown[] = [];
+  for (const cells of rows) for (const { index } of columns) values.push(cells[index]);
+  return values;
+}
+
+/** A codec may refuse a value that its column's check let through. Encoding row by row finds out whose it is. */
+function refuseFirstMisfit(
+  shape: RowShape,
+  rows: readonly Cells[],
+  positions: readonly number[],
+  context: Context,
+): void {
+  const { statement, extra } = rowStatement(shape, 1, context);
+  const columns = columnsOf(shape);
+  rows.forEach((cells, i) => {
+    try {
+      driverValues(statement, flattened([cells], columns).concat(extra), context.scopes);
+    } catch (error) {
+      throw atPosition(positions[i]!, error);
+    }
+  });
+}
+
 export interface RowOptions {
   /** Where each row stood in the user's input. */
   readonly positions?: readonly number[] | undefined;
+  /** Writes this many rows with each statement, where the dialect would write one. */
+  readonly rowsAtOnce?: number;
   /** Called after each statement, with the rows that it wrote. */
   readonly onResult?: (result: Result, rows: readonly Cells[]) => void | Promise<void>;
 }
@@ -56,13 +84,12 @@ export async function writeRows(
   shape: RowShape,
   rows: readonly Cells[],
   context: Context,
-  { positions, onResult }: RowOptions = {},
+  { positions, rowsAtOnce, onResult }: RowOptions = {},
 ): Promise<number> {
   const { executor } = context;
   const { dialect } = executor;
   const columns = columnsOf(shape);
-  const valuesOf = (cells: Cells): unknown[] => columns.map((column) => cells[column.index]);
-  const mode = rows.length === 1 ? 'each' : batching(dialect, columns);
+  const mode = rows.length === 1 ? 'each' : rowsAtOnce ? 'rows' : batching(dialect, columns);
   const perRow =
     shape.kind === 'update'
       ? (shape.set.length + 1) * (shape.key.length + 1) + shape.guard.length
@@ -70,29 +97,30 @@ export async function writeRows(
   const mostRows =
     mode === 'arrays'
       ? MOST_ROWS.arrays
-      : Math.min(MOST_ROWS[shape.kind], Math.floor((dialect.maxParameters - 1000) / perRow));
+      : Math.min(rowsAtOnce ?? MOST_ROWS[shape.kind], Math.floor((dialect.maxParameters - 1000) / perRow));
   let count = 0;
   for (const chunk of mode === 'each'
     ? [rows]
     : chunksOf(rows, mostRows, mode === 'arrays' ? 16 * MOST_BYTES : MOST_BYTES)) {
     const form: Form = mode === 'each' ? 1 : mode === 'arrays' ? 'arrays' : chunk.length;
     const { statement, extra } = rowStatement(shape, form, context);
-    const encode = (cells: Cells, i: number): unknown[] => {
-      try {
-        return driverValues(
-          statement,
-          extra.length === 0 ? valuesOf(cells) : [...valuesOf(cells), ...extra],
-          context.scopes,
-        );
-      } catch (error) {
-        throw positions ? atPosition(positions[i]!, error) : error;
-      }
-    };
     const together = (): unknown[] =>
-      form === 'arrays' ? columns.map((column) => chunk.map((cells) => cells[column.index])) : chunk.flatMap(valuesOf);
-    const result = await (mode === 'each'
-      ? executor.runEach(statement, chunk.map(encode), context)
-      : executor.run(statement, [...together(), ...extra], context));
+      form === 'arrays'
+        ? columns.map((column) => chunk.map((cells) => cells[column.index]))
+        : flattened(chunk, columns);
+    let result: Result;
+    try {
+      result = await (mode === 'each'
+        ? executor.runEach(
+            statement,
+            chunk.map((cells) => driverValues(statement, flattened([cells], columns).concat(extra), context.scopes)),
+            context,
+          )
+        : executor.run(statement, together().concat(extra), context));
+    } catch (error) {
+      if (positions && error instanceof InvalidValueError) refuseFirstMisfit(shape, rows, positions, context);
+      throw error;
+    }
     count += result.count;
     if (onResult) await onResult(result, chunk);
   }

@@ -113,6 +113,16 @@ describeEachDriver('batches', (driver) => {
     expect(await stored()).toBe(0);
   });
 
+  test('a value that only this database cannot hold is reported with its position too', async () => {
+    const Amounts = table('amount', (t) => ({ value: t.decimal() }));
+    await h.db.createTables(Amounts);
+    const amounts = Array.from({ length: 700 }, (_, i) => ({ value: i === 650 ? `0.${'7'.repeat(40)}` : '1' }));
+    const insert = h.db.batchInsert(Amounts, amounts);
+    if (driver.dialect === 'postgres') return expect(insert).resolves.toBe(700);
+    await expect(insert).rejects.toMatchObject({ name: 'InvalidValueError', position: 650, property: 'value' });
+    expect(await h.db.from(Amounts).count()).toBe(0);
+  });
+
   test('a failure of the database, the source or onProgress stores nothing and closes the source', async () => {
     let closed = 0;
     async function* source(change?: (i: number) => object) {

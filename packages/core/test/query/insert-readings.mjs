@@ -8,9 +8,9 @@ const { Database, table } = await createJiti(import.meta.url).import('../../src/
 const Readings = table('reading', (t) => ({ id: t.int().primaryKey(), note: t.varchar() }));
 const db = await Database.connect(JSON.parse(process.argv[2]));
 
-// The notes alone come to 200 MB, so they cannot all be kept.
+// With their notes, all the rows together would not fit.
 function* readings() {
-  for (let id = 0; id < 1_000_000; id++) yield { id, note: Buffer.alloc(200, String(id)).toString() };
+  for (let id = 0; id < 1_000_000; id++) yield { id, note: Buffer.alloc(128, String(id)).toString() };
 }
 
 const progress = [];

@@ -15,6 +15,7 @@ import {
 } from '../standard-sql';
 import { sqliteCodecs } from './codecs';
 import { translateSqliteError } from './errors';
+import { ascendingKeySql } from './rowid';
 import { referrersSql } from './referrers';
 
 const SQLITE = { label: 'SQLite' };
@@ -180,6 +181,7 @@ export function sqliteDialect(driver: 'better-sqlite3' | 'sqlite3'): Dialect {
     recursionPrefix: '',
     batching: 'each',
     keyStepSql: undefined,
+    ascendingKeySql,
     noLimit: 'limit -1',
     explain: 'explain query plan',
     locksRows: false,
