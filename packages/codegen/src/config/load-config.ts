@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { GenerationError } from '../errors';
 import type { SluiceConfig } from './config';
+import { lowerDecorators } from './lower-decorators';
 
 const NAMES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((extension) => `sluice.config.${extension}`);
 
@@ -27,7 +28,14 @@ export async function loadConfig(path?: string): Promise<LoadedConfig> {
   if (file === undefined) return { config: {}, file, folder: process.cwd() };
   if (!existsSync(file)) throw new GenerationError(`There is no configuration file ${file}.`);
   const { createJiti } = await import('jiti');
-  const jiti = createJiti(file, { moduleCache: false, interopDefault: true });
+  const plain = createJiti(file, { fsCache: false });
+  const jiti = createJiti(file, {
+    fsCache: false,
+    moduleCache: false,
+    transform: (input) => ({
+      code: plain.transform({ ...input, source: lowerDecorators(input.source, input.filename ?? '') }),
+    }),
+  });
   const config = await jiti.import<unknown>(file, { default: true }).catch((cause: unknown) => {
     const reason = cause instanceof Error ? cause.message : String(cause);
     throw new GenerationError(`Cannot load ${file}: ${reason.replace(/\s*\n\s*/g, ' ')}`, { cause });

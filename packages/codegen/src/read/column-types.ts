@@ -37,6 +37,9 @@ function sized(kind: Kind, options: Options, { label, node }: SourceProperty): T
   const sqlType = options.text('sqlType');
   if (kind === 'custom' && sqlType === undefined) throw faultAt(node, `${label} is of type custom. Give its sqlType.`);
   const [length, precision, scale] = ['length', 'precision', 'scale'].map((name) => options.count(name));
+  if (length === 0) throw options.get('length')!.fault('length must be at least 1.');
+  if (precision !== undefined && precision < Math.max(1, scale ?? 0))
+    throw options.get('precision')!.fault('precision must be at least 1, and at least the scale.');
   return { kind, length, precision, scale, sqlType, storedAs: options.oneOf('storedAs', SPELLINGS) };
 }
 
@@ -157,7 +160,10 @@ function plainType(
   const fault = (remedy: string): Error =>
     faultAt(property.node, `${property.label} has the type ${checker.typeToString(type)}, ${remedy}.`);
   if (type.flags & ts.TypeFlags.Any)
-    throw fault('which says nothing or is not found. Import or declare its type, or use unknown for JSON');
+    throw faultAt(
+      property.node,
+      `The type of ${property.label} is any, or is not found. Import or declare it, or use unknown for JSON.`,
+    );
   if (!shape || !kind || (kind === 'json' && !fitsJson(type, checker)))
     throw fault('which no column holds as it is. Give it a converter, or mark it @ignore');
   if (kind === 'json') return { ...sized(kind, options, property), valueType };

@@ -1,5 +1,5 @@
 import ts from 'typescript';
-import type { Code, ColumnDefinition, TypeDefinition } from '../emit/definitions';
+import type { ColumnDefinition, TypeDefinition } from '../emit/definitions';
 import { access, literal } from '../emit/syntax';
 import { COLUMN_FLAGS } from './annotations';
 import type { SourceProperty } from './entities';
@@ -7,7 +7,7 @@ import { faultAt } from './faults';
 import { Options } from './options';
 import type { Project } from './project';
 import { importOf } from './symbols';
-import { enumOf, KINDS, type Kind } from './value-shapes';
+import { enumOf, KINDS, type Kind, membersOf } from './value-shapes';
 
 type Modifiers = Omit<ColumnDefinition, 'kind' | 'key' | 'name' | 'type'>;
 
@@ -26,7 +26,6 @@ function parsedJson(text: string): unknown {
 
 /** A tag's text as a value of the column's type, or `undefined`. */
 function parsed(text: string, type: TypeDefinition): unknown {
-  if (type.members) return type.members.find((member) => String(member) === text);
   if (type.kind === 'long' && !type.asNumber) return /^-?\d+$/.test(text) ? BigInt(text) : undefined;
   if (isOf(KINDS.string, type)) return text;
   if (type.kind === 'timestamp')
@@ -59,20 +58,22 @@ function defaultOf(
   }
   const text = option.value;
   if (typeof text !== 'string') throw option.fault('Give the default a value: default=0.');
-  if (type.transform)
+  // Without a valueType, a transform only narrows the column's own type.
+  if (type.transform && type.valueType)
     throw option.fault(`A tag cannot spell a default for the converted ${property.label}. Set it in your code.`);
   if (type.kind === 'timestamp' && /^now(\(\))?$/.test(text))
     return { code: [{ name: 'now', from: 'sluice-orm' }, '()'] };
+  const members = type.kind === 'json' ? undefined : membersOf(property.type)?.sort();
   const member = enumMember(text, property, project);
-  const value = member ?? parsed(text, type);
+  const value = member ?? (members ? members.find((each) => String(each) === text) : parsed(text, type));
   if (value === undefined) {
-    const wanted = type.members ? `one of ${type.members.join(', ')}` : `a value of type ${type.kind}`;
+    const wanted = members ? `one of ${members.join(', ')}` : `a value of type ${type.kind}`;
     throw option.fault(`${text} cannot be the default of ${property.label}. Give ${wanted}.`);
   }
-  if (!type.enum) return { value };
-  const isImported = !Array.isArray(type.enum);
-  const code: Code = isImported && member !== undefined ? [type.enum, access(text)] : `${literal(value)} as never`;
-  return { code };
+  if (!type.enum && !type.transform) return { value };
+  const isImported = type.enum !== undefined && !Array.isArray(type.enum);
+  // A literal is not assignable to an enum or a branded type.
+  return { code: isImported && member !== undefined ? [type.enum, access(text)] : `${literal(value)} as never` };
 }
 
 export function modifiersOf(property: SourceProperty, type: TypeDefinition, project: Project): Modifiers {

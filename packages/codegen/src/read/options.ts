@@ -45,6 +45,15 @@ export function optionsIn(given: ts.Expression, checker: ts.TypeChecker): [strin
   });
 }
 
+/** A re-export counts, since an import that only a tag uses would be reported as unused. */
+function symbolNamed(name: string, at: ts.Node, checker: ts.TypeChecker): ts.Symbol | undefined {
+  const module = checker.getSymbolAtLocation(at.getSourceFile());
+  return (
+    checker.resolveName(name, at, ts.SymbolFlags.Value | ts.SymbolFlags.Alias, true) ??
+    (module && checker.tryGetMemberInModuleExports(name, module))
+  );
+}
+
 /** Options by name, each checked as it is read. */
 export class Options {
   private readonly given: ReadonlyMap<string, Option>;
@@ -93,11 +102,12 @@ export class Options {
     if (!option) return undefined;
     const { expression } = option;
     const symbol = !expression
-      ? checker.resolveName(this.text(name)!, at, ts.SymbolFlags.Value | ts.SymbolFlags.Alias, true)
+      ? symbolNamed(this.text(name)!, at, checker)
       : ts.isShorthandPropertyAssignment(expression.parent)
         ? checker.getShorthandAssignmentValueSymbol(expression.parent)
         : checker.getSymbolAtLocation(expression);
-    if (!symbol) throw option.fault(`${name} must name an exported value that this file declares or imports.`);
+    if (!symbol)
+      throw option.fault(`${name} must name an exported value that this file declares, imports or re-exports.`);
     return symbol;
   }
 

@@ -86,9 +86,7 @@ export function openProject(config: GenerateConfig, folder: string, onRead?: (pa
     ts.resolveModuleName(moduleOf(reference), join(folder, 'sluice.config.ts'), options, host).resolvedModule
       ?.resolvedFileName;
 
-  const paths = sourcePaths(config, folder).filter((path) =>
-    /@(\w+\.)?table\b|sluice-orm\/decorators/i.test(read(path) ?? ''),
-  );
+  const paths = sourcePaths(config, folder).filter((path) => /\btable\b/i.test(read(path) ?? ''));
   const converters = [
     ...Object.values(config.converters ?? {}),
     ...(config.enumConverter ? [config.enumConverter] : []),

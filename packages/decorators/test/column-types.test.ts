@@ -1,0 +1,82 @@
+import 'reflect-metadata';
+import { typeCheck } from '@sluice-orm/testkit';
+import { describeTable, UsageError } from 'sluice-orm';
+import { tableOf } from 'sluice-orm/decorators';
+import { compile, type MODES } from './fixtures/compile';
+
+function classWith(members: string, mode: keyof typeof MODES): any {
+  return compile(
+    `import { Column, HasMany, Ignore, PrimaryKey, References, Table } from 'sluice-orm/decorators';
+    enum Level { Low = 'low' }
+    class Plain {}
+    @Table() class Parent { @PrimaryKey({ type: 'uuid' }) code!: string }
+    @Table({ schema: 'shop' }) export class InvoiceLine { ${members} }
+    @Table() class Child { @References(() => InvoiceLine) a!: InvoiceLine; @References(() => InvoiceLine) b!: InvoiceLine }`,
+    mode,
+  ).InvoiceLine;
+}
+
+test('types come from emitDecoratorMetadata, unless one is given', () => {
+  const table = tableOf(
+    classWith(
+      `@PrimaryKey() id!: number; @Column() a!: string; @Column() b!: boolean; @Column() c!: bigint; @Column() d!: Date;
+      @Column() e!: Uint8Array; @Column({ type: 'double' }) f!: number; @Column({ members: Level }) g!: Level;
+      @Column({ type: 'long' }) h!: number; @Column({ type: 'json' }) i!: object; @References() parent!: Parent;
+      @Column({ type: 'array', element: 'int' }) j!: number[]; @Column({ type: 'custom', sqlType: 'inet' }) k!: string;`,
+      'metadata',
+    ),
+  );
+  const { name, schema, columns } = describeTable(table);
+  expect([schema, name]).toEqual(['shop', 'invoice_line']);
+  expect(columns.map(({ name, type }) => `${name} ${type.kind}`).join(', ')).toBe(
+    'id int, a varchar, b boolean, c long, d timestamp, e blob, f double, g enum, h long, i json, parent_code uuid, j array, k custom',
+  );
+});
+
+test.each<[keyof typeof MODES, string, RegExp]>([
+  [
+    'standard',
+    '@Column() x!: string',
+    /^InvoiceLine.x: Its column type is unknown. There is no metadata.*type: 'varchar'/,
+  ],
+  ['legacy', '@Column() x!: string', /^InvoiceLine.x: .*There is no metadata/],
+  ['metadata', '@Column() x!: string | null', /^InvoiceLine.x: .*says only Object/],
+  ['standard', '@References() x!: Parent', /^InvoiceLine.x: .*Name it/],
+  ['standard', '@References(() => Plain) x!: Plain', /^InvoiceLine.x: It refers to Plain, which has no @Table/],
+  ['standard', '@References(() => Child) x!: Child', /^InvoiceLine.x: .*no @PrimaryKey/],
+  ['standard', '@References(() => undefined) x!: Child', /^InvoiceLine.x: .*not defined yet/],
+  ['standard', '@PrimaryKey() @References(() => InvoiceLine) x!: InvoiceLine', /refers back to itself/],
+  ['standard', '@HasMany(() => Child) x?: Child[]', /^InvoiceLine.x: .*more than once. Choose: \{ by: 'a' \}/],
+  ['standard', '@HasMany(() => Parent) x?: Parent[]', /Parent has no reference to InvoiceLine/],
+  ['standard', "@Column({ type: 'string' }) x!: string", /^InvoiceLine.x: There is no column type string/],
+  ['standard', "@Column({ type: 'enum' }) x!: string", /needs the option members/],
+  [
+    'standard',
+    "@Column({ type: 'int' }) id!: number; x = 1",
+    /^InvoiceLine.x has no decorator. Add @Column or @Ignore/,
+  ],
+  [
+    'standard',
+    "@Column({ type: 'int' }) a = 1; @Column({ type: 'int', propertyName: 'a' }) x = 1",
+    /already has the key a/,
+  ],
+  ['standard', "@Column({ type: 'int' }) #x = 1", /#x cannot be stored/],
+  ['legacy', "@Column({ type: 'int' }) static x = 1", /x cannot be stored/],
+])('under %s decorators, %s is refused', (mode, members, message) => {
+  const declare = (): unknown => tableOf(classWith(members, mode));
+  expect(declare).toThrow(UsageError);
+  expect(declare).toThrow(message);
+});
+
+test('a subclass needs its own @Table, and hints must be true', () => {
+  const Base = classWith("@PrimaryKey({ type: 'int' }) code = 1", 'standard');
+  expect(() => tableOf(class Sub extends Base {})).toThrow('Sub has no @Table');
+  expect(tableOf(Base, { primaryKey: ['code'] })).toBe(tableOf(Base));
+  expect(() => tableOf(Base, { primaryKey: ['id'] })).toThrow('is [code], not [id]');
+  expect(() => tableOf<any, any>(Base, { columns: { code: 'other' } })).toThrow('The hint for InvoiceLine.code');
+  expect(() => tableOf<any, any>(Base, { columns: { code: false } })).toThrow('The hint for InvoiceLine.code');
+});
+
+test('tables are typed', () => {
+  expect(typeCheck([`${__dirname}/table-of.types.ts`])).toEqual([]);
+});
