@@ -79,6 +79,20 @@ describeEachDriver('relations of classes, with 64-bit and binary keys', (driver)
     expect(root.children[1]!.parent).toBe(root);
   });
 
+  test('keep their keys through a stream', async () => {
+    const streamed: unknown[] = [];
+    for await (const upload of h.db
+      .sequenceOf(Uploads)
+      .sortedBy((u) => u.id)
+      .include('revisions')
+      .stream({ chunkSize: 1 }))
+      streamed.push([[...upload.id], upload.folder.id, upload.revisions.length]);
+    expect(streamed).toEqual([
+      [[0, 0], ROOT + 2n, 0],
+      [[255, 0], ROOT + 2n, 1],
+    ]);
+  });
+
   test('are loaded later, and used in conditions', async () => {
     const b = await h.db
       .sequenceOf(Folders)

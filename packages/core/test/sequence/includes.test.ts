@@ -268,6 +268,11 @@ describeEachDriver('relations', (driver) => {
       );
     });
 
+    test('cannot lock members and limit them too', async () => {
+      const both = authors().include('books', (s) => s.locking().take(1));
+      await expect(h.db.useTransaction(() => both.toList())).rejects.toThrow('cannot both lock');
+    });
+
     test('says what cannot be included', () => {
       expect(() => authors().include('name' as never)).toThrow('neither a reference nor a relation');
       expect(() => authors().include('books', () => undefined as never)).toThrow(UsageError);

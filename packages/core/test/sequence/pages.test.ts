@@ -122,6 +122,18 @@ describeEachDriver('pages', (driver) => {
     expect(h.events).toEqual([]);
   });
 
+  test('a table without a key has offset pages, but no cursors', async () => {
+    const Jobs = table('t_employee', entity<Entity & { job: string }>('Job'), (t) => ({ job: t.varchar() }));
+    const jobs = h.db.sequenceOf(Jobs);
+    expect(await jobs.sortedBy((j) => j.job).page({ page: 2, size: 3 })).toMatchObject({
+      items: [{ job: 'trainee' }],
+      total: 4,
+    });
+    await expect(jobs.cursorPage({ size: 1 })).rejects.toThrow('no primary key, which cursorPage needs');
+    await expect(jobs.last()).rejects.toThrow('no primary key');
+    await expect(jobs.take(1).clear()).rejects.toThrow('no primary key');
+  });
+
   test('a cursor page seeks, with no offset and no count', async () => {
     const sorted = employees()
       .filterColumns((e) => e.name)

@@ -1,6 +1,15 @@
 import { Readable } from 'node:stream';
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { Database, DatabaseError, type EntitySequence, InvalidValueError, QueryAbortedError, sql } from 'sluice-orm';
+import {
+  cte,
+  Database,
+  DatabaseError,
+  type EntitySequence,
+  from,
+  InvalidValueError,
+  QueryAbortedError,
+  sql,
+} from 'sluice-orm';
 import { companyTables, Department, Departments, Employees, seedCompany } from '../fixtures/company';
 import { useDatabase } from '../fixtures/harness';
 
@@ -29,6 +38,15 @@ describeEachDriver('a stream', (driver) => {
     expect(await all(employees().take(0).stream())).toEqual([]);
     expect(await Readable.from(employees().stream({ chunkSize: 3 })).toArray()).toEqual(await employees().toList());
     await expect(all(employees().stream({ chunkSize: 0 }))).rejects.toThrow(InvalidValueError);
+  });
+
+  test('reads a query that starts with a CTE', async () => {
+    const paid = cte('paid', from(Employees).where(Employees.salary.gt(50n)).select({ name: Employees.name }));
+    expect(await all(h.db.from(paid).select(paid.name).orderBy(paid.name.desc()).stream({ chunkSize: 2 }))).toEqual([
+      'dan',
+      'cleo',
+      'ada',
+    ]);
   });
 
   test('allows queries, flushes and other streams in its loop, and reads one snapshot', async () => {
