@@ -10,7 +10,13 @@ export type { Changes, Entity, EntityData, EntityType } from './schema/entity-ty
 
 export { aliased, table } from './schema/table';
 export { types, type ColumnTypes, type TableTypes } from './schema/column-types';
-export { describeTable, type TableDescription } from './schema/describe';
+export {
+  describeTable,
+  type ColumnDescription,
+  type ForeignKeyDescription,
+  type TableDescription,
+  type TypeDescription,
+} from './schema/describe';
 export type { ColumnBuilder, ForeignKeyAction, RelationBuilder } from './schema/column-builder';
 export type { Binding } from './schema/binding-types';
 export type { Fields, FieldsOf } from './schema/field-types';
@@ -84,7 +90,7 @@ export type { Ordering } from './expression/ordering';
 export type { Predicate } from './expression/predicate';
 export type { Subquery, Typed } from './expression/typed';
 
-export { from, type Query } from './query/query';
+export { from, type Query, type QueryFrom } from './query/query';
 export { cte, recursiveCte, type DerivedTable } from './query/derived';
 export type { BatchOptions } from './query/batches';
 export type { CursorPage } from './query/keyset';
@@ -93,6 +99,7 @@ export type { Page } from './query/offset-page';
 export type { UpsertOptions } from './query/upsert';
 
 export type { EntitySequence } from './sequence/entity-sequence';
+export type { PreparedSequence } from './sequence/prepared-sequence';
 export type { Grouping } from './sequence/grouping';
 export type { Loaded, Refinement } from './sequence/include-types';
 
@@ -130,4 +137,3 @@ export {
 export * from './database/schema-tools';
 export * from './database/transactional';
 export * from './database/input-validation';
-export type { PreparedSequence } from './sequence/prepared-sequence';
