@@ -37,9 +37,10 @@ function databaseOf(instance: unknown, given: TransactionalOptions['db'], method
 export function Transactional<This = never>({ db, ...options }: TransactionalOptions<This> = {}): AsyncMethodDecorator {
   function wrap(method: unknown): unknown {
     if (typeof method !== 'function') throw new UsageError('@Transactional() decorates methods only.');
-    const { name, length } = method;
+    const original = method as (this: unknown, ...args: unknown[]) => unknown;
+    const { name, length } = original;
     async function transactional(this: unknown, ...args: unknown[]): Promise<unknown> {
-      return databaseOf(this, db, name).unitOfWork((): unknown => method.apply(this, args), options);
+      return databaseOf(this, db, name).unitOfWork(() => original.apply(this, args), options);
     }
     return Object.defineProperties(transactional, { name: { value: name }, length: { value: length } });
   }

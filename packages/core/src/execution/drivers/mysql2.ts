@@ -18,20 +18,24 @@ type Callback = (error: Error | null, answer: Answer) => void;
 
 interface MysqlConnection extends Connection, EventEmitter {
   threadId: number;
+  config: { typeCast?: unknown };
   stream: { destroy(error: Error): void };
   query(options: object, callback: Callback): void;
   execute(options: object, values: readonly unknown[], callback?: Callback): EventEmitter;
   unprepare(options: object): void;
 }
 
+const castAsDefault = (_field: unknown, next: () => unknown): unknown => next();
+
 /** Overrides whatever the application configured, so that values arrive the same everywhere. */
-function optionsFor(sql: string): object {
+function optionsFor({ config }: MysqlConnection, sql: string): object {
   return {
     sql,
     rowsAsArray: true,
     nestTables: false,
     namedPlaceholders: false,
-    typeCast: true,
+    // A function on the connection wins over `true`.
+    typeCast: typeof config.typeCast === 'function' ? castAsDefault : true,
     dateStrings: true,
     supportBigNumbers: true,
     bigNumberStrings: true,
@@ -54,7 +58,7 @@ function settle(start: (callback: Callback) => void): Promise<Result> {
 }
 
 const query = (connection: MysqlConnection, sql: string): Promise<Result> =>
-  settle((callback) => connection.query(optionsFor(sql), callback));
+  settle((callback) => connection.query(optionsFor(connection, sql), callback));
 
 const stateOf = perConnection((connection: MysqlConnection) => ({
   inUtc: false,
@@ -63,7 +67,7 @@ const stateOf = perConnection((connection: MysqlConnection) => ({
 
 function prepared(connection: MysqlConnection, { sql }: Statement): object {
   const cache = stateOf(connection).prepared;
-  return cache.get(sql) ?? cache.set(sql, optionsFor(sql));
+  return cache.get(sql) ?? cache.set(sql, optionsFor(connection, sql));
 }
 
 function scan(

@@ -102,7 +102,7 @@ const statementsOf = perConnection((connection: PgConnection) => new Statements(
 
 /** A prepared statement keeps the types of its result and of its parameters, which a changed column may not have. */
 function isTypeMismatch({ code = '', routine, where = '' }: DriverError): boolean {
-  const isAboutParameter = code.startsWith('22') && /\$\d/.test(where);
+  const isAboutParameter = /^(22|08P01)/.test(code) && /\$\d/.test(where);
   return routine === 'RevalidateCachedQuery' || code === '42804' || code === '42883' || isAboutParameter;
 }
 
