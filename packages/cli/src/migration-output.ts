@@ -30,9 +30,11 @@ export function progressPrinter(verb: string, dryRun: boolean | undefined): (pro
 /** There is no default answer, since a wrong "no" drops a column. */
 export async function askAboutRename({ from, to }: PossibleRename): Promise<boolean> {
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  const closed = new AbortController();
+  terminal.once('close', () => closed.abort());
   try {
     for (;;) {
-      const answer = (await terminal.question(`Was ${from} renamed to ${to}? (y/n) `)).trim();
+      const answer = (await terminal.question(`Was ${from} renamed to ${to}? (y/n) `, closed)).trim();
       if (/^(y|yes|n|no)$/i.test(answer)) return /^y/i.test(answer);
     }
   } finally {

@@ -5,6 +5,8 @@ type Declared = NonNullable<ReturnType<Ddl['schemaOf']>>;
 export type Column = Declared['columns'][number] & {
   /** For a PostgreSQL domain, the type under it. */
   readonly baseType?: string | undefined;
+  /** The default as the database shows it, where that is another spelling of `default`. */
+  readonly shownDefault?: string | undefined;
   /** Its default draws on a sequence that is dropped with it. */
   readonly ownsSequence?: boolean;
   /** SQLite fills it when no value is given, with or without AUTOINCREMENT. */

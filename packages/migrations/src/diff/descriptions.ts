@@ -42,7 +42,7 @@ function describeColumn(
   return [
     differs('type') && step(`change the type of ${subject} from ${before.type} to ${after.type}`, !holdsAll(to, from)),
     differs('nullable') && step(`make ${subject} ${after.nullable ? 'nullable' : 'not null'}`, !after.nullable),
-    differs('default') &&
+    before.default !== (after.shownDefault ?? after.default) &&
       step(`change the default of ${subject} from ${before.default ?? 'none'} to ${after.default ?? 'none'}`),
     differs('autoIncrement') && step(`${after.autoIncrement ? 'start' : 'stop'} generating ${subject}`),
     differs('computed') && step(computing, before.computed === undefined),

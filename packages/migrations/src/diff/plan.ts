@@ -19,6 +19,8 @@ export interface Plan {
   readonly renames: readonly Rename[];
   readonly change: SchemaChange;
   readonly views: Difference<Table>;
+  /** What the database calls its primary keys. */
+  readonly keyNames: ReadonlySet<string | undefined>;
 }
 
 function enumsOf(tables: readonly DeclaredTable[], live: Catalog['enums']): Catalog['enums'] {
@@ -134,5 +136,10 @@ export async function planFor(
     renaming.tables.filter((table) => !isManaged(table)),
     change,
   );
-  return { renames: renaming.renames, change, views: await viewChanges(session, wanted, live.tables, change) };
+  return {
+    renames: renaming.renames,
+    change,
+    keyNames: new Set(live.tables.map(({ primaryKeyName }) => primaryKeyName)),
+    views: await viewChanges(session, wanted, live.tables, change),
+  };
 }

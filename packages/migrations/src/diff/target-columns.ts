@@ -34,7 +34,7 @@ function signatureOf({ kind, length, precision, scale, sqlType, element }: Colum
 /** A column keeps its SQL type if Sluice would read that as it reads the declared one: `char(2)` serves a varchar. */
 function servesAs(live: Column, wanted: Column, declared: ColumnType, { session, before, after }: Comparison): boolean {
   const { dialect } = session;
-  if (sameSqlType(live.type, wanted.type, dialect)) return true;
+  if (sameSqlType(live.type || 'blob', wanted.type, dialect)) return true;
   if (innermost(declared).kind === 'custom') return false;
   const actual = readType(live.baseType ?? live.type, dialect, before);
   const expected = readType(wanted.type, dialect, after);
@@ -145,7 +145,11 @@ export async function targetColumns(live: Table, table: DeclaredTable, compariso
     const isSame = FACTS.every((fact) => column[fact] === old[fact]);
     const isKept = isSame && !isRetyped && (isLeftToDatabase || keepsComputed);
     if (!isKept && (old.computed ?? column.computed) !== undefined) recomputed.push(old.name);
-    columns.push(isKept ? old : column);
+    // MySQL shows some defaults imprecisely, so a column that is restated anyway gets the declared one.
+    const restates = session.dialect === 'mysql' && !isKept && !isLeftToDatabase;
+    columns.push(
+      isKept ? old : restates ? { ...column, default: wanted.default, shownDefault: column.default } : column,
+    );
   }
   return { columns, retyped: [...retyped, ...recomputed], recomputed };
 }

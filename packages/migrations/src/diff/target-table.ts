@@ -39,7 +39,7 @@ async function matched<T extends { readonly name: string }>(
   for (const item of wanted) {
     const candidates = [
       ...live.filter(({ name }) => name === item.name),
-      ...live.filter(({ name }) => !declaredNames.has(name)),
+      ...live.filter(({ name }) => !declaredNames.has(name) && !named(wanted, name)),
     ];
     let found: T | undefined;
     for (const old of candidates) if (!found && !result.includes(old) && (await isSame(old, item))) found = old;
@@ -88,12 +88,21 @@ export async function targetTable(wanted: DeclaredTable, comparison: TableCompar
   const gone = live.columns.map(({ name }) => name).filter((name) => !named(columns, name));
   const isUndisturbed = (sql: string | undefined): boolean => !mentions(sql, [...retyped, ...gone], dialect);
 
-  const indexes = await matched<Index>(wanted.indexes, live.indexes, comparison, async (old, index) => {
-    if (old.statement !== undefined && old.name !== index.name) return false;
-    const isAlike = old.unique === index.unique && old.fullText === index.fullText;
-    if (!isAlike || !sameList(old.columns, index.columns) || overlaps(old.columns, recomputed)) return false;
-    return isUndisturbed(old.where) && sameExpression(session, live, old.where, index.where);
-  });
+  // MySQL names the index that it makes for a foreign key after that key, which is no clash.
+  const isSupport = (name: string): boolean =>
+    sameList(named(wanted.foreignKeys, name)?.columns ?? [], named(live.indexes, name)?.columns ?? ['']);
+  const declaredNames = new Set([...comparison.declaredNames].filter((name) => !isSupport(name)));
+  const indexes = await matched<Index>(
+    wanted.indexes,
+    live.indexes,
+    { ...comparison, declaredNames },
+    async (old, index) => {
+      if (old.statement !== undefined && old.name !== index.name) return false;
+      const isAlike = old.unique === index.unique && old.fullText === index.fullText;
+      if (!isAlike || !sameList(old.columns, index.columns) || overlaps(old.columns, recomputed)) return false;
+      return isUndisturbed(old.where) && sameExpression(session, live, old.where, index.where);
+    },
+  );
   const undeclarableIndexes = live.indexes.filter(
     ({ name, statement }) =>
       statement !== undefined && !named(indexes, name) && !mentions(statement.replace(/^[^(]*/, ''), gone, dialect),

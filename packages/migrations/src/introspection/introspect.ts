@@ -76,13 +76,11 @@ function definitionOf(draft: Draft, drafts: readonly Draft[]): TableDefinition {
     checks: table.checks
       .filter((check) => !draft.columns.some((column) => column.check === check))
       .map(({ name, condition }, i) => ({ name: name || `${table.name}_check_${i + 1}`, sql: condition })),
-    foreignKeys: links
-      .filter(isListed)
-      .map(({ key }) => ({
-        ...optionsOf(key),
-        columns: keysOf(draft, key.columns),
-        targetColumns: counterpartsOf(key),
-      })),
+    foreignKeys: links.filter(isListed).map(({ key }) => ({
+      ...optionsOf(key),
+      columns: keysOf(draft, key.columns),
+      targetColumns: counterpartsOf(key),
+    })),
   };
 }
 

@@ -23,17 +23,17 @@ function stepSource(name: string, { steps, tools }: Script): string {
 }
 
 export function migrationSource(
-  { renames, change, views }: Plan,
+  { renames, change, views, keyNames }: Plan,
   differences: readonly SchemaDifference[],
   { ddl, dialect }: Session,
 ): { source: string; warnings: readonly string[] } {
-  const up = new Script(ddl, dialect, 'up');
+  const up = new Script(ddl, dialect, 'up', keyNames);
   for (const view of views.dropped.toReversed()) up.dropView(view);
   for (const rename of renames) up.rename(rename);
   ENGINES[dialect].write(up, change);
   for (const view of views.added) up.createView(view);
 
-  const down = new Script(ddl, dialect, 'down');
+  const down = new Script(ddl, dialect, 'down', keyNames);
   for (const view of views.added.toReversed()) down.dropView(view);
   ENGINES[dialect].write(down, schemaChange(change.after, change.before));
   for (const rename of renames.toReversed()) down.rename(reversed(rename));

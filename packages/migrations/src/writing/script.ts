@@ -14,6 +14,8 @@ import type { DialectName } from '../sql/tokens';
 import * as calls from './builder-calls';
 import { block, comment, enclosed, quoted } from './code';
 
+const LONGEST_NAME = 63;
+
 /** A column that is made again gets a counter of its own, as its sequence went with it. */
 const remade = (column: Column): Column =>
   column.ownsSequence ? { ...column, autoIncrement: true, default: undefined } : column;
@@ -28,6 +30,8 @@ export class Script {
     readonly ddl: Ddl,
     private readonly dialect: DialectName,
     private readonly direction: 'up' | 'down',
+    /** The names of the primary keys that exist. */
+    private readonly keyNames: ReadonlySet<string | undefined>,
   ) {}
 
   list(names: readonly string[]): string {
@@ -92,7 +96,10 @@ export class Script {
       ...(isSqlite ? table.foreignKeys.map(calls.foreignKeyCall) : []),
       ...(this.dialect === 'mysql' ? [`table.charset('utf8mb4');`] : []),
     ];
-    if (!this.build(table, built, 'createTable')) this.sql(this.ddl.createTable(table));
+    // knex names the key after its table, where PostgreSQL would find a name that is free.
+    const keyName = `${table.name}_pkey`;
+    const clashes = this.dialect === 'postgres' && (keyName.length > LONGEST_NAME || this.keyNames.has(keyName));
+    if (clashes || !this.build(table, built, 'createTable')) this.sql(this.ddl.createTable(table));
     const nameOf = ({ name, columns }: Index): string => name || [table.name, ...columns, 'unique'].join('_');
     this.createIndexes(
       table,

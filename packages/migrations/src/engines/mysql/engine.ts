@@ -51,8 +51,10 @@ export const mysql: Engine = {
 
   sameDefault: (session, a, b, { type }) =>
     unlessRefused(async () => {
-      const { columns } = await probe(session, [`a ${type} default ${a}`, `b ${type} default ${b}`]);
-      return defaultOf(columns[0]!) === defaultOf(columns[1]!);
+      const shown = async (sql: string): Promise<string | undefined> =>
+        defaultOf((await probe(session, [`a ${type} default ${sql}`])).columns[0]!);
+      const wanted = await shown(b);
+      return a === wanted || (await shown(a)) === wanted;
     }),
 
   sameExpression: (session, a, b, table) =>

@@ -1,0 +1,86 @@
+import { execFile } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { type AddressInfo, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const root = join(__dirname, '../../..');
+// The built command, which `npm test` brings up to date.
+const command = join(root, require(join(root, 'package.json')).bin.sluice);
+let folder: string;
+
+beforeEach(() => {
+  folder = mkdtempSync(join(tmpdir(), 'sluice-cli-'));
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(root, join(folder, 'node_modules/sluice-orm'));
+  writeFileSync(join(folder, 'package.json'), '{}');
+});
+afterEach(() => rmSync(folder, { recursive: true }));
+
+function sluice(...args: string[]): Promise<{ status: unknown; stdout: string; stderr: string }> {
+  const options = { cwd: folder, env: { ...process.env, DATABASE_URL: undefined } };
+  return new Promise((resolve) =>
+    execFile(process.execPath, [command, ...args], options, (error, stdout, stderr) =>
+      resolve({ status: error?.code ?? 0, stdout, stderr }),
+    ),
+  );
+}
+
+const declare = (columns: string): void =>
+  writeFileSync(
+    join(folder, 'tables.ts'),
+    `import { table } from 'sluice-orm';\nexport const Notes = table('notes', (t) => ({ id: t.int().primaryKey(), ${columns} }));`,
+  );
+const printing = (text: string, status = 0) => ({ status, stdout: expect.stringContaining(text) });
+
+test('takes a project from its first migration through a rename, and back', async () => {
+  writeFileSync(
+    join(folder, 'sluice.config.ts'),
+    `import * as tables from './tables';\nexport default { migrations: { database: 'sqlite:app.db', tables } };`,
+  );
+  declare('body: t.text()');
+  expect(await sluice('migrate', 'new', 'start')).toMatchObject(printing('create table notes'));
+  expect(await sluice('migrate', 'up', '--dry-run')).toMatchObject(printing('create table `notes`'));
+  expect(await sluice('migrate', 'check')).toMatchObject(printing('pending', 1));
+  expect(await sluice('migrate', 'up')).toMatchObject(printing('[1/1] Applying'));
+
+  declare('text: t.text()');
+  expect(await sluice('migrate', 'new', 'rename')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('--rename notes.body=text'),
+  });
+  expect(await sluice('migrate', 'new', 'rename', '--rename', 'notes.body=text')).toMatchObject(
+    printing('rename column'),
+  );
+  await sluice('migrate', 'up');
+  expect(await sluice('migrate', 'check', '--tables', 'tables.ts')).toMatchObject(printing('agrees with the tables'));
+  expect(await sluice('migrate', 'down')).toMatchObject(printing('Reverting'));
+  expect((await sluice('migrate', 'status')).stdout).toMatch(/^applied +\d+_start .*\npending +\d+_rename\n$/);
+
+  expect(await sluice('introspect', '--url', 'sqlite:app.db', '--out', 'found.ts')).toMatchObject(
+    printing('1 table(s)'),
+  );
+  expect(readFileSync(join(folder, 'found.ts'), 'utf8')).toContain('body: t.text()');
+}, 180_000);
+
+test('a wrong URL or an unreachable server is one line, without the password', async () => {
+  const server = createServer((socket) => socket.destroy()).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const address = `127.0.0.1:${(server.address() as AddressInfo).port}`;
+  const urls = ['postgres', 'mysql', 'oracle'].map((scheme) => `${scheme}://app:hunter2@${address}/app`);
+  try {
+    for (const url of [...urls, `postgres://app:hunter2/@${address}/app`, 'sqlite:typo.db']) {
+      const { status, stdout, stderr } = await sluice('introspect', '--url', url, '--out', 'found.ts');
+      expect({ status, stdout, stderr }).toEqual({
+        status: 1,
+        stdout: '',
+        stderr: expect.stringMatching(/^error: .*\n$/),
+      });
+      expect(stderr).not.toContain('hunter2');
+    }
+  } finally {
+    server.close();
+  }
+  expect(['typo.db', 'found.ts'].filter((name) => existsSync(join(folder, name)))).toEqual([]);
+}, 120_000);
