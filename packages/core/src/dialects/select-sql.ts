@@ -13,7 +13,9 @@ export function resultColumns({ nodes }: Outputs, renderer: Renderer): string[] 
   const { dialect } = renderer;
   return nodes.map((node, i) => {
     dialect.codec(node.type);
-    return dialect.output(node, renderer) + (dialect.labelsOutputs ? ` as ${dialect.quote(String(i))}` : '');
+    // mysql2 refuses a result column with a name such as `__proto__`, even where it gives rows as arrays.
+    const isLabelled = dialect.labelsOutputs || (node.kind === 'column' && node.name.startsWith('__'));
+    return dialect.output(node, renderer) + (isLabelled ? ` as ${dialect.quote(String(i))}` : '');
   });
 }
 

@@ -82,6 +82,8 @@ describeEachDriver('queries inside queries', (driver) => {
     );
     expect(rows).toEqual([150n, 300n, null]);
     expect(await h.db.from(p).where(p.pay.gt(200n)).toList()).toEqual([{ id: 2, pay: 300n }]);
+    const special = from(Employees).select({ __defineGetter__: Employees.id }).as('special');
+    expect(await h.db.from(special).select(special.__defineGetter__).toList()).toHaveLength(4);
     const odd = from(Employees).select({ 'a?"`. as b': Employees.hireDate }).where(Employees.id.eq(1)).as('x"`.?');
     expect(await h.db.from(odd).toList()).toEqual([{ 'a?"`. as b': '2018-01-01' }]);
   });
