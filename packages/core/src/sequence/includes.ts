@@ -6,6 +6,7 @@ import { notLoaded } from '../entity/proxy-entity';
 import { tryStateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import type { Context } from '../execution/context';
+import type { Row } from '../execution/driver';
 import { selectNode } from '../expression/select-node';
 import { type Cells, emptyCells } from '../query/automatic-columns';
 import { canonicalReader } from '../query/decoding';
@@ -73,16 +74,12 @@ async function includeRelation(
   const load = new Load(outer.store, context, outer.retains);
   const shared = new Map<unknown, EntityState>();
   const members: EntityState[] = [];
-  const foreignKeys = rows.map((row) => parentReaders.map((read) => read(row)));
-  const respelled = await parentSpellings(
-    link,
-    foreignKeys.filter((key) => !groups.has(identityOf(key))),
-    known,
-    context,
-  );
-  for (const [i, row] of rows.entries()) {
-    const foreignKey = identityOf(foreignKeys[i]!);
-    const group = groups.get(foreignKey) ?? groups.get(respelled.get(foreignKey));
+  const foreignKeyIn = (row: Row): unknown[] => parentReaders.map((read) => read(row));
+  const matched = rows.map((row) => groups.get(identityOf(foreignKeyIn(row))));
+  const respelled = await parentSpellings(link, rows.filter((_, i) => !matched[i]).map(foreignKeyIn), known, context);
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i]!;
+    const group = matched[i] ?? groups.get(respelled.get(identityOf(foreignKeyIn(row))));
     if (!group) continue;
     load.parent = relation.through ? undefined : { link, state: group.parent };
     let member = hydrate(row, load);

@@ -27,6 +27,9 @@ const labelOf = ({ link, name }: RelationProperty): string => `${link.target.lab
 const propertiesOf = perTable((table) => [...table.properties.values()]);
 const hasColumns = ({ kind }: Property): boolean => kind !== 'relation';
 
+/** False for a change that only a collection has asked for, by moving the entity. */
+const isOwnWrite = ({ intent, properties }: Change): boolean => intent !== 'change' || properties.length > 0;
+
 const TO_SAVE: Partial<Record<Status, Change['intent']>> = { adding: 'insert', deleting: 'delete', stored: 'change' };
 
 function sameRow(a: EntityState | undefined, b: EntityState | undefined): boolean {
@@ -37,7 +40,8 @@ function sameRow(a: EntityState | undefined, b: EntityState | undefined): boolea
 export class Gathering {
   private readonly changes = new Map<EntityState, Change>();
   private readonly joins: Change[] = [];
-  private readonly seen = new Set<EntityState>();
+  /** The entities that were visited and have nothing of their own to write. */
+  private readonly clean = new Set<EntityState>();
   private readonly queue: Request[];
   private readonly held = new SharedLists<Property>();
   private readonly written = new SharedLists<Property>();
@@ -72,10 +76,11 @@ export class Gathering {
 
   private visit({ state, table, intent: asked }: Request): void {
     const isRemoval = asked === 'delete' || asked === 'purge';
-    if (this.seen.has(state) && (!isRemoval || this.changes.get(state)?.action === 'delete')) return;
-    this.seen.add(state);
+    const earlier = this.changes.get(state);
+    const wasVisited = (earlier !== undefined && isOwnWrite(earlier)) || this.clean.has(state);
+    if (wasVisited && (!isRemoval || earlier?.action === 'delete')) return;
     const intent = asked === 'save' ? TO_SAVE[state.status] : asked;
-    if (intent === undefined) return;
+    if (intent === undefined) return void this.clean.add(state);
     table.requireWritable();
     state.pull();
     const isWhole = intent === 'insert' || intent === 'update';
@@ -84,7 +89,8 @@ export class Gathering {
       : state.changed();
     const change = new Change(table, intent, state);
     if (change.action !== 'delete') change.properties = this.written.filter(properties, hasColumns);
-    if (intent !== 'change' || change.properties.length > 0) this.changes.set(state, change);
+    if (isOwnWrite(change)) this.changes.set(state, change);
+    else this.clean.add(state);
     for (const property of properties) {
       if (property.kind === 'relation') this.visitRelation(state, property, isWhole, change.action === 'delete');
       else if (change.action !== 'delete' && property.kind !== 'value') this.visitReferent(state, property, table);
