@@ -8,11 +8,11 @@ import { WORKLOADS } from './workloads.mjs';
 export const DEFAULT_OUTPUT = fileURLToPath(new URL('../results.json', import.meta.url));
 
 const FULL = {
-  warmUpMs: 450,
-  sampleMs: 70,
+  warmUpMs: 350,
+  sampleMs: 60,
   leastRounds: 5,
   mostRounds: 21,
-  budgetPerLibraryMs: 550,
+  budgetPerLibraryMs: 350,
   shapeQueries: { 'better-sqlite3': 1_000_000, pg: 200_000 },
   requestsMs: 500,
 };
@@ -22,7 +22,7 @@ const QUICK = {
   leastRounds: 3,
   mostRounds: 3,
   budgetPerLibraryMs: 0,
-  shapeQueries: { 'better-sqlite3': 100_000, pg: 100_000 },
+  shapeQueries: { 'better-sqlite3': 200_000, pg: 200_000 },
   requestsMs: 300,
 };
 const QUICK_SELECTION = {

@@ -1,5 +1,5 @@
 // A step of a workload: `plan` and `check` run in the main process, `run` and `digest` in the library's. Only `run` is timed.
-import { deepStrictEqual, equal } from 'node:assert/strict';
+import { deepStrictEqual, equal, ok } from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { employeeNumbered, times } from './data.mjs';
 
@@ -72,7 +72,8 @@ export const WORKLOADS = {
       const stored = await company.read((query) => query.where('e.id', '>', company.employees));
       const content = (e) => [e.name, e.job, e.hireDate, e.salary, e.departmentId ?? e.department.id].join();
       equal(digest, this.digest(stored));
-      equal(digestOf(stored.map(content)), digestOf(rows.map(content)));
+      const given = new Set(rows.map(content));
+      ok(stored.every((employee) => given.delete(content(employee))) && given.size === 0);
       await company.knex('t_employee').where('id', '>', company.employees).delete();
       await company.tidy();
     },

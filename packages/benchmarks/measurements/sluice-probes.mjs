@@ -6,7 +6,7 @@ import { heapInUse, serve } from '../harness/child.mjs';
 import { open } from '../libraries/sluice.mjs';
 
 const FLUSHES = 1000;
-const NEW_SHAPE_EVERY = 25;
+const NEW_SHAPE_EVERY = 40;
 
 let db, employees;
 

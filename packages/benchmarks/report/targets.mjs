@@ -64,6 +64,7 @@ export function targetsTable({ databases, extras }) {
     ),
     ...extraTargets(extras),
   ].sort((a, b) => a.isMet - b.isMet);
+  if (targets.length === 0) return 'What was measured has no target.';
   const rows = targets.map(({ what, goal, measured, isMet }) => [
     what,
     goal,
