@@ -1,11 +1,13 @@
 import type { TYPES } from '../expression/typed';
 
 /**
- * A function that is called later, at the table's first use. Its result is declared `any` because TypeScript then
- * skips its body, which lets tables refer to each other and to themselves.
+ * A function that is called later, at the table's first use. Its result is `any`, so tables can refer to each other and
+ * to themselves. Given two signatures, TypeScript does not look into the body while it infers the table: with one, it
+ * follows table after table, and a large schema overflows its stack.
  */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any
-export type Deferred<Args extends unknown[] = []> = (...args: Args) => any;
+/* eslint-disable @typescript-eslint/no-explicit-any, @typescript-eslint/no-unused-vars */
+export type Deferred<Args extends unknown[] = []> = Args extends [] ? { (): any; <_>(): any } : (...args: Args) => any;
+/* eslint-enable */
 
 export type Leaf = string | number | bigint | boolean | Date | Uint8Array | readonly unknown[];
 

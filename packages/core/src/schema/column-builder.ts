@@ -151,7 +151,8 @@ export class ColumnBuilder<E, out T, out Flags = never, out Bindings = never> {
   ): ColumnBuilder<E, number | Extract<T, null>, Flags, Bindings> {
     if (this.spec.type.kind !== 'long' || this.spec.type.conversion)
       throw new UsageError('asNumber() is for long columns.');
-    return this.converting(LONG_AS_NUMBER);
+    // The `this` above is widened only to constrain the caller.
+    return (this as unknown as ColumnBuilder<E, T, Flags, Bindings>).converting(LONG_AS_NUMBER);
   }
 
   /** Converts to and from a type of your own. NULL passes through untouched. */
