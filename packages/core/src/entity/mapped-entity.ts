@@ -125,6 +125,13 @@ class MappedState extends EntityState {
         this.values[name] = held;
       this.holdMutable(name);
     }
+    for (const { name } of table.relations) {
+      if (this.values[name] !== undefined || read(instance, name) === undefined) continue;
+      // A field's initializer would pass for a collection that was loaded and is empty. One that stays is tracked.
+      if (trySet(instance, name, undefined)) continue;
+      this.values[name] = read(instance, name);
+      this.holdMutable(name);
+    }
     this.follow(instance, table, true);
   }
 

@@ -6,7 +6,7 @@ class School {
   id!: number;
   name = '';
   tags: string[] = [];
-  students?: Student[];
+  students?: Student[] = [];
 
   shout() {
     return this.name.toUpperCase();
@@ -89,6 +89,7 @@ describeEachDriver('entities of any class', (driver) => {
     const bob = await students().first((s) => s.school.name.eq('north').and(s.year.eq(2)));
     expect(bob).toBeInstanceOf(Student);
     expect([bob.name, bob.school.shout(), bob.mentor.id]).toEqual(['bob', 'NORTH', 1]);
+    expect(bob.school.students).toBeUndefined();
     expect(() => bob.mentor.name).toThrow(NotLoadedError);
 
     const mentored = await students()
@@ -162,6 +163,25 @@ describeEachDriver('entities of any class', (driver) => {
       north.students.push(new Student(undefined, 'cy', 1, north));
     });
     expect(await students().count()).toBe(3);
+  });
+
+  test('an immutable parent is made anew with its collection, which is tracked even where it was not loaded', async () => {
+    const frozen = mapped('Frozen', (row) => Object.freeze({ students: [], ...row }));
+    const FrozenSchools = table('school', frozen, (t) => ({
+      id: t.int().primaryKey(),
+      students: t.hasMany(() => Pupils.schoolId),
+    }));
+    const Pupils = table('student', mapped('Pupil'), (t) => ({
+      id: t.int().primaryKey().generated(),
+      name: t.varchar(),
+      year: t.int(),
+      schoolId: t.int(),
+    }));
+    await h.db.unitOfWork(async () =>
+      (await h.db.sequenceOf(FrozenSchools).first()).students.push({ name: 'cy', year: 1 }),
+    );
+    const north = await h.db.sequenceOf(FrozenSchools).include('students').first();
+    expect(north.students.map(({ name }) => name)).toEqual(['ann', 'bob', 'cy']);
   });
 
   test('a rollback restores instances', async () => {
