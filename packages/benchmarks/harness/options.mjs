@@ -17,7 +17,7 @@ const FULL = {
   requestsMs: 500,
 };
 const QUICK = {
-  warmUpMs: 200,
+  warmUpMs: 150,
   sampleMs: 0,
   leastRounds: 3,
   mostRounds: 3,

@@ -66,7 +66,8 @@ class Field {
     const libraries = [...this.workers.keys()].filter(
       (library) => LIBRARIES[library].workloads?.includes(name) ?? true,
     );
-    for (const library of libraries) await sample(library, warmUpMs);
+    // Code that runs once for each call is optimised only after thousands of calls.
+    for (const library of libraries) await sample(library, WORKLOADS[name].calls ? 2.5 * warmUpMs : warmUpMs);
     return interleave(libraries, (library) => sample(library, sampleMs), this.settings);
   }
 }
