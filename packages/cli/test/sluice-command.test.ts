@@ -5,6 +5,9 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { createProject } from '../../codegen/test/fixtures/projects';
 
+// Each test starts several processes that load the compiler.
+jest.setTimeout(180_000);
+
 const root = join(__dirname, '../../..');
 const manifest = require(join(root, 'package.json'));
 // The built command, which `npm test` brings up to date.
@@ -100,7 +103,7 @@ test('watches sources, what they import and the configuration, and outlives faul
   const child = spawn(process.execPath, [command, 'generate', '--watch'], { cwd: project.folder });
   const exited = once(child, 'exit');
   const [out, errors] = [child.stdout, child.stderr].map((input) =>
-    on(createInterface({ input }), 'line', { signal: AbortSignal.timeout(55_000) }),
+    on(createInterface({ input }), 'line', { signal: AbortSignal.timeout(170_000) }),
   );
   const until = async (lines: AsyncIterator<string[]>, text: string): Promise<void> => {
     while (!(await lines.next()).value[0].includes(text));

@@ -58,9 +58,9 @@ export function typedColumn(name: string, options: ColumnOptions, designType: un
   }
   const column = make(name, { ...converter, ...options, type }) as Builder;
   if (converter) return column.transform(converter.fromDb, converter.toDb);
-  return type === 'long' && nameOf(designType) === 'Number'
-    ? ((column as ColumnBuilder<never, bigint>).asNumber() as Builder)
-    : column;
+  if (type !== 'long' || nameOf(designType) !== 'Number') return column;
+  const asNumber: unknown = (column as ColumnBuilder<never, bigint>).asNumber();
+  return asNumber as Builder;
 }
 
 export function withModifiers(column: Builder, options: ColumnOptions): Builder {
