@@ -4,7 +4,7 @@ const { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } = requi
 const Module = require('node:module');
 const { join } = require('node:path');
 
-const cache = join(__dirname, '../../node_modules/.cache/sluice-testkit');
+const cache = join(module.path, '../../node_modules/.cache/sluice-testkit');
 const hidden = process.env.SLUICE_TEST_HIDDEN_PACKAGES?.split(',') ?? [];
 
 function compiled(fileName) {
@@ -27,7 +27,7 @@ Module._resolveFilename = function (request, ...rest) {
   if (hidden.includes(request))
     throw Object.assign(new Error(`Cannot find module '${request}'`), { code: 'MODULE_NOT_FOUND' });
   const own = /^sluice-orm(?:\/([a-z-]+))?$/.exec(request);
-  return resolve.call(this, own ? join(__dirname, '..', own[1] ?? 'core', 'src/index.ts') : request, ...rest);
+  return resolve.call(this, own ? join(module.path, '..', own[1] ?? 'core', 'src/index.ts') : request, ...rest);
 };
 
 // A test that is killed must not leave its programs running.

@@ -45,8 +45,8 @@ export function Transactional<This = never>({ db, ...options }: TransactionalOpt
     return Object.defineProperties(transactional, { name: { value: name }, length: { value: length } });
   }
 
-  return ((target: unknown, context: { kind: string } | PropertyKey, descriptor?: PropertyDescriptor) => {
+  return (target: unknown, context: { kind: string } | PropertyKey, descriptor?: PropertyDescriptor) => {
     if (typeof context === 'object') return wrap(context.kind === 'method' ? target : undefined);
     return { ...descriptor, value: wrap(descriptor?.value) };
-  }) as AsyncMethodDecorator;
+  };
 }

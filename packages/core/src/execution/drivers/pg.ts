@@ -32,6 +32,15 @@ interface Prepared {
   ranIn: number;
 }
 
+const keys = new WeakMap<Statement, string>();
+
+/** Two definitions of a table may give the same SQL, and the server would read a value as the other one's type. */
+function keyOf(statement: Statement): string {
+  let key = keys.get(statement);
+  if (!key) keys.set(statement, (key = `${[...(statement.tables ?? [])].map(({ id }) => id).join()} ${statement.sql}`));
+  return key;
+}
+
 /** The statements that one connection has prepared. */
 class Statements {
   private evicted: string[] = [];
@@ -49,19 +58,19 @@ class Statements {
     });
   }
 
-  run(sql: string, values: readonly unknown[]): Promise<Result> {
+  run(statement: Statement, values: readonly unknown[]): Promise<Result> {
     const { connection } = this;
-    const known = this.prepared.get(sql);
-    if (!known) return this.runNew(sql, values);
+    const known = this.prepared.get(keyOf(statement));
+    if (!known) return this.runNew(statement, values);
     const isGuarded = this.isInTransaction && known.ranIn !== this.transaction;
     known.ranIn = this.transaction;
     return new Promise((resolve, reject) => {
-      const config = configOf(sql, values, known.name);
+      const config = configOf(statement.sql, values, known.name);
       let isInGuard: (() => boolean) | undefined;
       const callback: PgCallback = (error, result) => {
         if (!error) return resolve(resultOf(result));
         if (isTypeMismatch(error) && (isInGuard ? isInGuard() : !this.isInTransaction))
-          return resolve(this.runAgain(sql, values, isGuarded));
+          return resolve(this.runAgain(statement, values, isGuarded));
         if (isTypeMismatch(error) || isMissing(error)) this.prepared.clear();
         if (isMissing(error)) this.forgetEvicted();
         reject(error);
@@ -71,20 +80,20 @@ class Statements {
     });
   }
 
-  private async runNew(sql: string, values: readonly unknown[]): Promise<Result> {
-    const prepared = this.prepared.set(sql, { name: PREFIX + ++lastName, ranIn: -1 });
+  private async runNew(statement: Statement, values: readonly unknown[]): Promise<Result> {
+    const prepared = this.prepared.set(keyOf(statement), { name: PREFIX + ++lastName, ranIn: -1 });
     const names = this.forgetEvicted();
     if (names.length > 0) await query(this.connection, names.map((name) => `deallocate ${name}`).join('; '), []);
-    const result = await query(this.connection, sql, values, prepared.name);
+    const result = await query(this.connection, statement.sql, values, prepared.name);
     if (this.isInTransaction) prepared.ranIn = this.transaction;
     return result;
   }
 
   /** The schema has changed, so every statement is prepared anew. */
-  private async runAgain(sql: string, values: readonly unknown[], isGuarded: boolean): Promise<Result> {
+  private async runAgain(statement: Statement, values: readonly unknown[], isGuarded: boolean): Promise<Result> {
     this.prepared.clear();
     if (isGuarded) await query(this.connection, LEAVE_GUARD, []);
-    return this.runNew(sql, values);
+    return this.runNew(statement, values);
   }
 
   /** Returns those of the evicted statements that the server has accepted. */
@@ -133,7 +142,7 @@ export function pgDriver({ preparedStatements, stream }: DriverOptions): Driver<
   return {
     run: (connection, statement, values) =>
       preparedStatements && isWorthPreparing(statement)
-        ? statementsOf(connection).run(statement.sql, values)
+        ? statementsOf(connection).run(statement, values)
         : query(connection, statement.sql, values),
     cancel: (connection) => requestCancel(connection, stream),
     sever: ({ connection }) => connection.stream.destroy(noAnswer()),
