@@ -1,8 +1,8 @@
+import { join } from 'node:path';
 import type { Database } from 'sluice-orm';
-import { Articles, Comments, Favorites, Follows, Tags, Users } from './tables';
+import { migrateUp } from 'sluice-orm/migrations';
 
-/** Creates the tables, unless an earlier run has. */
+/** Applies the migrations that this database has not had. Each kind of database has a folder of its own. */
 export async function prepareSchema(db: Database): Promise<void> {
-  if (await db.knex.schema.hasTable('users')) return;
-  await db.createTables(Users, Follows, Articles, Tags, Favorites, Comments);
+  await migrateUp(db, { folder: join(__dirname, '../migrations', db.dialect) });
 }

@@ -1,10 +1,16 @@
 import jwt from 'jsonwebtoken';
+import { diffSchema } from 'sluice-orm/migrations';
 import { prepareSchema } from '../src/schema';
+import * as tables from '../src/tables';
 import { describeConduit, SECRET } from './fixtures/conduit';
 
 describeConduit('users and profiles', (conduit) => {
   const login = (email: string, password: string) =>
     conduit.client()('POST /users/login', { user: { email, password } });
+
+  test('the migrations have made the tables', async () => {
+    expect(await diffSchema(conduit.db, tables)).toEqual([]);
+  });
 
   test('a user registers and logs in, and only a hash of the password is kept', async () => {
     const user = { username: 'ada', email: 'ada@example.com', password: 'open sesame', id: 77, passwordHash: 'x' };
