@@ -59,7 +59,7 @@ async function typeOf(table: Table, column: Column, { session, catalog, warnings
   const reason = problem ?? (column.type ? `has the type ${column.type}, which Sluice does not know` : 'has no type');
   warnings.push(`${label} ${reason}. It is a custom column, whose values pass through as the database gives them.`);
   // To SQLite, `blob` means the same as no type.
-  return { kind: 'custom', sqlType: column.type || 'blob', valueType: dialect === 'postgres' ? undefined : 'unknown' };
+  return { kind: 'custom', sqlType: column.type || 'blob', valueType: dialect === 'postgres' ? 'string' : 'unknown' };
 }
 
 export async function readColumn(table: Table, column: Column, reading: Reading): Promise<ReadColumn> {
