@@ -22,7 +22,7 @@ const run = {
 const show = (title, table) => console.log(`\n${title}\n\n${table}`);
 
 // An exit, unlike a signal, lets the throwaway databases be removed.
-process.once('SIGINT', () => process.exit(130));
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
 
 if (
   selection.libraries.some((name) => LIBRARIES[name].isPeer) ||
