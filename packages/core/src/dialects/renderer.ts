@@ -78,6 +78,11 @@ export class Renderer {
     return this.options.inline ?? false;
   }
 
+  /** In a table's own DDL a value takes its column's type. In a view, as in a query, it may meet an untyped result. */
+  typed(value: string, type: ValueType): string {
+    return this.inline && this.frames.at(-1)?.unqualified ? value : this.dialect.parameter(value, type, false);
+  }
+
   /** Safe inside another expression. */
   sql(node: Node): string {
     const text = this.render(node);
@@ -238,9 +243,7 @@ export class Renderer {
     // The operation that takes a list decides how it is bound.
     if (node.listSize !== undefined) return '';
     const placeholder = this.placeholder(node, this.dialect.codec(node.type).encode);
-    return this.inline && !node.standalone
-      ? placeholder
-      : this.dialect.parameter(placeholder, node.type, node.standalone);
+    return node.standalone ? this.dialect.parameter(placeholder, node.type, true) : this.typed(placeholder, node.type);
   }
 
   private connective(node: OperationNode): string {

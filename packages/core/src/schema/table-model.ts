@@ -16,13 +16,20 @@ function checkName(name: unknown, what: string): void {
     throw new UsageError(`${what} needs a name that is not empty and holds no NUL.`);
 }
 
+/** An entity would seem to have such a property before it was set or loaded. */
+const inheritedFault = (name: string): string =>
+  `cannot be bound to ${name}, which every object inherits. Give the property another name`;
+
 function contradictionIn({ spec, nullable, paths, table }: ColumnModel): string | undefined {
   const references = spec.references.flatMap(({ property }) => property ?? []);
   if (spec.primaryKey && nullable) return 'is a key, so it cannot be nullable';
   if (spec.primaryKey && spec.role && spec.role !== 'createdAt') return `is a key, so it cannot be ${spec.role}()`;
   if (spec.computed && (spec.primaryKey ?? spec.default ?? spec.generated ?? spec.role))
     return 'is computed, so it cannot also be a key, have a default or be set automatically';
-  if ([...paths.flat(), ...references].includes('__proto__')) return 'cannot be bound to __proto__';
+  const inherited = [...paths.flat(), ...references].find((name) =>
+    table.entityType ? name in Object.prototype : name === '__proto__',
+  );
+  if (inherited) return inheritedFault(inherited);
   if (!table.entityType && spec.paths.length + references.length > 0)
     return 'is bound to a property, but the table has no entity';
   return undefined;
@@ -131,6 +138,7 @@ export class TableModel implements TableInfo {
     for (const [key, builder] of Object.entries(definition)) {
       if (builder instanceof RelationBuilder) {
         if (!this.entityType) throw new UsageError(`${this.name}.${key} is a relation, but the table has no entity.`);
+        if (key in Object.prototype) throw new UsageError(`${this.name}.${key} ${inheritedFault(key)}.`);
         this.relationSpecs.set(key, builder.spec);
         continue;
       }

@@ -42,7 +42,7 @@ export type EntityOf<T extends TableOf> = T[typeof META]['entity'];
 export type NameOf<T extends Selectable> = T[typeof META]['name'];
 export type ColumnKey<T> = Exclude<keyof T, typeof META>;
 export type ValueOf<C> = C extends { readonly [TYPES]: { readonly value: infer T } } ? T : never;
-type FlagsOf<C> = C extends { readonly [COLUMN]: { readonly flags: infer F } } ? F : never;
+export type FlagsOf<C> = C extends { readonly [COLUMN]: { readonly flags: infer F } } ? F : never;
 export type PropertyOf<C> = C extends { readonly [COLUMN]: { readonly property: infer P } } ? P : never;
 type TopOf<B, K> = [B] extends [never] ? K : B extends Binding<unknown, infer Top> ? Top : never;
 
@@ -51,11 +51,6 @@ export type ColumnsFrom<C, S extends string> = {
     ? Column<T, S, F, TopOf<B, K>>
     : never;
 };
-
-/** The columns of `T`, as read under the name `S`. `& {}` has it spelled out in a user's declarations, which cannot name it. */
-export type Renamed<T, S extends string> = {
-  readonly [K in ColumnKey<T>]: Column<ValueOf<T[K]>, S, FlagsOf<T[K]>, PropertyOf<T[K]>>;
-} & {};
 
 export type KeysWith<T, Flag> = { [K in ColumnKey<T>]: Flag extends FlagsOf<T[K]> ? K : never }[ColumnKey<T>];
 type Writable<T> = Exclude<ColumnKey<T>, KeysWith<T, 'computed'>>;

@@ -9,7 +9,18 @@ import type { EntityClass, EntityType } from './entity-type';
 import { metaOf, withMeta } from './meta';
 import { TableModel } from './table-model';
 import type { TableOptions } from './table-options';
-import type { ColumnsFrom, EntityOf, Renamed, Selectable, Table, TableOf } from './table-types';
+import type {
+  Column,
+  ColumnKey,
+  ColumnsFrom,
+  EntityOf,
+  FlagsOf,
+  PropertyOf,
+  Selectable,
+  Table,
+  TableOf,
+  ValueOf,
+} from './table-types';
 
 /**
  * Declares a table and binds its columns to an entity's properties. Each key is the property of that name, unless the
@@ -63,7 +74,10 @@ export function queryColumns(source: Source, columns: readonly Pick<ColumnNode, 
 export function aliased<T extends Selectable, S extends string>(
   original: T,
   alias: S,
-): Renamed<T, S> & (T extends TableOf ? TableOf<EntityOf<T>, S> : Selectable<S>);
+): {
+  // Spelled out, since a user's declarations could not name an alias for it.
+  readonly [K in ColumnKey<T>]: Column<ValueOf<T[K]>, S, FlagsOf<T[K]>, PropertyOf<T[K]>>;
+} & (T extends TableOf ? TableOf<EntityOf<T>, S> : Selectable<S>);
 export function aliased(original: object, alias: string): unknown {
   const { model, source } = metaOf(original);
   if (model) return model.columnsAt(tableSource(model, alias));

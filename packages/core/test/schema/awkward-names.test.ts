@@ -61,6 +61,8 @@ describeEachDriver('awkward strings', (driver) => {
   const h = useSharedDatabase(driver, []);
   // MySQL takes no name that ends in white space.
   const name = awkward(PIECES).filter((text) => driver.dialect !== 'mysql' || !/[ \n\t]$/.test(text));
+  // The names that every object inherits are refused as properties.
+  const property = awkward(PIECES).filter((text) => !(text in Object.prototype));
   const distinct = (strings: fc.Arbitrary<string>, length: number) =>
     fc.uniqueArray(strings, { minLength: length, maxLength: length, selector: (text) => text.toLowerCase() });
 
@@ -138,7 +140,7 @@ describeEachDriver('awkward strings', (driver) => {
     const examples: [string[], string[], string[]][] = [
       [
         ['a.b', 'x as y', '?', '$1', 'select', '"`'],
-        ['constructor', 'then', 'toString', 'valueOf'],
+        ['prototype', 'then', 'class', 'this'],
         ['?', "'", '\\', '\\?'],
       ],
       [['*', '0', '__proto__', 'constructor', '1', '2'], ['1', '0', '"]=1;//', '\u2028'], plainValues],
@@ -147,7 +149,7 @@ describeEachDriver('awkward strings', (driver) => {
     await fc.assert(
       fc.asyncProperty(
         distinct(name, 6),
-        distinct(awkward(PIECES), 4),
+        distinct(property, 4),
         distinct(awkward([...PIECES, '', '😀']), 4),
         staysText,
       ),

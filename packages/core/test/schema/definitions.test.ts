@@ -64,6 +64,8 @@ describe('a bad definition', () => {
   const toOwner = (e: any): unknown => e.owner;
 
   const MISTAKES: [message: string, columns: Columns, options?: object][] = [
+    ['thing.constructor cannot be bound to constructor', (t) => ({ constructor: t.int() })],
+    ['thing.valueOf cannot be bound to valueOf', (t) => ({ valueOf: t.hasMany(() => Employees.id) })],
     ['thing has no columns', () => ({})],
     ['The definition of thing must return an object', () => undefined],
     ['thing.a is not a column', (t) => ({ a: t.int })],
@@ -142,7 +144,7 @@ describe('a bad definition', () => {
   });
   afterAll(() => db.close());
 
-  test.each(MISTAKES)('is refused before any SQL: %s', async (message, columns, options) => {
+  test.each(MISTAKES)('is refused before any SQL: %s', async (...[message, columns, options]) => {
     statements = 0;
     const create = async (): Promise<void> => db.createTables(untyped('thing', Thing, columns, options));
     await expect(create()).rejects.toThrow(SluiceError);

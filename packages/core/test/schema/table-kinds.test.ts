@@ -34,7 +34,13 @@ const Payrolls = table(
 const BigPayrolls = table('big_payroll', (t) => ({ id: t.int() }), {
   view: () =>
     from(Departments)
-      .where(Departments.id.inList(from(Payrolls).where(Payrolls.total.gt(150n)).select({ id: Payrolls.departmentId })))
+      .where(
+        Departments.id.inList(
+          from(Payrolls)
+            .where(Payrolls.total.gt(150n).and(Payrolls.total.inList([150n, 200n])))
+            .select({ id: Payrolls.departmentId }),
+        ),
+      )
       .select({ id: Departments.id }),
 });
 

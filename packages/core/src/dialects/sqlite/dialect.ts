@@ -123,7 +123,9 @@ const operations: Operations = {
           ? 'cast(value as real)'
           : 'value';
     if (renderer.inline)
-      return loose(`${subject} in (${(list.value as never[]).map((value) => ddl.literal(encode(value))).join(', ')})`);
+      return loose(
+        `${subject} in (${(list.value as never[]).map((value) => renderer.typed(ddl.literal(encode(value)), list.type)).join(', ')})`,
+      );
     return loose(
       `${subject} in (select ${item} from json_each(${renderer.placeholder(list, (values: unknown[]) => jsonList(values, encode))}))`,
     );
