@@ -1,6 +1,6 @@
 import type { ColumnDefinition, TypeDefinition } from 'sluice-orm/codegen';
 import { type Catalog, type Check, type Column, countsUp, labelOf, sameList, type Table } from '../catalog/catalog';
-import { type ColumnType, holdsAll, isInteger, isText, readType } from '../catalog/column-types';
+import { holdsAll, isInteger, isText, readType } from '../catalog/column-types';
 import type { Session } from '../session/session';
 import { constantOf, membershipOf } from '../sql/expressions';
 import type { DialectName } from '../sql/tokens';
@@ -68,11 +68,8 @@ export async function readColumn(table: Table, column: Column, reading: Reading)
   const listing = table.checks
     .map((check) => ({ check, ...membershipOf(check.condition, dialect) }))
     .find(({ column: name, members }) => {
-      if (name !== column.name || !isText(stored as ColumnType)) return false;
-      return (
-        holdsAll(stored as ColumnType, { kind: 'enum', members }) &&
-        !takesPartInForeignKey(table, column, reading.catalog)
-      );
+      if (name !== column.name || !isText(stored)) return false;
+      return holdsAll(stored, { kind: 'enum', members }) && !takesPartInForeignKey(table, column, reading.catalog);
     });
   const type: TypeDefinition = listing ? { kind: 'enum', members: listing.members } : stored;
   const isKey = table.primaryKey.includes(column.name);
