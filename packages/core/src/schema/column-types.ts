@@ -83,7 +83,7 @@ export interface ColumnTypes<E = unknown> {
   array<T>(name: string, element: SqlType<T>): ColumnBuilder<E, T[]>;
   array<T>(element: SqlType<T>): ColumnBuilder<E, T[]>;
   /** A column of any SQL type, read as the database spells it. `sqlType` is put into DDL as it is. */
-  custom<T = string>(name: string | undefined, sqlType: string): ColumnBuilder<E, T>;
+  custom<T = string>(name: string | undefined, sqlType: string): ColumnBuilder<E, NoInfer<T>>;
 }
 
 /** The column types, and the relations that a table with an entity can have. */

@@ -68,6 +68,8 @@ export const computed: InsertRow<typeof Values> = { ...least, twice: 2n };
 // @ts-expect-error a column without a default cannot be left out
 export const partial: InsertRow<typeof Values> = { a: 1 };
 
+table('t', entity<Entity & { ip: string }>('Host'), (t) => ({ ip: t.custom('ip', 'inet') }));
+
 // @ts-expect-error a default must be of the column's type
 table('t', (t) => ({ a: t.long().default(1) }));
 // @ts-expect-error asNumber is for long
