@@ -54,7 +54,6 @@ describe('describeTable', () => {
 
 // These are mistakes that the compiler cannot see, or that a JavaScript user can make.
 describe('a bad definition', () => {
-  /* eslint-disable @typescript-eslint/no-explicit-any */
   type Columns = (t: Record<keyof TableTypes<unknown>, any>) => unknown;
   const untyped = table as (...args: any[]) => TableOf;
   const Thing = entity<Entity>('Thing');
