@@ -11,7 +11,8 @@ export function startChild(module, nodeOptions = []) {
   const exited = once(child, 'exit');
   return {
     async call(name, ...args) {
-      child.send({ name, args });
+      // A send fails only when the process has ended, which is reported below.
+      child.send({ name, args }, () => undefined);
       const died = exited.then(([code, signal]) => [{ error: `Its process ended with ${code ?? signal}.` }]);
       const [{ value, error }] = await Promise.race([once(child, 'message'), died]);
       if (error) throw new Error(error);

@@ -26,7 +26,7 @@ const QUICK = {
   requestsMs: 300,
 };
 const QUICK_SELECTION = {
-  libraries: ['raw', 'sluice', 'sluice-prepared', 'drizzle', 'mikro-orm'],
+  libraries: ['raw', 'sluice', 'mikro-orm'],
   databases: ['pg', 'better-sqlite3'],
   extras: [],
 };
