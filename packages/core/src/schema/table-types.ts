@@ -46,6 +46,7 @@ export type FlagsOf<C> = C extends { readonly [COLUMN]: { readonly flags: infer 
 export type PropertyOf<C> = C extends { readonly [COLUMN]: { readonly property: infer P } } ? P : never;
 type TopOf<B, K> = [B] extends [never] ? K : B extends Binding<unknown, infer Top> ? Top : never;
 
+/** The columns that a table's definition gives, as read under the name `S`. */
 export type ColumnsFrom<C, S extends string> = {
   readonly [K in keyof C as C[K] extends ColumnShape ? K : never]: C[K] extends ColumnShape<infer T, infer F, infer B>
     ? Column<T, S, F, TopOf<B, K>>

@@ -44,12 +44,10 @@ const { term } = fc.letrec<{ term: Term; leaf: Term }>((tie) => ({
       .tuple(tie('term'), tie('term'))
       .map(([a, b]): Term => ({ sql: a.sql.minus(b.sql), js: (p) => a.js(p) - b.js(p) })),
     tie('term').map((a): Term => ({ sql: a.sql.plus(a.sql), js: (p) => 2 * a.js(p) })),
-    fc
-      .tuple(tie('term'), fc.array(fc.integer({ min: 0, max: 4 }), { maxLength: 5 }))
-      .map(([a, list]): Term => ({
-        sql: caseWhen(a.sql.inList(list), T.id).otherwise(a.sql),
-        js: (p) => (list.includes(a.js(p)) ? p.id : a.js(p)),
-      })),
+    fc.tuple(tie('term'), fc.array(fc.integer({ min: 0, max: 4 }), { maxLength: 5 })).map(([a, list]): Term => ({
+      sql: caseWhen(a.sql.inList(list), T.id).otherwise(a.sql),
+      js: (p) => (list.includes(a.js(p)) ? p.id : a.js(p)),
+    })),
   ),
 }));
 
