@@ -1,7 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Dialect } from '../dialects/dialect';
 import type { DriverError } from '../dialects/driver-errors';
-import { DeadlockError, SerializationError, SluiceError, StaleEntityError, TransactionError } from '../errors/errors';
+import {
+  DeadlockError,
+  LockTimeoutError,
+  SerializationError,
+  SluiceError,
+  StaleEntityError,
+  TransactionError,
+} from '../errors/errors';
 import { wholeNumber } from '../errors/misfit';
 
 /** When and how often a transaction is run again. */
@@ -19,6 +26,8 @@ const LONGEST_DELAY_MS = 1000;
 function isTransient(error: unknown, onStale: boolean, dialect: Dialect): boolean {
   if (error instanceof TransactionError) return isTransient(error.cause, onStale, dialect);
   if (error instanceof DeadlockError || error instanceof SerializationError) return true;
+  // SQLite keeps no queue of writers, so a busy process can keep another out for longer than that one waits.
+  if (error instanceof LockTimeoutError) return !dialect.locksRows;
   if (error instanceof StaleEntityError) return onStale;
   if (error instanceof SluiceError) return false;
   // A query through db.knex fails with the driver's own error.

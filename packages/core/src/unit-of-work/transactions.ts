@@ -17,7 +17,7 @@ export type Scope = Readonly<Record<string, unknown>>;
 export interface TransactionOptions extends Limits {
   readonly isolation?: IsolationLevel | undefined;
   readonly readOnly?: boolean | undefined;
-  /** Runs the callback again after a deadlock or serialization failure. Only the outermost transaction can. */
+  /** Runs the callback again after a deadlock, a serialization failure or a busy SQLite file. Only the outermost transaction can. */
   readonly retry?: boolean | RetryOptions | undefined;
   /** Commits by itself on a connection of its own, even inside another transaction. */
   readonly independent?: boolean | undefined;

@@ -1,4 +1,4 @@
-import { describeEachDriver, startRelay, type TestRelay } from '@sluice-orm/testkit';
+import { behindPgBouncer, describeEachDriver, startRelay, type TestRelay } from '@sluice-orm/testkit';
 import { CommitUnknownError, ConnectionError, type Database, TransactionError } from 'sluice-orm';
 import {
   accountOf,
@@ -70,9 +70,9 @@ describeEachDriver(
 
     test('while idle harms no call', async () => {
       const [id, connection] = [await ownId(), connectionOf()];
-      // Behind a pooler the session is not this connection's own, so the socket is cut as well.
-      await kill(id);
-      relay.cutAll();
+      // Behind a pooler the session is not this connection's own, so the socket is cut instead.
+      if (isPostgres && behindPgBouncer) relay.cutAll();
+      else await kill(id);
       await noticed(connection);
       expect(await deposit(db, 1, 1)).toBe(1);
       expect(connectionOf()).not.toBe(connection);

@@ -143,6 +143,15 @@ describeEachDriver('concurrent transactions', (driver) => {
       expect(await storedBalances(h.raw)).toEqual([100, 3]);
     });
 
+    test('retry outlasts a writer that keeps the file for longer than one wait', async () => {
+      const release = await holdTransaction(h.db, () => deposit(h.db, 1, 1));
+      const errors: unknown[] = [];
+      const other = await connect(h.raw.target, { onQuery: ({ error }) => error && errors.push(error) && release() });
+      await other.useTransaction(() => deposit(other, 1, 1), { retry: true });
+      expect(errors).toEqual([expect.any(LockTimeoutError)]);
+      expect(await storedBalances(h.raw)).toEqual([102, 100]);
+    });
+
     test("plain knex keeps SQLite's own wait for a busy file", async () => {
       await deposit(h.db, 1, 1);
       expect(await h.db.knex.raw('pragma busy_timeout')).toEqual([{ timeout: 5000 }]);
