@@ -23,6 +23,8 @@ export interface RowShape {
   readonly withDeleted?: boolean | undefined;
   /** An update that only completes another write does not count as a new version. */
   readonly keepsVersion?: boolean;
+  /** Rows may leave columns of `set` alone. Each then ends in a flag for every such column. Only for `rows` batching. */
+  readonly isSparse?: boolean;
 }
 
 /** `arrays` is one parameter for each column, whatever the number of rows. */
@@ -40,11 +42,17 @@ function matches(columns: readonly ColumnModel[], values: readonly Node[]): Node
 }
 
 /** Several rows in one statement: each column is a CASE over the keys. */
-function byCase({ set, key, guard }: RowShape, rows: readonly (readonly Node[])[]): { values: Node[]; where: Node } {
-  const found = rows.map((row) => row.slice(set.length));
+function byCase(
+  { set, key, guard, isSparse }: RowShape,
+  rows: readonly (readonly Node[])[],
+): { values: Node[]; where: Node } {
+  const flags = set.length + key.length + guard.length;
+  const found = rows.map((row) => row.slice(set.length, flags));
   const isRow = found.map((values) => matches(key, values));
+  const sets = (r: number, i: number): Node =>
+    isSparse ? connect('and', [isRow[r]!, rows[r]![flags + i]!]) : isRow[r]!;
   const values = set.map((column, i) =>
-    operation('case', column.type, [...rows.flatMap((row, r) => [isRow[r]!, row[i]!]), column.node]),
+    operation('case', column.type, [...rows.flatMap((row, r) => [sets(r, i), row[i]!]), column.node]),
   );
   if (key.length + guard.length > 1)
     return {
@@ -70,7 +78,9 @@ function buildWrite(shape: RowShape, form: Form, rows: readonly (readonly Node[]
     form === 'arrays' ? { columns, arrays: rows[0]!, cells, keys: key.map((_, i) => set.length + i) } : undefined;
   const row = using?.cells ?? rows[0]!;
   const { values, where } =
-    rows.length > 1 ? byCase(shape, rows) : { values: row, where: matches([...key, ...guard], row.slice(set.length)) };
+    rows.length > 1 || shape.isSparse
+      ? byCase(shape, rows)
+      : { values: row, where: matches([...key, ...guard], row.slice(set.length)) };
   if (kind === 'delete') return { kind, target, where, using, withDeleted };
   const assignments: Assignment[] = set.map((column, i) => ({ column: column.node, value: values[i]! }));
   const { version } = table.roles;
@@ -88,11 +98,12 @@ export function rowStatement(
 ): { statement: Statement; extra: unknown[] } {
   const { kind, table, conflict } = shape;
   const clause = conflict && shapeOf(writeNode({ kind: 'insert', target: table.source, columns: [], conflict }));
-  const key = `rows ${kind} ${table.id} ${indexes(shape.set)};${indexes(shape.key)};${indexes(shape.guard)};${indexes(shape.returning)} ${form} ${shape.withDeleted} ${shape.keepsVersion} ${clause?.key}`;
+  const key = `rows ${kind} ${table.id} ${indexes(shape.set)};${indexes(shape.key)};${indexes(shape.guard)};${indexes(shape.returning)} ${form} ${shape.withDeleted} ${shape.keepsVersion} ${shape.isSparse} ${clause?.key}`;
   const statement = executor.compiler.template(key, unscoped, () => {
-    const rows = Array.from({ length: form === 'arrays' ? 1 : form }, (): ParamNode[] =>
-      columnsOf(shape).map(({ type, label }) => paramNode(type, undefined, label)),
-    );
+    const rows = Array.from({ length: form === 'arrays' ? 1 : form }, (): ParamNode[] => [
+      ...columnsOf(shape).map(({ type, label }) => paramNode(type, undefined, label)),
+      ...(shape.isSparse ? shape.set.map(({ label }) => paramNode(BOOLEAN, undefined, label)) : []),
+    ]);
     return { node: writeNode(buildWrite(shape, form, rows)), params: [...rows.flat(), ...(clause?.params ?? [])] };
   });
   return { statement, extra: clause?.params.map((param) => param.value) ?? [] };

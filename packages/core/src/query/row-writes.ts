@@ -43,9 +43,12 @@ function* chunksOf(rows: readonly Cells[], mostRows: number, mostBytes: number):
 }
 
 /** `flatMap` is several times slower. */
-function flattened(rows: readonly Cells[], columns: readonly ColumnModel[]): unknown[] {
+function flattened(rows: readonly Cells[], columns: readonly ColumnModel[], { isSparse, set }: RowShape): unknown[] {
   const values: unknown[] = [];
-  for (const cells of rows) for (const { index } of columns) values.push(cells[index]);
+  for (const cells of rows) {
+    for (const { index } of columns) values.push(cells[index] ?? null);
+    if (isSparse) for (const { index } of set) values.push(cells[index] !== undefined);
+  }
   return values;
 }
 
@@ -60,7 +63,7 @@ function refuseFirstMisfit(
   const columns = columnsOf(shape);
   rows.forEach((cells, i) => {
     try {
-      driverValues(statement, flattened([cells], columns).concat(extra), context.scopes);
+      driverValues(statement, flattened([cells], columns, shape).concat(extra), context.scopes);
     } catch (error) {
       throw atPosition(positions[i]!, error);
     }
@@ -92,7 +95,7 @@ export async function writeRows(
   const mode = rows.length === 1 ? 'each' : rowsAtOnce ? 'rows' : batching(dialect, columns);
   const perRow =
     shape.kind === 'update'
-      ? (shape.set.length + 1) * (shape.key.length + 1) + shape.guard.length
+      ? (shape.set.length + 1) * (shape.key.length + (shape.isSparse ? 2 : 1)) + shape.guard.length
       : Math.max(1, columns.length);
   const mostRows =
     mode === 'arrays'
@@ -107,13 +110,15 @@ export async function writeRows(
     const together = (): unknown[] =>
       form === 'arrays'
         ? columns.map((column) => chunk.map((cells) => cells[column.index]))
-        : flattened(chunk, columns);
+        : flattened(chunk, columns, shape);
     let result: Result;
     try {
       result = await (mode === 'each'
         ? executor.runEach(
             statement,
-            chunk.map((cells) => driverValues(statement, flattened([cells], columns).concat(extra), context.scopes)),
+            chunk.map((cells) =>
+              driverValues(statement, flattened([cells], columns, shape).concat(extra), context.scopes),
+            ),
             context,
           )
         : executor.run(statement, together().concat(extra), context));

@@ -153,7 +153,9 @@ export class Writing {
         (change.intent === 'purge' || change.intent === 'restore' || Boolean(cellOf(change.state!, deletedAt, true)));
       return { change, cells, shape: deletedAt ? [...cells, withDeleted || undefined] : cells, withDeleted };
     });
-    const groups = groupByColumns(rows, (row) => row.shape);
+    // MySQL may lock every row that it scans, so only one pass over the table keeps to the order of the keys.
+    const mixesShapes = kind === 'update' && this.context.executor.dialect.batching === 'rows';
+    const groups = groupByColumns(rows, (row) => (mixesShapes ? [row.withDeleted || undefined] : row.shape));
     const entities = rows.filter(({ change }) => change.state);
     if (groups.length > 1 && entities.length > 1 && this.context.executor.dialect.locksRows) {
       await lockRows(
@@ -165,11 +167,16 @@ export class Writing {
     for (const group of groups) {
       const {
         change: { key, join },
-        cells,
         withDeleted,
       } = group[0]!;
       const guard = version && !join ? [version] : [];
-      const set = writtenColumns(table, cells).filter((column) => !key.includes(column) && !guard.includes(column));
+      const set = table.columns.filter(
+        (column) =>
+          !key.includes(column) &&
+          !guard.includes(column) &&
+          group.some(({ cells }) => cells[column.index] !== undefined),
+      );
+      const isSparse = mixesShapes && group.some(({ cells }) => set.some(({ index }) => cells[index] === undefined));
       // An update that only names its row still tells whether the row is there.
       const shape = {
         kind,
@@ -178,6 +185,7 @@ export class Writing {
         key,
         guard,
         withDeleted,
+        isSparse,
       };
       for (const distinct of splitRepeats(group, key)) {
         const count = await writeRows(

@@ -169,7 +169,7 @@ describeEachDriver('the order of a flush', (driver) => {
     const ada = await employees.first();
     await employees.addAll(Array.from({ length: 30 }, () => ada.copy()));
     const worker = async (w) => {
-      for (let round = 0; round < 8; round++) {
+      for (let round = 0; round < 40; round++) {
         await h.db.unitOfWork(async () => {
           const all = (await employees.toList()).filter(({ id }) => (id + round) % (w + 3) !== 0);
           for (const employee of w % 2 === 0 ? all : all.toReversed()) {

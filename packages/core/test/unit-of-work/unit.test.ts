@@ -153,6 +153,21 @@ describeEachDriver('a unit of work', (driver) => {
     );
   });
 
+  test('rows that change different columns keep what others have written to the rest', async () => {
+    await h.db.unitOfWork(async () => {
+      const [ada, ben] = await employees()
+        .sortedBy((e) => e.id)
+        .toList();
+      await h.raw.query("update t_employee set job = 'theirs', salary = 7, manager_id = 3 where id < 3");
+      ada.salary = 1n;
+      Object.assign(ben, { job: 'mine', manager: null });
+    });
+    expect(await h.raw.query('select job, salary, manager_id from t_employee where id < 3 order by id')).toEqual([
+      { job: 'theirs', salary: 1, manager_id: 3 },
+      { job: 'mine', salary: 7, manager_id: null },
+    ]);
+  });
+
   test('two objects for one row both write their changes', async () => {
     const [first, second] = [await employees().findById(1), await employees().findById(1)];
     await h.db.unitOfWork(() => {
