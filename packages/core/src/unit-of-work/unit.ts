@@ -145,10 +145,11 @@ export class Unit implements Owner, PendingWork {
     savepoint.onRollback(() => {
       for (const state of this.watched()) {
         state.push();
-        for (const property of state.changed()) {
-          const baseline = state.baselines!.get(property.name)!;
-          const kept = pending.get(state)?.get(property) ?? baseline;
-          const wasHandedOutSince = (baseline.heldAt ?? 0) >= savepoint.id;
+        // A change that was pending may have been changed back since, so that it no longer shows as one.
+        for (const property of new Set([...state.changed(), ...(pending.get(state)?.keys() ?? [])])) {
+          const baseline = state.baselines?.get(property.name);
+          const kept = pending.get(state)?.get(property) ?? baseline!;
+          const wasHandedOutSince = (baseline?.heldAt ?? 0) >= savepoint.id;
           if (!wasHandedOutSince && isMutable(property, kept.value) && kept.value === state.values[property.name])
             state.restore(property, kept);
         }

@@ -92,6 +92,15 @@ describeEachDriver('entities after a rollback', (driver) => {
     });
   });
 
+  test('a change that a savepoint took back is pending again', async () => {
+    await h.db.unitOfWork(async () => {
+      const { tags } = await profiles().findById(1);
+      tags.push('b');
+      await rolledBack('unitOfWork', () => tags.pop());
+    });
+    expect((await profiles().findById(1)).tags).toEqual(['a', 'b']);
+  });
+
   test('a savepoint that was released is undone with its transaction', async () => {
     const ann = await profiles().findById(1);
     await rolledBack('unitOfWork', async () => {
