@@ -10,6 +10,7 @@ module.exports = {
     '^sluice-orm/([a-z-]+)$': '<rootDir>/packages/$1/src/index.ts',
     '^@sluice-orm/testkit$': '<rootDir>/packages/testkit/src/index.ts',
   },
+  setupFiles: ['<rootDir>/packages/testkit/src/run/forbid-generated-code.ts'],
   globalSetup: '<rootDir>/packages/testkit/src/run/global-setup.ts',
   globalTeardown: '<rootDir>/packages/testkit/src/run/global-teardown.ts',
   collectCoverageFrom: ['packages/*/src/**/*.ts', '!packages/testkit/**'],
