@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import {
+  behindPgBouncer,
   describeEachDriver,
   hasPublicData,
   loadChinook,
@@ -97,7 +98,8 @@ async function adopt(
         });
       }, 120_000);
     },
-    { only: ['pg'] },
+    // The dump empties its session's search path, which a pooler would hand on to the next client.
+    { only: behindPgBouncer ? [] : ['pg'] },
   );
 
   test('the output compiles under --strict', () => {
