@@ -1,4 +1,4 @@
-import { describeEachDriver } from '@sluice-orm/testkit';
+import { behindPgBouncer, describeEachDriver } from '@sluice-orm/testkit';
 import knex from 'knex';
 
 describeEachDriver('a test database', (driver) => {
@@ -57,5 +57,6 @@ describeEachDriver(
       await client.destroy();
     });
   },
-  { only: ['pg', 'mysql2'] },
+  // PgBouncer keeps a client waiting while it tries to reach a database that is gone.
+  { only: behindPgBouncer ? ['mysql2'] : ['pg', 'mysql2'] },
 );
