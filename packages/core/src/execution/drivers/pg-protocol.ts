@@ -1,13 +1,5 @@
 import type { EventEmitter } from 'node:events';
-import { CANCEL_TIMEOUT_MS, type Connection, type Row } from '../driver';
-
-export interface PgResult {
-  rows: Row[];
-  rowCount: number | null;
-  command: string;
-}
-
-export type PgCallback = (error: Error | null, result: PgResult) => void;
+import { CANCEL_TIMEOUT_MS, type Connection, perConnection, type Result, type Row } from '../driver';
 
 /** The driver's protocol layer. */
 interface Wire extends EventEmitter {
@@ -28,13 +20,40 @@ export interface PgConnection extends Connection {
   processID: number;
   secretKey: number;
   connection: Wire;
-  query(config: object, callback?: PgCallback): void;
+  query(query: PgQuery): void;
 }
 
-interface PgQuery {
+interface Summary {
+  rowCount: number | null;
+  command: string;
+}
+
+/** What Sluice uses of the driver's `Query` class. */
+declare class PgQuery {
+  name: string | undefined;
+  constructor(text: string, values: readonly unknown[], callback: (error: Error | null, summary: Summary) => void);
   prepare(wire: Wire): void;
+  handleRowDescription(): void;
+  handleDataRow(message: { fields: Row }): void;
   handleCommandComplete(message: unknown, wire: Wire): void;
 }
+
+export interface PgRequest {
+  readonly text: string;
+  readonly values: readonly unknown[];
+  /** Set for a prepared statement. */
+  readonly name?: string;
+  /**
+   * Puts a savepoint around the Bind message, in the same round trip. Bind is where the server finds that a prepared
+   * statement no longer fits its tables, which would otherwise abort the transaction. The statement itself runs after
+   * the release, so it takes no subtransaction id.
+   */
+  readonly isGuarded?: boolean;
+}
+
+/** `isInGuard` tells that the statement stopped between the two ends of its guard. */
+type Failure = (error: Error, isInGuard: boolean) => void;
+type Submission = new (request: PgRequest, succeed: (result: Result) => void, fail: Failure) => PgQuery;
 
 const GUARD = 'sluice_bind';
 
@@ -48,31 +67,62 @@ function sendAlong(wire: Wire, text: string): void {
   wire.close({ type: 'P', name: GUARD });
 }
 
-/**
- * Runs a prepared statement with a savepoint around its Bind message, all in one round trip. Bind is where the server
- * finds that the statement no longer fits its tables, which would otherwise abort the transaction. The statement itself
- * runs after the release, so it takes no subtransaction id. Returns a way to ask whether it stopped inside the guard.
- */
-export function queryGuarded(connection: PgConnection, config: object, callback: PgCallback): () => boolean {
-  const { Query } = connection.constructor as unknown as {
-    Query: { new (config: object, callback: PgCallback): PgQuery; prototype: PgQuery };
+const guarding = perConnection((wire: Wire): Wire => {
+  const bind = (message: object): void => {
+    sendAlong(wire, `savepoint ${GUARD}`);
+    wire.bind(message);
+    sendAlong(wire, `release savepoint ${GUARD}`);
   };
-  const query = new Query(config, callback);
-  let passed = 0;
-  query.prepare = (wire) => {
-    const guarding = Object.create(wire) as Wire;
-    guarding.bind = (message) => {
-      sendAlong(wire, `savepoint ${GUARD}`);
-      wire.bind(message);
-      sendAlong(wire, `release savepoint ${GUARD}`);
-    };
-    Query.prototype.prepare.call(query, guarding);
+  return Object.assign(Object.create(wire) as Wire, { bind });
+});
+
+/** Rows stay the arrays of text that the server sent, whatever parsers the application has registered. */
+function submissionOf(Query: typeof PgQuery): Submission {
+  return class extends Query {
+    private readonly received: Row[] = [];
+    /** How many of the guard's two statements have yet to complete. */
+    private guardsLeft: number;
+
+    constructor({ text, values, name, isGuarded }: PgRequest, succeed: (result: Result) => void, fail: Failure) {
+      super(text, values, (error, summary) =>
+        error
+          ? fail(error, this.guardsLeft === 1)
+          : succeed({ rows: this.received, count: summary.rowCount ?? 0, rolledBack: summary.command === 'ROLLBACK' }),
+      );
+      this.name = name;
+      this.guardsLeft = isGuarded ? 2 : 0;
+    }
+
+    override prepare(wire: Wire): void {
+      super.prepare(this.guardsLeft === 0 ? wire : guarding(wire));
+    }
+
+    override handleRowDescription(): void {}
+
+    override handleDataRow({ fields }: { fields: Row }): void {
+      this.received.push(fields);
+    }
+
+    override handleCommandComplete(message: unknown, wire: Wire): void {
+      if (this.guardsLeft > 0) this.guardsLeft--;
+      else super.handleCommandComplete(message, wire);
+    }
   };
-  query.handleCommandComplete = (message, wire) => {
-    if (++passed > 2) Query.prototype.handleCommandComplete.call(query, message, wire);
-  };
-  connection.query(query);
-  return () => passed === 1;
+}
+
+/** By the driver's own class, since an application may have several copies of the driver. */
+const submissions = new WeakMap<object, Submission>();
+
+export function submit(
+  connection: PgConnection,
+  request: PgRequest,
+  succeed: (result: Result) => void,
+  fail: Failure,
+): void {
+  const { Query } = connection.constructor as unknown as { Query: typeof PgQuery };
+  let Submitted = submissions.get(Query);
+  if (!Submitted) submissions.set(Query, (Submitted = submissionOf(Query)));
+  connection.query(new Submitted(request, succeed, fail));
 }
 
 /** Unlike `pg_cancel_backend`, the protocol's own request needs no login, and a pooler passes it on. */

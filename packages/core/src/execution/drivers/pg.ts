@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto';
 import { BoundedCache } from '../../dialects/bounded-cache';
-import { same } from '../../dialects/codec';
 import type { Statement } from '../../dialects/compiler';
 import type { DriverError } from '../../dialects/driver-errors';
 import {
@@ -11,17 +10,8 @@ import {
   PREPARED_PER_CONNECTION,
   type Result,
 } from '../driver';
-import {
-  LEAVE_GUARD,
-  type PgCallback,
-  type PgConnection,
-  type PgResult,
-  queryGuarded,
-  requestCancel,
-} from './pg-protocol';
+import { LEAVE_GUARD, type PgConnection, requestCancel, submit } from './pg-protocol';
 
-/** Leaves every value as text, whatever parsers the application has registered. */
-const AS_TEXT = { getTypeParser: () => same };
 /** Keeps names apart from those of another copy of Sluice on the same pool. */
 const PREFIX = `sluice_${randomBytes(4).toString('hex')}_`;
 let lastName = 0;
@@ -65,18 +55,13 @@ class Statements {
     const isGuarded = this.isInTransaction && known.ranIn !== this.transaction;
     known.ranIn = this.transaction;
     return new Promise((resolve, reject) => {
-      const config = configOf(statement.sql, values, known.name);
-      let isInGuard: (() => boolean) | undefined;
-      const callback: PgCallback = (error, result) => {
-        if (!error) return resolve(resultOf(result));
-        if (isTypeMismatch(error) && (isInGuard ? isInGuard() : !this.isInTransaction))
+      submit(connection, { text: statement.sql, values, name: known.name, isGuarded }, resolve, (error, isInGuard) => {
+        if (isTypeMismatch(error) && (isGuarded ? isInGuard : !this.isInTransaction))
           return resolve(this.runAgain(statement, values, isGuarded));
         if (isTypeMismatch(error) || isMissing(error)) this.prepared.clear();
         if (isMissing(error)) this.forgetEvicted();
         reject(error);
-      };
-      if (isGuarded) isInGuard = queryGuarded(connection, config, callback);
-      else connection.query(config, callback);
+      });
     });
   }
 
@@ -118,20 +103,8 @@ function isTypeMismatch({ code = '', routine, where = '' }: DriverError): boolea
 /** The session is not the one that prepared it, or has discarded it, so there is nothing to deallocate either. */
 const isMissing = ({ code }: DriverError): boolean => code === '26000';
 
-function configOf(text: string, values: readonly unknown[], name: string | undefined): object {
-  return { name, text, values, rowMode: 'array', types: AS_TEXT };
-}
-
-function resultOf({ rows, rowCount, command }: PgResult): Result {
-  return { rows, count: rowCount ?? 0, rolledBack: command === 'ROLLBACK' };
-}
-
 function query(connection: PgConnection, text: string, values: readonly unknown[], name?: string): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    connection.query(configOf(text, values, name), (error, result) =>
-      error ? reject(error) : resolve(resultOf(result)),
-    );
-  });
+  return new Promise((resolve, reject) => submit(connection, { text, values, name }, resolve, reject));
 }
 
 /** Transaction control must also run in a transaction that has failed, where nothing else does. */
