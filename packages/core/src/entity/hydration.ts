@@ -3,7 +3,7 @@ import { SluiceError } from '../errors/errors';
 import type { Context } from '../execution/context';
 import type { Row } from '../execution/driver';
 import type { Transaction } from '../execution/transaction';
-import { canonicalReader, type Reader, storedValueError } from '../query/decoding';
+import { canonicalReader, identityReader, type Reader, storedValueError } from '../query/decoding';
 import type { ColumnModel } from '../schema/column-model';
 import type { Link } from '../schema/links';
 import type { PartProperty, Property, ReferenceProperty } from '../schema/properties';
@@ -88,11 +88,9 @@ class Compilation {
   }
 
   private identifier(columns: readonly ColumnModel[], layout: Layout): Reader {
-    const readers = columns.map((column) => canonicalReader(this.dialect, column, this.position(column, layout)));
-    const [only] = readers;
-    return readers.length === 1
-      ? (row) => scalarIdentity(only!(row))
-      : (row) => identityOf(readers.map((read) => read(row)));
+    return identityReader(
+      columns.map((column) => canonicalReader(this.dialect, column, this.position(column, layout))),
+    );
   }
 
   private step(property: Property, layout: Layout): Step<Load> {

@@ -4,6 +4,7 @@ import { Misfit, reasonOf } from '../errors/misfit';
 import type { Row } from '../execution/driver';
 import { labelOf, type Node } from '../expression/node';
 import type { ColumnModel } from '../schema/column-model';
+import { identityOf, scalarIdentity } from '../values/snapshot';
 import { comparable, unconverted } from '../values/value-type';
 
 export type Reader<T = unknown> = (row: Row) => T;
@@ -41,4 +42,12 @@ export function canonicalReader(dialect: Dialect, column: ColumnModel, position:
   const check = column.type.kind === 'decimal' ? unconverted(column.type).check : type.check;
   const isCanonical = !['json', 'hstore', 'array', 'bytes', 'blob', 'custom', 'decimal'].includes(type.kind);
   return reader(isCanonical ? decode : (stored) => check(decode(stored)), position, column.node);
+}
+
+/** Reads what is equal for equal values of some columns, given their canonical readers. */
+export function identityReader(readers: readonly Reader[]): Reader {
+  const [only] = readers;
+  return readers.length === 1
+    ? (row) => scalarIdentity(only!(row))
+    : (row) => identityOf(readers.map((read) => read(row)));
 }

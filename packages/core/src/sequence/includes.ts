@@ -9,13 +9,13 @@ import type { Context } from '../execution/context';
 import type { Row } from '../execution/driver';
 import { selectNode } from '../expression/select-node';
 import { type Cells, emptyCells } from '../query/automatic-columns';
-import { canonicalReader } from '../query/decoding';
+import { canonicalReader, identityReader, type Reader } from '../query/decoding';
 import { rowsOf } from '../query/reading';
 import { amongKeys, readBack } from '../query/row-lookups';
 import type { Link } from '../schema/links';
 import type { ReferenceProperty, RelationProperty } from '../schema/properties';
 import { identityOf, scalarIdentity } from '../values/snapshot';
-import { type Keys, membersSelect } from './members-select';
+import { type Keys, membersQuery } from './members-select';
 import { filtered, type Include, type Plan, toSelect } from './plan';
 
 /**
@@ -45,6 +45,44 @@ async function parentSpellings(
   );
 }
 
+/** One row of the parents' table, for which several entities may stand. */
+interface Family {
+  readonly parent: EntityState;
+  readonly rows: Row[];
+}
+
+function sortByKey(rows: Row[], keyOf: Reader<number | bigint>): void {
+  const isSorted = rows.every((row, i) => i === 0 || keyOf(rows[i - 1]!) <= keyOf(row));
+  if (!isSorted) rows.sort((a, b) => Number(keyOf(a) > keyOf(b)) - Number(keyOf(a) < keyOf(b)));
+}
+
+/** Gives each family the rows of its members, in their order. */
+async function readMembers(
+  relation: RelationProperty,
+  plan: Plan,
+  keys: Keys,
+  families: ReadonlyMap<unknown, Family>,
+  context: Context,
+): Promise<void> {
+  const { link } = relation;
+  const { dialect } = context.executor;
+  const { select, parentAt, unsortedKey } = membersQuery(relation, plan, keys);
+  const rows = await rowsOf(selectNode(select), context);
+  const readers = link.columns.map((column, i) => canonicalReader(dialect, column, parentAt[i]!));
+  const foreignKeyIn = (row: Row): unknown[] => readers.map((read) => read(row));
+  const parentOf = identityReader(readers);
+  const strays = rows.filter((row) => !families.get(parentOf(row))?.rows.push(row));
+  const respelled = await parentSpellings(link, strays.map(foreignKeyIn), keys, context);
+  if (respelled.size > 0) {
+    // The rows are dealt out again, so that those spelled differently take their places in the order.
+    for (const family of families.values()) family.rows.length = 0;
+    for (const row of rows) (families.get(parentOf(row)) ?? families.get(respelled.get(parentOf(row))))?.rows.push(row);
+  }
+  if (!unsortedKey) return;
+  const keyOf = canonicalReader(dialect, unsortedKey, plan.selection.layout.positions.get(unsortedKey)!);
+  for (const family of families.values()) sortByKey(family.rows, keyOf as Reader<number | bigint>);
+}
+
 async function includeRelation(
   relation: RelationProperty,
   plan: Plan,
@@ -53,46 +91,44 @@ async function includeRelation(
   context: Context,
 ): Promise<void> {
   const { link } = relation;
-  const { dialect } = context.executor;
   const unknown = link.targetColumns.find((column) =>
     parents.some((parent) => cellOf(parent, column, true) === undefined),
   );
   if (unknown) throw notLoaded(link.target.label, unknown.key);
   const keys = parents.map((parent) => storedCells(parent, link.targetColumns));
-  const groups = new Map<unknown, { parent: EntityState; members: EntityState[] }>();
-  const groupOf = keys.map((key, i) => {
+  const families = new Map<unknown, Family>();
+  const familyOf = keys.map((key, i) => {
     const identity = key && identityOf(key);
-    if (key && !groups.has(identity)) groups.set(identity, { parent: parents[i]!, members: [] });
-    return groups.get(identity);
+    if (key && !families.has(identity)) families.set(identity, { parent: parents[i]!, rows: [] });
+    return families.get(identity);
   });
   const known = keys.filter((key) => key !== undefined);
-  const rows = known.length === 0 ? [] : await rowsOf(selectNode(membersSelect(relation, plan, known)), context);
+  if (known.length > 0) await readMembers(relation, plan, known, families, context);
 
-  const { layout, outputs: own } = plan.selection;
-  const hydrate = hydratorOf(layout, dialect);
-  const parentReaders = link.columns.map((column, i) => canonicalReader(dialect, column, own.nodes.length + i));
+  const hydrate = hydratorOf(plan.selection.layout, context.executor.dialect);
   const load = new Load(outer.store, context, outer.retains);
+  // Outside a unit, an entity that several parents share is still one object.
   const shared = new Map<unknown, EntityState>();
-  const members: EntityState[] = [];
-  const foreignKeyIn = (row: Row): unknown[] => parentReaders.map((read) => read(row));
-  const matched = rows.map((row) => groups.get(identityOf(foreignKeyIn(row))));
-  const respelled = await parentSpellings(link, rows.filter((_, i) => !matched[i]).map(foreignKeyIn), known, context);
-  for (let i = 0; i < rows.length; i++) {
-    const row = rows[i]!;
-    const group = matched[i] ?? groups.get(respelled.get(identityOf(foreignKeyIn(row))));
-    if (!group) continue;
-    load.parent = relation.through ? undefined : { link, state: group.parent };
-    let member = hydrate(row, load);
-    // Outside a unit, an entity that several parents share is still one object.
-    const identity = relation.through && identityOfState(member);
-    const isRepeat = shared.has(identity);
-    if (identity !== undefined) shared.set(identity, (member = shared.get(identity) ?? member));
-    if (!isRepeat) members.push(member);
-    group.members.push(member);
+  const share = (member: EntityState): EntityState => {
+    const identity = identityOfState(member) ?? member;
+    if (!shared.has(identity)) shared.set(identity, member);
+    return shared.get(identity)!;
+  };
+  const membersIn = new Map<Family | undefined, EntityState[]>();
+  for (const family of families.values()) {
+    load.parent = relation.through ? undefined : { link, state: family.parent };
+    const found = family.rows.map((row) => hydrate(row, load));
+    membersIn.set(family, relation.through ? found.map(share) : found);
   }
-  await loadIncludes(plan.includes, members, load, context);
+  if (plan.includes.length > 0)
+    await loadIncludes(
+      plan.includes,
+      relation.through ? [...shared.values()] : [...membersIn.values()].flat(),
+      load,
+      context,
+    );
   parents.forEach((parent, i) => {
-    const found = groupOf[i]?.members ?? [];
+    const found = membersIn.get(familyOf[i]) ?? [];
     if (!relation.many && found.length > 1)
       throw new UsageError(
         `${link.target.label}.${relation.name} is a hasOne, but a row has ${found.length}. Sort them and take(1).`,

@@ -3,9 +3,10 @@ import { both, columnNode, compare, connect, type Node, paramNode } from '../exp
 import { outputs, type Select, selectNode } from '../expression/select-node';
 import { windowCall, windowNode } from '../expression/window';
 import { amongKeys } from '../query/row-lookups';
+import type { ColumnModel } from '../schema/column-model';
 import { membersOf } from '../schema/fields';
 import type { RelationProperty } from '../schema/properties';
-import { LONG } from '../values/value-type';
+import { isInteger, LONG } from '../values/value-type';
 import { opened, type Plan, totalOrder, wholeRow } from './plan';
 
 export type Keys = readonly (readonly unknown[])[];
@@ -13,8 +14,21 @@ export type Keys = readonly (readonly unknown[])[];
 const RANK = 'sluice_rank';
 const parentName = (i: number): string => `sluice_parent_${i}`;
 
-/** The members of all parents in one query, each followed by its parent's key. `take` and `drop` count within a parent. */
-export function membersSelect(relation: RelationProperty, refined: Plan, keys: Keys): Select {
+export interface MembersQuery {
+  readonly select: Select;
+  /** Where a row has the columns of its parent's key. */
+  readonly parentAt: readonly number[];
+  /** Set where the rows come in no order, and each parent's have yet to be sorted by this column. */
+  readonly unsortedKey: ColumnModel | undefined;
+}
+
+/** Sorting each parent's few members here is much quicker than having the database sort them all. Locks need its order. */
+function keySortedLater({ table: { key }, order, lock }: Plan): ColumnModel | undefined {
+  return order.length === 0 && !lock && key.length === 1 && isInteger(key[0]!.type) ? key[0] : undefined;
+}
+
+/** The members of all parents in one query. `take` and `drop` count within a parent. */
+export function membersQuery(relation: RelationProperty, refined: Plan, keys: Keys): MembersQuery {
   const plan = opened(refined);
   const { source, withDeleted } = plan;
   const { joins, holder } = membersOf(relation, source);
@@ -37,12 +51,19 @@ export function membersSelect(relation: RelationProperty, refined: Plan, keys: K
       compare(columnNode(source, RANK, LONG, RANK), operator, paramNode(LONG, BigInt(rows), RANK));
     condition = connect('and', [bound('>', skip), ...(limit === undefined ? [] : [bound('<=', skip + limit)])]);
   }
-  return {
-    outputs: outputs([...plan.selection.outputs.nodes, ...parent]),
+  const nodes = [...plan.selection.outputs.nodes];
+  const { positions } = plan.selection.layout;
+  const parentAt = relation.link.columns.map(
+    (column, i) => (relation.through ? undefined : positions.get(column)) ?? nodes.push(parent[i]!) - 1,
+  );
+  const unsortedKey = keySortedLater(plan);
+  const select = {
+    outputs: outputs(nodes),
     from: source,
     ...from,
     where: both(plan.where, condition),
-    orderBy: totalOrder(plan, plan.order),
+    orderBy: unsortedKey ? undefined : totalOrder(plan, plan.order),
     withDeleted,
   };
+  return { select, parentAt, unsortedKey };
 }

@@ -40,7 +40,7 @@ describeEachDriver('relations', (driver) => {
       const found = await authors().include('books').toList();
       expect(h.sql()).toEqual([
         expect.not.stringContaining('book'),
-        expect.stringMatching(/ from book where book.author_id (in|= any).* order by book.id asc$/),
+        expect.stringMatching(/ from book where book.author_id (in|= any)/),
       ]);
       expect(found.map((a) => ids(a.books))).toEqual([[1, 2, 3], [4, 5], []]);
       expect(found[0]!.books[0]!.author).toBe(found[0]);
