@@ -4,19 +4,22 @@ import { withoutTrailingZeros } from './decimal';
 
 const TIME = /^([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)?$/;
 const STORED = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::\d\d(?:\.\d+)?)?))? ?(Z|[+-][01]\d(?::?[0-5]\d){0,2})?$/i;
-const DATE = /^\d{4}-\d\d-\d\d$/;
 const PAST_MICROSECONDS = /(?<=\.\d{6})\d+$/;
 const UNKNOWN_SPELLING = 'it is not a date and time in any known spelling';
 const DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 const EARLIEST = Date.parse('0001-01-01T00:00:00Z');
 const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
 
+/** Below 0 where they are not two digits. */
 function twoDigits(text: string, at: number): number {
-  return (text.charCodeAt(at) - 48) * 10 + text.charCodeAt(at + 1) - 48;
+  const tens = text.charCodeAt(at) - 48;
+  const units = text.charCodeAt(at + 1) - 48;
+  return tens >= 0 && tens <= 9 && units >= 0 && units <= 9 ? tens * 10 + units : -10_000;
 }
 
+/** Every date that is read or written comes through here, and a regular expression would take most of the time. */
 export function isDate(text: string): boolean {
-  if (!DATE.test(text)) return false;
+  if (text.length !== 10 || text[4] !== '-' || text[7] !== '-') return false;
   const year = twoDigits(text, 0) * 100 + twoDigits(text, 2);
   const month = twoDigits(text, 5);
   const day = twoDigits(text, 8);
