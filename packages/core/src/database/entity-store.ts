@@ -24,7 +24,7 @@ export class EntityStore implements FlushHost, QueryHost {
   flushOne(state: EntityState): Promise<number> {
     return flush(
       this,
-      { requests: [{ state, table: state.table!, intent: 'save' }], includesUnit: false },
+      { requests: [{ states: [state], table: state.table!, intent: 'save' }], includesUnit: false },
       this.executor.context(),
     );
   }
@@ -36,7 +36,11 @@ export class EntityStore implements FlushHost, QueryHost {
       return 0;
     }
     // The unit's other changes go first, as they may move rows away from this one.
-    await flush(this, { requests: [{ state, table: state.table!, intent: 'delete' }], includesUnit: true }, context);
+    await flush(
+      this,
+      { requests: [{ states: [state], table: state.table!, intent: 'delete' }], includesUnit: true },
+      context,
+    );
     return 1;
   }
 

@@ -7,14 +7,21 @@ import type { Renderer } from './renderer';
 import { resultColumns, selectSql, sqlOf } from './select-sql';
 
 /** Each array takes its type from the real column, whatever that is: an enum, a domain, a timestamp without zone. */
-function unnest(table: string, columns: readonly ColumnNode[], arrays: readonly Node[], renderer: Renderer): string {
+function typedArrays(
+  table: string,
+  columns: readonly ColumnNode[],
+  arrays: readonly Node[],
+  renderer: Renderer,
+): string {
   const { dialect } = renderer;
   const typed = arrays.map((array, i) => {
     const placeholder = renderer.placeholder(array as ParamNode, dialect.codec(arrayOf(array.type)).encode);
     return `coalesce(${placeholder}, array(select ${dialect.quote(columns[i]!.name)} from ${table} where false))`;
   });
-  return `unnest(${typed.join(', ')})`;
+  return typed.join(', ');
 }
+
+const unnest: typeof typedArrays = (...arrays) => `unnest(${typedArrays(...arrays)})`;
 
 /** A join visits rows in whatever order its plan likes. This condition, evaluated once and first, locks them by key. */
 function lockInKeyOrder(
@@ -24,14 +31,16 @@ function lockInKeyOrder(
   renderer: Renderer,
 ): string {
   const names = keys.map((i) => renderer.dialect.quote(columns[i]!.name)).join(', ');
-  const wanted = unnest(
+  const wanted = typedArrays(
     table,
     keys.map((i) => columns[i]!),
     keys.map((i) => arrays[i]!),
     renderer,
   );
+  // With `any`, the key's index gives the rows in order, and nothing is joined or sorted.
+  const isWanted = keys.length === 1 ? `${names} = any(${wanted})` : `(${names}) in (select * from unnest(${wanted}))`;
   const mode = write.kind === 'update' ? 'no key update' : 'update';
-  return `(select count(*) from (select from ${table} where (${names}) in (select * from ${wanted}) order by ${names} for ${mode}) as locked) > 0`;
+  return `(select count(*) from (select from ${table} where ${isWanted} order by ${names} for ${mode}) as locked) > 0`;
 }
 
 function insertedRows({ columns, rows, arrays, query }: Insert, table: string, renderer: Renderer): Knex.Raw | object {

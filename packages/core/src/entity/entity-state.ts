@@ -7,6 +7,7 @@ import { checkWritable } from '../query/automatic-columns';
 import type { Property } from '../schema/properties';
 import type { TableModel } from '../schema/table-model';
 import { scalarIdentity } from '../values/snapshot';
+import { baselineIn, type Baselines, withBaseline } from './baselines';
 import { cellIn, cellOf, copyOf, isMutable, keep, type Kept, revive, sameProperty } from './property-values';
 
 /** `adding` and `deleting` wait for a unit of work's flush. */
@@ -41,9 +42,11 @@ export class EntityState {
   /** The unit that loaded or added it. */
   unit: Owner | undefined = undefined;
   /** The stored value of each property that may differ from it: one that was assigned, or handed out while mutable. */
-  baselines: Map<string, Kept> | undefined = undefined;
+  baselines: Baselines | undefined = undefined;
   /** Settles when the write in flight has ended. */
   writing: Promise<void> | undefined = undefined;
+  /** Where it stands in the list of the flush that last looked at it. */
+  position = 0;
   /** Its values may come from a replica. Declared only, so that other entities do not pay for the field. */
   declare mayLag?: true;
 
@@ -67,6 +70,15 @@ export class EntityState {
     return false;
   }
 
+  baseline(name: string): Kept | undefined {
+    return baselineIn(this.baselines, name);
+  }
+
+  /** With `undefined`, the value that the property has is the stored one. */
+  setBaseline(property: Property, kept: Kept | undefined): void {
+    this.baselines = withBaseline(this.baselines, property, kept);
+  }
+
   /** Catches up with changes that the entity could not report. They were made in `madeIn`, or else just now. */
   pull(_madeIn?: Transaction): void {}
 
@@ -85,19 +97,19 @@ export class EntityState {
     if (old === value) return;
     const property = this.table?.properties.get(name);
     if (property && this.isStored) this.checkAssignment(property, value);
-    this.replace(name, value);
+    this.replace(name, property, value);
     const { transaction, unit } = this.surroundings();
     if (!transaction) return;
     if (property) unit?.note(this, transaction);
-    if (madeIn !== null) (madeIn ?? transaction).onRollback(() => this.replace(name, old));
+    if (madeIn !== null)
+      (madeIn ?? transaction).onRollback(() => this.replace(name, this.table?.properties.get(name), old));
   }
 
   /** The user is given a value that can be changed in place. From now on it is compared at each flush. */
   handOut(property: Property, value: unknown): void {
-    const { name } = property;
-    const known = this.baselines?.get(name);
+    const known = this.baseline(property.name);
     const baseline = known ?? keep(property, value);
-    if (!known) (this.baselines ??= new Map()).set(name, baseline);
+    if (!known) this.setBaseline(property, baseline);
     const { transaction, unit } = this.surroundings();
     if (!transaction) return;
     baseline.heldAt = transactionClock();
@@ -110,20 +122,24 @@ export class EntityState {
 
   /** Brings back a value as it was kept. */
   restore(property: Property, kept: Kept): void {
-    this.replace(property.name, revive(property, kept));
+    this.replace(property.name, property, revive(property, kept));
   }
 
   isChanged(property: Property): boolean {
-    const baseline = this.baselines?.get(property.name);
+    const baseline = this.baseline(property.name);
     return baseline !== undefined && !sameProperty(property, baseline.copy, this.values[property.name]);
   }
 
+  get hasChanges(): boolean {
+    for (let entry = this.baselines; entry; entry = entry.next) if (this.differs(entry)) return true;
+    return false;
+  }
+
   changed(): readonly Property[] {
-    if (!this.baselines) return NO_PROPERTIES;
     let changed: Property[] | undefined;
-    for (const name of this.baselines.keys()) {
-      const property = this.table!.properties.get(name)!;
-      if (!this.isChanged(property)) continue;
+    for (let entry = this.baselines; entry; entry = entry.next) {
+      if (!this.differs(entry)) continue;
+      const { property } = entry;
       // Pushing onto an empty array would make room for seventeen.
       if (changed) changed.push(property);
       else changed = [property];
@@ -135,7 +151,7 @@ export class EntityState {
     this.pull();
     const pairs = this.changed().map((property) => {
       const { name } = property;
-      return [name, { from: copyOf(property, this.baselines!.get(name)!.copy), to: this.values[name] }] as const;
+      return [name, { from: copyOf(property, this.baseline(name)!.copy), to: this.values[name] }] as const;
     });
     return Object.fromEntries(pairs);
   }
@@ -146,7 +162,7 @@ export class EntityState {
     for (const property of this.changed()) {
       const pending = keep(property, this.values[property.name]);
       transaction?.onRollback(() => this.restore(property, pending));
-      this.restore(property, this.baselines!.get(property.name)!);
+      this.restore(property, this.baseline(property.name)!);
     }
   }
 
@@ -154,27 +170,25 @@ export class EntityState {
   rebase(property: Property, stored: Kept, transaction: Transaction | undefined): void {
     const { name } = property;
     if (transaction) {
-      const before = this.baselines?.get(name) ?? keep(property, this.values[name]);
-      transaction.onRollback(() => void (this.isStored && (this.baselines ??= new Map()).set(name, before)));
+      const before = this.baseline(name) ?? keep(property, this.values[name]);
+      transaction.onRollback(() => void (this.isStored && this.setBaseline(property, before)));
     }
     const value = this.values[name];
-    if (value === stored.value && !isMutable(property, value)) this.baselines?.delete(name);
-    else (this.baselines ??= new Map()).set(name, stored);
+    this.setBaseline(property, value === stored.value && !isMutable(property, value) ? undefined : stored);
   }
 
   /** The database holds this value. A clean property takes it, and a changed one stays changed. */
   receive(property: Property, value: unknown, transaction: Transaction | undefined): void {
     const { name } = property;
     const old = this.values[name];
-    const baseline = this.baselines?.get(name);
+    const baseline = this.baseline(name);
     if (sameProperty(property, baseline ? baseline.copy : old, value)) return;
     if (this.isChanged(property)) return this.rebase(property, keep(property, value), transaction);
     transaction?.onRollback(() => {
       this.put(name, old);
-      if (baseline) this.baselines?.set(name, baseline);
-      else this.baselines?.delete(name);
+      this.setBaseline(property, baseline);
     });
-    this.baselines?.delete(name);
+    this.setBaseline(property, undefined);
     this.put(name, value);
   }
 
@@ -188,11 +202,13 @@ export class EntityState {
     return { transaction: ambient, unit: (context!.unit as Owner | undefined) ?? own };
   }
 
-  private replace(name: string, value: unknown): void {
-    if (this.isStored && this.table!.properties.has(name) && !this.baselines?.has(name)) {
-      const old = this.values[name];
-      (this.baselines ??= new Map()).set(name, keep(this.table!.properties.get(name)!, old));
-    }
+  private differs({ property, kept }: Baselines): boolean {
+    return !sameProperty(property, kept.copy, this.values[property.name]);
+  }
+
+  private replace(name: string, property: Property | undefined, value: unknown): void {
+    if (property && this.isStored && !this.baseline(name))
+      this.setBaseline(property, keep(property, this.values[name]));
     this.put(name, value);
   }
 

@@ -101,8 +101,8 @@ class MappedState extends EntityState {
   private holdMutable(name: string): void {
     const property = this.table?.properties.get(name);
     const value = this.values[name];
-    if (property && this.isStored && isMutable(property, value) && !this.baselines?.has(name))
-      (this.baselines ??= new Map()).set(name, keep(property, value));
+    if (property && this.isStored && isMutable(property, value) && !this.baseline(name))
+      this.setBaseline(property, keep(property, value));
   }
 
   private rebuild(): void {
@@ -121,8 +121,7 @@ class MappedState extends EntityState {
         throw new UsageError(`The mapper of ${table.label} leaves out ${name}, which cannot be set afterwards.`);
       }
       const held = read(instance, name);
-      if (typeof held === 'object' && held === read(instance, name) && !this.baselines?.has(name))
-        this.values[name] = held;
+      if (typeof held === 'object' && held === read(instance, name) && !this.baseline(name)) this.values[name] = held;
       this.holdMutable(name);
     }
     for (const { name } of table.relations) {

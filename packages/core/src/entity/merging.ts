@@ -31,7 +31,7 @@ export function merge(
   for (const name of Object.keys(fresh)) {
     const property = properties.get(name);
     const held = state.values[name];
-    if (!property || property.kind === 'relation' || (held === fresh[name] && !state.baselines?.has(name))) continue;
+    if (!property || property.kind === 'relation' || (held === fresh[name] && !state.baseline(name))) continue;
     if (keepsVersion && held !== undefined && property.columns[0] === roles.version) continue;
     const [referent, reread] = property.kind === 'reference' ? [tryStateOf(held), tryStateOf(fresh[name])] : [];
     if (referent && reread && referent !== reread && sameProperty(property, held, fresh[name]))
@@ -62,7 +62,7 @@ export function editMembers(
 ): void {
   const { name } = relation;
   const live = state.values[name];
-  const baseline = state.baselines?.get(name);
+  const baseline = state.baseline(name);
   const before = keep(relation, live);
   const stored = edit(membersOf(baseline ? baseline.copy : live));
   const { added, removed } = memberChanges(baseline ? baseline.copy : live, live);
@@ -72,7 +72,7 @@ export function editMembers(
   const members = keepsOrder && baseline ? inOrderOf(membersOf(live), withPending) : withPending;
   const value = !relation.many ? (members.at(-1) ?? null) : Array.isArray(live) ? refill(live, members) : [...members];
   if (baseline)
-    state.baselines!.set(name, {
+    state.setBaseline(relation, {
       ...baseline,
       value: relation.many ? value : (stored[0] ?? null),
       copy: relation.many ? [...stored] : (stored[0] ?? null),
@@ -82,8 +82,8 @@ export function editMembers(
   if (live === undefined && !transaction?.session.begun) return;
   transaction?.onRollback(() => {
     state.put(name, Array.isArray(live) ? refill(live, before.copy as Members) : live);
-    if (live === undefined) state.baselines?.delete(name);
-    else if (state.isStored) (state.baselines ??= new Map()).set(name, baseline ?? before);
+    if (live === undefined) state.setBaseline(relation, undefined);
+    else if (state.isStored) state.setBaseline(relation, baseline ?? before);
   });
 }
 

@@ -172,7 +172,7 @@ export function asKindOf({ type }: ColumnModel, cell: unknown): unknown {
 /** A column's canonical value: the stored one, or the one that the entity holds now. */
 export function cellOf(state: EntityState, column: ColumnModel, stored: boolean): unknown {
   for (const property of holdersOf(column.table)[column.index]!) {
-    const kept = stored ? state.baselines?.get(property.name) : undefined;
+    const kept = stored ? state.baseline(property.name) : undefined;
     const cell = cellIn(property, kept ? kept.copy : state.values[property.name], column);
     if (cell !== undefined) return cell;
   }

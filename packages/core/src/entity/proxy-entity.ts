@@ -4,7 +4,7 @@ import type { Entity, EntityData, EntityType } from '../schema/entity-type';
 import { cloneData } from '../values/snapshot';
 import { EntityState, type Store } from './entity-state';
 import { copyOf, isMutable } from './property-values';
-import { entityJson } from './serialization';
+import { toJSON } from './serialization';
 import { type EntityMaker, makers, STATE } from './state-access';
 import { guardUnsaved } from './unsaved-values';
 
@@ -80,11 +80,9 @@ class Target {
     }
     return Target.attach(copy).entity;
   }
-
-  toJSON(): Data {
-    return entityJson(this[STATE]);
-  }
 }
+
+Object.defineProperty(Target.prototype, 'toJSON', { value: toJSON, writable: true, configurable: true });
 
 function write(target: Target, key: string | symbol, value: unknown): boolean {
   const state = target[STATE];
@@ -105,6 +103,7 @@ function hasAccessor(target: Target, key: string): boolean {
 
 const HANDLER: ProxyHandler<Target> = {
   get(target, key) {
+    if (key === STATE) return target[STATE];
     const value = (target as unknown as Data)[key as string];
     if ((typeof value !== 'object' && value !== undefined) || value === null || typeof key === 'symbol') return value;
     const state = target[STATE];

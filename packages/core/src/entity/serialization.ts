@@ -4,31 +4,41 @@ import { perTable, type TableModel } from '../schema/table-model';
 import { isPlainObject } from '../values/json';
 import { holdersOf, leafOf } from './property-values';
 import { type Copier, recordCopier } from './record-copier';
-import { type EntityState, tryStateOf } from './state-access';
+import { type EntityState, STATE, tryStateOf } from './state-access';
 
 type Data = Record<string, unknown>;
 
-/** `path` holds the entities and objects that are being written, outermost first. */
-function plain(value: unknown, path: unknown[]): unknown {
-  if (typeof value !== 'object' || value === null) return typeof value === 'bigint' ? String(value) : value;
-  const state = tryStateOf(value);
-  if (state) return path.includes(state) ? keyJson(state) : nestedJson(state, value, path);
-  if (types.isDate(value)) return value.toJSON();
-  if (types.isUint8Array(value)) return Buffer.from(value).toString('base64');
-  if ((!Array.isArray(value) && !isPlainObject(value)) || path.includes(value)) return value;
-  path.push(value);
-  const result = Array.isArray(value)
-    ? value.map((item) => plain(item, path))
-    : Object.fromEntries(Object.entries(value).map(([key, item]) => [key, plain(item, path)]));
-  path.pop();
-  return result;
+/** The entities and objects that are being written, innermost first. */
+type Path = { readonly item: object; readonly outer: Path } | undefined;
+
+function isOn(path: Path, item: object): boolean {
+  for (let step = path; step; step = step.outer) if (step.item === item) return true;
+  return false;
 }
 
-/** An entity type may have a `toJSON` of its own, which `JSON.stringify` will then call. */
-function nestedJson(state: EntityState, entity: object, path: unknown[]): unknown {
-  // A proxy has the prototype of its target, which is much quicker to ask.
-  const prototype = Object.getPrototypeOf(state.isSilent ? entity : state.values) as object | null;
-  return prototype && Object.hasOwn(prototype, 'toJSON') ? entity : entityJson(state, path);
+function plain(value: unknown, path: Path): unknown {
+  if (typeof value !== 'object' || value === null) return typeof value === 'bigint' ? String(value) : value;
+  const state = tryStateOf(value);
+  if (!state) return plainData(value, path);
+  if (isOn(path, state)) return keyJson(state);
+  // `JSON.stringify` will call the one that the entity's type has.
+  return hasOwnToJson(state, value) ? value : entityJson(state, path);
+}
+
+function plainData(value: object, outer: Path): unknown {
+  if (types.isDate(value)) return value.toJSON();
+  if (types.isUint8Array(value)) return Buffer.from(value).toString('base64');
+  if ((!Array.isArray(value) && !isPlainObject(value)) || isOn(outer, value)) return value;
+  const path = { item: value, outer };
+  return Array.isArray(value)
+    ? value.map((item) => plain(item, path))
+    : Object.fromEntries(Object.entries(value).map(([key, item]) => [key, plain(item, path)]));
+}
+
+function hasOwnToJson({ isSilent, values }: EntityState, entity: object): boolean {
+  if (!isSilent) return values.toJSON !== toJSON;
+  const prototype = Object.getPrototypeOf(entity) as object | null;
+  return prototype !== null && Object.hasOwn(prototype, 'toJSON');
 }
 
 function keyJson({ table, values }: EntityState): Data {
@@ -39,7 +49,7 @@ function keyJson({ table, values }: EntityState): Data {
       .map((property) => property.name) ?? [];
   const keyOf = (value: unknown): unknown => {
     const state = tryStateOf(value);
-    return state ? keyJson(state) : plain(value, []);
+    return state ? keyJson(state) : plain(value, undefined);
   };
   return Object.fromEntries(names.map((name) => [name, keyOf(values[name])]));
 }
@@ -55,7 +65,7 @@ function withoutHiddenLeaves(property: PartProperty, json: unknown): unknown {
   return json;
 }
 
-function copierFor(properties?: TableModel['properties']): Copier<unknown[]> {
+function copierFor(properties?: TableModel['properties']): Copier<Path> {
   return recordCopier((name) => {
     const property = properties?.get(name);
     if (property?.hidden) return undefined;
@@ -68,10 +78,12 @@ const copierOf = perTable((table) => copierFor(table.properties));
 /** A new entity has no table yet. */
 const copyUnbound = copierFor();
 
-export function entityJson(state: EntityState, path: unknown[] = []): Data {
+function entityJson(state: EntityState, outer: Path): Data {
   state.pull();
-  path.push(state);
-  const json = (state.table ? copierOf(state.table) : copyUnbound)(state.values, path);
-  path.pop();
-  return json;
+  return (state.table ? copierOf(state.table) : copyUnbound)(state.values, { item: state, outer });
+}
+
+/** The member of every entity that does not have its own. */
+export function toJSON(this: { readonly [STATE]: EntityState }): Data {
+  return entityJson(this[STATE], undefined);
 }

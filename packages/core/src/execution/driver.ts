@@ -14,10 +14,16 @@ export interface Result {
   readonly count: number;
   /** The key of the first row inserted, where the driver tells it. */
   readonly insertId?: number | string;
-  /** From `runEach`, for a statement that returns nothing: the last rowid after each run that changed a row. */
-  readonly rowids?: readonly unknown[];
+  /** From `runEach`, for a statement that returns nothing: the rowid of the last row inserted. */
+  readonly lastRowid?: bigint | undefined;
   /** A COMMIT was answered with a rollback. */
   readonly rolledBack?: boolean;
+}
+
+/** The driver's values for each run of a statement. A list is made when it is asked for, and so dies young. */
+export interface ValueLists {
+  readonly length: number;
+  at(run: number): readonly unknown[];
 }
 
 export interface DriverOptions {
@@ -33,7 +39,7 @@ export interface DriverOptions {
 export interface Driver<C extends Connection = Connection> {
   run(connection: C, statement: Statement, values: readonly unknown[]): Result | Promise<Result>;
   /** Runs one statement for each list of values. Without it, `run` is called in a loop. */
-  runEach?(connection: C, statement: Statement, lists: readonly (readonly unknown[])[]): Result;
+  runEach?(connection: C, statement: Statement, lists: ValueLists): Result;
   /** Hands each row to `sink` as it arrives. A driver without it is read through a server-side cursor. */
   scan?(
     connection: C,

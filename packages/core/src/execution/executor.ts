@@ -5,7 +5,7 @@ import type { DriverError } from '../dialects/driver-errors';
 import { CommitUnknownError, ConnectionError, SluiceError, UsageError } from '../errors/errors';
 import type { StatementNode } from '../expression/write-node';
 import { ambientContext, type Context, type Limits, withoutTransaction } from './context';
-import type { Connection, Driver, Result, Row } from './driver';
+import type { Connection, Driver, Result, Row, ValueLists } from './driver';
 import { type QueryEvent, queryChannel, warn } from './events';
 import { patiently, underLimits } from './limits';
 import { Pool } from './pool';
@@ -88,14 +88,16 @@ export class Executor {
   }
 
   /** Runs one statement for each list of driver values. More than one needs a transaction around it. */
-  runEach(statement: Statement, lists: readonly (readonly unknown[])[], context: Context): Result | Promise<Result> {
+  runEach(statement: Statement, lists: ValueLists, context: Context): Result | Promise<Result> {
     const { driver } = this;
-    if (lists.length === 1) return this.runHere(statement, lists[0]!, context);
+    // What is wrong with every list, such as a scope without a value, is refused before anything is sent.
+    const first = lists.at(0);
+    if (lists.length === 1) return this.runHere(statement, first, context);
     const oneByOne = async (connection: Connection): Promise<Result> => {
       const rows: Row[] = [];
       let count = 0;
-      for (const values of lists) {
-        const result = await driver.run(connection, statement, values);
+      for (let i = 0; i < lists.length; i++) {
+        const result = await driver.run(connection, statement, lists.at(i));
         rows.push(...result.rows);
         count += result.count;
       }
@@ -103,7 +105,7 @@ export class Executor {
     };
     return this.dispatch(
       statement,
-      lists,
+      this.logging.logValues ? Array.from({ length: lists.length }, (_, i) => lists.at(i)) : [],
       context,
       (connection) => driver.runEach?.(connection, statement, lists) ?? oneByOne(connection),
     );

@@ -142,9 +142,11 @@ export class Transaction {
   async settle(committed: boolean): Promise<void> {
     this.closed = true;
     if (!committed) return this.undo();
-    for (const { afterCommit } of this.reactions.splice(0)) {
+    const due = this.reactions.filter((reaction) => reaction.afterCommit);
+    this.reactions.length = 0;
+    for (const { afterCommit } of due) {
       try {
-        if (afterCommit) await afterCommit();
+        await afterCommit!();
       } catch (error) {
         warn('An afterCommit hook threw', error);
       }

@@ -14,7 +14,15 @@ import { checkValue } from '../values/value-type';
 export type Cells = unknown[];
 
 export function emptyCells(table: TableModel): Cells {
-  return new Array<unknown>(table.columns.length).fill(undefined);
+  // `fill` is a call into the engine's runtime, which takes longer than this loop.
+  const cells = new Array<unknown>(table.columns.length);
+  for (let i = 0; i < cells.length; i++) cells[i] = undefined;
+  return cells;
+}
+
+export function fillSameColumns(a: Cells, b: Cells): boolean {
+  for (let i = 0; i < a.length; i++) if ((a[i] === undefined) !== (b[i] === undefined)) return false;
+  return true;
 }
 
 const isRandomKey = ({ spec, type }: ColumnModel): boolean =>

@@ -2,7 +2,7 @@ import { plainStatement } from '../dialects/compiler';
 import type { Dialect } from '../dialects/dialect';
 import { DatabaseError, UnsupportedError } from '../errors/errors';
 import type { Context } from '../execution/context';
-import type { Result, Row } from '../execution/driver';
+import type { Result } from '../execution/driver';
 import { ONE } from '../expression/node';
 import type { Conflict } from '../expression/write-node';
 import type { ColumnModel } from '../schema/column-model';
@@ -11,7 +11,7 @@ import type { Cells } from './automatic-columns';
 import { canonicalReader, type Reader } from './decoding';
 import { readBack } from './row-lookups';
 import type { RowShape } from './row-statements';
-import { writeRows } from './row-writes';
+import { MANY_ROWS, writeRows } from './row-writes';
 
 export interface InsertShape {
   readonly table: TableModel;
@@ -43,10 +43,6 @@ async function countKeysUp(
   });
 }
 
-/** From this many rows on, it pays to ask SQLite what kind of key a table has. */
-const MANY_ROWS = 100;
-const ROWS_AT_ONCE = 500;
-
 async function hasAscendingKey(
   { table, set, conflict }: RowShape,
   key: ColumnModel,
@@ -58,7 +54,21 @@ async function hasAscendingKey(
   return (await executor.run({ ...plainStatement(sql, true), outputs: [ONE] }, [], context)).rows.length > 0;
 }
 
-/** PostgreSQL returns rows in the order in which it inserts them. SQLite promises no order, so it gets one at a time. */
+function requireInserted({ name }: TableModel, count: number, rows: readonly Cells[]): void {
+  if (count !== rows.length)
+    throw new DatabaseError(`A trigger or rule of ${name} kept rows from being inserted.`, { table: name });
+}
+
+/** Each row of an ascending key got the one after that of the row before. */
+function countKeysBack(key: ColumnModel, { count, lastRowid }: Result, rows: readonly Cells[], dialect: Dialect): void {
+  requireInserted(key.table, count, rows);
+  const { index } = key;
+  const last = canonicalReader(dialect, key, 0)([lastRowid]) as number | bigint;
+  const before = rows.length - 1;
+  rows.forEach((cells, i) => (cells[index] = typeof last === 'number' ? last - before + i : last - BigInt(before - i)));
+}
+
+/** PostgreSQL returns rows in the order in which it inserts them. SQLite promises no order, unless keys give one. */
 async function insertReturning(
   shape: RowShape,
   wanted: readonly ColumnModel[],
@@ -67,32 +77,23 @@ async function insertReturning(
   positions: readonly number[] | undefined,
 ): Promise<number> {
   const { dialect, driver } = context.executor;
-  const { name } = shape.table;
-  const readers = wanted.map((column, i) => canonicalReader(dialect, column, i));
-  const write = (
-    returning: RowShape['returning'],
-    inOrder: (result: Result) => readonly Row[],
-    rowsAtOnce?: number,
-  ): Promise<number> => {
-    const onResult = (result: Result, chunk: readonly Cells[]): void => {
-      const returned = inOrder(result);
-      if (returned.length !== chunk.length)
-        throw new DatabaseError(`A trigger or rule of ${name} kept rows from being inserted.`, { table: name });
-      wanted.forEach(({ index }, i) => chunk.forEach((cells, r) => (cells[index] = readers[i]!(returned[r]!))));
-    };
-    return writeRows({ ...shape, returning }, rows, context, { positions, rowsAtOnce, onResult });
-  };
-
   const key = rows.length < MANY_ROWS ? undefined : wanted.find((column) => column.autoIncrements);
+  const canUseKey = key !== undefined && (wanted.length === 1 || !driver.runEach);
+  const isAscending = canUseKey && (await hasAscendingKey(shape, key, context));
   // With a driver that runs a list by itself, RETURNING doubles the cost of an insert, and the rowid is free.
-  if (key && driver.runEach && wanted.length === 1 && (await hasAscendingKey(shape, key, context)))
-    return write(undefined, ({ rowids }) => rowids!.map((rowid) => [rowid]));
-  // With another, each statement is a trip to a thread, so rows go together and their keys give their order.
-  if (key && !driver.runEach && (await hasAscendingKey(shape, key, context))) {
-    const keyOf = readers[wanted.indexOf(key)] as Reader<number | bigint>;
-    return write(wanted, (result) => result.rows.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1)), ROWS_AT_ONCE);
-  }
-  return write(wanted, (result) => result.rows);
+  if (isAscending && driver.runEach)
+    return writeRows(shape, rows, context, {
+      positions,
+      onResult: (result, chunk) => countKeysBack(key, result, chunk, dialect),
+    });
+  const readers = wanted.map((column, i) => canonicalReader(dialect, column, i));
+  const keyOf = isAscending ? (readers[wanted.indexOf(key)] as Reader<number | bigint>) : undefined;
+  const onResult = (result: Result, chunk: readonly Cells[]): void => {
+    const returned = keyOf ? result.rows.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1)) : result.rows;
+    requireInserted(shape.table, returned.length, chunk);
+    wanted.forEach(({ index }, i) => chunk.forEach((cells, r) => (cells[index] = readers[i]!(returned[r]!))));
+  };
+  return writeRows({ ...shape, returning: wanted }, rows, context, { positions, sortsReturned: isAscending, onResult });
 }
 
 export async function insertRows(
@@ -103,12 +104,7 @@ export async function insertRows(
 ): Promise<number> {
   const { dialect } = context.executor;
   const shape: RowShape = { kind: 'insert', table, set: columns, key: [], guard: [], conflict };
-  if (wanted.length === 0) {
-    // Where each statement is a trip to a thread, rows go together.
-    const paysForEach = dialect.batching === 'each' && !context.executor.driver.runEach;
-    const together = paysForEach && rows.length >= MANY_ROWS && columns.length > 0;
-    return writeRows(shape, rows, context, { positions, rowsAtOnce: together ? ROWS_AT_ONCE : undefined });
-  }
+  if (wanted.length === 0) return writeRows(shape, rows, context, { positions });
   if (dialect.keyStepSql === undefined) return insertReturning(shape, wanted, rows, context, positions);
   const counted = wanted.find((column) => column.autoIncrements);
   const others = wanted.filter((column) => column !== counted);

@@ -90,12 +90,13 @@ function buildWrite(shape: RowShape, form: Form, rows: readonly (readonly Node[]
 
 const indexes = (columns: readonly ColumnModel[] = []): string => columns.map((column) => column.index).join();
 
-/** The statement for a shape. Its parameters are the rows' values, followed by `extra`. */
-export function rowStatement(
-  shape: RowShape,
-  form: Form,
-  { executor, unscoped }: Context,
-): { statement: Statement; extra: unknown[] } {
+/** Its parameters are the rows' values, followed by `extra`. */
+export interface RowStatement {
+  readonly statement: Statement;
+  readonly extra: readonly unknown[];
+}
+
+export function rowStatement(shape: RowShape, form: Form, { executor, unscoped }: Context): RowStatement {
   const { kind, table, conflict } = shape;
   const clause = conflict && shapeOf(writeNode({ kind: 'insert', target: table.source, columns: [], conflict }));
   const key = `rows ${kind} ${table.id} ${indexes(shape.set)};${indexes(shape.key)};${indexes(shape.guard)};${indexes(shape.returning)} ${form} ${shape.withDeleted} ${shape.keepsVersion} ${shape.isSparse} ${clause?.key}`;

@@ -3,14 +3,23 @@ import type { Dialect } from '../dialects/dialect';
 import { InvalidValueError } from '../errors/errors';
 import { atPosition } from '../errors/misfit';
 import type { Context } from '../execution/context';
-import type { Result } from '../execution/driver';
+import type { Result, ValueLists } from '../execution/driver';
+import type { Executor } from '../execution/executor';
 import type { ColumnModel } from '../schema/column-model';
 import type { TableModel } from '../schema/table-model';
-import type { Cells } from './automatic-columns';
-import { columnsOf, type Form, type RowShape, rowStatement } from './row-statements';
+import { type Cells, fillSameColumns } from './automatic-columns';
+import { columnsOf, type RowShape, type RowStatement, rowStatement } from './row-statements';
+
+type Batching = Dialect['batching'];
 
 /** Rows in one statement. A CASE is searched from its start for each row, so an update takes fewer. */
-const MOST_ROWS = { arrays: 10_000, insert: 1000, update: 250, delete: 1000 };
+const MOST_ROWS = {
+  arrays: { insert: 10_000, update: 10_000, delete: 10_000 },
+  rows: { insert: 1000, update: 250, delete: 1000 },
+  each: { insert: 500, update: 100, delete: 500 },
+};
+/** From this many rows on, it pays to prepare a statement for many of them, or to ask SQLite about a table. */
+export const MANY_ROWS = 100;
 /** Well within MySQL's smallest default packet. */
 const MOST_BYTES = 1_000_000;
 
@@ -22,10 +31,30 @@ export function sizeOf(value: unknown): number {
       : 8;
 }
 
-function batching(dialect: Dialect, columns: readonly ColumnModel[]): Dialect['batching'] {
+function batching(shape: RowShape, rows: number, { dialect, driver }: Executor, sortsReturned: boolean): Batching {
+  const columns = columnsOf(shape);
+  if (rows === 1) return 'each';
+  if (dialect.batching === 'rows') return 'rows';
+  if (columns.length === 0) return 'each';
   // `unnest` would flatten an array, and a custom type may not have an array form that Sluice can spell.
-  const fitsArrays = columns.length > 0 && columns.every(({ type }) => type.kind !== 'array' && type.kind !== 'custom');
-  return dialect.batching === 'arrays' && !fitsArrays ? 'each' : dialect.batching;
+  if (dialect.batching === 'arrays')
+    return columns.some(({ type }) => type.kind === 'array' || type.kind === 'custom') ? 'each' : 'arrays';
+  // A SQLite statement of several rows copies every page that it touches to a journal of its own, which with a
+  // scattered index costs more than the statements that it saves, unless each of those is a trip to another thread.
+  if (driver.runEach || rows < MANY_ROWS || (shape.returning && !sortsReturned)) return 'each';
+  // One row may free a unique value for the next, so they must be written in the order given.
+  const isUnique = (column: ColumnModel): boolean => shape.table.uniques.some((unique) => unique.includes(column));
+  return shape.kind === 'update' && shape.set.some(isUnique) ? 'each' : 'rows';
+}
+
+function rowsPerStatement({ kind, set, key, guard, isSparse }: RowShape, mode: Batching, dialect: Dialect): number {
+  const most = MOST_ROWS[dialect.batching][kind];
+  if (mode === 'arrays') return most;
+  const parameters =
+    kind === 'update'
+      ? (set.length + 1) * (key.length + (isSparse ? 2 : 1)) + guard.length
+      : set.length + key.length + guard.length;
+  return Math.min(most, Math.floor((dialect.maxParameters - 1000) / Math.max(1, parameters)));
 }
 
 function* chunksOf(rows: readonly Cells[], mostRows: number, mostBytes: number): Generator<readonly Cells[]> {
@@ -43,13 +72,34 @@ function* chunksOf(rows: readonly Cells[], mostRows: number, mostBytes: number):
 }
 
 /** `flatMap` is several times slower. */
-function flattened(rows: readonly Cells[], columns: readonly ColumnModel[], { isSparse, set }: RowShape): unknown[] {
+function flattened(rows: readonly Cells[], shape: RowShape): unknown[] {
+  const { isSparse, set } = shape;
+  const columns = columnsOf(shape);
   const values: unknown[] = [];
   for (const cells of rows) {
     for (const { index } of columns) values.push(cells[index] ?? null);
     if (isSparse) for (const { index } of set) values.push(cells[index] !== undefined);
   }
   return values;
+}
+
+/** What the driver is given for each row, when each has a run of the statement to itself. */
+function valuesOfEach(
+  { statement, extra }: RowStatement,
+  shape: RowShape,
+  rows: readonly Cells[],
+  { scopes }: Context,
+): ValueLists {
+  const indexes = columnsOf(shape).map((column) => column.index);
+  const flags = shape.isSparse ? shape.set.map((column) => column.index) : [];
+  const values = [...indexes, ...flags, ...extra];
+  const at = (row: number): unknown[] => {
+    const cells = rows[row]!;
+    for (let i = 0; i < indexes.length; i++) values[i] = cells[indexes[i]!] ?? null;
+    for (let i = 0; i < flags.length; i++) values[indexes.length + i] = cells[flags[i]!] !== undefined;
+    return driverValues(statement, values, scopes);
+  };
+  return { length: rows.length, at };
 }
 
 /** A codec may refuse a value that its column's check let through. Encoding row by row finds out whose it is. */
@@ -59,69 +109,56 @@ function refuseFirstMisfit(
   positions: readonly number[],
   context: Context,
 ): void {
-  const { statement, extra } = rowStatement(shape, 1, context);
-  const columns = columnsOf(shape);
-  rows.forEach((cells, i) => {
+  const lists = valuesOfEach(rowStatement(shape, 1, context), shape, rows, context);
+  rows.forEach((_, i) => {
     try {
-      driverValues(statement, flattened([cells], columns, shape).concat(extra), context.scopes);
+      lists.at(i);
     } catch (error) {
       throw atPosition(positions[i]!, error);
     }
   });
 }
 
+function send(shape: RowShape, rows: readonly Cells[], mode: Batching, context: Context): Result | Promise<Result> {
+  const { executor } = context;
+  const compiled = rowStatement(shape, mode === 'each' ? 1 : mode === 'arrays' ? 'arrays' : rows.length, context);
+  const { statement, extra } = compiled;
+  if (mode === 'each') return executor.runEach(statement, valuesOfEach(compiled, shape, rows, context), context);
+  const values: unknown[] =
+    mode === 'arrays' ? columnsOf(shape).map(({ index }) => rows.map((cells) => cells[index])) : flattened(rows, shape);
+  return executor.run(statement, values.concat(extra), context);
+}
+
 export interface RowOptions {
   /** Where each row stood in the user's input. */
   readonly positions?: readonly number[] | undefined;
-  /** Writes this many rows with each statement, where the dialect would write one. */
-  readonly rowsAtOnce?: number;
+  /** `onResult` does not count on the order of the rows that a statement returns. */
+  readonly sortsReturned?: boolean;
   /** Called after each statement, with the rows that it wrote. */
-  readonly onResult?: (result: Result, rows: readonly Cells[]) => void | Promise<void>;
+  readonly onResult?: ((result: Result, rows: readonly Cells[]) => void | Promise<void>) | undefined;
 }
 
 /**
- * Writes rows of one shape in as few statements as the database allows, and resolves to the number that matched.
+ * Writes rows of one shape in the way that is fastest on the database, and resolves to the number that matched.
  * Every batch, of entities or of plain rows, goes through here. More than one row needs a transaction around it.
  */
 export async function writeRows(
   shape: RowShape,
   rows: readonly Cells[],
   context: Context,
-  { positions, rowsAtOnce, onResult }: RowOptions = {},
+  { positions, sortsReturned = false, onResult }: RowOptions = {},
 ): Promise<number> {
   const { executor } = context;
-  const { dialect } = executor;
-  const columns = columnsOf(shape);
-  const mode = rows.length === 1 ? 'each' : rowsAtOnce ? 'rows' : batching(dialect, columns);
-  const perRow =
-    shape.kind === 'update'
-      ? (shape.set.length + 1) * (shape.key.length + (shape.isSparse ? 2 : 1)) + shape.guard.length
-      : Math.max(1, columns.length);
-  const mostRows =
-    mode === 'arrays'
-      ? MOST_ROWS.arrays
-      : Math.min(rowsAtOnce ?? MOST_ROWS[shape.kind], Math.floor((dialect.maxParameters - 1000) / perRow));
+  const mode = batching(shape, rows.length, executor, sortsReturned);
+  const chunks =
+    mode === 'each'
+      ? [rows]
+      : chunksOf(rows, rowsPerStatement(shape, mode, executor.dialect), (mode === 'arrays' ? 16 : 1) * MOST_BYTES);
   let count = 0;
-  for (const chunk of mode === 'each'
-    ? [rows]
-    : chunksOf(rows, mostRows, mode === 'arrays' ? 16 * MOST_BYTES : MOST_BYTES)) {
-    const form: Form = mode === 'each' ? 1 : mode === 'arrays' ? 'arrays' : chunk.length;
-    const { statement, extra } = rowStatement(shape, form, context);
-    const together = (): unknown[] =>
-      form === 'arrays'
-        ? columns.map((column) => chunk.map((cells) => cells[column.index]))
-        : flattened(chunk, columns, shape);
+  for (const chunk of chunks) {
     let result: Result;
     try {
-      result = await (mode === 'each'
-        ? executor.runEach(
-            statement,
-            chunk.map((cells) =>
-              driverValues(statement, flattened([cells], columns, shape).concat(extra), context.scopes),
-            ),
-            context,
-          )
-        : executor.run(statement, together().concat(extra), context));
+      result = await send(shape, chunk, mode, context);
     } catch (error) {
       if (positions && error instanceof InvalidValueError) refuseFirstMisfit(shape, rows, positions, context);
       throw error;
@@ -133,14 +170,19 @@ export async function writeRows(
 }
 
 /** Sorts rows into groups that write the same columns. Where `keepsOrder`, only neighbours are grouped. */
-export function groupByColumns<T>(items: readonly T[], cellsOf: (item: T) => Cells, keepsOrder = false): T[][] {
+export function groupByColumns<T>(
+  items: readonly T[],
+  cellsOf: (item: T) => Cells,
+  keepsOrder = false,
+): (readonly T[])[] {
+  if (items.length > 0 && items.every((item) => fillSameColumns(cellsOf(items[0]!), cellsOf(item)))) return [items];
   const groups: T[][] = [];
   const known = new Map<string, T[]>();
   let previous: Cells | undefined;
   let group: T[] = [];
   for (const item of items) {
     const cells = cellsOf(item);
-    if (!previous?.every((cell, i) => (cell === undefined) === (cells[i] === undefined))) {
+    if (!previous || !fillSameColumns(previous, cells)) {
       const signature = cells.map((cell) => (cell === undefined ? 0 : 1)).join('');
       const earlier = keepsOrder ? undefined : known.get(signature);
       group = earlier ?? [];

@@ -10,6 +10,7 @@ import type { TableOptions } from './table-options';
 export type ColumnRecord = Readonly<Record<string, ColumnExpression>>;
 
 let lastId = 0;
+let slots = 0;
 
 function checkName(name: unknown, what: string): void {
   if (typeof name !== 'string' || name === '' || name.includes('\0'))
@@ -49,6 +50,8 @@ export class TableModel implements TableInfo {
   readonly scopes: TableInfo['scopes'];
   readonly hasInstants: boolean;
   readonly relationSpecs = new Map<string, RelationSpec>();
+  /** What `perTable` has worked out. A `WeakMap` would be several times slower to ask. */
+  readonly derived: unknown[] = [];
   /** The table as its user holds it. */
   readonly value: ColumnRecord;
   private readonly byKey: ReadonlyMap<string, ColumnModel>;
@@ -170,10 +173,6 @@ export class TableModel implements TableInfo {
 
 /** Remembers one value for each table. */
 export function perTable<T>(create: (table: TableModel) => T): (table: TableModel) => T {
-  const known = new WeakMap<TableModel, T>();
-  return (table) => {
-    let value = known.get(table);
-    if (value === undefined) known.set(table, (value = create(table)));
-    return value;
-  };
+  const slot = slots++;
+  return (table) => (table.derived[slot] ??= create(table)) as T;
 }

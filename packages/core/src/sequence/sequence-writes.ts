@@ -126,7 +126,8 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
   private statesOf(entities: Iterable<unknown>): EntityState[] {
     if (typeof entities !== 'object' || entities === null || !(Symbol.iterator in entities))
       throw invalidValue('the entities', expected('an iterable', entities));
-    return Array.from(entities, (entity) => stateOf(entity, this.plan.table));
+    const { table } = this.plan;
+    return [...entities].map((entity) => stateOf(entity, table));
   }
 
   private async insert(entities: Iterable<unknown>, isBatch: boolean): Promise<EntityOf<T>[]> {
@@ -135,7 +136,7 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
     if (states.some((state) => state.isStored)) throw alreadyStored(table);
     await flush(
       this.host,
-      { requests: states.map((state) => ({ state, table, intent: 'insert' })), includesUnit: true, isBatch },
+      { requests: [{ states, table, intent: 'insert' }], includesUnit: true, isBatch },
       this.context(),
     );
     return states.map((state) => state.entity);
@@ -151,8 +152,8 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
           ? (context.unit as Unit | undefined)?.find(table, identityOfState(state, table.key))
           : undefined;
       if (known) substitute(known, state.entity);
-      if (!known && state.status === 'new') return { state, table, intent: 'update' as const };
-      return { state: known ?? this.stored(state.entity, 'update'), table, intent: 'save' as const };
+      if (!known && state.status === 'new') return { states: [state], table, intent: 'update' as const };
+      return { states: [known ?? this.stored(state.entity, 'update')], table, intent: 'save' as const };
     });
     return flush(this.host, { requests, includesUnit: false, isBatch }, context);
   }
@@ -175,7 +176,7 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
       given.status === 'deleted' && given.table === table && table.roles.deletedAt
         ? given
         : this.stored(entity, intent);
-    await flush(this.host, { requests: [{ state, table, intent }], includesUnit: true }, this.context());
+    await flush(this.host, { requests: [{ states: [state], table, intent }], includesUnit: true }, this.context());
     return 1;
   }
 }

@@ -19,6 +19,9 @@ export interface Wait {
 
 const NONE: readonly never[] = [];
 
+const copiesOf = (properties: readonly Property[], values: readonly unknown[]): unknown[] =>
+  properties.map((property, i) => copyOf(property, values[i]));
+
 /** One row that a flush writes: an entity's, or a join table's. */
 export class Change {
   /** The values to write. After the write it also holds what the database chose. */
@@ -53,10 +56,22 @@ export class Change {
 
   /** Notes the values that are about to be written. */
   keepValues(): void {
-    const { properties, state } = this;
-    const values = (this.values = properties.map(({ name }) => state!.values[name]));
-    const hasMutable = properties.some((property, i) => isMutable(property, values[i]));
-    this.copies = hasMutable ? properties.map((property, i) => copyOf(property, values[i])) : values;
+    const { properties } = this;
+    const held = this.state!.values;
+    const values = new Array<unknown>(properties.length);
+    let hasMutable = false;
+    for (let i = 0; i < properties.length; i++) {
+      const property = properties[i]!;
+      if (isMutable(property, (values[i] = held[property.name]))) hasMutable = true;
+    }
+    this.values = values;
+    this.copies = hasMutable ? copiesOf(properties, values) : values;
+  }
+
+  /** Whether it has a value for one of these columns. */
+  writes(columns: readonly ColumnModel[]): boolean {
+    for (const { index } of columns) if (this.cells[index] !== undefined) return true;
+    return false;
   }
 
   kept(position: number): Kept {

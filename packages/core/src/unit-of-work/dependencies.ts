@@ -24,28 +24,35 @@ const storedCell = (change: Change, column: ColumnModel): unknown =>
   (change.state && change.intent !== 'insert' ? cellOf(change.state, column, true) : undefined);
 
 const writes = (change: Change, columns: readonly ColumnModel[]): boolean =>
-  change.statement !== 'delete' && columns.some(({ index }) => change.cells[index] !== undefined);
+  change.writes(columns) && change.statement !== 'delete';
 
-/** What the row holds in these columns before the flush, if the flush takes that away. */
-function released(change: Change, columns: readonly ColumnModel[]): unknown {
-  if (change.intent === 'insert' || (change.action !== 'delete' && !writes(change, columns))) return undefined;
-  return identity(columns.map((column) => storedCell(change, column)));
-}
+const storedIdentity = (change: Change, columns: readonly ColumnModel[]): unknown =>
+  identity(columns.map((column) => storedCell(change, column)));
 
-/** What the row holds in these columns after the flush, if the flush puts it there. */
-function taken(change: Change, columns: readonly ColumnModel[]): unknown {
-  if (!writes(change, columns)) return undefined;
-  return identity(
+const writtenIdentity = (change: Change, columns: readonly ColumnModel[]): unknown =>
+  identity(
     columns.map((column) =>
       change.cells[column.index] === undefined ? storedCell(change, column) : change.cells[column.index],
     ),
   );
+
+/** What the row holds in these columns before the flush, if the flush takes that away. */
+function released(change: Change, columns: readonly ColumnModel[]): unknown {
+  const isKept = change.intent === 'insert' || (change.action !== 'delete' && !writes(change, columns));
+  return isKept ? undefined : storedIdentity(change, columns);
+}
+
+/** What the row holds in these columns after the flush, if the flush puts it there. */
+function taken(change: Change, columns: readonly ColumnModel[]): unknown {
+  return writes(change, columns) ? writtenIdentity(change, columns) : undefined;
 }
 
 function indexBy(changes: readonly Change[], keyOf: (change: Change) => unknown): Map<unknown, Change> {
   const index = new Map<unknown, Change>();
-  for (const change of changes) index.set(keyOf(change), change);
-  index.delete(undefined);
+  for (const change of changes) {
+    const key = keyOf(change);
+    if (key !== undefined) index.set(key, change);
+  }
   return index;
 }
 
@@ -67,7 +74,8 @@ export function dependencies(byTable: ReadonlyMap<TableModel, readonly Change[]>
   };
   for (const [table, changes] of byTable) {
     for (const after of changes)
-      for (const { link, parent } of after.waits ?? []) edges.push({ before: parent, after, reason: 'parent', link });
+      if (after.waits)
+        for (const { link, parent } of after.waits) edges.push({ before: parent, after, reason: 'parent', link });
     for (const link of table.links) {
       const parents = byTable.get(link.target) ?? [];
       const inserted = indexBy(parents, (parent) =>

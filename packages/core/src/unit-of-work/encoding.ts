@@ -6,6 +6,7 @@ import { UsageError } from '../errors/errors';
 import { invalidValue, Misfit } from '../errors/misfit';
 import type { Context } from '../execution/context';
 import {
+  type Cells,
   checkInScope,
   checkWritable,
   completeInsert,
@@ -23,8 +24,14 @@ import { SharedLists } from './shared-lists';
 /** Stands in a cell until the row that it refers to has been inserted. */
 export const AWAITED = Symbol('awaited');
 
+const NO_COLUMNS: readonly ColumnModel[] = [];
+
+const isUnset = ({ index }: ColumnModel, cells: Cells): boolean => cells[index] === undefined;
+
 /** Checks and fills in the values of each change. It touches no entity, so a failure leaves them as they were. */
 export class Encoding {
+  /** The key-only entities referred to that a validator made, and that so have no database yet. */
+  readonly homeless: EntityState[] = [];
   private readonly now = new Date();
   private readonly supplied = new SharedLists<ColumnModel>();
   private inserts: Map<EntityState, Change> | undefined;
@@ -41,14 +48,11 @@ export class Encoding {
       throw new UsageError(`This ${table.label} was loaded from another Database. Add a copy() of it.`);
     }
     change.keepValues();
-    for (const property of change.properties) this.encodeProperty(change, property);
-    change.moves?.forEach((parent, link) => {
-      for (const column of link.columns)
-        if (parent === null ? column.nullable : link.property !== undefined) change.cells[column.index] = undefined;
-      this.encodeLink(change, link, parent);
-    });
+    const { properties, values, moves } = change;
+    for (let i = 0; i < properties.length; i++) this.encodeProperty(change, properties[i]!, values[i]);
+    if (moves) for (const [link, parent] of moves) this.encodeMove(change, link, parent);
     if (change.intent === 'insert') {
-      change.supplied = this.supplied.filter(table.columns, ({ index }) => change.cells[index] === undefined);
+      change.supplied = this.supplied.filter(table.columns, isUnset, change.cells);
       completeInsert(table, change.cells, this.context, this.now);
     } else {
       this.encodeStored(change, state!);
@@ -74,12 +78,17 @@ export class Encoding {
     change.cells[column.index] = cell;
   }
 
-  private encodeProperty(change: Change, property: Property): void {
-    const state = change.state!;
-    const value = state.values[property.name];
+  private encodeMove(change: Change, link: Link, parent: EntityState | null): void {
+    for (const column of link.columns)
+      if (parent === null ? column.nullable : link.property !== undefined) change.cells[column.index] = undefined;
+    this.encodeLink(change, link, parent);
+  }
+
+  private encodeProperty(change: Change, property: Property, value: unknown): void {
     if (property.kind === 'reference') {
-      if (!change.moves?.has(property.link))
-        this.encodeLink(change, property.link, value === null ? null : tryStateOf(value)!);
+      const referent = value === null ? null : tryStateOf(value)!;
+      if (referent?.isStored && !referent.store) this.homeless.push(referent);
+      if (!change.moves?.has(property.link)) this.encodeLink(change, property.link, referent);
     } else if (property.kind === 'part') {
       this.encodePart(change, property, value);
     } else if (property.kind === 'value') {
@@ -92,7 +101,7 @@ export class Encoding {
   }
 
   private encodePart(change: Change, property: PartProperty, part: unknown): void {
-    const stored = change.intent === 'change' ? change.state!.baselines!.get(property.name)!.copy : undefined;
+    const stored = change.intent === 'change' ? change.state!.baseline(property.name)!.copy : undefined;
     if (typeof part !== 'object')
       throw invalidValue(`${change.table.label}.${property.name}`, new Misfit('expected an object or null'));
     for (const { column, path } of property.leaves) {
@@ -139,15 +148,21 @@ export class Encoding {
   private encodeLink(change: Change, link: Link, referent: EntityState | null): void {
     const parent = referent && this.insertOf(referent);
     if (parent) return this.wait(change, link, parent);
-    const keepsNotNull = link.columns.some((column) => column.nullable);
-    link.columns.forEach((column, i) => {
-      if (referent === null) return this.setCell(change, column, keepsNotNull && !column.nullable ? undefined : null);
+    if (referent === null) return this.clearLink(change, link);
+    for (let i = 0; i < link.columns.length; i++) {
+      const column = link.columns[i]!;
       const target = link.targetColumns[i]!;
       const cell = cellOf(referent, target, false);
       if (cell === undefined || cell === null)
         throw invalidValue(column.label, new Misfit(`the entity that it refers to has no ${target.label}`));
       this.setCell(change, column, asKindOf(column, cell));
-    });
+    }
+  }
+
+  /** A composite reference may share a NOT NULL column with the row, which keeps it. */
+  private clearLink(change: Change, { columns }: Link): void {
+    const keepsNotNull = columns.some((column) => column.nullable);
+    for (const column of columns) if (column.nullable || !keepsNotNull) this.setCell(change, column, null);
   }
 
   private encodeJoin(change: Change, { relation, owner, member }: NonNullable<Change['join']>): void {
@@ -172,7 +187,7 @@ export class Encoding {
       if (cells[column.index] !== undefined && !sameData(cells[column.index], stored)) throw keyChanged(column.label);
       cells[column.index] = undefined;
     }
-    for (const column of table.columns)
+    for (const column of table.scopes.length > 0 ? table.columns : NO_COLUMNS)
       if (cells[column.index] !== undefined && cells[column.index] !== AWAITED)
         checkInScope(column, cells[column.index], this.context);
     if (version) {

@@ -22,6 +22,8 @@ export interface FlushJob {
   readonly includesUnit: boolean;
   /** The requests are a list that the user gave, so an error says which one it is about. */
   readonly isBatch?: boolean;
+  /** The unit ends with this flush, so its dirty list need not be tidied. */
+  readonly isLast?: boolean;
 }
 
 /** What a flush needs from its `Database`. */
@@ -89,7 +91,7 @@ class Flush {
       const written = hooked.map((change) => change.state!.changes());
       await this.write(changes, gathering, context);
       count += changes.length;
-      unit?.prune(requests, context.transaction!);
+      if (!this.job.isLast) unit?.prune(requests, context.transaction!);
       if (hooked.length > 0) await this.runAfterHooks(hooked, written, context);
       if (hooked.length === 0 || !this.job.includesUnit) return count;
       asked = [];
@@ -108,7 +110,9 @@ class Flush {
       try {
         encoding.encode(change);
       } catch (error) {
-        const position = this.job.isBatch ? this.job.requests.findIndex(({ state }) => state === change.state) : -1;
+        const position = this.job.isBatch
+          ? this.job.requests.flatMap(({ states }) => states).indexOf(change.state!)
+          : -1;
         throw position < 0 ? error : atPosition(position, error);
       }
     }
@@ -137,7 +141,11 @@ class Flush {
       if (isSingle || context.transaction) await send(context);
       else await inNewTransaction(context, {}, true, send);
       this.hasWritten ||= steps.length > 0;
-      new Settling(this.host, context.unit as Unit | undefined, context.transaction).run(changes, relations);
+      new Settling(this.host, context.unit as Unit | undefined, context.transaction).run(
+        changes,
+        relations,
+        encoding.homeless,
+      );
     } finally {
       mark(undefined);
       finish();

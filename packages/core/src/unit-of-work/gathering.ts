@@ -11,7 +11,7 @@ import { Change, type Intent } from './change';
 import { SharedLists } from './shared-lists';
 
 export interface Request {
-  readonly state: EntityState;
+  readonly states: readonly EntityState[];
   readonly table: TableModel;
   readonly intent: Intent;
 }
@@ -25,6 +25,7 @@ interface Edit {
 const labelOf = ({ link, name }: RelationProperty): string => `${link.target.label}.${name}`;
 
 const propertiesOf = perTable((table) => [...table.properties.values()]);
+const isHeld = ({ name }: Property, { values }: EntityState): boolean => values[name] !== undefined;
 const hasColumns = ({ kind }: Property): boolean => kind !== 'relation';
 
 /** False for a change that only a collection has asked for, by moving the entity. */
@@ -38,7 +39,7 @@ function sameRow(a: EntityState | undefined, b: EntityState | undefined): boolea
 
 /** Works out which rows a flush writes, by following references and collections from the entities asked for. */
 export class Gathering {
-  private readonly changes = new Map<EntityState, Change>();
+  private readonly changes: Change[] = [];
   private readonly joins: Change[] = [];
   /** The entities that were visited and have nothing of their own to write. */
   private readonly clean = new Set<EntityState>();
@@ -56,40 +57,59 @@ export class Gathering {
     /** New entities that are referred to are inserted too. */
     private readonly cascades: boolean,
   ) {
-    this.queue = [...requests];
+    this.queue = requests.slice();
   }
 
   run(): Change[] {
     for (let next = 0; next < this.queue.length;) {
-      while (next < this.queue.length) this.visit(this.queue[next++]!);
+      while (next < this.queue.length) {
+        const { states, table, intent } = this.queue[next++]!;
+        for (const state of states) this.visit(state, table, intent);
+      }
       // A child that left one collection may have joined another, so removals are judged after all additions.
       for (const edit of this.added.splice(0)) this.add(edit);
       for (const edit of this.removed.splice(0)) this.remove(edit);
     }
-    const missing = this.unsaved.find(({ state }) => !this.changes.has(state));
+    const missing = this.unsaved.find(({ state }) => !this.changeOf(state));
     if (missing)
       throw new UsageError(
         `${missing.label} refers to an entity that is not saved. Add that one first, or write both inside db.unitOfWork.`,
       );
-    return [...this.changes.values()].concat(this.joins);
+    return this.joins.length === 0 ? this.changes : this.changes.concat(this.joins);
   }
 
-  private visit({ state, table, intent: asked }: Request): void {
+  /** An entity's position may be left from another flush, and then something else stands there. */
+  private changeOf(state: EntityState): Change | undefined {
+    const change = state.position < this.changes.length ? this.changes[state.position] : undefined;
+    return change?.state === state ? change : undefined;
+  }
+
+  private record(state: EntityState, change: Change): Change {
+    if (!this.changeOf(state)) state.position = this.changes.length;
+    return (this.changes[state.position] = change);
+  }
+
+  private ask(state: EntityState, table: TableModel, intent: Intent): void {
+    this.queue.push({ states: [state], table, intent });
+  }
+
+  private visit(state: EntityState, table: TableModel, asked: Intent): void {
     const isRemoval = asked === 'delete' || asked === 'purge';
-    const earlier = this.changes.get(state);
-    const wasVisited = (earlier !== undefined && isOwnWrite(earlier)) || this.clean.has(state);
+    const earlier = this.changeOf(state);
+    const wasVisited = (earlier !== undefined && isOwnWrite(earlier)) || (this.clean.size > 0 && this.clean.has(state));
     if (wasVisited && (!isRemoval || earlier?.action === 'delete')) return;
     const intent = asked === 'save' ? TO_SAVE[state.status] : asked;
     if (intent === undefined) return void this.clean.add(state);
     table.requireWritable();
     state.pull();
     const isWhole = intent === 'insert' || intent === 'update';
-    const properties = isWhole
-      ? this.held.filter(propertiesOf(table), ({ name }) => state.values[name] !== undefined)
-      : state.changed();
+    const properties = isWhole ? this.held.filter(propertiesOf(table), isHeld, state) : state.changed();
     const change = new Change(table, intent, state);
-    if (change.action !== 'delete') change.properties = this.written.filter(properties, hasColumns);
-    if (isOwnWrite(change)) this.changes.set(state, change);
+    if (change.action !== 'delete') {
+      change.properties = this.written.filter(properties, hasColumns, state);
+      change.moves = earlier?.moves;
+    }
+    if (isOwnWrite(change)) this.record(state, change);
     else this.clean.add(state);
     for (const property of properties) {
       if (property.kind === 'relation') this.visitRelation(state, property, isWhole, change.action === 'delete');
@@ -105,8 +125,7 @@ export class Gathering {
     const label = `${table.label}.${property.name}`;
     const referent = referentOf(property, value, label);
     if (referent.status !== 'new' && referent.status !== 'adding') return;
-    if (this.cascades)
-      this.queue.push({ state: referent, table: referent.table ?? property.link.target, intent: 'insert' });
+    if (this.cascades) this.ask(referent, referent.table ?? property.link.target, 'insert');
     else this.unsaved.push({ state: referent, label });
   }
 
@@ -119,7 +138,7 @@ export class Gathering {
         labelOf(relation),
         expected(relation.many ? 'an array of entities' : 'an entity or null', value),
       );
-    const baseline = isWhole ? undefined : owner.baselines?.get(relation.name)?.copy;
+    const baseline = isWhole ? undefined : owner.baseline(relation.name)?.copy;
     const { added, removed } = memberChanges(baseline, value);
     const edit = (member: unknown): Edit => ({
       owner,
@@ -133,7 +152,7 @@ export class Gathering {
       const next = edit(member);
       const { status } = next.member;
       if (status === 'deleted' || status === 'deleting') continue;
-      if (status !== 'stored') this.queue.push({ state: next.member, table: relation.target, intent: 'insert' });
+      if (status !== 'stored') this.ask(next.member, relation.target, 'insert');
       this.added.push(next);
     }
   }
@@ -159,15 +178,14 @@ export class Gathering {
   }
 
   private move(child: EntityState, link: Link, parent: EntityState | null): void {
-    let change = this.changes.get(child);
-    if (!change) this.changes.set(child, (change = new Change(child.table!, 'change', child)));
+    const change = this.changeOf(child) ?? this.record(child, new Change(child.table!, 'change', child));
     (change.moves ??= new Map()).set(link, parent);
   }
 
   private add(edit: Edit): void {
     const { owner, relation, member } = edit;
     if (relation.through) return this.join('insert', edit);
-    const change = this.changes.get(member);
+    const change = this.changeOf(member);
     if (change?.action === 'delete') return;
     const other = change?.moves?.get(relation.link) ?? this.assignedParent(member, relation.link);
     if (other && !sameRow(other, owner)) {
@@ -187,7 +205,7 @@ export class Gathering {
     const { owner, relation, member } = edit;
     const { link } = relation;
     if (relation.through) return member.isStored ? this.join('purge', edit) : undefined;
-    const change = this.changes.get(member);
+    const change = this.changeOf(member);
     if (
       member.status !== 'stored' ||
       change?.action === 'delete' ||
@@ -198,9 +216,8 @@ export class Gathering {
     const isReassigned = member
       .changed()
       .some(({ columns }) => columns.some((column) => link.columns.includes(column)));
-    if (isReassigned && this.assignedParent(member, link) !== null)
-      return void this.queue.push({ state: member, table: member.table!, intent: 'save' });
-    if (relation.owned) return void this.queue.push({ state: member, table: member.table!, intent: 'delete' });
+    if (isReassigned && this.assignedParent(member, link) !== null) return this.ask(member, member.table!, 'save');
+    if (relation.owned) return this.ask(member, member.table!, 'delete');
     if (!link.columns.some((column) => column.nullable)) {
       throw new UsageError(
         `A ${relation.target.label} was removed from ${labelOf(relation)}, but ${link.columns[0]!.label} cannot be NULL. Give it another parent, delete it, or declare the relation { owned: true }.`,

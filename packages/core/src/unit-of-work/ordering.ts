@@ -1,6 +1,7 @@
 import { UsageError } from '../errors/errors';
 import type { TableModel } from '../schema/table-model';
 import { parentsFirst } from '../schema/table-order';
+import { groupBy } from '../values/grouping';
 import type { Action, Change } from './change';
 import { dependencies, type Edge } from './dependencies';
 
@@ -30,10 +31,11 @@ class Scheduler {
 
   constructor(byTable: ReadonlyMap<TableModel, readonly Change[]>) {
     const tables = parentsFirst(byTable.keys());
+    const byKind = new Map(tables.map((table) => [table, groupBy(byTable.get(table)!, (change) => change.statement)]));
     const group = (kind: Action, table: TableModel): Group => ({
       kind,
       table,
-      ready: byTable.get(table)!.filter((change) => change.statement === kind),
+      ready: byKind.get(table)!.get(kind)?.slice() ?? [],
       blocked: new Map(),
     });
     this.groups = [
@@ -141,7 +143,5 @@ export function orderChanges(changes: readonly Change[]): Step[] {
     waits !== undefined || (statement === 'delete' && table.links.some(({ target }) => target === table));
   if (changes.length === 1 && !mayWaitForItself(first!))
     return [{ kind: first!.statement, table: first!.table, changes }];
-  const byTable = new Map<TableModel, Change[]>();
-  for (const change of changes) if (!byTable.get(change.table)?.push(change)) byTable.set(change.table, [change]);
-  return new Scheduler(byTable).run();
+  return new Scheduler(groupBy(changes, (change) => change.table)).run();
 }

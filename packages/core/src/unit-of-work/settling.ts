@@ -1,4 +1,4 @@
-import type { EntityState, Store } from '../entity/entity-state';
+import type { EntityState, Status, Store } from '../entity/entity-state';
 import { editMembers, merge, propertyFrom } from '../entity/merging';
 import {
   cellOf,
@@ -13,6 +13,7 @@ import {
 } from '../entity/property-values';
 import { tryStateOf } from '../entity/state-access';
 import type { Transaction } from '../execution/transaction';
+import { fillSameColumns } from '../query/automatic-columns';
 import type { ColumnModel } from '../schema/column-model';
 import type { Link } from '../schema/links';
 import type { Property, RelationProperty } from '../schema/properties';
@@ -48,8 +49,24 @@ function mayDiffer(state: EntityState, property: Property, stored: unknown): boo
   return value !== stored || isMutable(property, value);
 }
 
-const sameCells = (a: Change, b: Change): boolean =>
-  a.cells.every((cell, i) => (cell === undefined) === (b.cells[i] === undefined));
+const putting = (state: EntityState, name: string, value: unknown) => (): void => state.put(name, value);
+
+/** Gives what makes the entity as new as it is now. */
+function detaching(state: EntityState): () => void {
+  const { status, table, store, unit } = state;
+  return () => void Object.assign(state, { status, table, store, unit, baselines: undefined });
+}
+
+/** The properties whose columns were written by someone else: the database, a collection or another binding. */
+function derivableOf({ table, properties: own, cells, moves, supplied }: Change): Property[] {
+  return [...table.properties.values()].filter(
+    (property) =>
+      (property.kind === 'reference' && moves?.has(property.link)) ||
+      property.columns.some(
+        (column) => cells[column.index] !== undefined && (!own.includes(property) || supplied.includes(column)),
+      ),
+  );
+}
 
 /** Brings entities in line with what a flush has written. Inside a transaction, each step can be undone. */
 export class Settling {
@@ -58,6 +75,8 @@ export class Settling {
     Map<RelationProperty, { gained: Set<EntityState>; lost: Set<unknown> }>
   >();
 
+  /** The entities whose place in the identity map a new one has taken, each with that one. */
+  private readonly displaced: (readonly [EntityState, EntityState])[] = [];
   private lastDerivable: { readonly change: Change; readonly properties: readonly Property[] } | undefined;
 
   constructor(
@@ -66,21 +85,28 @@ export class Settling {
     private readonly transaction: Transaction | undefined,
   ) {}
 
-  run(changes: readonly Change[], relations: readonly WrittenRelation[]): void {
-    const left = changes.map((change) => (change.state?.isStored ? this.parentsOf(change, true) : undefined));
+  run(changes: readonly Change[], relations: readonly WrittenRelation[], homeless: readonly EntityState[]): void {
+    for (const referent of homeless) referent.store ??= this.store;
+    const left = new Map<Change, Parents>();
+    const attached: Change[] = [];
+    for (const change of changes) {
+      const parents = change.state?.isStored ? this.parentsOf(change) : NO_PARENTS;
+      if (parents.length > 0) left.set(change, parents);
+      if (change.state && (change.intent === 'insert' || change.intent === 'update')) attached.push(change);
+    }
     // New entities are all stored before any is filled in, since they may refer to each other.
-    const attached = changes.filter(({ state, intent }) => state && (intent === 'insert' || intent === 'update'));
-    const displaced = attached.map((change) => this.attach(change, change.state!));
+    for (const change of attached) this.attach(change, change.state!);
     for (const change of attached) this.fill(change, change.state!);
-    for (const change of changes) this.claimReferents(change);
     for (const change of changes) if (change.state) this.settle(change, change.state);
     for (const { owner, relation, kept } of relations) owner.rebase(relation, kept, this.transaction);
-    attached.forEach(({ state }, i) => {
-      if (state!.baselines) this.unit?.keepWatching(state!);
-      // An upsert may have written a row that the unit already had an object for.
-      if (displaced[i]) merge(displaced[i], state!.values, this.transaction, false);
-    });
-    changes.forEach((change, i) => this.noteMembership(change, left[i]));
+    if (this.unit) for (const { state } of attached) if (state!.baselines) this.unit.keepWatching(state!);
+    // An upsert may have written a row that the unit already had an object for.
+    for (const [known, state] of this.displaced) merge(known, state.values, this.transaction, false);
+    for (const change of changes) this.noteMembership(change, left.size > 0 ? left.get(change) : undefined);
+    this.applyEdits();
+  }
+
+  private applyEdits(): void {
     for (const [owner, byRelation] of this.edits) {
       for (const [relation, { gained, lost }] of byRelation) {
         editMembers(
@@ -103,47 +129,35 @@ export class Settling {
     }
   }
 
-  /** Makes a new entity a stored one. Gives the entity whose place in the identity map it takes, if any. */
-  private attach({ table, found, cells }: Change, state: EntityState): EntityState | undefined {
-    const { unit } = this;
-    const before = {
-      status: state.status,
-      table: state.table,
-      store: state.store,
-      unit: state.unit,
-      baselines: undefined,
-    };
-    state.table = table;
+  /** Makes a new entity a stored one. */
+  private attach(change: Change, state: EntityState): void {
+    const { unit, transaction } = this;
+    transaction?.onRollback(detaching(state));
+    state.table = change.table;
     state.store = this.store;
     state.status = 'stored';
     state.baselines = undefined;
-    const identity =
-      unit && table.key.length > 0 ? identityOf(table.key.map(({ index }) => (found ?? cells)[index])) : undefined;
-    const displaced = identity === undefined ? undefined : unit!.find(table, identity);
-    if (identity !== undefined) unit!.register(state, identity);
-    this.transaction?.onRollback(() => {
-      if (identity !== undefined) unit!.forget(state, identity);
-      if (displaced) unit!.register(displaced, identity, false);
-      Object.assign(state, before);
-    });
-    return displaced?.status === 'stored' ? displaced : undefined;
+    if (unit && change.table.key.length > 0) this.register(change, state, unit);
   }
 
-  /** A key-only entity that a validator made has had no database until now. */
-  private claimReferents({ properties, values }: Change): void {
-    properties.forEach(({ kind }, i) => {
-      const referent = kind === 'reference' ? tryStateOf(values[i]) : undefined;
-      if (referent?.isStored) referent.store ??= this.store;
+  private register({ table, found, cells }: Change, state: EntityState, unit: Unit): void {
+    const identity = identityOf(table.key.map(({ index }) => (found ?? cells)[index]));
+    if (identity === undefined) return;
+    const displaced = unit.find(table, identity);
+    if (displaced?.status === 'stored') this.displaced.push([displaced, state]);
+    unit.register(state, identity);
+    this.transaction?.onRollback(() => {
+      unit.forget(state, identity);
+      if (displaced) unit.register(displaced, identity, false);
     });
   }
 
   /** Gives an entity that has just been stored the values that the database chose. */
   private fill(change: Change, state: EntityState): void {
-    const previous: [string, unknown][] | undefined = this.transaction && [];
     const { properties, values } = change;
     for (let i = 0; i < properties.length; i++) {
       const property = properties[i]!;
-      if (mayDiffer(state, property, values[i])) (state.baselines ??= new Map()).set(property.name, change.kept(i));
+      if (mayDiffer(state, property, values[i])) state.setBaseline(property, change.kept(i));
     }
     for (const property of this.derivable(change)) {
       const value = this.derived(change, property);
@@ -154,18 +168,15 @@ export class Settling {
       if (position >= 0 && sameProperty(property, written, value)) continue;
       // A property that was assigned while the write was in flight stays as the user set it.
       if (sameProperty(property, written, state.values[name])) {
-        previous?.push([name, state.values[name]]);
-        state.baselines?.delete(name);
+        this.transaction?.onRollback(putting(state, name, state.values[name]));
+        state.setBaseline(property, undefined);
         state.put(name, value);
       } else if (mayDiffer(state, property, value)) {
-        (state.baselines ??= new Map()).set(name, keep(property, value));
+        state.setBaseline(property, keep(property, value));
       }
     }
-    if (previous?.length)
-      this.transaction?.onRollback(() => previous.forEach(([name, value]) => state.put(name, value)));
   }
 
-  /** The properties whose columns were written by someone else: the database, a collection or another binding. */
   private derivable(change: Change): readonly Property[] {
     const { table, properties: own, cells, moves, supplied } = change;
     const last = this.lastDerivable;
@@ -175,22 +186,17 @@ export class Settling {
       last.change.properties === own &&
       last.change.supplied === supplied &&
       last.change.moves === moves &&
-      sameCells(last.change, change);
-    if (isAlike) return last.properties;
-    const properties = [...table.properties.values()].filter(
-      (property) =>
-        (property.kind === 'reference' && moves?.has(property.link)) ||
-        property.columns.some(
-          (column) => cells[column.index] !== undefined && (!own.includes(property) || supplied.includes(column)),
-        ),
-    );
-    return (this.lastDerivable = { change, properties }).properties;
+      fillSameColumns(last.change.cells, cells);
+    return (isAlike ? last : (this.lastDerivable = { change, properties: derivableOf(change) })).properties;
   }
 
   private derived(change: Change, property: Property): unknown {
-    const { cells, moves, state } = change;
+    if (property.kind === 'value') return userValue(property.column.type, change.cells[property.column.index]);
+    return this.assembled(change, property);
+  }
+
+  private assembled({ cells, moves, state }: Change, property: Property): unknown {
     if (property.kind === 'reference' && moves?.has(property.link)) return moves.get(property.link)?.entity ?? null;
-    if (property.kind === 'value') return userValue(property.column.type, cells[property.column.index]);
     const cell = (column: ColumnModel): unknown =>
       cells[column.index] === undefined ? cellOf(state!, column, true) : cells[column.index];
     const value = propertyFrom(property, cell, { store: this.store, unit: this.unit });
@@ -200,18 +206,24 @@ export class Settling {
   }
 
   private settle(change: Change, state: EntityState): void {
-    const { transaction, unit } = this;
-    if (change.intent === 'insert' || change.intent === 'update') return;
+    const { transaction } = this;
+    const { intent, properties } = change;
+    if (intent === 'insert' || intent === 'update') return;
     const { status } = state;
-    if (change.intent === 'restore') state.status = 'stored';
+    if (intent === 'restore') state.status = 'stored';
     if (change.statement !== 'delete') {
-      change.properties.forEach((property, i) => state.rebase(property, change.kept(i), transaction));
+      for (let i = 0; i < properties.length; i++) state.rebase(properties[i]!, change.kept(i), transaction);
       for (const property of this.derivable(change)) {
         const value = this.derived(change, property);
         if (value !== undefined) state.receive(property, value, transaction);
       }
     }
-    if (change.action !== 'delete' && change.intent !== 'restore') return;
+    if (intent !== 'change') this.settlePresence(change, state, status);
+  }
+
+  /** After a delete or a restore. `status` is what the entity had before. */
+  private settlePresence(change: Change, state: EntityState, status: Status): void {
+    const { transaction, unit } = this;
     const identity = unit && identityOfState(state);
     const enlist = (isThere: boolean): void =>
       identity === undefined
@@ -228,13 +240,12 @@ export class Settling {
   }
 
   /** The loaded parents that a change takes the entity from, or gives it to. */
-  private parentsOf(change: Change, stored: boolean): Parents {
+  private parentsOf(change: Change): Parents {
     const state = change.state!;
     let parents = NO_PARENTS;
     for (const link of change.table.links) {
-      const moves = change.intent !== 'change' || link.columns.some(({ index }) => change.cells[index] !== undefined);
-      if (!moves || link.target.relations.length === 0) continue;
-      const baseline = stored && link.property !== undefined ? state.baselines?.get(link.property) : undefined;
+      if (link.target.relations.length === 0 || (change.intent === 'change' && !change.writes(link.columns))) continue;
+      const baseline = link.property === undefined ? undefined : state.baseline(link.property);
       const referent =
         link.property === undefined ? undefined : tryStateOf(baseline ? baseline.copy : state.values[link.property]);
       const key =
@@ -250,27 +261,34 @@ export class Settling {
   /** Keeps the other side of each relation in step, where that side is loaded. */
   private noteMembership(change: Change, left = NO_PARENTS): void {
     const { state, join } = change;
-    if (join?.member) {
-      const { relation, owner, member } = join;
-      const inverse = relation.target.relations.filter(
-        ({ link, through }) => through && sameLink(link, relation.through!) && sameLink(through, relation.link),
-      );
-      for (const other of inverse) this.edit(member, other, owner, change.intent === 'insert');
-    }
+    if (join?.member) this.noteJoin(join.relation, join.owner, join.member, change.intent === 'insert');
     if (!state) return;
-    for (const [link, parent] of left) for (const relation of inverses(link)) this.edit(parent, relation, state, false);
-    if (change.action !== 'delete') {
-      for (const [link, parent] of this.parentsOf(change, true))
-        for (const relation of inverses(link)) this.edit(parent, relation, state, true);
-      return;
-    }
-    for (const relation of change.table.relations) {
+    if (left.length > 0) this.editAll(left, state, false);
+    if (change.action === 'delete') return this.noteDeleted(change.table, state);
+    const joined = this.parentsOf(change);
+    if (joined.length > 0) this.editAll(joined, state, true);
+  }
+
+  private noteJoin(relation: RelationProperty, owner: EntityState, member: EntityState, isGained: boolean): void {
+    const inverse = relation.target.relations.filter(
+      ({ link, through }) => through && sameLink(link, relation.through!) && sameLink(through, relation.link),
+    );
+    for (const other of inverse) this.edit(member, other, owner, isGained);
+  }
+
+  private noteDeleted(table: TableModel, state: EntityState): void {
+    for (const relation of table.relations) {
       const inverse =
         relation.through && relation.target.relations.find(({ link }) => sameLink(link, relation.through!));
       if (inverse)
         for (const member of membersOf(state.values[relation.name]))
           this.edit(tryStateOf(member)!, inverse, state, false);
     }
+  }
+
+  private editAll(parents: Parents, member: EntityState, isGained: boolean): void {
+    for (const [link, parent] of parents)
+      for (const relation of inverses(link)) this.edit(parent, relation, member, isGained);
   }
 
   private edit(owner: EntityState, relation: RelationProperty, member: EntityState, isGained: boolean): void {

@@ -5,9 +5,16 @@
 export class SharedLists<T> {
   private last: readonly T[] = [];
 
-  filter(items: readonly T[], keeps: (item: T) => boolean): readonly T[] {
+  filter<Row>(items: readonly T[], keeps: (item: T, row: Row) => boolean, row: Row): readonly T[] {
+    const { last } = this;
     let count = 0;
-    for (const item of items) if (keeps(item) && item !== this.last[count++]) return (this.last = items.filter(keeps));
-    return count === this.last.length ? this.last : (this.last = items.filter(keeps));
+    for (const item of items) {
+      if (keeps(item, row) && (count === last.length || item !== last[count++])) return this.anew(items, keeps, row);
+    }
+    return count === last.length ? last : this.anew(items, keeps, row);
+  }
+
+  private anew<Row>(items: readonly T[], keeps: (item: T, row: Row) => boolean, row: Row): readonly T[] {
+    return (this.last = items.filter((item) => keeps(item, row)));
   }
 }

@@ -31,8 +31,8 @@ export interface TransactionOptions extends Limits {
   readonly lateWork?: 'refuse' | 'autocommit' | undefined;
 }
 
-export const flushUnit = (host: FlushHost, context: Context): Promise<number> =>
-  flush(host, { requests: [], includesUnit: true }, context);
+export const flushUnit = (host: FlushHost, context: Context, isLast = false): Promise<number> =>
+  flush(host, { requests: [], includesUnit: true, isLast }, context);
 
 export function withScopeValues(context: Context, scope: Scope): Context {
   const entries = Object.entries(scope);
@@ -71,7 +71,7 @@ async function runBody<T>(
   if (own) transaction.onCommit(() => own.clear());
   unit?.checkpoint(transaction);
   const value = await (own ? enter(context, () => work(context)) : work(context));
-  if (unit) await flushUnit(host, context);
+  if (unit) await flushUnit(host, context, own !== undefined);
   if (context.limits?.signal?.aborted) throw aborted(context.limits.signal);
   return value;
 }

@@ -11,6 +11,10 @@ import type { Request } from './gathering';
 
 /** For an entity from elsewhere that has only been read here: the mutable values that it handed out, as they were. */
 type Glimpses = Map<Property, Kept>;
+type Candidates = Map<EntityState, Glimpses | undefined>;
+
+const differsFrom = (glimpses: Glimpses, { values }: EntityState): boolean =>
+  [...glimpses].some(([property, kept]) => !sameProperty(property, kept.copy, values[property.name]));
 
 /** Whether writing the entity may also write other tables than its own. */
 function reachesFurther(state: EntityState): boolean {
@@ -31,7 +35,7 @@ function reachesFurther(state: EntityState): boolean {
 export class Unit implements Owner, PendingWork {
   private readonly identities = new Map<TableModel, Map<unknown, EntityState>>();
   /** The entities that may have something to write. */
-  private readonly candidates = new Map<TableModel, Map<EntityState, Glimpses | undefined>>();
+  private readonly candidates = new Map<TableModel, Candidates>();
 
   constructor(
     readonly transaction: Transaction,
@@ -62,10 +66,14 @@ export class Unit implements Owner, PendingWork {
 
   note(state: EntityState, transaction: Transaction): void {
     const candidates = this.candidatesOf(state.table!);
+    if (state.unit === this) candidates.set(state, undefined);
+    else this.join(state, candidates, transaction);
+  }
+
+  private join(state: EntityState, candidates: Candidates, transaction: Transaction): void {
     const glimpses = candidates.get(state);
-    const isJoining = state.unit !== this && (!candidates.has(state) || glimpses !== undefined);
+    if (candidates.has(state) && !glimpses) return;
     candidates.set(state, undefined);
-    if (!isJoining) return;
     const identity = state.isStored ? identityOfState(state) : undefined;
     if (identity !== undefined) this.register(state, identity, false);
     transaction.onRollback(() => (glimpses ? candidates.set(state, glimpses) : candidates.delete(state)));
@@ -95,8 +103,9 @@ export class Unit implements Owner, PendingWork {
   requests(): Request[] {
     const requests: Request[] = [];
     for (const [table, candidates] of this.candidates) {
-      for (const [state, glimpses] of candidates)
-        if (this.isPending(state, glimpses)) requests.push({ state, table, intent: 'save' });
+      const states: EntityState[] = [];
+      candidates.forEach((glimpses, state) => this.isPending(state, glimpses) && states.push(state));
+      if (states.length > 0) requests.push({ states, table, intent: 'save' });
     }
     return requests;
   }
@@ -104,14 +113,15 @@ export class Unit implements Owner, PendingWork {
   /** After a flush: takes the entities that cannot change unnoticed off the list. */
   prune(requests: readonly Request[], transaction: Transaction): void {
     const pruned: EntityState[] = [];
-    for (const { state, table } of requests) {
+    for (const { states, table } of requests) {
       const candidates = this.candidatesOf(table);
-      if (!candidates.has(state)) continue;
-      const staysWatched =
-        state.status === 'adding' ||
-        (state.isStored && (state.status === 'deleting' || state.isSilent || Boolean(state.baselines?.size)));
-      if (staysWatched) candidates.set(state, undefined);
-      else if (candidates.delete(state)) pruned.push(state);
+      for (const state of states) {
+        const staysWatched =
+          state.status === 'adding' ||
+          (state.isStored && (state.status === 'deleting' || state.isSilent || state.baselines !== undefined));
+        if (!staysWatched && candidates.delete(state)) pruned.push(state);
+        else if (candidates.has(state)) candidates.set(state, undefined);
+      }
     }
     if (pruned.length > 0) transaction.onRollback(() => pruned.forEach((state) => this.keepWatching(state)));
   }
@@ -147,7 +157,7 @@ export class Unit implements Owner, PendingWork {
         state.push();
         // A change that was pending may have been changed back since, so that it no longer shows as one.
         for (const property of new Set([...state.changed(), ...(pending.get(state)?.keys() ?? [])])) {
-          const baseline = state.baselines?.get(property.name);
+          const baseline = state.baseline(property.name);
           const kept = pending.get(state)?.get(property) ?? baseline!;
           const wasHandedOutSince = (baseline?.heldAt ?? 0) >= savepoint.id;
           if (!wasHandedOutSince && isMutable(property, kept.value) && kept.value === state.values[property.name])
@@ -169,14 +179,13 @@ export class Unit implements Owner, PendingWork {
   }
 
   private isPending(state: EntityState, glimpses: Glimpses | undefined): boolean {
-    if (glimpses)
-      return [...glimpses].some(([property, kept]) => !sameProperty(property, kept.copy, state.values[property.name]));
+    if (glimpses) return differsFrom(glimpses, state);
     if (state.status !== 'stored') return state.status === 'adding' || state.status === 'deleting';
     state.pull();
-    return state.changed().length > 0;
+    return state.hasChanges;
   }
 
-  private candidatesOf(table: TableModel): Map<EntityState, Glimpses | undefined> {
+  private candidatesOf(table: TableModel): Candidates {
     let candidates = this.candidates.get(table);
     if (!candidates) this.candidates.set(table, (candidates = new Map<EntityState, Glimpses | undefined>()));
     return candidates;

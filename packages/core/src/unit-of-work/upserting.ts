@@ -27,10 +27,7 @@ export async function upsertEntities(
   if (states.some((state) => state.status !== 'new')) throw alreadyStored(table);
   if (outer.unit) await flush(host, { requests: [], includesUnit: true }, outer);
   const target = conflictTarget(table, options);
-  const changes = new Gathering(
-    states.map((state) => ({ state, table, intent: 'insert' })),
-    false,
-  ).run();
+  const changes = new Gathering([{ states, table, intent: 'insert' }], false).run();
   if (
     changes.length > states.length ||
     changes.some(({ state }) => table.relations.some(({ name }) => state!.values[name] !== undefined))
@@ -78,5 +75,5 @@ export async function upsertEntities(
       });
   });
   for (const change of changes) change.supplied = table.columns;
-  new Settling(host, outer.unit as Unit | undefined, outer.transaction).run(changes, []);
+  new Settling(host, outer.unit as Unit | undefined, outer.transaction).run(changes, [], encoding.homeless);
 }

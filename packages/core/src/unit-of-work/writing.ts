@@ -6,10 +6,12 @@ import type { Context } from '../execution/context';
 import { type Cells, emptyCells } from '../query/automatic-columns';
 import { insertRows, readsBackSeparately } from '../query/row-inserts';
 import { lockRows, readBack } from '../query/row-lookups';
+import type { RowShape } from '../query/row-statements';
 import { groupByColumns, writeRows, writtenColumns } from '../query/row-writes';
 import type { ColumnModel } from '../schema/column-model';
 import type { Link } from '../schema/links';
 import type { TableModel } from '../schema/table-model';
+import { groupBy } from '../values/grouping';
 import { identityOf } from '../values/snapshot';
 import type { Change, Wait } from './change';
 import { AWAITED } from './encoding';
@@ -39,14 +41,62 @@ function compareCells(a: unknown, b: unknown): number {
         : 0;
 }
 
-function inKeyOrder(changes: readonly Change[]): Change[] {
-  return changes.toSorted((a, b) => {
-    for (const { index } of a.key) {
-      const order = compareCells(a.found![index], b.found![index]);
-      if (order !== 0) return order;
-    }
-    return 0;
+function compareKeys(a: Change, b: Change): number {
+  for (const { index } of a.key) {
+    const order = compareCells(a.found![index], b.found![index]);
+    if (order !== 0) return order;
+  }
+  return 0;
+}
+
+const isAscending = (changes: readonly Change[]): boolean =>
+  changes.every((change, i) => i === 0 || compareKeys(changes[i - 1]!, change) < 0);
+
+/** Two objects may stand for one row. One statement can write a row only once, so the second waits for another. */
+function splitRepeats(sorted: readonly Change[]): (readonly Change[])[] {
+  const rounds: Change[][] = [];
+  let round = 0;
+  sorted.forEach((change, i) => {
+    round = i > 0 && compareKeys(sorted[i - 1]!, change) === 0 ? round + 1 : 0;
+    (rounds[round] ??= []).push(change);
   });
+  return rounds;
+}
+
+/** A row's statement reads what finds it and its new values from one list of cells. */
+function addNewValues({ found, cells }: Change): void {
+  for (let i = 0; i < cells.length; i++) if (found![i] === undefined) found![i] = cells[i];
+}
+
+const cellsOf = (change: Change): Cells => change.cells;
+const rowOf = (change: Change): Cells => change.found!;
+
+/** Whether the row may be marked as deleted, so that the statement must not leave out such rows. */
+function isMarked({ table, intent, state }: Change): boolean {
+  const { deletedAt } = table.roles;
+  if (!deletedAt) return false;
+  return intent === 'purge' || intent === 'restore' || Boolean(cellOf(state!, deletedAt, true));
+}
+
+function shapeOf(kind: 'update' | 'delete', group: readonly Change[], mixesShapes: boolean): RowShape {
+  const first = group[0]!;
+  const { table, key, join } = first;
+  const { version } = table.roles;
+  const guard = version && !join ? [version] : [];
+  const rows = mixesShapes ? group.map(rowOf) : [rowOf(first)];
+  const set = table.columns.filter(
+    (column) => rows.some((row) => row[column.index] !== undefined) && !key.includes(column) && !guard.includes(column),
+  );
+  return {
+    kind,
+    table,
+    // An update that only names its row still tells whether the row is there.
+    set: kind === 'update' && set.length + guard.length === 0 ? key : set,
+    key,
+    guard,
+    withDeleted: isMarked(first),
+    isSparse: rows.some((row) => set.some(({ index }) => row[index] === undefined)),
+  };
 }
 
 function fillLink(cells: Cells, { link, parent }: Wait): void {
@@ -93,8 +143,8 @@ export class Writing {
         );
         continue;
       }
-      for (const change of step.changes) {
-        if (change.waits ?? change.deferred) resolve(change);
+      for (const change of step.changes.filter(({ waits, deferred }) => waits ?? deferred)) {
+        resolve(change);
         if (change.deferred) this.deferred.push(change);
       }
       await (step.kind === 'insert'
@@ -111,22 +161,19 @@ export class Writing {
   }
 
   private async insert(table: TableModel, changes: readonly Change[]): Promise<void> {
-    const groups = groupByColumns(
-      changes.filter((change) => !change.join),
-      (change) => change.cells,
-    );
+    const byKind = groupBy(changes, (change) => change.join !== undefined);
+    const groups = groupByColumns(byKind.get(false) ?? [], cellsOf);
     // Rows with explicit keys go first, so that a generated key cannot take one of theirs.
-    const hasKey = ([first]: Change[]): number =>
+    const hasKey = ([first]: readonly Change[]): number =>
       Number(table.key.every(({ index }) => first!.cells[index] !== undefined));
     for (const group of groups.sort((a, b) => hasKey(b) - hasKey(a))) {
       await insertRows(
         { table, columns: writtenColumns(table, group[0]!.cells), readBack: unwritten(group[0]!) },
-        group.map((change) => change.cells),
+        group.map(cellsOf),
         this.context,
       );
     }
-    const joins = changes.filter((change) => change.join);
-    for (const group of groupByColumns(joins, (change) => change.cells)) await this.insertJoins(table, group);
+    for (const group of groupByColumns(byKind.get(true) ?? [], cellsOf)) await this.insertJoins(table, group);
   }
 
   /** Both sides may ask for the same link, and a collection that was filtered may not show that it exists. */
@@ -144,67 +191,30 @@ export class Writing {
   }
 
   private async change(kind: 'update' | 'delete', table: TableModel, changes: readonly Change[]): Promise<void> {
-    const { version, deletedAt } = table.roles;
-    const rows = inKeyOrder(changes).map((change) => {
-      // A row's statement reads its new values and what finds it from one list of cells.
-      const cells = change.found!.map((cell, i) => (cell === undefined && kind === 'update' ? change.cells[i] : cell));
-      const withDeleted =
-        deletedAt !== undefined &&
-        (change.intent === 'purge' || change.intent === 'restore' || Boolean(cellOf(change.state!, deletedAt, true)));
-      return { change, cells, shape: deletedAt ? [...cells, withDeleted || undefined] : cells, withDeleted };
-    });
+    const { dialect } = this.context.executor;
+    const isInOrder = isAscending(changes);
+    const sorted = isInOrder ? changes : changes.toSorted(compareKeys);
+    if (kind === 'update') sorted.forEach(addNewValues);
     // MySQL may lock every row that it scans, so only one pass over the table keeps to the order of the keys.
-    const mixesShapes = kind === 'update' && this.context.executor.dialect.batching === 'rows';
-    const groups = groupByColumns(rows, (row) => (mixesShapes ? [row.withDeleted || undefined] : row.shape));
-    const entities = rows.filter(({ change }) => change.state);
-    if (groups.length > 1 && entities.length > 1 && this.context.executor.dialect.locksRows) {
-      await lockRows(
-        table,
-        entities.map(({ cells }) => table.key.map(({ index }) => cells[index])),
-        this.context,
-      );
+    const mixesShapes = kind === 'update' && dialect.batching === 'rows';
+    const groups = [...groupBy(sorted, isMarked).values()].flatMap((alike) =>
+      mixesShapes ? [alike] : groupByColumns(alike, rowOf),
+    );
+    const entities = groups.length > 1 && dialect.locksRows ? sorted.filter((change) => change.state) : [];
+    if (entities.length > 1) {
+      const keys = entities.map(({ found }) => table.key.map(({ index }) => found![index]));
+      await lockRows(table, keys, this.context);
     }
     for (const group of groups) {
-      const {
-        change: { key, join },
-        withDeleted,
-      } = group[0]!;
-      const guard = version && !join ? [version] : [];
-      const set = table.columns.filter(
-        (column) =>
-          !key.includes(column) &&
-          !guard.includes(column) &&
-          group.some(({ cells }) => cells[column.index] !== undefined),
-      );
-      const isSparse = mixesShapes && group.some(({ cells }) => set.some(({ index }) => cells[index] === undefined));
-      // An update that only names its row still tells whether the row is there.
-      const shape = {
-        kind,
-        table,
-        set: kind === 'update' && set.length + guard.length === 0 ? key : set,
-        key,
-        guard,
-        withDeleted,
-        isSparse,
-      };
-      for (const distinct of splitRepeats(group, key)) {
-        const count = await writeRows(
-          shape,
-          distinct.map((row) => row.cells),
-          this.context,
-        );
-        if (!join && count < distinct.length) throw stale(table, distinct.length - count);
+      const shape = shapeOf(kind, group, mixesShapes);
+      for (const distinct of isInOrder ? [group] : splitRepeats(group)) {
+        const count = await writeRows(shape, distinct.map(rowOf), this.context);
+        if (!group[0]!.join && count < distinct.length) throw stale(table, distinct.length - count);
       }
     }
     if (kind === 'update' && table.computed.length > 0) {
-      await readBack(
-        table,
-        table.key,
-        table.computed,
-        rows.map((row) => row.cells),
-        this.context,
-      );
-      for (const { change, cells } of rows) for (const { index } of table.computed) change.cells[index] = cells[index];
+      await readBack(table, table.key, table.computed, sorted.map(rowOf), this.context);
+      for (const { cells, found } of sorted) for (const { index } of table.computed) cells[index] = found![index];
     }
   }
 
@@ -231,17 +241,4 @@ export class Writing {
       );
     }
   }
-}
-
-/** Two objects may stand for one row. One statement can write a row only once, so the second waits for another. */
-function splitRepeats<T extends { cells: Cells }>(sorted: readonly T[], key: readonly ColumnModel[]): T[][] {
-  const rounds: T[][] = [];
-  let round = 0;
-  sorted.forEach((row, i) => {
-    const repeats =
-      i > 0 && key.every(({ index }) => compareCells(row.cells[index], sorted[i - 1]!.cells[index]) === 0);
-    round = repeats ? round + 1 : 0;
-    (rounds[round] ??= []).push(row);
-  });
-  return rounds;
 }

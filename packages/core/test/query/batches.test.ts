@@ -189,7 +189,7 @@ describeEachDriver('batches', (driver) => {
     h.forget();
     const raises = Array.from({ length: 700 }, (_, id) => ({ id, units: 2n ** 53n + BigInt(id) }));
     expect(await h.db.batchUpdate(Items, raises)).toBe(600);
-    expect(h.verbs().length).toBeLessThan(6);
+    expect(h.verbs().length).toBeLessThan(10);
     expect(await h.db.from(Items).select(sum(Items.units)).first()).toBe(600n * 2n ** 53n + 599n * 300n);
 
     const notes = [

@@ -62,7 +62,7 @@ export function sqliteCodecs(hasBigInt: boolean): (type: ValueType) => Codec {
       case 'short':
       case 'int':
       case 'year':
-        return hasBigInt ? { encode: BigInt } : {};
+        return hasBigInt ? { encode: (value: number) => BigInt(value) } : {};
       case 'long':
         return hasBigInt ? {} : { encode: String };
       case 'custom':

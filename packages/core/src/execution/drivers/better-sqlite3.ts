@@ -13,13 +13,18 @@ import {
   type Row,
 } from '../driver';
 
+interface Change {
+  changes: number;
+  lastInsertRowid: bigint;
+}
+
 interface Prepared {
   reader: boolean;
   raw(on: boolean): Prepared;
   safeIntegers(on: boolean): Prepared;
   all(values: readonly unknown[]): Row[];
   iterate(values: readonly unknown[]): Iterable<Row>;
-  run(values: readonly unknown[]): { changes: number; lastInsertRowid: unknown };
+  run(...values: readonly unknown[]): Change;
 }
 
 interface Entry {
@@ -76,18 +81,15 @@ export function betterSqlite3Driver({ ownsPool }: DriverOptions): Driver<SqliteC
     runEach(connection, statement, lists) {
       const prepared = preparedOn(connection, statement);
       if (prepared.reader) {
-        const rows = lists.flatMap((values) => prepared.all(values));
+        const rows = Array.from({ length: lists.length }, (_, i) => prepared.all(lists.at(i))).flat();
         return { rows, count: rows.length };
       }
       prepared.safeIntegers(true);
-      const rowids: unknown[] = [];
       let count = 0;
-      for (const values of lists) {
-        const { changes, lastInsertRowid } = prepared.run(values);
-        if (changes > 0) rowids.push(lastInsertRowid);
-        count += changes;
-      }
-      return { rows: NO_ROWS, count, rowids };
+      let last: Change | undefined;
+      // Arguments are bound faster than the items of an array.
+      for (let i = 0; i < lists.length; i++) count += (last = prepared.run(...lists.at(i))).changes;
+      return { rows: NO_ROWS, count, lastRowid: last?.lastInsertRowid };
     },
     scan(connection, statement, values, sink) {
       let count = 0;
