@@ -8,23 +8,14 @@ import { WORKLOADS } from './workloads.mjs';
 export const DEFAULT_OUTPUT = fileURLToPath(new URL('../results.json', import.meta.url));
 
 const FULL = {
-  warmUpMs: 350,
-  sampleMs: 60,
-  leastRounds: 5,
-  mostRounds: 21,
-  budgetPerLibraryMs: 350,
-  shapeQueries: { 'better-sqlite3': 1_000_000, pg: 200_000 },
-  requestsMs: 500,
+  warmUpMs: 1500,
+  sampleMs: 150,
+  rounds: 15,
+  shapeQueries: 1_000_000,
+  requestsMs: 1000,
+  typeCheckRounds: 3,
 };
-const QUICK = {
-  warmUpMs: 150,
-  sampleMs: 0,
-  leastRounds: 3,
-  mostRounds: 3,
-  budgetPerLibraryMs: 0,
-  shapeQueries: { 'better-sqlite3': 200_000, pg: 200_000 },
-  requestsMs: 300,
-};
+const QUICK = { warmUpMs: 150, sampleMs: 0, rounds: 3, shapeQueries: 200_000, requestsMs: 300, typeCheckRounds: 1 };
 const QUICK_SELECTION = {
   libraries: ['raw', 'sluice', 'mikro-orm'],
   databases: ['pg', 'better-sqlite3'],
@@ -39,7 +30,7 @@ const USAGE = `Usage: npm run bench -- [options]
 ${Object.entries(CHOICES)
   .map(([flag, choices]) => `  --${`${flag} a,b`.padEnd(16)}${Object.keys(choices).join(', ')}`)
   .join('\n')}
-  --rounds n        exactly this many rounds
+  --rounds n        how many samples each library gives
   --clock cpu       time the workloads by their process's CPU time, which a busy machine disturbs less
   --profile folder  write a CPU profile of each library's process there
   --json file       where the results go; by default packages/benchmarks/results.json
@@ -94,7 +85,7 @@ export function readOptions(args) {
   const { clock = 'wall', profile, rounds, json = DEFAULT_OUTPUT } = flags;
   if (!['wall', 'cpu'].includes(clock)) refuse('--clock is wall or cpu.');
   if (rounds !== undefined && !/^[1-9]\d*$/.test(rounds)) refuse('--rounds is a whole number above 0.');
-  const fixed = rounds && { leastRounds: Number(rounds), mostRounds: Number(rounds) };
+  const fixed = rounds && { rounds: Number(rounds) };
   const selection = select(flags);
   const isComplete =
     Object.keys(flags).every((flag) => flag === 'json') && selection.databases.length === Object.keys(DATABASES).length;

@@ -6,12 +6,11 @@ import { WORKLOADS } from './workloads.mjs';
 
 /**
  * Takes one sample of each contestant in turn, starting with another each round, so that whatever disturbs the machine
- * meets them all. Rounds go on past `leastRounds` while `budgetMs` lasts.
+ * meets them all.
  */
-export async function interleave(contestants, sample, { leastRounds, mostRounds, budgetMs }) {
+export async function interleave(contestants, sample, rounds) {
   const samples = new Map(contestants.map((contestant) => [contestant, []]));
-  const deadline = performance.now() + budgetMs;
-  for (let round = 0; round < leastRounds || (round < mostRounds && performance.now() < deadline); round++) {
+  for (let round = 0; round < rounds; round++) {
     for (let turn = 0; turn < contestants.length; turn++) {
       const contestant = contestants[(round + turn) % contestants.length];
       samples.get(contestant).push(await sample(contestant));
@@ -19,6 +18,8 @@ export async function interleave(contestants, sample, { leastRounds, mostRounds,
   }
   return Object.fromEntries([...samples].map(([contestant, taken]) => [contestant, summarize(taken)]));
 }
+
+const WARM_UP_STEPS = 50;
 
 /** The processes of some libraries on one database. */
 class Field {
@@ -30,10 +31,10 @@ class Field {
   }
 
   async enter(library) {
-    const { profile } = this.settings;
+    const { profile, nodeOptions = [] } = this.settings;
     const name = `${library}-${this.company.target.driver}.cpuprofile`;
     const options = profile ? ['--cpu-prof', `--cpu-prof-dir=${profile}`, `--cpu-prof-name=${name}`] : [];
-    const worker = startChild(new URL('worker.mjs', import.meta.url), options);
+    const worker = startChild(new URL('worker.mjs', import.meta.url), [...nodeOptions, ...options]);
     this.workers.set(library, worker);
     await worker.call('connect', library, this.company.target);
   }
@@ -51,15 +52,21 @@ class Field {
     }
   }
 
+  /** The heap that a workload's result holds. */
+  async weigh(library, name) {
+    await this.step(library, name, { weighs: true });
+    return this.workers.get(library).call('weigh');
+  }
+
   /** For each library, the milliseconds that one call takes. */
   async measure(name) {
-    const { clock, warmUpMs, sampleMs } = this.settings;
+    const { clock, warmUpMs, sampleMs, rounds } = this.settings;
     const memo = {};
     // A sample spans several steps where they are short, so that it pays for its share of garbage collection.
-    const sample = async (library, leastMs) => {
+    const sample = async (library, leastMs, mostSteps = Infinity) => {
       let [ms, steps] = [0, 0];
       const until = performance.now() + leastMs;
-      for (; steps === 0 || performance.now() < until; steps++)
+      for (; steps === 0 || (steps < mostSteps && performance.now() < until); steps++)
         ms += (await this.step(library, name, { memo }))[`${clock}Ms`];
       return ms / steps / (WORKLOADS[name].calls ?? 1);
     };
@@ -67,8 +74,9 @@ class Field {
       (library) => LIBRARIES[library].workloads?.includes(name) ?? true,
     );
     // Code that runs once for each call is optimised only after thousands of calls.
-    for (const library of libraries) await sample(library, WORKLOADS[name].calls ? 2.5 * warmUpMs : warmUpMs);
-    return interleave(libraries, (library) => sample(library, sampleMs), this.settings);
+    const warmUp = WORKLOADS[name].calls ? 3 * warmUpMs : warmUpMs;
+    for (const library of libraries) await sample(library, warmUp, WARM_UP_STEPS);
+    return interleave(libraries, (library) => sample(library, sampleMs), rounds);
   }
 }
 

@@ -1,10 +1,11 @@
 // The process of one library on one database.
+import { ok } from 'node:assert/strict';
 import { performance } from 'node:perf_hooks';
 import { heapInUse, serve } from './child.mjs';
 import { connectLibrary } from './libraries.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
-let library;
+let library, kept;
 
 serve({
   async connect(name, target) {
@@ -14,7 +15,6 @@ serve({
   /** A library that must load something first starts the clock again when it has. */
   async step(name, input, weighs) {
     const workload = WORKLOADS[name];
-    const heapBefore = weighs ? await heapInUse() : 0;
     let started, cpuBefore;
     const startClock = () => {
       cpuBefore = process.cpuUsage();
@@ -24,7 +24,15 @@ serve({
     const result = await workload.run(library, input, startClock);
     const wallMs = performance.now() - started;
     const { user, system } = process.cpuUsage(cpuBefore);
-    const bytes = weighs ? (await heapInUse()) - heapBefore : undefined;
-    return { wallMs, cpuMs: (user + system) / 1000, bytes, digest: workload.digest?.(result) };
+    if (weighs) kept = result;
+    return { wallMs, cpuMs: (user + system) / 1000, digest: workload.digest?.(result) };
+  },
+
+  /** The bytes that are freed by letting go of the result that a step has kept. */
+  async weigh() {
+    const holding = await heapInUse();
+    ok(kept);
+    kept = undefined;
+    return holding - (await heapInUse());
   },
 });

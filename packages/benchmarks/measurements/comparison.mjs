@@ -6,9 +6,8 @@ import { withField } from '../harness/rounds.mjs';
 /** The workloads on one database: milliseconds by workload and library. */
 export function compare(driver, { libraries, workloads }, settings) {
   const entrants = libraries.filter((library) => LIBRARIES[library].drivers.includes(driver));
-  const budgetMs = settings.budgetPerLibraryMs * entrants.length;
   return withCompany(driver, EMPLOYEES, (company) =>
-    withField(company, entrants, { ...settings, budgetMs }, async (field) => {
+    withField(company, entrants, settings, async (field) => {
       const results = {};
       for (const workload of workloads) results[workload] = await field.measure(workload);
       return { version: await company.version(), workloads: results };

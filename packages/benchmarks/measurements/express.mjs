@@ -13,7 +13,7 @@ const ROUTES = {
 };
 
 /** Requests per second by route and library, at 50 connections. */
-export function measureExpress({ requestsMs, leastRounds }) {
+export function measureExpress({ requestsMs, rounds }) {
   return withCompany('pg', EMPLOYEES, async (company) => {
     const servers = STACKS.map(() => startChild(new URL('express-server.mjs', import.meta.url)));
     let salary = 100_000;
@@ -37,9 +37,9 @@ export function measureExpress({ requestsMs, leastRounds }) {
       const ports = await Promise.all(STACKS.map((library, i) => servers[i].call('listen', library, company.target)));
       const results = {};
       for (const [name, route] of Object.entries(ROUTES)) {
-        for (const port of ports) await sample(port, route, 3 * requestsMs);
+        for (const port of ports) await sample(port, route, 8 * requestsMs);
         const one = (library) => sample(ports[STACKS.indexOf(library)], route, requestsMs);
-        results[name] = await interleave(STACKS, one, { leastRounds, budgetMs: 0 });
+        results[name] = await interleave(STACKS, one, Math.ceil(rounds / 2));
       }
       return results;
     } finally {

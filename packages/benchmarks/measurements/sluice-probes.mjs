@@ -5,7 +5,7 @@ import { and } from 'sluice-orm';
 import { heapInUse, serve } from '../harness/child.mjs';
 import { open } from '../libraries/sluice.mjs';
 
-const FLUSHES = 1000;
+const FLUSHES = 5000;
 const NEW_SHAPE_EVERY = 40;
 
 let db, employees;
@@ -47,6 +47,8 @@ serve({
         .take(loaded)
         .toList();
       equal(held.length, loaded);
+      // Moving what was loaded out of the young generation is a cost of loading it.
+      await heapInUse();
       const started = performance.now();
       for (let i = 1; i <= FLUSHES; i++) {
         held[i % 100].salary = salary - FLUSHES + i;

@@ -2,6 +2,7 @@ import { equal } from 'node:assert/strict';
 import { withChild } from '../harness/child.mjs';
 import { EMPLOYEES } from '../harness/data.mjs';
 import { withCompany } from '../harness/databases.mjs';
+import { MAIN_DRIVERS } from '../harness/libraries.mjs';
 import { interleave } from '../harness/rounds.mjs';
 
 function withProbe(driver, employees, use) {
@@ -14,7 +15,7 @@ function withProbe(driver, employees, use) {
 }
 
 /** What an entity weighs, and whether a flush is slowed by the entities that it has no reason to visit. */
-export function measureTracking({ leastRounds }) {
+export function measureTracking({ rounds }) {
   return withProbe('better-sqlite3', 100_000, async (probe, company) => {
     const bytesPerEntity = await probe.call('bytesPerEntity');
     let salary = 1_000_000;
@@ -23,18 +24,18 @@ export function measureTracking({ leastRounds }) {
       equal((await company.knex('t_employee').where({ id: 1 }).first()).salary, salary);
       return ms;
     };
-    await sample(100);
-    return { bytesPerEntity, flushOne: await interleave([100, 100_000], sample, { leastRounds, budgetMs: 0 }) };
+    for (let i = 0; i < 5; i++) await sample(100);
+    return { bytesPerEntity, flushOne: await interleave([100, 100_000], sample, rounds) };
   });
 }
 
 /** Nothing here is timed, so the databases run side by side. */
 export async function measureShapes({ shapeQueries }, { databases }) {
-  const drivers = Object.keys(shapeQueries).filter((driver) => databases.includes(driver));
+  const drivers = MAIN_DRIVERS.filter((driver) => databases.includes(driver));
   const run = (driver) =>
     withProbe(driver, EMPLOYEES, async (probe) => [
       driver,
-      await probe.call('changingShapes', shapeQueries[driver], driver === 'pg'),
+      await probe.call('changingShapes', shapeQueries, driver === 'pg'),
     ]);
   return Object.fromEntries(await Promise.all(drivers.map(run)));
 }

@@ -77,7 +77,7 @@ const TSC = path.join(root, 'node_modules/typescript/bin/tsc');
 const FLAGS = '--noEmit --strict --skipLibCheck --target es2022 --module nodenext --extendedDiagnostics'.split(' ');
 
 /** Milliseconds for `tsc` to accept 200 related tables and 400 queries. */
-export async function measureTypeCheck({ leastRounds, budgetPerLibraryMs }) {
+export async function measureTypeCheck({ typeCheckRounds }) {
   const folder = mkdtempSync(path.join(tmpdir(), 'sluice-bench-'));
   try {
     for (const [name, { program, packagesOf }] of Object.entries(PROJECTS)) {
@@ -92,8 +92,7 @@ export async function measureTypeCheck({ leastRounds, budgetPerLibraryMs }) {
       instantiations[name] = Number(/Instantiations:\s+(\d+)/.exec(output)[1]);
       return performance.now() - started;
     };
-    const rounds = { leastRounds: 1, mostRounds: leastRounds, budgetMs: 20 * budgetPerLibraryMs };
-    return { times: await interleave(Object.keys(PROJECTS), sample, rounds), instantiations };
+    return { times: await interleave(Object.keys(PROJECTS), sample, typeCheckRounds), instantiations };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

@@ -32,9 +32,25 @@ export function comparisonTable(workloads) {
   return table(['Library', ...Object.keys(workloads), 'Geometric mean'], rows);
 }
 
-export const growth = ({ small, large }, workload, library) =>
-  large[workload][library].median / small[workload][library].median;
-export const heapGrowth = ({ small, large }, workload) => large[workload].bytes / small[workload].bytes;
+/** Each step to ten times the rows. */
+export function growthSteps({ small, usual, large, roomy }) {
+  const steps = [
+    ['1,000 to 10,000', small, usual],
+    ['10,000 to 100,000', usual, large],
+    ['10,000 to 100,000, young generation × 10', usual, roomy],
+  ];
+  return steps.flatMap(([rows, from, to]) =>
+    Object.keys(to).map((workload) => ({
+      rows,
+      workload,
+      isDefault: to !== roomy,
+      reached: to[workload],
+      time: to[workload].sluice.median / from[workload].sluice.median,
+      rawTime: to[workload].raw.median / from[workload].raw.median,
+      heap: to[workload].bytes / from[workload].bytes,
+    })),
+  );
+}
 
 export const EXTRA_TABLES = {
   tracking: ({ bytesPerEntity, flushOne }) =>
@@ -50,15 +66,15 @@ export const EXTRA_TABLES = {
     ),
   scaling: (scaling) =>
     table(
-      ['Workload', 'Usual size', 'Ten times that', 'Time grows', "Raw driver's grows", 'Heap held', 'Heap grows'],
-      Object.entries(scaling.large).map(([workload, large]) => [
+      ['Employees', 'Workload', 'Time reached', 'Time grows', "Raw driver's grows", 'Heap reached', 'Heap grows'],
+      growthSteps(scaling).map(({ rows, workload, reached, time, rawTime, heap }) => [
+        rows,
         workload,
-        duration(scaling.small[workload].sluice),
-        duration(large.sluice),
-        `${figure(growth(scaling, workload, 'sluice'))}×`,
-        `${figure(growth(scaling, workload, 'raw'))}×`,
-        megabytes(large.bytes),
-        `${figure(heapGrowth(scaling, workload))}×`,
+        duration(reached.sluice),
+        `${figure(time)}×`,
+        `${figure(rawTime)}×`,
+        megabytes(reached.bytes),
+        `${figure(heap)}×`,
       ]),
     ),
   shapes: (byDriver) =>

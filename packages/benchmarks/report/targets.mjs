@@ -1,7 +1,7 @@
 import { DATABASES } from '../harness/databases.mjs';
 import { LIBRARIES } from '../harness/libraries.mjs';
 import { figure, table } from './format.mjs';
-import { growth, heapGrowth, meanRatio, ratio } from './tables.mjs';
+import { growthSteps, meanRatio, ratio } from './tables.mjs';
 
 /** The most that Sluice may take, as a multiple of the raw driver's time. */
 const LIMITS = {
@@ -43,10 +43,10 @@ function* extraTargets({ tracking, scaling, shapes, types }) {
     yield atMost('Flush of one change with 100,000 loaded, × with 100', ratio(tracking.flushOne, 100_000, 100), 2);
     yield atMost('Bytes of tracking for each entity', tracking.bytesPerEntity, 150);
   }
-  for (const workload of Object.keys(scaling?.large ?? {})) {
-    yield atMost(`Ten times the rows: ${workload}, × time`, growth(scaling, workload, 'sluice'), 12);
-    yield atMost(`Ten times the rows: ${workload}, × heap`, heapGrowth(scaling, workload), 12);
-  }
+  const steps = scaling ? growthSteps(scaling).filter(({ isDefault }) => isDefault) : [];
+  for (const { rows, workload, time } of steps) yield atMost(`${rows} rows: ${workload}, × time`, time, 12);
+  if (scaling)
+    yield atMost('Ten times the rows: × heap, where it grows most', Math.max(...steps.map(({ heap }) => heap)), 12);
   for (const [driver, { checkpoints }] of Object.entries(shapes ?? {})) {
     for (const key of ['heap', 'statements'].filter((measured) => checkpoints[0][measured])) {
       const what = `${DATABASES[driver].label}: ${key} after all changing shapes, × after half`;
