@@ -2,10 +2,13 @@ import type { Property } from '../schema/properties';
 import type { Kept } from './property-values';
 
 /** The stored values of some properties. An entity has few at a time, and a `Map` would weigh more than the entity. */
-export interface Baselines {
-  readonly property: Property;
-  kept: Kept;
-  next: Baselines | undefined;
+export class Baselines {
+  next: Baselines | undefined = undefined;
+
+  constructor(
+    readonly property: Property,
+    public kept: Kept,
+  ) {}
 }
 
 export function baselineIn(list: Baselines | undefined, name: string): Kept | undefined {
@@ -27,7 +30,7 @@ export function withBaseline(
     entry.kept = kept;
     return list;
   }
-  const next = kept ? { property, kept, next: undefined } : entry?.next;
+  const next = kept ? new Baselines(property, kept) : entry?.next;
   if (!before) return next;
   before.next = next;
   return list;

@@ -9,12 +9,15 @@ import { type EntityState, tryStateOf } from './state-access';
 type Data = Record<string, unknown>;
 
 /** A property's value at some moment. `copy` keeps its content, in case `value` is changed in place. */
-export interface Kept {
-  readonly value: unknown;
-  readonly copy: unknown;
+export class Kept {
   /** The transaction in which the value was last handed out, and the transaction clock at that time. */
-  heldIn?: number;
-  heldAt?: number;
+  declare heldIn?: number;
+  declare heldAt?: number;
+
+  constructor(
+    readonly value: unknown,
+    readonly copy: unknown,
+  ) {}
 }
 
 export function isMutable(property: Property, value: unknown): boolean {
@@ -60,7 +63,7 @@ export function copyOf(property: Property, value: unknown): unknown {
 }
 
 export function keep(property: Property, value: unknown): Kept {
-  return { value, copy: copyOf(property, value) };
+  return new Kept(value, copyOf(property, value));
 }
 
 export function refill(list: unknown[], items: readonly unknown[]): unknown[] {

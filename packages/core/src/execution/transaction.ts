@@ -2,13 +2,8 @@ import type { Statement } from '../dialects/compiler';
 import { TransactionError } from '../errors/errors';
 import type { Connection } from './driver';
 import { transactionChannel, type TransactionEvent, warn } from './events';
+import { type Origin, Reactions } from './reactions';
 import type { Session } from './session';
-
-interface Reaction {
-  readonly owner: Transaction;
-  readonly undo: (() => void) | undefined;
-  readonly afterCommit: (() => unknown) | undefined;
-}
 
 let lastId = 0;
 
@@ -26,7 +21,7 @@ export class Transaction {
   /** The transaction or savepoint that this belongs to: itself, unless it is a section. */
   readonly scope: Transaction;
   readonly top: Transaction;
-  private readonly reactions: Reaction[];
+  private readonly reactions: Reactions;
   private readonly firstReaction: number;
   private readonly waiting: (() => void)[] = [];
   private savepoint: string | undefined;
@@ -43,8 +38,8 @@ export class Transaction {
   ) {
     this.scope = isSection ? parent!.scope : this;
     this.top = parent?.top ?? this;
-    this.reactions = parent?.reactions ?? [];
-    this.firstReaction = this.reactions.length;
+    this.reactions = parent?.reactions ?? new Reactions();
+    this.firstReaction = this.reactions.mark;
   }
 
   get isOpen(): boolean {
@@ -64,11 +59,11 @@ export class Transaction {
 
   /** Registers what to do if the work so far is rolled back. The latest is undone first. */
   onRollback(undo: () => void): void {
-    this.reactions.push({ owner: this.scope, undo, afterCommit: undefined });
+    this.reactions.onRollback(this.scope, undo);
   }
 
   onCommit(afterCommit: () => unknown): void {
-    this.reactions.push({ owner: this.scope, undo: undefined, afterCommit });
+    this.reactions.onCommit(this.scope, afterCommit);
   }
 
   /** Lets work that outlives this transaction go on without it, once it has committed. */
@@ -142,11 +137,9 @@ export class Transaction {
   async settle(committed: boolean): Promise<void> {
     this.closed = true;
     if (!committed) return this.undo();
-    const due = this.reactions.filter((reaction) => reaction.afterCommit);
-    this.reactions.length = 0;
-    for (const { afterCommit } of due) {
+    for (const afterCommit of this.reactions.commit()) {
       try {
-        await afterCommit!();
+        await afterCommit();
       } catch (error) {
         warn('An afterCommit hook threw', error);
       }
@@ -162,6 +155,10 @@ export class Transaction {
       await this.session.control(connection, `savepoint ${this.savepoint}`);
     }
     return connection;
+  }
+
+  isWithin(ancestor: Origin): boolean {
+    return this === ancestor || (this.parent?.isWithin(ancestor) ?? false);
   }
 
   assertOpen(): void {
@@ -216,13 +213,7 @@ export class Transaction {
   }
 
   private undo(): void {
-    const since = this.reactions.splice(this.firstReaction);
-    for (const reaction of since) if (!reaction.owner.isWithin(this)) this.reactions.push(reaction);
-    for (const { owner, undo } of since.reverse()) if (owner.isWithin(this)) undo?.();
-  }
-
-  private isWithin(ancestor: Transaction): boolean {
-    return this === ancestor || (this.parent?.isWithin(ancestor) ?? false);
+    this.reactions.rollBack(this, this.firstReaction);
   }
 
   private takeTurn(): Promise<void> | undefined {

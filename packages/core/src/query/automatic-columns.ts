@@ -13,12 +13,9 @@ import { checkValue } from '../values/value-type';
 /** A row's canonical values by column index. `undefined` is a column that is not written. */
 export type Cells = unknown[];
 
-export function emptyCells(table: TableModel): Cells {
-  // `fill` is a call into the engine's runtime, which takes longer than this loop.
-  const cells = new Array<unknown>(table.columns.length);
-  for (let i = 0; i < cells.length; i++) cells[i] = undefined;
-  return cells;
-}
+const blankCells = perTable((table): Cells => table.columns.map(() => undefined));
+
+export const emptyCells = (table: TableModel): Cells => blankCells(table).slice();
 
 export function fillSameColumns(a: Cells, b: Cells): boolean {
   for (let i = 0; i < a.length; i++) if ((a[i] === undefined) !== (b[i] === undefined)) return false;

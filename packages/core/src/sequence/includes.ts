@@ -46,9 +46,11 @@ async function parentSpellings(
 }
 
 /** One row of the parents' table, for which several entities may stand. */
-interface Family {
-  readonly parent: EntityState;
-  readonly rows: Row[];
+class Family {
+  // Not a literal, which V8 might learn to put into old space, where it would keep every row alive long after use.
+  readonly rows = Array.of<Row>();
+
+  constructor(readonly parent: EntityState) {}
 }
 
 function sortByKey(rows: Row[], keyOf: Reader<number | bigint>): void {
@@ -99,7 +101,7 @@ async function includeRelation(
   const families = new Map<unknown, Family>();
   const familyOf = keys.map((key, i) => {
     const identity = key && identityOf(key);
-    if (key && !families.has(identity)) families.set(identity, { parent: parents[i]!, rows: [] });
+    if (key && !families.has(identity)) families.set(identity, new Family(parents[i]!));
     return families.get(identity);
   });
   const known = keys.filter((key) => key !== undefined);

@@ -1,5 +1,5 @@
 import type { EntityState } from '../entity/entity-state';
-import { copyOf, isMutable, type Kept } from '../entity/property-values';
+import { copyOf, isMutable, Kept } from '../entity/property-values';
 import { type Cells, emptyCells } from '../query/automatic-columns';
 import type { ColumnModel } from '../schema/column-model';
 import type { Link } from '../schema/links';
@@ -58,7 +58,7 @@ export class Change {
   keepValues(): void {
     const { properties } = this;
     const held = this.state!.values;
-    const values = new Array<unknown>(properties.length);
+    const values = (properties as readonly unknown[]).slice();
     let hasMutable = false;
     for (let i = 0; i < properties.length; i++) {
       const property = properties[i]!;
@@ -75,7 +75,7 @@ export class Change {
   }
 
   kept(position: number): Kept {
-    return { value: this.values[position], copy: this.copies[position] };
+    return new Kept(this.values[position], this.copies[position]);
   }
 
   /** As the entity and its hooks see it. */

@@ -32,13 +32,8 @@ export function isSingleStatement(steps: readonly Step[], dialect: Dialect): boo
 }
 
 function compareCells(a: unknown, b: unknown): number {
-  return Buffer.isBuffer(a)
-    ? Buffer.compare(a, b as Buffer)
-    : (a as number) < (b as number)
-      ? -1
-      : (a as number) > (b as number)
-        ? 1
-        : 0;
+  if (typeof a === 'object' && Buffer.isBuffer(a)) return Buffer.compare(a, b as Buffer);
+  return (a as number) < (b as number) ? -1 : (a as number) > (b as number) ? 1 : 0;
 }
 
 function compareKeys(a: Change, b: Change): number {
