@@ -1,26 +1,17 @@
 import { UnsupportedError, UsageError } from '../errors/errors';
 import { invalidValue } from '../errors/misfit';
-import { type ColumnNode, isOperation, type Node, type OperationNode, type ParamNode } from '../expression/node';
+import { isOperation, type Node, type OperationNode, type ParamNode } from '../expression/node';
 import type { QueryNode } from '../expression/select-node';
-import type { ReferenceSource, Source, TableInfo } from '../expression/source';
-import { fitName } from '../schema/describe';
+import type { Source, TableInfo } from '../expression/source';
 import { checkValue, type ValueType } from '../values/value-type';
 import type { Dialect, Loose } from './dialect';
+import { fragmentSql } from './fragments';
+import { SourceRenderer } from './source-renderer';
 
 export type ScopeValues = ReadonlyMap<string, unknown>;
 
 /** Gives the driver's value for one placeholder, from a statement's parameters and the current scope. */
 export type Slot = (values: readonly unknown[], scopes: ScopeValues) => unknown;
-
-/** The tables that one select, update or delete can see. */
-export interface Frame {
-  readonly sources: readonly Source[];
-  /** Joins that columns have asked for, parents first. Absent in a write, which cannot join. */
-  readonly implied: Map<string, ReferenceSource> | undefined;
-  readonly withDeleted: boolean;
-  /** Columns of this frame need no table in front of them. */
-  readonly unqualified?: boolean;
-}
 
 export interface RenderOptions {
   readonly indexes: ReadonlyMap<ParamNode, number>;
@@ -40,39 +31,24 @@ export function missingScope(table: TableInfo, scope: string): UsageError {
   );
 }
 
-const QUOTED_OR_COMMENT = /'[^']*'|"[^"]*"|`[^`]*`|(?:--|#).*|\/\*[^]*?\*\//g;
-
-/** It would take the value of the parameter after it. Where a backslash may escape a quote, the database must judge. */
-function holdsPlaceholder(fragment: string): boolean {
-  return !fragment.includes('\\') && fragment.replace(QUOTED_OR_COMMENT, '').includes('?');
-}
-
-function rootOf(source: Source): Source {
-  return source.kind === 'reference' ? rootOf(source.parent) : source;
-}
-
 /** Turns the expressions of one statement into SQL, and keeps what it learns on the way. */
-export class Renderer {
+export class Renderer extends SourceRenderer {
   readonly slots: Slot[] = [];
-  readonly tables = new Set<TableInfo>();
   readonly ctes = new Map<string, { body: QueryNode; sql: string; recursive: boolean }>();
-  frames: Frame[] = [];
   /** It holds plain SQL, which may read any table. */
   hasFragments = false;
-  hasInstants = false;
   locks = false;
   recurses = false;
-  /** The table that is written, where the database cannot also read it as it is. */
-  written: TableInfo | undefined;
   /** While HAVING is rendered, the grouped expressions that the database would not recognise there. */
   private grouped: readonly Node[] = [];
-  private readonly aliases = new Map<string, string>();
   private readonly placeholders = new Map<string, string>();
 
   constructor(
-    readonly dialect: Dialect,
+    dialect: Dialect,
     private readonly options: RenderOptions,
-  ) {}
+  ) {
+    super(dialect, options.unscoped);
+  }
 
   get inline(): boolean {
     return this.options.inline ?? false;
@@ -128,67 +104,17 @@ export class Renderer {
     return this.slot(`${index}:${variant}`, (values) => encodeChecked(values[index]));
   }
 
-  /** The name that a source goes by in this statement, quoted. */
-  aliasOf(source: Source, wanted = source.alias): string {
-    let alias = this.aliases.get(source.key);
-    if (alias === undefined) {
-      const taken = new Set([...this.aliases.values()].map((name) => name.toLowerCase()));
-      alias = fitName(wanted);
-      for (let n = 2; taken.has(alias.toLowerCase()); n++) alias = fitName(`${wanted}_${n}`);
-      this.aliases.set(source.key, alias);
-    }
-    return this.dialect.quote(alias);
-  }
-
-  /** Notes that the statement uses a table, and gives its quoted name. */
-  tableName(table: TableInfo): string {
-    this.tables.add(table);
-    this.hasInstants ||= table.hasInstants;
-    return (table.schema === undefined ? '' : `${this.dialect.quote(table.schema)}.`) + this.dialect.quote(table.name);
-  }
-
-  /** A table with its alias, for `from` or `join`. `conditions` are applied before any join. */
-  tableItem(source: Source & { table: TableInfo }, conditions: readonly string[] = []): string {
-    const name = this.tableName(source.table);
-    const alias = this.aliasOf(source);
-    const item = name === alias ? name : `${name} as ${alias}`;
-    if (conditions.length > 0) return `(select * from ${item} where ${conditions.join(' and ')}) as ${alias}`;
-    return source.table === this.written ? `(select * from ${name}) as ${alias}` : item;
-  }
-
-  /** The conditions that hide soft-deleted rows and the rows of other scopes. */
-  filters(source: Source, withDeleted: boolean, prefix = `${this.aliasOf(source)}.`): string[] {
-    if (source.kind !== 'table' && source.kind !== 'reference') return [];
-    const { table } = source;
-    const conditions =
-      table.deletedColumn === undefined || withDeleted
-        ? []
-        : [`${prefix}${this.dialect.quote(table.deletedColumn)} is null`];
-    for (const { scope, column, type } of table.scopes) {
-      if (!this.options.unscoped.includes(scope))
-        conditions.push(`${prefix}${this.dialect.quote(column)} = ${this.scopeValue(table, scope, type)}`);
-    }
-    return conditions;
-  }
-
-  /** The condition on which a referenced table is joined. */
-  joinCondition(source: ReferenceSource, withDeleted: boolean): string {
-    const pairs = source.pairs.map(
-      ({ own, parent }) =>
-        `${this.aliasOf(source)}.${this.dialect.quote(own)} = ${this.locate(source.parent, parent, parent)}`,
-    );
-    return [...pairs, ...this.filters(source, withDeleted)].join(' and ');
-  }
-
-  within<T>(frame: Frame, render: () => T): T {
-    this.frames.push(frame);
-    const result = render();
-    this.frames.pop();
-    return result;
-  }
-
   query(node: QueryNode): string {
     return this.options.renderQuery(node, this);
+  }
+
+  protected scopeValue(table: TableInfo, scope: string, type: ValueType): string {
+    const { encode } = this.dialect.codec(type);
+    const placeholder = this.slot(`${table.id}@${scope}`, (_, scopes) => {
+      if (!scopes.has(scope)) throw missingScope(table, scope);
+      return encode(checkValue(type, scopes.get(scope), `the scope '${scope}'`) as never);
+    });
+    return this.dialect.parameter(placeholder, type, false);
   }
 
   private withGrouped<T>(grouped: readonly Node[], render: () => T): T {
@@ -213,22 +139,18 @@ export class Renderer {
     this.hasInstants ||= node.type.kind === 'timestamp';
     switch (node.kind) {
       case 'column':
-        return this.column(node);
+        return this.locate(node.source, node.name, node.label);
       case 'param':
         return this.parameter(node);
       case 'select':
         return `(${this.query(node)})`;
-      case 'fragment': {
+      case 'fragment':
         this.hasFragments = true;
-        if (node.parts.some((part) => part.includes('\0'))) throw new UsageError('SQL cannot hold a NUL character.');
-        if (!this.dialect.numbersParameters && holdsPlaceholder(node.parts.join(' ')))
-          throw new UsageError(
-            `${this.dialect.label} takes a bare ? for a parameter. Put values into a fragment with \${…}.`,
-          );
-        const text = node.parts.reduce((sql, part, i) => sql + this.sql(node.args[i - 1]!) + part);
-        // A comment at its end would swallow the rest of the statement.
-        return { loose: /--|#/.test(text) ? `${text}\n` : text };
-      }
+        return fragmentSql(
+          node.parts,
+          node.args.map((arg) => this.sql(arg)),
+          this.dialect,
+        );
       case 'operation':
         if (node.name === 'and' || node.name === 'or') return { loose: this.connective(node) };
         return this.dialect.operations[node.name](
@@ -262,54 +184,6 @@ export class Renderer {
       );
     }
     return operands.join(joint);
-  }
-
-  private column({ source, name, label }: ColumnNode): string {
-    return this.locate(source, name, label);
-  }
-
-  private locate(source: Source, name: string, label: string): string {
-    const quoted = this.dialect.quote(name);
-    const sees = (key: string): Frame | undefined =>
-      this.frames.findLast((frame) => frame.sources.some((other) => other.key === key));
-    const frame = sees(rootOf(source).key);
-    if (!frame) return `${this.aliasOf(this.joinedFor(source, label))}.${quoted}`;
-    if (source.kind === 'reference' && frame.implied) this.imply(source, frame.implied);
-    if (source.kind !== 'reference' || frame.implied) {
-      return frame.unqualified && frame === this.frames.at(-1) ? quoted : `${this.aliasOf(source)}.${quoted}`;
-    }
-    // A write reads a referenced row through a subquery, which gives NULL where a left join would.
-    return this.within(
-      { sources: [], implied: undefined, withDeleted: false },
-      () =>
-        `(select ${this.aliasOf(source)}.${quoted} from ${this.tableItem(source)} where ${this.joinCondition(source, frame.withDeleted)})`,
-    );
-  }
-
-  private imply(source: Source, implied: Map<string, ReferenceSource>): void {
-    if (source.kind !== 'reference' || implied.has(source.key)) return;
-    this.imply(source.parent, implied);
-    implied.set(source.key, source);
-  }
-
-  /** A table that was joined once through a reference can also be named by itself. */
-  private joinedFor(source: Source, label: string): Source {
-    const joined = this.frames.flatMap((frame) => [...(frame.implied?.values() ?? [])]);
-    const matches =
-      source.kind === 'table' && source.alias === source.table.name
-        ? joined.filter(({ table }) => table === source.table)
-        : [];
-    if (matches.length === 1) return matches[0]!;
-    throw new UsageError(`${label} belongs to ${rootOf(source).alias}, which this query neither reads nor joins.`);
-  }
-
-  private scopeValue(table: TableInfo, scope: string, type: ValueType): string {
-    const { encode } = this.dialect.codec(type);
-    const placeholder = this.slot(`${table.id}@${scope}`, (_, scopes) => {
-      if (!scopes.has(scope)) throw missingScope(table, scope);
-      return encode(checkValue(type, scopes.get(scope), `the scope '${scope}'`) as never);
-    });
-    return this.dialect.parameter(placeholder, type, false);
   }
 
   /** Placeholders are marked with NUL, which no name or fragment holds, so a `?` in the SQL is never mistaken for one. */

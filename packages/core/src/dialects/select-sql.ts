@@ -4,7 +4,8 @@ import type { Node } from '../expression/node';
 import type { CompoundNode, Lock, Outputs, QueryNode, Select } from '../expression/select-node';
 import type { QuerySource, Source } from '../expression/source';
 import { unsupported } from './dialect';
-import type { Frame, Renderer } from './renderer';
+import type { Renderer } from './renderer';
+import type { Frame } from './source-renderer';
 
 export const sqlOf = (builder: Knex.QueryBuilder): string => builder.toSQL().sql;
 

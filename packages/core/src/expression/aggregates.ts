@@ -1,8 +1,8 @@
 import { UnsupportedError, UsageError } from '../errors/errors';
 import { DOUBLE, INT, isFloating, LONG_AS_NUMBER, type ValueType, valueType, WHOLE_NUMBER } from '../values/value-type';
+import { numeric } from './arithmetic';
 import { Expression } from './expression';
 import { labelOf, type Node, operation, type OperationName, type OperationNode } from './node';
-import { numeric } from './operands';
 import { nodeOf, type Typed } from './typed';
 import { windowOf, type WindowOptions } from './window';
 

@@ -1,19 +1,9 @@
 import { UsageError } from '../errors/errors';
 import { expected, invalidValue } from '../errors/misfit';
 import { BOOLEAN, checkValue, INT, JSON_VALUE, TEXT } from '../values/value-type';
+import { arithmetic, numeric } from './arithmetic';
 import { isOperation, labelOf, type Node, operation, paramNode } from './node';
-import {
-  arithmetic,
-  asText,
-  between,
-  comparison,
-  membership,
-  nullTest,
-  numeric,
-  operandNode,
-  scalarAs,
-  textMatch,
-} from './operands';
+import { asText, between, comparison, membership, nullTest, operandNode, scalarAs, textMatch } from './operands';
 import { Ordering, orderNode } from './ordering';
 import { conditionNode, noteCondition } from './predicate';
 import { nodeOf, type Operand, type SqlType, type Subquery, Typed } from './typed';

@@ -113,7 +113,7 @@ export type OperationName =
 
 const NONE: readonly Tree[] = [];
 
-export function isParam(tree: Tree): tree is ParamNode {
+function isParam(tree: Tree): tree is ParamNode {
   return (tree as Node).kind === 'param';
 }
 
@@ -162,7 +162,7 @@ export function paramNode(type: ValueType, value: unknown, label: string, standa
   return { kind: 'param', key, depth: 1, carriers: NONE, type, value, standalone, listSize: undefined, label };
 }
 
-export function listNode(type: ValueType, values: readonly unknown[], label: string): ParamNode {
+function listNode(type: ValueType, values: readonly unknown[], label: string): ParamNode {
   const listSize = values.length > LONGEST_SPELLED_LIST ? Infinity : 2 ** Math.ceil(Math.log2(values.length));
   const isLong = (value: unknown): boolean => ((value as { length?: number }).length ?? 0) > LONGEST_INDEXED_ITEM;
   const hasLongItems = listSize === Infinity && values.some(isLong);

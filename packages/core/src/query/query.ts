@@ -1,59 +1,32 @@
-import { NotFoundError, UsageError } from '../errors/errors';
 import { wholeNumber } from '../errors/misfit';
-import type { Context } from '../execution/context';
-import { streamRows, type StreamOptions } from '../execution/stream';
 import { both, type Node } from '../expression/node';
 import { listOf, orderNodes, type SortKeys } from '../expression/ordering';
 import { conditionNode, type Predicate, runPredicate } from '../expression/predicate';
-import { type CompoundNode, type JoinType, type Select, type SelectNode, selectNode } from '../expression/select-node';
+import type { CompoundNode, JoinType } from '../expression/select-node';
 import { nodeOf, Subquery, Typed } from '../expression/typed';
-import { metaOf, modelOf } from '../schema/meta';
-import type { ColumnKey, InsertRow, NameOf, Selectable, TableOf } from '../schema/table-types';
+import { metaOf } from '../schema/meta';
+import type { ColumnKey, NameOf, Selectable, TableOf } from '../schema/table-types';
 import { asTable, combine, type DerivedTable } from './derived';
 import { lockFrom, type LockOptions } from './locking';
-import { type Page, type PageRequest, readPage } from './offset-page';
-import { type CompiledSql, compiledSql, countRows, explainPlan, readAll, rowCountNode } from './reading';
+import { QueryReads, type QueryState } from './query-reads';
 import {
   type Combinable,
   mapSelection,
-  project,
   type QueryHost,
   type Relabelled,
   type Selected,
   type Selection,
   WithReferences,
 } from './selection';
-import { insertFromQuery } from './writes';
 
 /** A condition, or a callback that builds one from the selection's labels and is checked for a stray `&&`. */
 type Filter<S> = Typed<boolean | null> | Predicate<S>;
 type Combined<From, S, Nullable, Other> = Query<From, Relabelled<S, Nullable, Other>, never, never>;
-type Insertable<T, Row> = Row extends InsertRow<T> & Record<Exclude<keyof Row, ColumnKey<T>>, never>
-  ? unknown
-  : { readonly expectedSelection: InsertRow<T> };
-
-interface State extends Omit<Select, 'outputs' | 'limit' | 'offset'> {
-  readonly table: unknown;
-  readonly selection: unknown;
-  readonly limit?: number | undefined;
-  readonly offset?: number | undefined;
-  /** Set while the query is nothing but a union or the like, so that another operand can be added to it. */
-  readonly compound?: CompoundNode | undefined;
-}
-
 /**
  * An immutable SELECT. `S` is its selection, `Present` names its tables, and `Nullable` those that an outer join may
  * leave out. Methods that return a promise run it.
  */
-export class Query<From, S, Present extends string, Nullable extends string> extends Subquery<Selected<S, Nullable>> {
-  /** @internal */
-  constructor(
-    private readonly host: QueryHost | undefined,
-    private readonly state: State,
-  ) {
-    super();
-  }
-
+export class Query<From, S, Present extends string, Nullable extends string> extends QueryReads<Selected<S, Nullable>> {
   /** Keeps the pairs of rows that match. */
   innerJoin<T extends Selectable>(table: T, on: Filter<S>): Query<From, S, Present | NameOf<T>, Nullable> {
     return this.join('inner', table, on);
@@ -164,109 +137,6 @@ export class Query<From, S, Present extends string, Nullable extends string> ext
     return asTable('derived', name, this.toLabelledNode());
   }
 
-  /** Runs it. */
-  async toList(): Promise<Selected<S, Nullable>[]> {
-    const projection = project(this.state.selection, this.host);
-    return (await readAll(selectNode(this.toSelect(projection)), projection, this.context())) as Selected<
-      S,
-      Nullable
-    >[];
-  }
-
-  /** The first row, or `undefined`. */
-  async find(): Promise<Selected<S, Nullable> | undefined> {
-    return (await this.limit(Math.min(1, this.state.limit ?? 1)).toList())[0];
-  }
-
-  /** The first row, or `NotFoundError`. */
-  async first(): Promise<Selected<S, Nullable>> {
-    const row = await this.find();
-    if (row === undefined) throw new NotFoundError(`The query on ${this.state.from.alias} gave no row.`);
-    return row;
-  }
-
-  /** How many rows it gives. */
-  async count(): Promise<number> {
-    return countRows(this.toSelect(), this.context());
-  }
-
-  /** How many rows it would give without its limit and offset. */
-  totalRecordsInAllPages(): Promise<number> {
-    return this.with({ limit: undefined, offset: undefined }).count();
-  }
-
-  /** One page of its rows, in place of its limit and offset, with the total. */
-  page(request: PageRequest): Promise<Page<Selected<S, Nullable>>> {
-    return readPage(
-      request,
-      (offset, limit) => this.offset(offset).limit(limit).toList(),
-      () => this.totalRecordsInAllPages(),
-    );
-  }
-
-  /** Reads any number of rows in constant memory. Queries and writes may run inside the loop. */
-  stream(options: StreamOptions = {}): AsyncGenerator<Selected<S, Nullable>, void> {
-    const projection = project(this.state.selection, this.host, false);
-    return streamRows(
-      this.context().executor,
-      selectNode(this.toSelect(projection)),
-      options,
-      (rows, context) => rows.map(projection.open(context, 0)) as Selected<S, Nullable>[],
-    );
-  }
-
-  /** Runs it and loops over the rows, which are all in memory. */
-  async *[Symbol.asyncIterator](): AsyncGenerator<Selected<S, Nullable>, void> {
-    yield* await this.toList();
-  }
-
-  /** Inserts its rows into a table whose column keys are its labels. Resolves to the number of rows. */
-  async insertTo<T extends TableOf>(table: T & NoInfer<Insertable<T, Selected<S, Nullable>>>): Promise<number> {
-    return insertFromQuery(modelOf(table), this.toNode(), this.context());
-  }
-
-  /** The SQL and the values that would be sent. */
-  toSQL(): CompiledSql {
-    return compiledSql(this.toSelect(), this.context());
-  }
-
-  /** The database's plan for it, as text. */
-  async explain(): Promise<string> {
-    return explainPlan(this.toSelect(), this.context());
-  }
-
-  /** @internal */
-  toNode(): SelectNode {
-    const projection = project(this.state.selection, this.host);
-    if (projection.holdsEntities) throw new UsageError('A query inside another must select expressions, not entities.');
-    return selectNode(this.toSelect(projection));
-  }
-
-  /** @internal */
-  override toLabelledNode(): SelectNode {
-    const node = this.toNode();
-    const { selection } = this.state;
-    if (selection instanceof Typed || !Object.values(selection as object).every((item) => item instanceof Typed))
-      throw new UsageError('A query that stands as a table must label each column: select({ total: count() }).');
-    return node;
-  }
-
-  private toSelect({ outputs } = project(this.state.selection, this.host)): Select {
-    const { limit, offset } = this.state;
-    return {
-      ...this.state,
-      outputs,
-      limit: limit === undefined ? undefined : rowCountNode(limit),
-      offset: offset ? rowCountNode(offset) : undefined,
-    };
-  }
-
-  private context(): Context {
-    if (!this.host)
-      throw new UsageError('A query made by from() is for use inside others. Start with db.from() to run it.');
-    return this.host.executor.context();
-  }
-
   private labels(): S {
     const { selection } = this.state;
     return (selection instanceof WithReferences ? selection.table : selection) as S;
@@ -298,7 +168,7 @@ export class Query<From, S, Present extends string, Nullable extends string> ext
     return new Query(this.host, { table, from: metaOf(table).source, selection, compound });
   }
 
-  private with<F, Next, P extends string, N extends string>(change: Partial<State>): Query<F, Next, P, N> {
+  private with<F, Next, P extends string, N extends string>(change: Partial<QueryState>): Query<F, Next, P, N> {
     return new Query(this.host, { ...this.state, compound: undefined, ...change });
   }
 }
