@@ -1,9 +1,9 @@
 import { UnsupportedError, UsageError } from '../errors/errors';
 import { invalidValue } from '../errors/misfit';
-import { isOperation, type Node, type OperationNode, type ParamNode } from '../expression/node';
+import { isOperation, type Node, operation, type OperationNode, type ParamNode } from '../expression/node';
 import type { QueryNode } from '../expression/select-node';
 import type { Source, TableInfo } from '../expression/source';
-import { checkValue, type ValueType } from '../values/value-type';
+import { checkValue, JSON_MEMBER, type ValueType } from '../values/value-type';
 import type { Dialect, Loose } from './dialect';
 import { fragmentSql } from './fragments';
 import { SourceRenderer } from './source-renderer';
@@ -57,6 +57,23 @@ export class Renderer extends SourceRenderer {
   /** In a table's own DDL a value takes its column's type. In a view, as in a query, it may meet an untyped result. */
   typed(value: string, type: ValueType): string {
     return this.inline && this.frames.at(-1)?.unqualified ? value : this.dialect.parameter(value, type, false);
+  }
+
+  /** An expression's SQL, which says whether it needs parentheses. */
+  render(node: Node): string | Loose {
+    if (this.grouped.length === 0) return this.renderAsItIs(node);
+    // What is read from a JSON path is as constant in a group as the path.
+    const basis = isOperation(node, 'jsonScalar') ? operation('jsonPath', JSON_MEMBER, node.args) : node;
+    const alike = this.grouped.filter(({ key }) => key === node.key || key === basis.key);
+    // A grouped expression has one value in its group, so its minimum can stand for it.
+    if (
+      this.withGrouped([], () =>
+        alike.some((other) => this.sql(other) === this.sql(other.key === node.key ? node : basis)),
+      )
+    )
+      return this.withGrouped([], () => `min(${this.bare(node)})`);
+    const ownsItsColumns = node.kind === 'select' || (node.kind === 'operation' && AGGREGATES.includes(node.name));
+    return this.withGrouped(ownsItsColumns ? [] : this.grouped, () => this.renderAsItIs(node));
   }
 
   /** Safe inside another expression. */
@@ -125,16 +142,6 @@ export class Renderer extends SourceRenderer {
     return result;
   }
 
-  /** A grouped expression has one value in its group, so its minimum can stand for it. */
-  private render(node: Node): string | Loose {
-    if (this.grouped.length === 0) return this.renderAsItIs(node);
-    const alike = this.grouped.filter(({ key }) => key === node.key);
-    if (this.withGrouped([], () => alike.some((other) => this.sql(other) === this.sql(node))))
-      return this.withGrouped([], () => `min(${this.bare(node)})`);
-    const ownsItsColumns = node.kind === 'select' || (node.kind === 'operation' && AGGREGATES.includes(node.name));
-    return this.withGrouped(ownsItsColumns ? [] : this.grouped, () => this.renderAsItIs(node));
-  }
-
   private renderAsItIs(node: Node): string | Loose {
     this.hasInstants ||= node.type.kind === 'timestamp';
     switch (node.kind) {
@@ -153,6 +160,7 @@ export class Renderer extends SourceRenderer {
         );
       case 'operation':
         if (node.name === 'and' || node.name === 'or') return { loose: this.connective(node) };
+        if (node.name === 'compare') this.refuseSelfComparison(node.args[0]!, node.args[1]!);
         return this.dialect.operations[node.name](
           node.name === 'assign' ? [] : node.args.map((arg) => this.sql(arg)),
           node,

@@ -1,4 +1,5 @@
 import { UsageError } from '../errors/errors';
+import type { Node } from '../expression/node';
 import type { ReferenceSource, Source, TableInfo } from '../expression/source';
 import { fitName } from '../schema/describe';
 import type { ValueType } from '../values/value-type';
@@ -89,6 +90,16 @@ export abstract class SourceRenderer {
     const result = render();
     this.frames.pop();
     return result;
+  }
+
+  /** A subquery over the outer query's table hides it, so `inner.a = outer.a` would hold for every row. */
+  protected refuseSelfComparison(left: Node, right: Node): void {
+    if (left.kind !== 'column' || left.key !== right.key) return;
+    const { key, alias } = rootOf(left.source);
+    if (this.frames.filter((frame) => frame.sources.some((source) => source.key === key)).length < 2) return;
+    throw new UsageError(
+      `${left.label} is compared with itself, because a subquery and the query around it both read ${alias}. Give one of them another name with aliased().`,
+    );
   }
 
   /** What stands for the current value of a scope. */

@@ -1,5 +1,6 @@
 import { UsageError } from '../errors/errors';
 import type { Conflict } from '../expression/write-node';
+import { isFloating, type ValueType } from '../values/value-type';
 import { loose, type Operations, unsupported } from './dialect';
 import type { Renderer } from './renderer';
 
@@ -13,6 +14,13 @@ export const lacking =
 export function aggregateCall(name: string, distinct: string, operand: string | undefined, window = ''): string {
   return `${name}(${distinct}${operand})${window}`;
 }
+
+export const hasFraction = (type: ValueType): boolean => isFloating(type) || type.kind === 'decimal';
+export const isPlainText = ({ kind }: ValueType): boolean => kind === 'text' || kind === 'varchar';
+export const booleanText = (value: string): string =>
+  `case when ${value} then 'true' when not ${value} then 'false' end`;
+/** `text` ends in a fraction of a second, which loses its trailing zeros. */
+export const trimmedFraction = (text: string): string => `trim(trailing '.' from trim(trailing '0' from ${text}))`;
 
 const aggregate: Operation = ([operand, window], { name, option }) => aggregateCall(name, option, operand, window);
 const escapedLike: Operation = ([subject, pattern]) => loose(`${subject} like ${pattern} escape '!'`);
@@ -47,7 +55,7 @@ export const standardOperations: Omit<
   concat: (args) => loose(args.join(' || ')),
   length: ([text]) => `char_length(${text})`,
   widen: ([value]) => value!,
-  assign: (_, { args }, renderer) => renderer.bare(args[0]!),
+  assign: (_, { args }, renderer) => renderer.render(args[0]!),
   case: (args) => {
     const branches = args.map((arg, i) => `${i === args.length - 1 ? 'else' : i % 2 === 0 ? 'when' : 'then'} ${arg}`);
     return `case ${branches.join(' ')} end`;

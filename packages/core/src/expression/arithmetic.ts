@@ -15,9 +15,10 @@ import {
   type ValueType,
   WHOLE_NUMBER,
 } from '../values/value-type';
+import { scalarAs } from './adapting';
 import { isPlainNumber } from './common-type';
 import { labelOf, type Node, operation, paramNode } from './node';
-import { operandNode, scalarAs } from './operands';
+import { operandNode } from './operands';
 import { nodeOf, Typed } from './typed';
 
 export function numeric(node: Node, what: string): Node {

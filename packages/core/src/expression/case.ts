@@ -1,8 +1,9 @@
 import { BOOLEAN, comparable, TEXT, type ValueType } from '../values/value-type';
+import { asText, scalarAs } from './adapting';
 import { commonType, isPlainNumber } from './common-type';
 import { Expression } from './expression';
-import { type Node, operation } from './node';
-import { asText, comparison, inferType, operandNode } from './operands';
+import { isOperation, type Node, operation } from './node';
+import { comparison, inferType, operandNode } from './operands';
 import { conditionNode } from './predicate';
 import { nodeOf, type Operand, Typed } from './typed';
 
@@ -15,7 +16,11 @@ const LABEL = 'a result of CASE';
 /** Expressions decide the type, and values widen it where they are plain numbers, or words beside an enum. */
 function resultType(results: readonly unknown[]): ValueType {
   const widen = (type: ValueType, other: ValueType): ValueType => commonType(type, other, 'A CASE');
-  const [first, ...others] = results.filter((result) => result instanceof Typed).map(({ node }) => node.type);
+  const all = results.filter((result) => result instanceof Typed).map(({ node }) => node);
+  // The current time takes the spelling of a column beside it.
+  const nodes = all.some(({ type }) => type.storedAs) ? all.filter((node) => !isOperation(node, 'now')) : all;
+  const scalar = nodes.find((node) => !node.type.isMember);
+  const [first, ...others] = nodes.map((node) => (scalar ? scalarAs(node, scalar.type) : node).type);
   const values = results.filter((result) => result !== null && !(result instanceof Typed));
   const type = first && others.reduce(widen, first);
   if (type?.kind === 'enum' && !type.conversion && values.some((value) => !type.members!.includes(value as string)))
@@ -46,7 +51,7 @@ export class Case<in W, out R = never> {
     const resultNode = (value: unknown): Node => {
       const node = operandNode(value, comparable(type), LABEL, true);
       if (node.kind === 'param' && isUntyped) return { ...node, inferred: true };
-      return type === TEXT ? asText(node) : node;
+      return type === TEXT ? asText(node) : scalarAs(node, type);
     };
     const args = this.branches.flatMap(([test, value]) => [
       this.subject ? comparison(nodeOf(this.subject), '=', test) : conditionNode(test),

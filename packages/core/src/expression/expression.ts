@@ -1,9 +1,10 @@
 import { UsageError } from '../errors/errors';
 import { expected, invalidValue } from '../errors/misfit';
-import { BOOLEAN, checkValue, INT, JSON_VALUE, TEXT } from '../values/value-type';
+import { BOOLEAN, checkValue, INT, JSON_MEMBER, JSON_VALUE, TEXT } from '../values/value-type';
+import { asText, castNode } from './adapting';
 import { arithmetic, numeric } from './arithmetic';
 import { isOperation, labelOf, type Node, operation, paramNode } from './node';
-import { asText, between, comparison, membership, nullTest, operandNode, scalarAs, textMatch } from './operands';
+import { between, comparison, membership, nullTest, operandNode, textMatch } from './operands';
 import { Ordering, orderNode } from './ordering';
 import { conditionNode, noteCondition } from './predicate';
 import { nodeOf, type Operand, type SqlType, type Subquery, Typed } from './typed';
@@ -197,7 +198,7 @@ export class Expression<out T = unknown, out S extends string = string> extends 
 
   /** Converts in SQL: `e.salary.cast(types.text())`. */
   cast<U>(type: SqlType<U>): Expression<U | NullOf<T>, S> {
-    return new Expression(operation('cast', type.valueType, [scalarAs(nodeOf(this), type.valueType)]));
+    return new Expression(castNode(nodeOf(this), type.valueType));
   }
 
   /** A member or item of a JSON value, `null` where it is absent: `e.profile.get('address').get('city')`. */
@@ -212,7 +213,7 @@ export class Expression<out T = unknown, out S extends string = string> extends 
     if (typeof key === 'string') checkValue(TEXT, key, labelOf(node));
     const [root, path] = isOperation(node, 'jsonPath') ? node.args : [node];
     const steps = [...(path?.kind === 'param' ? (path.value as unknown[]) : []), key];
-    const member = operation('jsonPath', JSON_VALUE, [root!, paramNode(JSON_VALUE, steps, labelOf(node))]);
+    const member = operation('jsonPath', JSON_MEMBER, [root!, paramNode(JSON_VALUE, steps, labelOf(node))]);
     const result: Expression<JsonChild<NonNullable<J>, K> | null, S> = new Expression(member);
     // The member may be a boolean, and so a condition.
     noteCondition(result);

@@ -1,11 +1,12 @@
 import { UsageError } from '../errors/errors';
 import { BOOLEAN, comparable, INT, TEXT, TIMESTAMP, type ValueType } from '../values/value-type';
+import { asText, scalarAs } from './adapting';
 import { commonType } from './common-type';
 import { type Condition, condition, Expression, negation } from './expression';
 import { connect, fragmentNode, labelOf, type Node, operation } from './node';
-import { asText, operandNode } from './operands';
+import { operandNode } from './operands';
 import { conditionNode } from './predicate';
-import { nodeOf, type Operand, singleColumn, type SqlType, Subquery, type Typed } from './typed';
+import { nodeOf, type Operand, singleColumn, type SqlType, Subquery, Typed } from './typed';
 
 type ValueOf<O> = O extends Typed<infer T> ? T : O;
 type SourceOf<O> = O extends Typed<unknown, infer S> ? S : never;
@@ -65,8 +66,8 @@ export function coalesce<T, O extends Operand<NonNullable<NoInfer<T>>>>(
   first: Typed<T>,
   fallback: O,
 ): Expression<NonNullable<T> | Extract<ValueOf<O>, null>, SourceOf<O>> {
-  const node = nodeOf(first);
-  const other = operandNode(fallback, comparable(node.type), labelOf(node), false);
+  const node = fallback instanceof Typed ? scalarAs(nodeOf(first), fallback.node.type) : nodeOf(first);
+  const other = scalarAs(operandNode(fallback, comparable(node.type), labelOf(node), false), node.type);
   const type = other.kind === 'param' ? node.type : commonType(node.type, other.type, 'coalesce');
   return new Expression(
     operation('call', type, type === TEXT ? [asText(node), asText(other)] : [node, other], 'coalesce'),

@@ -7,26 +7,16 @@ import {
   comparable,
   DOUBLE,
   INT,
-  isNumeric,
   LONG,
   TEXT,
   TIMESTAMP,
-  userValue,
   type ValueType,
   WHOLE_NUMBER,
 } from '../values/value-type';
-import { isPlainNumber, isText } from './common-type';
-import {
-  among,
-  compare,
-  connect,
-  isOperation,
-  labelOf,
-  type Node,
-  operation,
-  type OperationNode,
-  paramNode,
-} from './node';
+import { adapted, asText, isUntyped, scalarAs } from './adapting';
+import { among, compare, connect, isOperation, labelOf, type Node, operation, paramNode } from './node';
+import { unorderedJson } from './ordering';
+import { outputs, type SelectNode, selectNode } from './select-node';
 import { nodeOf, singleColumn, Subquery, Typed } from './typed';
 
 /** The type of a value that stands beside no column. */
@@ -46,59 +36,40 @@ export function inferType(value: unknown, label: string): ValueType {
 
 /** An expression's node, or a checked parameter for a value. */
 export function operandNode(operand: unknown, type: ValueType | undefined, label: string, standalone: boolean): Node {
-  // The current time must be spelled as the column that it meets spells its own.
-  if (operand instanceof Typed && type?.storedAs && isOperation(operand.node, 'now')) return operation('now', type, []);
   if (operand instanceof Typed) return type ? adapted(nodeOf(operand), type, label) : nodeOf(operand);
   const known = type ?? inferType(operand, label);
   const node = paramNode(known, checkValue(known, operand, label), label, standalone);
   return type ? node : { ...node, inferred: true };
 }
 
-const isResult = (position: number, { length }: readonly Node[]): boolean =>
-  position % 2 === 1 || position === length - 1;
-
-/** A value without a declared type, or a CASE that only chooses among such values. */
-function isUntyped(node: Node): boolean {
-  if (node.kind === 'param') return node.inferred === true;
-  return isOperation(node, 'case') && node.args.every((arg, i, args) => !isResult(i, args) || isUntyped(arg));
-}
-
-function withType(node: Node, type: ValueType, label: string): Node {
-  if (node.kind === 'param')
-    return paramNode(type, checkValue(type, userValue(node.type, node.value), label), label, true);
-  const { args } = node as OperationNode;
-  return operation(
-    'case',
-    type,
-    args.map((arg, i) => (isResult(i, args) ? withType(arg, type, label) : arg)),
-  );
-}
-
-/** Passes untyped values through the checks and the conversion of the type that they meet. Other nodes stay as they are. */
-export function adapted(node: Node, type: ValueType, label: string): Node {
-  const isPlain = (each: ValueType): boolean => isPlainNumber(each) || (isNumeric(each) && !each.conversion);
-  if (node.type === type || !isUntyped(node) || (isPlain(node.type) && isPlain(type))) return node;
-  return withType(node, type, label);
-}
-
-/** A value found by a JSON path has no SQL type until it meets one. Other nodes are left as they are. */
-export function scalarAs(node: Node, type: ValueType): Node {
-  if (!isOperation(node, 'jsonPath') || type.kind === 'json') return node;
-  return operation('jsonScalar', isNumeric(type) ? DOUBLE : type.kind === 'boolean' ? BOOLEAN : TEXT, node.args);
-}
-
-/** Dates, decimals, UUIDs and enums are strings in JavaScript, but PostgreSQL's text functions do not take them. */
-export function asText(node: Node): Node {
-  const value = scalarAs(node, TEXT);
-  return isText(value.type) || value.type.kind === 'custom' ? value : operation('cast', TEXT, [value]);
-}
-
+/** The left side of a comparison, where it is the right side that has a type to give. */
 function facing(subject: Node, operand: unknown): Node {
-  if (!isOperation(subject, 'jsonPath')) return subject;
-  if (operand instanceof Typed) return scalarAs(subject, operand.node.type);
-  return typeof operand === 'object' || operand === undefined
-    ? subject
-    : scalarAs(subject, inferType(operand, labelOf(subject)));
+  if (operand instanceof Typed) return facingNode(subject, operand.node);
+  if (!subject.type.isMember || typeof operand === 'object' || operand === undefined) return subject;
+  return scalarAs(subject, inferType(operand, labelOf(subject)));
+}
+
+function facingNode(subject: Node, other: Node): Node {
+  if (subject.type.isMember) return scalarAs(subject, other.type);
+  if (other.type.isMember) return isSpelledInJson(subject.type) ? asText(subject) : subject;
+  const isCoarser = subject.type.kind === 'date' && other.type.kind === 'datetime';
+  const givesWay = (isUntyped(subject) || isOperation(subject, 'now') || isCoarser) && !isUntyped(other);
+  return givesWay ? adapted(subject, comparable(other.type), labelOf(other)) : subject;
+}
+
+/** JSON holds these as strings, and PostgreSQL compares none of them with one. */
+const isSpelledInJson = ({ kind }: ValueType): boolean => ['uuid', 'enum', 'date', 'datetime', 'time'].includes(kind);
+
+/** The right side of a comparison, which has the left side's type by now. */
+function beside(subject: Node, other: Node): Node {
+  return isOperation(subject, 'jsonScalar') && isSpelledInJson(other.type)
+    ? asText(other)
+    : scalarAs(other, subject.type);
+}
+
+function requireOrdered(subject: Node): Node {
+  if (subject.type.isMember) throw unorderedJson(subject);
+  return subject;
 }
 
 export function nullTest(subject: Node, name: 'isNull' | 'isNotNull'): Node {
@@ -112,26 +83,35 @@ function comparedOperand(subject: Node, operand: unknown): Node {
   if (operand === null) throw invalidValue(label, new Misfit('nothing is less or greater than null'));
   // An instant takes its type from the other side, which on PostgreSQL may be a timestamp without a zone.
   const standalone = subject.kind !== 'column' && subject.type.kind !== 'timestamp';
-  return scalarAs(operandNode(operand, comparable(subject.type), label, standalone), subject.type);
+  return beside(subject, operandNode(operand, comparable(subject.type), label, standalone));
 }
 
 export function comparison(subject: Node, operator: Parameters<typeof compare>[1], operand: unknown): Node {
   if (operand === null && (operator === '=' || operator === '<>'))
     return nullTest(subject, operator === '=' ? 'isNull' : 'isNotNull');
   const left = facing(subject, operand);
-  return compare(left, operator, comparedOperand(left, operand));
+  const right = comparedOperand(left, operand);
+  return compare(operator === '=' || operator === '<>' ? left : requireOrdered(left), operator, right);
 }
 
 export function between(subject: Node, low: unknown, high: unknown): Node {
   const left = facing(subject, low);
-  return operation('between', BOOLEAN, [left, comparedOperand(left, low), comparedOperand(left, high)]);
+  const bounds = [comparedOperand(left, low), comparedOperand(left, high)];
+  return operation('between', BOOLEAN, [requireOrdered(left), ...bounds]);
+}
+
+function inQuery(subject: Node, query: SelectNode): Node {
+  const left = facingNode(subject, query);
+  const { nodes, names } = query.select.outputs;
+  const item = beside(left, adapted(nodes[0]!, comparable(left.type), labelOf(left)));
+  return operation('inQuery', BOOLEAN, [
+    left,
+    item === nodes[0] ? query : selectNode({ ...query.select, outputs: outputs([item], names) }),
+  ]);
 }
 
 export function membership(subject: Node, candidates: unknown): Node {
-  if (candidates instanceof Subquery) {
-    const query = singleColumn(candidates);
-    return operation('inQuery', BOOLEAN, [scalarAs(subject, query.type), query]);
-  }
+  if (candidates instanceof Subquery) return inQuery(subject, singleColumn(candidates));
   const label = labelOf(subject);
   if (typeof candidates !== 'object' || candidates === null || !(Symbol.iterator in candidates)) {
     throw invalidValue(label, expected('a list of values or a subquery', candidates));
@@ -140,11 +120,18 @@ export function membership(subject: Node, candidates: unknown): Node {
   const values = all.filter((value) => value !== null);
   const left = facing(subject, values[0]);
   const type = comparable(left.type);
-  const listed = among(
-    left,
-    type,
-    values.map((value) => checkValue(type, value, label)),
-  );
+  // MySQL would compare the items of a list with JSON as text.
+  const listed =
+    type.kind === 'json'
+      ? connect(
+          'or',
+          values.map((value) => comparison(left, '=', value)),
+        )
+      : among(
+          left,
+          type,
+          values.map((value) => checkValue(type, value, label)),
+        );
   return values.length === all.length ? listed : connect('or', [listed, nullTest(subject, 'isNull')]);
 }
 

@@ -1,15 +1,17 @@
 import { UsageError } from '../errors/errors';
-import { isOperation, labelOf, type Node, operation, type OperationNode } from './node';
+import { labelOf, type Node, operation, type OperationNode } from './node';
 import { nodeOf, type Typed } from './typed';
 
 type Nulls = 'first' | 'last' | undefined;
 
+export function unorderedJson(member: Node): UsageError {
+  return new UsageError(
+    `Databases order JSON differently. Cast the path into ${labelOf(member)} first, as in .cast(types.int()).`,
+  );
+}
+
 export function orderNode(subject: Node, descending: boolean, nulls?: Nulls): OperationNode {
-  if (isOperation(subject, 'jsonPath')) {
-    throw new UsageError(
-      `Databases order JSON differently. Cast the path into ${labelOf(subject)} first, as in .cast(types.int()).`,
-    );
-  }
+  if (subject.type.isMember) throw unorderedJson(subject);
   return operation('order', subject.type, [subject], `${descending ? 'desc' : 'asc'}${nulls ? ` nulls ${nulls}` : ''}`);
 }
 

@@ -1,8 +1,8 @@
 import { InvalidValueError, UsageError } from '../errors/errors';
 import { isPlainObject } from '../values/json';
 import { BOOLEAN } from '../values/value-type';
-import type { Node } from './node';
-import { scalarAs } from './operands';
+import { adapted, scalarAs } from './adapting';
+import { labelOf, type Node } from './node';
 import { nodeOf, Typed } from './typed';
 
 /** A callback that builds a condition from a table's columns. */
@@ -35,7 +35,8 @@ function watched<T>(fields: T): T {
 export function conditionNode(condition: unknown): Node {
   if (condition === undefined)
     throw new InvalidValueError('A condition is undefined. Use filterIf, or leave it out of the list.');
-  const node = scalarAs(nodeOf(condition, 'a condition'), BOOLEAN);
+  const given = nodeOf(condition, 'a condition');
+  const node = given.type.conversion ? adapted(given, BOOLEAN, labelOf(given)) : scalarAs(given, BOOLEAN);
   if (node.type.kind !== 'boolean') {
     throw new UsageError(`Expected a condition, got an expression of type ${node.type.kind}.`);
   }

@@ -1,7 +1,7 @@
 import { invalidValue, Misfit, wholeNumber } from '../errors/misfit';
 import { BOOLEAN, comparable, DOUBLE, INT, type ValueType, WHOLE_NUMBER } from '../values/value-type';
 import { Expression } from './expression';
-import { labelOf, type Node, operation } from './node';
+import { isOperation, labelOf, type Node, operation } from './node';
 import { operandNode } from './operands';
 import { listOf, orderNodes, type SortKeys } from './ordering';
 import { nodeOf, type Operand, type Typed } from './typed';
@@ -52,13 +52,25 @@ export function windowCall(name: string, type: ValueType, args: readonly Node[],
   return operation('windowCall', type, [...args, window], name);
 }
 
+/** Whether an expression looks at other rows of its own query. */
+export function hasWindow(node: Node): boolean {
+  return isOperation(node, 'window') || ('args' in node && node.args.some(hasWindow));
+}
+
 /** A function that is an expression once `over` gives it its window. */
 export interface WindowFunction<out T, out S extends string = never> {
   over(window?: WindowOptions): Expression<T, S>;
 }
 
-function windowFunction<T, S extends string = never>(build: (window: Node) => Node): WindowFunction<T, S> {
-  return { over: (window = {}) => new Expression(build(windowOf(window))) };
+/** Only the functions that read a row of the frame are given one. The others ignore it, and MariaDB refuses it. */
+function windowFunction<T, S extends string = never>(
+  build: (window: Node) => Node,
+  isFramed = false,
+): WindowFunction<T, S> {
+  return {
+    over: (window = {}) =>
+      new Expression(build(windowOf(isFramed ? window : { partitionBy: window.partitionBy, orderBy: window.orderBy }))),
+  };
 }
 
 function call<T>(name: string, type: ValueType, ...args: Node[]): WindowFunction<T> {
@@ -86,7 +98,7 @@ export const ntile = (buckets: number): WindowFunction<number> =>
 
 function ofValue<T>(name: string, value: Typed, ...more: Node[]): WindowFunction<T> {
   const node = nodeOf(value);
-  return call(name, node.type, node, ...more);
+  return windowFunction((window) => windowCall(name, node.type, [node, ...more], window), true);
 }
 
 /** The value in the frame's first row. */

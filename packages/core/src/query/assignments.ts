@@ -1,14 +1,17 @@
-import { InvalidValueError } from '../errors/errors';
+import { InvalidValueError, UsageError } from '../errors/errors';
 import { expected, invalidValue } from '../errors/misfit';
 import type { Context } from '../execution/context';
+import { asText, scalarAs } from '../expression/adapting';
+import { isText } from '../expression/common-type';
 import { isOperation, type Node, operation } from '../expression/node';
-import { operandNode, scalarAs } from '../expression/operands';
+import { operandNode } from '../expression/operands';
 import type { Source } from '../expression/source';
 import { Typed } from '../expression/typed';
 import type { Assignment } from '../expression/write-node';
 import type { ColumnModel } from '../schema/column-model';
 import { defaultOf } from '../schema/describe';
 import type { TableModel } from '../schema/table-model';
+import { isDated } from '../values/value-type';
 import { cellNode, checkInScope, checkWritable } from './automatic-columns';
 
 /** The column that a row's key names. The key may come from a request, so a wrong one is a fault of the value. */
@@ -31,6 +34,19 @@ export function givenColumns(table: TableModel, values: unknown): [ColumnModel, 
 
 export const isDefault = (value: unknown): boolean => value instanceof Typed && isOperation(value.node, 'default');
 
+/** An expression as a column stores it. */
+export function storedIn({ type, label }: ColumnModel, node: Node): Node {
+  const isDeclared = node.kind === 'fragment' || isOperation(node, 'call');
+  if (type.kind === 'json' && node.type.kind !== 'json' && !isDeclared) {
+    throw new UsageError(
+      `${label} holds JSON, but is given an expression of type ${node.type.kind}. If that is JSON text, add .cast(types.json()).`,
+    );
+  }
+  const needsSpelling =
+    isText(type) && (isDated(node.type) || node.type.kind === 'time' || node.type.kind === 'decimal');
+  return operation('assign', type, [needsSpelling ? asText(node) : scalarAs(node, type)]);
+}
+
 /** What is written to a column: a checked value or an expression. */
 export function assignedNode(column: ColumnModel, value: unknown, context: Context): Node {
   const node =
@@ -39,7 +55,7 @@ export function assignedNode(column: ColumnModel, value: unknown, context: Conte
       : cellNode(column, column.check(value));
   checkInScope(column, node.kind === 'param' ? node.value : undefined, context);
   if (isDefault(value)) return defaultOf(column) ?? operation('default', column.type, [], column.name);
-  return node.kind === 'param' ? node : operation('assign', column.type, [scalarAs(node, column.type)]);
+  return node.kind === 'param' ? node : storedIn(column, node);
 }
 
 /** A key whose value is `undefined` is refused: dropping it would hide a mistake, and NULL would destroy a value. */

@@ -1,8 +1,8 @@
 import { UsageError } from '../errors/errors';
+import { adapted } from '../expression/adapting';
 import { commonType } from '../expression/common-type';
 import type { Expression } from '../expression/expression';
 import { type ColumnNode, operation } from '../expression/node';
-import { adapted } from '../expression/operands';
 import {
   compoundNode,
   type CompoundNode,
@@ -15,7 +15,7 @@ import { type QuerySource, querySource } from '../expression/source';
 import { Subquery } from '../expression/typed';
 import { queryColumns } from '../schema/table';
 import type { Selectable } from '../schema/table-types';
-import { comparable } from '../values/value-type';
+import { comparable, TEXT } from '../values/value-type';
 
 /** A query that stands as a table, with a column for each of its labels. */
 export type DerivedTable<Row, S extends string> = { readonly [K in keyof Row]: Expression<Row[K], S> } & Selectable<S>;
@@ -50,9 +50,23 @@ function alignedWith(first: SelectNode, { select }: SelectNode): SelectNode {
   const typed = nodes.map((node, i) => {
     const { type } = first.select.outputs.nodes[i]!;
     // Any text may stand beside an enum.
-    return node.kind === 'param' && type.kind !== 'enum' ? adapted(node, comparable(type), names![i]!) : node;
+    return type.kind === 'enum' ? node : adapted(node, comparable(type), names![i]!);
   });
   return selectNode({ ...select, outputs: outputs(typed, names) });
+}
+
+/** PostgreSQL combines an enum type of its own with no other text. */
+function withEnumsAsText(compound: CompoundNode): CompoundNode {
+  const columns = columnsOf(compound);
+  const operands = compound.operands.map(({ select }) => {
+    const nodes = select.outputs.nodes.map((node, i) =>
+      node.type.kind === 'enum' && node.type.sqlType !== undefined && columns[i]!.type === TEXT
+        ? operation('widen', TEXT, [node])
+        : node,
+    );
+    return selectNode({ ...select, outputs: outputs(nodes, select.outputs.names) });
+  });
+  return compoundNode(compound.operator, operands);
 }
 
 export function combine(
@@ -61,7 +75,7 @@ export function combine(
   other: Subquery,
 ): CompoundNode {
   if (!(other instanceof Subquery)) throw new UsageError(`Expected a query for the other side of ${operator}.`);
-  return compoundNode(operator, [...operands, alignedWith(operands[0]!, other.toNode())]);
+  return withEnumsAsText(compoundNode(operator, [...operands, alignedWith(operands[0]!, other.toNode())]));
 }
 
 /** Names a query, so that others can read it like a table. It is declared in the WITH clause of each one that does. */

@@ -1,14 +1,15 @@
 import { DeadlockError, DuplicateKeyError, UsageError } from '../errors/errors';
 import { atomically } from '../execution/atomic';
 import type { Context } from '../execution/context';
+import { adapted } from '../expression/adapting';
 import { both, type Node, paramNode } from '../expression/node';
-import { adapted, nullTest } from '../expression/operands';
+import { nullTest } from '../expression/operands';
 import { outputs, type SelectNode, selectNode } from '../expression/select-node';
 import { type Assignment, type Write, writeNode } from '../expression/write-node';
 import type { TableModel } from '../schema/table-model';
 import type { ColumnKey } from '../schema/table-types';
 import { userValue } from '../values/value-type';
-import { assignedNode, givenColumn, givenColumns, isDefault } from './assignments';
+import { assignedNode, givenColumn, givenColumns, isDefault, storedIn } from './assignments';
 import { cellNode, checkInScope, completeInsert, completeUpdate, emptyCells } from './automatic-columns';
 import { readAll } from './reading';
 import { insertRows } from './row-inserts';
@@ -115,11 +116,12 @@ export async function insertFromQuery(table: TableModel, { select }: SelectNode,
   const added = table.columns.filter((column) => cells[column.index] !== undefined && !selected.includes(column));
   const random = added.find((column) => column.spec.generated);
   if (random) throw new UsageError(`insertTo cannot make a random ${random.label} for each row. Select one.`);
+  const given = selected.map((column) => cells[column.index] as Node);
   const nodes = [
-    ...selected.map((column) => cells[column.index] as Node),
+    ...selected.map((column, i) => storedIn(column, given[i]!)),
     ...added.map((column) => paramNode(column.type, cells[column.index], column.label, select.distinct)),
   ];
-  const groupBy = select.groupBy?.map((key) => nodes[select.outputs.nodes.indexOf(key)] ?? key);
+  const groupBy = select.groupBy?.map((key) => given[select.outputs.nodes.indexOf(key)] ?? key);
   const query = selectNode({ ...select, outputs: outputs(nodes), groupBy });
   return (await execute(
     { kind: 'insert', target: table.source, columns: [...selected, ...added].map((column) => column.node), query },

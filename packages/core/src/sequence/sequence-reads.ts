@@ -8,6 +8,7 @@ import { reversed } from '../expression/ordering';
 import { type Predicate, runPredicate } from '../expression/predicate';
 import { outputs, selectNode } from '../expression/select-node';
 import type { Typed, TYPES } from '../expression/typed';
+import { hasWindow } from '../expression/window';
 import { cellNode } from '../query/automatic-columns';
 import { type CursorPage, type CursorRequest, Keyset } from '../query/keyset';
 import { type Page, type PageRequest, readPage } from '../query/offset-page';
@@ -195,7 +196,9 @@ export abstract class SequenceReads<T extends EntityTable, R> {
     options: { readonly distinct?: boolean } = {},
   ): Promise<unknown[]> {
     const projection = project(select(this.fields()), undefined);
-    const query = (options.distinct ? toDistinct : toSelect)(this.plan, projection.outputs);
+    // SQL computes a window before it applies the limit.
+    const plan = projection.nodes.some(hasWindow) ? opened(this.plan) : this.plan;
+    const query = (options.distinct ? toDistinct : toSelect)(plan, projection.outputs);
     return readAll(selectNode(query), projection, this.context());
   }
 

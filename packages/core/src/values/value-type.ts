@@ -65,6 +65,8 @@ export interface TypeSpec {
   readonly conversion?: Conversion | undefined;
   /** Values travel in the database's own spelling, undecoded. Cursors keep their full precision this way. */
   readonly verbatim?: boolean | undefined;
+  /** JSON that a path found, which is read as the scalar type that it meets. */
+  readonly isMember?: boolean | undefined;
 }
 
 /** What a column or expression holds, apart from any database. */
@@ -88,8 +90,19 @@ function create(spec: TypeSpec): ValueType {
 /** Equal specs give the same type, so that queries which spell a type inline still share a compiled statement. */
 export function valueType(spec: TypeSpec): ValueType {
   if (spec.schema ?? spec.conversion ?? spec.element?.conversion ?? spec.element?.schema) return create(spec);
-  const { kind, length, precision, scale, storedAs, sqlType, members, element, verbatim } = spec;
-  const signature = JSON.stringify([kind, length, precision, scale, storedAs, sqlType, members, element?.id, verbatim]);
+  const { kind, length, precision, scale, storedAs, sqlType, members, element, verbatim, isMember } = spec;
+  const signature = JSON.stringify([
+    kind,
+    length,
+    precision,
+    scale,
+    storedAs,
+    sqlType,
+    members,
+    element?.id,
+    verbatim,
+    isMember,
+  ]);
   let type = plainTypes.get(signature);
   if (!type) plainTypes.set(signature, (type = create(spec)));
   return type;
@@ -145,11 +158,13 @@ export const TEXT = valueType({ kind: 'text' });
 export const BLOB = valueType({ kind: 'blob' });
 export const TIMESTAMP = valueType({ kind: 'timestamp' });
 export const JSON_VALUE = valueType({ kind: 'json' });
+export const JSON_MEMBER = valueType({ kind: 'json', isMember: true });
 
 export const isInteger = ({ kind }: TypeSpec): boolean =>
   kind === 'int' || kind === 'long' || kind === 'short' || kind === 'year';
 export const isFloating = ({ kind }: TypeSpec): boolean => kind === 'double' || kind === 'float';
 export const isNumeric = (type: TypeSpec): boolean => isInteger(type) || isFloating(type) || type.kind === 'decimal';
+export const isDated = ({ kind }: TypeSpec): boolean => kind === 'timestamp' || kind === 'datetime' || kind === 'date';
 export const isBinary = ({ kind }: TypeSpec): boolean => kind === 'bytes' || kind === 'blob';
 
 /** The canonical form of a value, or an `InvalidValueError` that names `label`. Null passes; undefined does not. */

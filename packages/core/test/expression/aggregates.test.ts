@@ -17,6 +17,7 @@ import {
   minDistinct,
   nthValue,
   ntile,
+  type Ordering,
   percentRank,
   rank,
   rowNumber,
@@ -186,6 +187,23 @@ describeEachDriver('aggregates and windows', (driver) => {
       [65, 1],
       [65, 2],
     ]);
+  });
+
+  test('a window needs no order, and one with a frame also serves the functions that ignore it', async () => {
+    expect(await values(rank().over())).toEqual([1, 1, 1, 1, 1]);
+    expect(await values(cumeDist().over({ partitionBy: S.shop }))).toEqual([1, 1, 1, 1, 1]);
+    expect(await values(lag(S.shop).over({ partitionBy: S.id }))).toEqual(Array(5).fill(null));
+    const framed = { ...byId, rows: [0, 1] } as const;
+    expect(await values(rowNumber().over(framed))).toEqual([1, 2, 3, 4, 5]);
+    expect(await values(lag(S.id).over(framed))).toEqual([null, 1, 2, 3, 4]);
+  });
+
+  test('a range frame takes a place for NULLs, on MySQL only the low one', async () => {
+    const near = (orderBy: Ordering) => values(count().over({ orderBy, range: [-5, 0] }));
+    expect(await near(S.units.asc().nullsFirst())).toEqual([3, 3, 1, 1, 1]);
+    const high = near(S.units.asc().nullsLast());
+    if (driver.dialect === 'mysql') await expect(high).rejects.toThrow(UnsupportedError);
+    else expect(await high).toEqual([3, 3, 1, 1, 1]);
   });
 
   test('windows that no database takes are refused', () => {

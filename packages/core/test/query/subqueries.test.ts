@@ -69,6 +69,17 @@ describeEachDriver('queries inside queries', (driver) => {
     expect(() => scalar(staff)).toThrow(/exactly one expression/);
   });
 
+  test("a subquery over the outer query's table needs an alias to reach the outer row", async () => {
+    const aboveColleagues = (peers: typeof Employees) => (e: Pick<typeof Employees, 'salary' | 'departmentId'>) =>
+      e.salary.gt(scalar(from(peers).where(peers.departmentId.eq(e.departmentId)).select(avg(peers.salary))));
+    const employees = h.db.sequenceOf(Employees).sortedBy((e) => e.id);
+    await expect(employees.count(aboveColleagues(Employees))).rejects.toThrow(/compared with itself.*aliased/);
+    await expect(h.db.delete(Employees, aboveColleagues(Employees))).rejects.toThrow(UsageError);
+    expect(h.sql()).toEqual([]);
+    const peers = aliased(Employees, 'peer') as never;
+    expect(await employees.filter(aboveColleagues(peers)).mapColumns((e) => e.name)).toEqual(['ada', 'cleo']);
+  });
+
   test('a derived table is read and joined by its labels', async () => {
     const p = payroll.as('p');
     const rows = await h.db

@@ -1,5 +1,5 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { count, type EntitySequence, max, min, NotFoundError } from 'sluice-orm';
+import { count, type EntitySequence, max, min, NotFoundError, rowNumber, sum } from 'sluice-orm';
 import { companyTables, Employees, seedCompany } from '../fixtures/company';
 import { useSharedDatabase } from '../fixtures/harness';
 
@@ -100,6 +100,22 @@ describeEachDriver('summarising a sequence', (driver) => {
         .sortedBy((e) => [e.hireDate, e.salary])
         .mapColumns((e) => e.salary, distinct),
     ).toEqual([100n, 200n, 50n]);
+  });
+
+  test('a window sees only the rows that take and drop leave', async () => {
+    expect(
+      await byId()
+        .take(2)
+        .mapColumns((e) => sum(e.salary).over()),
+    ).toEqual([150n, 150n]);
+    expect(
+      await byId()
+        .drop(2)
+        .mapColumns((e) => [e.name, rowNumber().over({ orderBy: e.id })]),
+    ).toEqual([
+      ['cleo', 1],
+      ['dan', 2],
+    ]);
   });
 
   test('works in memory with one query each', async () => {

@@ -6,9 +6,11 @@ import { createBuilder, type Dialect, loose, type Operations, unsupported } from
 import type { Renderer } from '../renderer';
 import { aggregateCall, jsonPathText, LOCK_WAITS, standardOperations } from '../standard-sql';
 import { onDuplicateKey, orderAssignments } from './assignments';
+import { cast } from './casts';
 import { mysqlCodec as codec } from './codecs';
 import { translateMysqlError } from './errors';
 import { listItems } from './lists';
+import { orderingOperations } from './ordering';
 import { castType, literal, parameter, quote, sqlType } from './spelling';
 
 const MYSQL = { label: 'MySQL' };
@@ -84,11 +86,7 @@ const operations: Operations = {
     );
   },
   concat: (args) => `concat(${args.join(', ')})`,
-  cast: ([value], { type, args: [source] }) => {
-    if (type.kind === 'boolean') return loose(`${value} <> 0`);
-    const hasFraction = isFloating(source!.type) || source!.type.kind === 'decimal';
-    return `cast(${isInteger(type) && hasFraction ? `truncate(${value}, 0)` : value} as ${castType(type)})`;
-  },
+  cast: ([value], { type, args: [source] }) => cast(value!, source!.type, type),
   // Unlike a cast, this keeps the text's collation.
   widen: ([value], { type }) =>
     castType(type) === 'char'
@@ -100,10 +98,7 @@ const operations: Operations = {
   now: () => 'utc_timestamp(6)',
   excluded: (_, { option }) => `values(${quote(option)})`,
   avg: ([operand, window], { option }) => aggregateCall('avg', option, `cast(${operand} as double)`, window),
-  order: ([subject], { option }) => {
-    const [direction, , nulls] = option.split(' ');
-    return `${nulls ? `${subject} is null ${nulls === 'first' ? 'desc' : 'asc'}, ` : ''}${subject} ${direction}`;
-  },
+  ...orderingOperations,
   jsonPath: ([root], node, renderer) =>
     `if(json_type(${jsonAt(root, node, renderer)}) = 'NULL', null, ${jsonAt(root, node, renderer)})`,
   jsonScalar: ([root], node, renderer) => {

@@ -1,43 +1,22 @@
 import type { OperationNode, ParamNode } from '../../expression/node';
-import {
-  arrayOf,
-  comparable,
-  isBinary,
-  isFloating,
-  isInteger,
-  isNumeric,
-  type ValueType,
-} from '../../values/value-type';
+import { arrayOf, comparable, isBinary, isDated, isFloating, type ValueType } from '../../values/value-type';
 import { same } from '../codec';
-import { type DdlDialect, standardSqlType } from '../ddl';
+import type { DdlDialect } from '../ddl';
 import { createBuilder, type Dialect, loose, type Operations } from '../dialect';
 import type { Renderer } from '../renderer';
 import {
   aggregateCall,
+  isPlainText,
   LOCK_WAITS,
   quoteText,
-  quoteWith,
   standardOnConflict,
   standardOperations,
 } from '../standard-sql';
+import { cast, quote, sqlType } from './casts';
 import { arrayLiteral, postgresCodec } from './codecs';
 import { translatePostgresError } from './errors';
 
-const quote = quoteWith('"');
 const LOCK_MODES = { update: 'update', noKeyUpdate: 'no key update', share: 'share', keyShare: 'key share' };
-
-function sqlType(type: ValueType): string {
-  if (isBinary(type)) return 'bytea';
-  if (type.kind === 'enum' && type.sqlType !== undefined) return quote(type.sqlType);
-  if (type.element) return `${sqlType(type.element)}[]`;
-  const names: Partial<Record<string, string>> = {
-    uuid: 'uuid',
-    timestamp: 'timestamptz',
-    datetime: 'timestamp',
-    json: 'jsonb',
-  };
-  return names[type.kind] ?? standardSqlType(type);
-}
 
 function literal(value: unknown): string {
   if (Buffer.isBuffer(value)) return literal(`\\x${value.toString('hex')}`);
@@ -60,9 +39,10 @@ const ddl: DdlDialect = {
   dropTables: (names) => [{ sql: `drop table if exists ${names.join(', ')}` }],
 };
 
-function jsonAt(root: string | undefined, { args }: OperationNode, renderer: Renderer, operator = '#>'): string {
+/** Every use of a path is built on this one expression, so that a query that is grouped by it can use them all. */
+function jsonAt(root: string | undefined, { args }: OperationNode, renderer: Renderer): string {
   const path = renderer.placeholder(args[1] as ParamNode, (steps: unknown[]) => arrayLiteral(steps, same), 'path');
-  return `(${root}::jsonb ${operator} ${path}::text[])`;
+  return `nullif(${root}::jsonb #> ${path}::text[], 'null')`;
 }
 
 const extreme: Operations['min'] = ([operand, window], { name, option, type }) => {
@@ -73,6 +53,9 @@ const extreme: Operations['min'] = ([operand, window], { name, option, type }) =
     ? `(${aggregateCall(name, option, `${operand}::text`, window)})::uuid`
     : aggregateCall(name, option, operand, window);
 };
+
+const takesNoText = (type: ValueType): boolean =>
+  isDated(type) || type.kind === 'time' || type.kind === 'uuid' || (type.kind === 'enum' && type.sqlType !== undefined);
 
 const operations: Operations = {
   ...standardOperations,
@@ -87,20 +70,23 @@ const operations: Operations = {
     return loose(`${subject} = any(${renderer.placeholder(list, postgresCodec(arrayOf(list.type)).encode)})`);
   },
   ilike: ([subject, pattern], { option }) => loose(`${subject} ilike ${pattern}${option ? " escape '!'" : ''}`),
-  arithmetic: ([left, right], { option, type }) => {
+  arithmetic: ([left, right], { option, type, args }) => {
+    // The result is an int, as it is elsewhere.
+    if (args.every((arg) => arg.type.kind === 'short' || arg.type.kind === 'year'))
+      return loose(`cast(${left} as integer) ${option} ${right}`);
     // A sum of bigints is a numeric, whose quotient would have a fraction.
     if (option === '/' && type.kind === 'long') return `div(${left}, ${right})`;
     return loose(
       option === '%' && isFloating(type) ? `${left}::numeric % ${right}::numeric` : `${left} ${option} ${right}`,
     );
   },
-  // A cast to an integer would round, where SQLite and JavaScript cut the fraction off.
-  cast: ([value], { type, args: [source] }) => {
-    if (type.kind === 'boolean' && isNumeric(source!.type)) return loose(`${value} <> 0`);
-    if (source!.type.kind === 'boolean' && isNumeric(type))
-      return `cast(cast(${value} as integer) as ${sqlType(type)})`;
-    const hasFraction = isFloating(source!.type) || source!.type.kind === 'decimal';
-    return `cast(${isInteger(type) && hasFraction ? `trunc(${value})` : value} as ${sqlType(type)})`;
+  cast: ([value], { type, args: [source] }) => cast(value!, source!.type, type),
+  // A column takes a text for its own type only from a parameter, and DISTINCT makes a text of that too.
+  assign: (_, { args: [value], type }, renderer) => {
+    const isUntyped = isPlainText(value!.type) || (value!.kind === 'param' && type.kind === 'enum');
+    return isUntyped && takesNoText(type)
+      ? `cast(${renderer.bare(value!)} as ${sqlType(type)})`
+      : renderer.render(value!);
   },
   // Values of an enum are left untyped, and a CASE of nothing else would take them for text.
   case: (args, node, renderer) => {
@@ -114,17 +100,18 @@ const operations: Operations = {
   now: () => 'current_timestamp',
   min: extreme,
   max: extreme,
-  jsonPath: ([root], node, renderer) => `nullif(${jsonAt(root, node, renderer)}, 'null')`,
+  jsonPath: ([root], node, renderer) => jsonAt(root, node, renderer),
   jsonScalar: ([root], node, renderer) => {
-    const text = jsonAt(root, node, renderer, '#>>');
+    const member = jsonAt(root, node, renderer);
+    const text = `(${member} #>> '{}')`;
     if (node.option === 'any') return text;
-    const [json, cast] =
+    const [json, suffix] =
       node.type.kind === 'double'
         ? ['number', '::numeric']
         : node.type.kind === 'boolean'
           ? ['boolean', '::boolean']
           : ['string', ''];
-    return `case jsonb_typeof${jsonAt(root, node, renderer)} when '${json}' then ${text}${cast} end`;
+    return `case jsonb_typeof(${member}) when '${json}' then ${text}${suffix} end`;
   },
   jsonContains: ([value, pattern]) => loose(`${value}::jsonb @> ${pattern}`),
   postgresOperator: ([left, right], { option }) => loose(`${left} ${option} ${right}`),

@@ -1,10 +1,12 @@
 import { isOperation, type Node, type OperationNode, type ParamNode } from '../../expression/node';
-import { isBinary, isFloating, isInteger, type ValueType } from '../../values/value-type';
-import { type DdlDialect, standardSqlType } from '../ddl';
+import { isBinary, isDated, isFloating, isInteger, type ValueType } from '../../values/value-type';
+import type { DdlDialect } from '../ddl';
 import { createBuilder, type Dialect, loose, type Operations, unsupported } from '../dialect';
 import type { Renderer } from '../renderer';
 import {
   aggregateCall,
+  hasFraction,
+  isPlainText,
   jsonList,
   jsonPathText,
   lacking,
@@ -13,26 +15,13 @@ import {
   standardOnConflict,
   standardOperations,
 } from '../standard-sql';
+import { cast, now, sqlType } from './casts';
 import { sqliteCodecs } from './codecs';
 import { translateSqliteError } from './errors';
 import { ascendingKeySql } from './rowid';
 import { referrersSql } from './referrers';
 
 const SQLITE = { label: 'SQLite' };
-
-function sqlType(type: ValueType): string {
-  if (type.kind === 'array' || type.kind === 'hstore') unsupported(SQLITE, `${type.kind} columns; use json`);
-  // A column declared `json` would turn the text '1.0' into a number.
-  return isBinary(type) ? 'blob' : type.kind === 'json' ? 'text' : standardSqlType(type);
-}
-
-/** The current time, spelled as the codec spells one. */
-function now({ storedAs = 'sql' }: ValueType): string {
-  if (storedAs.startsWith('epoch'))
-    return `cast(unixepoch('subsec')${storedAs === 'epochMillis' ? ' * 1000' : ''} as integer)`;
-  const text = `strftime('%Y-%m-%d${storedAs.startsWith('sql') ? ' ' : 'T'}%H:%M:%f${storedAs.endsWith('Utc') ? 'Z' : ''}', 'now')`;
-  return storedAs.includes('Millis') ? text : `replace(${text}, '.000', '')`;
-}
 
 const ddl: DdlDialect = {
   transactional: true,
@@ -61,27 +50,6 @@ const ddl: DdlDialect = {
 /** SQLite computes decimals as doubles. Rounding to the scale brings back the exact result. */
 const rounded = (sql: string, { kind, scale }: ValueType): string | undefined =>
   kind === 'decimal' && scale ? `round(${sql}, ${scale})` : undefined;
-
-function cast(value: string | undefined, type: ValueType): string {
-  if (isInteger(type)) return `cast(${value} as integer)`;
-  switch (type.kind) {
-    case 'boolean':
-      return `(${value} <> 0)`;
-    case 'float':
-    case 'double':
-      return `cast(${value} as real)`;
-    case 'decimal':
-      return type.scale === undefined ? `cast(${value} as numeric)` : `round(${value}, ${type.scale})`;
-    case 'date':
-    case 'time':
-      return `${type.kind}(${value})`;
-    case 'timestamp':
-    case 'datetime':
-      return `replace(strftime('%Y-%m-%d %H:%M:%f', ${value}), '.000', '')`;
-    default:
-      return `cast(${value} as ${sqlType(type)})`;
-  }
-}
 
 /** Summed in units of its last digit, a decimal gathers no rounding error. */
 function sumInUnits({ args, option, type: { kind, scale } }: OperationNode, renderer: Renderer): string | undefined {
@@ -143,14 +111,16 @@ const operations: Operations = {
     return rounded(sql, type) ?? loose(sql);
   },
   length: ([text]) => `length(${text})`,
-  // SQLite would store any fraction in any column.
+  // SQLite would store any fraction, and a date in any spelling, in any column.
   assign: (_, { args: [value], type }, renderer) => {
-    const sql = renderer.bare(value!);
-    const hasFraction = isFloating(value!.type) || (value!.type.kind === 'decimal' && value!.type.scale !== 0);
-    if (hasFraction && (isInteger(type) || type.scale === 0)) return `round(${sql})`;
-    return rounded(sql, type) ?? sql;
+    const from = value!.type;
+    if (hasFraction(from) && from.scale !== 0 && (isInteger(type) || type.scale === 0))
+      return `round(${renderer.bare(value!)})`;
+    if (isDated(type) && (isPlainText(from) || (isDated(from) && from.kind !== type.kind)))
+      return `coalesce(${cast(renderer.sql(value!), from, type)}, ${renderer.sql(value!)})`;
+    return rounded(renderer.bare(value!), type) ?? renderer.render(value!);
   },
-  cast: ([value], { type }) => cast(value, type),
+  cast: ([value], { type, args: [source] }) => cast(value!, source!.type, type),
   now: (_, { type }) => now(type),
   default: lacking('setting a column to a default that its table does not declare'),
   sum: ([operand, window], node, renderer) => {

@@ -1,0 +1,27 @@
+import { isDated, isInteger, type ValueType } from '../../values/value-type';
+import { loose, type Loose } from '../dialect';
+import { booleanText, hasFraction, isPlainText, trimmedFraction } from '../standard-sql';
+import { castType } from './spelling';
+
+/** Of a fixed width. MariaDB takes no `date_format` in a computed column. */
+const isoText = (value: string): string => `replace(cast(cast(${value} as datetime(6)) as char), ' ', 'T')`;
+
+/** A value as the text that JavaScript has for it. */
+function asText(value: string, { kind }: ValueType): string {
+  if (kind === 'timestamp') return `concat(left(${isoText(value)}, 23), 'Z')`;
+  if (kind === 'datetime') return trimmedFraction(isoText(value));
+  if (kind === 'time') return trimmedFraction(`cast(cast(${value} as time(6)) as char)`);
+  return kind === 'boolean' ? booleanText(value) : `cast(${value} as char)`;
+}
+
+export function cast(value: string, from: ValueType, to: ValueType): string | Loose {
+  if (isPlainText(to)) return asText(value, from);
+  if (isDated(from)) {
+    if (from.kind === to.kind) return value;
+    if (to.kind === 'year') return `year(${value})`;
+    if (to.kind === 'yearMonth') return `left(${isoText(value)}, 7)`;
+    if (to.kind === 'monthDay') return `concat('-', substr(${isoText(value)}, 5, 6))`;
+  }
+  if (to.kind === 'boolean') return loose(`${value} <> 0`);
+  return `cast(${isInteger(to) && hasFraction(from) ? `truncate(${value}, 0)` : value} as ${castType(to)})`;
+}
