@@ -73,6 +73,20 @@ describeEachDriver('references and bindings', (driver) => {
     expect(await h.raw.query('select issuer_id from badge')).toEqual([{ issuer_id: 5 }]);
   });
 
+  test('a key that is bound into a part is tracked, and the part is null without it', async () => {
+    const badges = h.db.sequenceOf(Badges).sortedBy((b) => b.id);
+    await h.db.batchInsert(
+      Badges,
+      [3, null].map((issuerId) => ({ holderId: 1, issuerId })),
+    );
+    const [issued, unissued] = await badges.toList();
+    expect(unissued.issuer).toBeNull();
+    issued.issuer.id = 4;
+    unissued.issuer = { id: 2 };
+    expect(await badges.updateAll([issued, unissued])).toBe(2);
+    expect(await badges.mapColumns((b) => b.issuerId)).toEqual([4, 2]);
+  });
+
   test('the bindings of one column follow each other, and must not disagree', async () => {
     const badge = await h.db.sequenceOf(Badges).add(Badge({ holder: await employee(1) }));
     expect(badge.holderId).toBe(1);

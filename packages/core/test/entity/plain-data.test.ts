@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { entity, table } from 'sluice-orm';
-import { companyTables, Departments, seedCompany } from '../fixtures/company';
+import { entity, NotLoadedError, table } from 'sluice-orm';
+import { companyTables, Departments, Employees, seedCompany } from '../fixtures/company';
 import { useSharedDatabase } from '../fixtures/harness';
 import { Profile, Profiles, seedProfiles } from '../fixtures/profiles';
 
@@ -26,6 +26,21 @@ describeEachDriver('a stored entity', (driver) => {
   const h = useSharedDatabase(driver, [Profiles, ...companyTables], async (db) => {
     await seedProfiles(db);
     await seedCompany(db);
+  });
+
+  test('shows only its data, even where part of it is not loaded', async () => {
+    const ben = await h.db
+      .sequenceOf(Employees)
+      .filterColumns((e) => [e.name, e.managerId])
+      .first((e) => e.id.eq(2));
+    h.forget();
+    const keys: string[] = [];
+    for (const key in ben) keys.push(key);
+    expect([keys, Object.keys(ben), Reflect.ownKeys({ ...ben })]).toEqual(Array(3).fill(['id', 'name', 'manager']));
+    expect(inspect(ben)).toBe("Employee { id: 2, name: 'ben', manager: Employee { id: 1 } }");
+    expect(JSON.stringify(ben)).toBe('{"id":2,"name":"ben","manager":{"id":1}}');
+    expect(() => ben.manager.name).toThrow(NotLoadedError);
+    expect(h.sql()).toEqual([]);
   });
 
   test('becomes JSON without hidden columns, and hands out nothing of its own', async () => {

@@ -1,5 +1,13 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { DuplicateKeyError, InvalidValueError, NotLoadedError, StaleEntityError, UsageError } from 'sluice-orm';
+import {
+  DuplicateKeyError,
+  entity,
+  InvalidValueError,
+  NotLoadedError,
+  StaleEntityError,
+  table,
+  UsageError,
+} from 'sluice-orm';
 import { useDatabase } from '../fixtures/harness';
 import { Profile, Profiles, seedProfiles } from '../fixtures/profiles';
 
@@ -201,3 +209,42 @@ describeEachDriver('change tracking', (driver) => {
     await expect(profiles().update(Profile({ balance: 5n }))).rejects.toThrow(/an update needs the key/);
   });
 });
+
+describeEachDriver(
+  'change tracking of arrays and maps',
+  (driver) => {
+    const Boxes = table('box', entity('Box'), (t) => ({
+      id: t.int().primaryKey(),
+      tags: t.array(t.text()),
+      days: t.array(t.timestamp()),
+      facts: t.hstore(),
+    }));
+    const h = useDatabase(driver, [], async (db) => {
+      await db.knex.raw('create extension if not exists hstore');
+      await db.createTables(Boxes);
+      await db.insert(Boxes, { id: 1, tags: ['a'], days: [new Date(0)], facts: { a: 'b' } });
+    });
+
+    test('a change in place is written, and only its column', async () => {
+      const box = await h.db.sequenceOf(Boxes).first();
+      const changes = {
+        tags: () => box.tags.push('b'),
+        days: () => box.days[0].setTime(5),
+        facts: () => (box.facts.c = null),
+      };
+      for (const [column, change] of Object.entries(changes)) {
+        h.forget();
+        change();
+        await box.flushChanges();
+        expect(h.sql()).toEqual([`update box set ${column} = ? where id = ?`]);
+      }
+      expect(await h.db.from(Boxes).first()).toEqual({
+        id: 1,
+        tags: ['a', 'b'],
+        days: [new Date(5)],
+        facts: { a: 'b', c: null },
+      });
+    });
+  },
+  { only: ['pg'] },
+);

@@ -96,7 +96,7 @@ describeEachDriver('operators of one database', (driver) => {
   );
 
   test('matchAgainst searches a full-text index on MySQL, and is refused elsewhere', async () => {
-    const search = (text: string, mode?: 'boolean') =>
+    const search = (text: string, mode?: 'boolean' | 'expansion') =>
       h.db
         .from(Articles)
         .where(matchAgainst([Articles.title, Articles.body], text, mode).gt(0))
@@ -107,15 +107,22 @@ describeEachDriver('operators of one database', (driver) => {
     expect(await search('water')).toEqual([1, 2]);
     expect(await search('+water -sluice', 'boolean')).toEqual([2]);
     expect(await search('sand')).toEqual([3]);
+    expect(await search('sluice')).toEqual([1]);
+    expect(await search('sluice', 'expansion')).toEqual([1, 2]);
     expect(h.sql()[1]).toContain('match (article.title, article.body) against (? in boolean mode)');
   });
 
-  test('arrays are refused outside PostgreSQL', async () => {
-    const length = h.db
-      .from(Articles)
-      .select(arrays.length(bound([1, 2], types.array(types.int()))))
-      .first();
-    if (driver.dialect === 'postgres') expect(await length).toBe(2);
-    else await expect(length).rejects.toThrow(UnsupportedError);
+  test.each<[string, Typed, unknown]>([
+    ['an array function', arrays.length(bound([1, 2], types.array(types.int()))), 2],
+    ['an array operator', arrays.overlaps(bound([1, 2], types.array(types.int())), [2]), true],
+    ['an hstore operator', hstores.hasKey(bound({ a: 'b' }, types.hstore()), 'a'), true],
+  ])('%s is refused outside PostgreSQL', async (_, expression, expected) => {
+    const query = h.db.from(Articles).select(expression);
+    if (driver.dialect === 'postgres') {
+      await h.raw.query('create extension if not exists hstore');
+      return expect(query.first()).resolves.toBe(expected);
+    }
+    await expect(query.first()).rejects.toThrow(UnsupportedError);
+    expect(h.sql()).toEqual([]);
   });
 });

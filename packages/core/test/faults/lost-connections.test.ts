@@ -38,7 +38,7 @@ describeEachDriver(
       const reading = failureOf(endlessRead(db));
       await until(async () => (await endlessReaders(h.raw)).length);
       await kill((await endlessReaders(h.raw))[0]);
-      expect((await reading).constructor).toBe(ConnectionError);
+      expect(await reading).toMatchObject({ constructor: ConnectionError, cause: { message: expect.any(String) } });
       expect(await deposit(db, 1, 1)).toBe(1);
     });
 

@@ -50,6 +50,32 @@ describeEachDriver('batches', (driver) => {
     expect(await stored()).toBe(254);
   });
 
+  test.each(['batchUpdate', 'batchInsertOrUpdate'] as const)('%s takes the same path', async (method) => {
+    await h.db.batchInsert(Items, items(25));
+    let pulled = 0;
+    async function* changes(change: (i: number) => object) {
+      yield* items(25, (i) => (pulled++, change(i)));
+    }
+    const progress: number[][] = [];
+    const options = { chunkSize: 10, onProgress: (written: number) => progress.push([written, pulled]) };
+    expect(
+      await h.db[method](
+        Items,
+        changes(() => ({ units: 1n })),
+        options,
+      ),
+    ).toBe(25);
+    expect(progress).toEqual([
+      [10, 10],
+      [20, 20],
+      [25, 25],
+    ]);
+
+    const failing = changes((i) => ({ units: 2n, ...(i === 24 && { code: 'c0' }) }));
+    await expect(h.db[method](Items, failing, options)).rejects.toThrow(DuplicateKeyError);
+    expect(await h.db.from(Items).select(sum(Items.units)).first()).toBe(25n);
+  });
+
   test('rows with different columns, or with none, each get their defaults', async () => {
     const shapes = [{}, { units: 1n }, { note: 'n', units: undefined }, { note: null }];
     await h.db.batchInsert(

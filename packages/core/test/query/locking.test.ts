@@ -29,6 +29,20 @@ describeEachDriver('row locks', (driver) => {
   });
 
   if (driver.dialect === 'sqlite') {
+    test('every mode, and any choice of tables, is served by the lock on the file', async () => {
+      for (const mode of ['keyShare', 'share', 'noKeyUpdate', 'update'] as const) {
+        h.forget();
+        expect(
+          await h.db.unitOfWork(() =>
+            ada()
+              .locking({ mode, of: [Employees] })
+              .toList(),
+          ),
+        ).toEqual([1]);
+        expect(h.sql()[0]).toBe('begin immediate');
+      }
+    });
+
     test.each(['nowait', 'skipLocked'] as const)('%s is refused, since the whole file is locked', async (wait) => {
       await expect(h.db.useTransaction(() => ada().locking({ wait }).toList())).rejects.toThrow(UnsupportedError);
     });

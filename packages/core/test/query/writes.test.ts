@@ -198,6 +198,19 @@ describeEachDriver('updates and deletes without entities', (driver) => {
     expect(h.sql()).toEqual([]);
   });
 
+  test('so do updateAll, deleteAll and a soft delete', async () => {
+    await h.db.insert(Posts, { id: 1, title: 'a' });
+    const changes = [
+      () => h.db.updateAll(Posts, { title: 'b' }, { returning: (p) => [p.title, p.version] }),
+      () => h.db.deleteAll(Posts, { returning: (p) => [p.title, p.version] }),
+    ];
+    for (const [i, change] of changes.entries()) {
+      if (driver.dialect === 'mysql') await expect(change()).rejects.toThrow(UnsupportedError);
+      else expect(await change()).toEqual([['b', i + 2]]);
+    }
+    expect(await h.db.deleteAll(Posts, { purge: true, returning: (p) => p.id })).toEqual([1]);
+  });
+
   test('an update counts the version up, and a delete only marks until it purges', async () => {
     await h.db.batchInsert(
       Posts,

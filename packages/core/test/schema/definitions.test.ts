@@ -38,6 +38,43 @@ describe('describeTable', () => {
     });
   });
 
+  test('shows the name that each builder was given first', () => {
+    const plain = [
+      'boolean',
+      'short',
+      'int',
+      'year',
+      'float',
+      'double',
+      'long',
+      'decimal',
+      'varchar',
+      'text',
+      'uuid',
+      'blob',
+      'bytes',
+      'timestamp',
+      'datetime',
+      'date',
+      'time',
+      'yearMonth',
+      'monthDay',
+      'json',
+      'hstore',
+    ] as const;
+    const { columns } = describeTable(
+      table('t', (t) => ({
+        ...Object.fromEntries(plain.map((kind) => [kind, t[kind](`my ${kind}`)])),
+        enum: t.enum('my enum', ['x']),
+        array: t.array('my array', t.int()),
+        custom: t.custom('my custom', 'inet'),
+      })),
+    );
+    expect(columns.map(({ name, type }) => [name, type.kind])).toEqual(
+      [...plain, 'enum', 'array', 'custom'].map((kind) => [`my ${kind}`, kind]),
+    );
+  });
+
   test('shows keys in snake case', () => {
     const keys = ['hireDate', 'userID', 'HTMLPage', 'line2Text', 'already_snake', 'größeÄnderung'];
     const { columns } = describeTable(table('t', (t) => Object.fromEntries(keys.map((key) => [key, t.int()]))));

@@ -1,5 +1,5 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { type EntitySequence, NotLoadedError, UsageError } from 'sluice-orm';
+import { type EntitySequence, InvalidValueError, NotLoadedError, UsageError } from 'sluice-orm';
 import { companyTables, Departments, Employees, seedCompany } from '../fixtures/company';
 import { useSharedDatabase } from '../fixtures/harness';
 import {
@@ -179,6 +179,7 @@ describeEachDriver('relations', (driver) => {
           .map((e) => ids(e.printings)),
       ).toEqual([[5], [6], [3], [4]]);
       expect((await editions().findById({ bookId: 2, number: 1 }))!.book.title).toBe('b2');
+      await expect(editions().findById({ bookId: 2 } as never)).rejects.toThrow(InvalidValueError);
       expect(await editions().count((e) => e.printings.count().eq(2))).toBe(2);
 
       const printings = h.db

@@ -26,6 +26,8 @@ describeEachDriver('summarising a sequence', (driver) => {
       't_employee where (t_employee.salary >= ?) is not true limit 1',
     ]);
     expect(await byId().none((e) => e.salary.gt(200n))).toBe(true);
+    expect(await byId().none((e) => e.salary.gt(150n))).toBe(false);
+    expect(await byId().take(0).isNotEmpty()).toBe(false);
     expect([
       await byId().isEmpty(),
       await byId().isNotEmpty(),
@@ -147,7 +149,18 @@ describeEachDriver('summarising a sequence', (driver) => {
       await byId().joinToString({ prefix: '[', postfix: ']', separator: '|', limit: 2, transform: (e) => e.name }),
     ).toBe('[ada|ben|...]');
     expect(await two.filterColumns(() => []).joinToString()).toBe('{"id":1}, {"id":2}');
-    expect(h.events).toHaveLength(12);
+    expect(
+      await two.associateBy(
+        (e) => e.id,
+        (e) => e.name,
+      ),
+    ).toEqual(
+      new Map([
+        [1, 'ada'],
+        [2, 'ben'],
+      ]),
+    );
+    expect(h.events).toHaveLength(13);
     await expect(two.take(0).reduce((a) => a)).rejects.toThrow(NotFoundError);
   });
 

@@ -136,6 +136,7 @@ describeEachDriver('concurrent transactions', (driver) => {
         failureOf(other.useTransaction(() => deposit(other, 1, 1))),
       ]);
       expect(errors).toEqual([expect.any(LockTimeoutError), expect.any(LockTimeoutError)]);
+      expect(errors[0].cause.code).toBe('SQLITE_BUSY');
       await h.raw.query('commit');
       await h.raw.query('update account set balance = 1 where id = 2');
       await h.db.useTransaction(() => deposit(h.db, 2, 1));
@@ -196,7 +197,9 @@ describeEachDriver('concurrent transactions', (driver) => {
     (await Promise.allSettled(work)).flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason] : []));
 
   test('a deadlock ends one transaction with DeadlockError, and retry runs it again', async () => {
-    expect(await failures(cross((id) => deposit(h.db, id, 10)))).toEqual([expect.any(DeadlockError)]);
+    const errors = await failures(cross((id) => deposit(h.db, id, 10)));
+    expect(errors).toEqual([expect.any(DeadlockError)]);
+    expect(errors[0].cause.code).toMatch(/^(40P01|ER_LOCK_DEADLOCK)$/);
     expect((await storedBalances(h.raw)).sort()).toEqual([101, 110]);
     await Promise.all(cross((id) => deposit(h.db, id, 10), { retry: true }));
     await Promise.all(cross((id) => h.db.knex('account').increment('balance', 10).where({ id }), { retry: true }));
@@ -255,7 +258,7 @@ describeEachDriver('concurrent transactions', (driver) => {
         },
         { isolation: 'serializable' },
       );
-      await expect(work).rejects.toThrow(SerializationError);
+      await expect(work).rejects.toMatchObject({ constructor: SerializationError, cause: { code: '40001' } });
       expect(hasReturned).toBe(true);
       await deposit(db, 1, 5);
       expect(await storedBalances(h.raw)).toEqual([105, 101]);
@@ -269,5 +272,6 @@ describeEachDriver('concurrent transactions', (driver) => {
     );
     await release();
     expect(error).toBeInstanceOf(LockTimeoutError);
+    expect(error.cause.code).toMatch(/^(55P03|ER_LOCK_)/);
   });
 });

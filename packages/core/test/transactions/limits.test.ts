@@ -100,6 +100,7 @@ describeEachDriver('timeouts and abort', (driver) => {
       const error = await failureOf(db.withLimits({ statementTimeoutMs }, () => endlessRead(db)));
       expect(error).toBeInstanceOf(QueryTimeoutError);
       expect(error.message).toBe(`The statement was cancelled after ${statementTimeoutMs} ms.`);
+      if (statementTimeoutMs > 1) expect(error.cause.code).toMatch(/^(57014|ER_QUERY_INTERRUPTED|SQLITE_INTERRUPT)$/);
       expect(await deposit(db, 1, 1)).toBe(1);
     }
     if (driver.dialect !== 'sqlite') expect(await endlessReaders(h.raw)).toEqual([]);

@@ -35,6 +35,27 @@ describeEachDriver('versions and timestamps', (driver) => {
     expect(all[0].copy()).toEqual({ balance: 11 });
   });
 
+  test('concurrent upserts of one key all succeed, and each entity gets the key and createdAt of the first', async () => {
+    const Page = entity('Page');
+    const Pages = table('page', Page, (t) => ({
+      id: t.int().primaryKey().generated(),
+      slug: t.varchar().unique(),
+      title: t.varchar(),
+      createdAt: t.timestamp().createdAt(),
+    }));
+    await h.db.createTables(Pages);
+    for (const slug of ['a', 'b', 'c']) {
+      const upserts = Array.from({ length: 6 }, (_, i) =>
+        h.db
+          .sequenceOf(Pages)
+          .upsert(Page({ slug, title: `by ${i}`, createdAt: new Date(i) }), { conflict: (p) => p.slug }),
+      );
+      const pages = await Promise.all(upserts);
+      const stored = await h.db.from(Pages).where(Pages.slug.eq(slug)).select([Pages.id, Pages.createdAt]).first();
+      expect(pages.map(({ id, createdAt }) => [id, createdAt])).toEqual(Array(6).fill(stored));
+    }
+  });
+
   test('an outdated entity can neither be written nor deleted until it is refreshed', async () => {
     const mine = await accounts().first();
     await h.db.update(Accounts, { balance: 50 }, (a) => a.id.eq(1));

@@ -1,5 +1,6 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { TransactionError } from 'sluice-orm';
+import { entity, table, TransactionError } from 'sluice-orm';
 import { companyTables, Department, Departments, Employee, Employees, seedCompany } from '../fixtures/company';
 import { useDatabase } from '../fixtures/harness';
 import { Profiles, seedProfiles } from '../fixtures/profiles';
@@ -27,6 +28,51 @@ describeEachDriver('a unit of work', (driver) => {
     });
     expect(value).toBe('done');
     expect(new Set(h.verbs())).toEqual(new Set(['select']));
+  });
+
+  test('holds no connection between its reads, and begins its transaction at the first lock', async () => {
+    const { pool } = h.db.knex.client;
+    await h.db.unitOfWork(async () => {
+      await employees().toList();
+      expect(pool.numUsed()).toBe(0);
+      await employees().locking().first();
+      expect(pool.numUsed()).toBe(1);
+    });
+    expect(h.verbs()).toEqual(['select', 'begin', 'select', 'commit']);
+  });
+
+  test('add and delete return nothing, and wait for the flush', async () => {
+    const dan = await employees().findById(4);
+    h.forget();
+    await h.db.unitOfWork(async (uow) => {
+      expect(uow.add(Departments, Department({ name: 'sales', location: 'Faro' }))).toBeUndefined();
+      expect(uow.delete(dan)).toBeUndefined();
+      await nextTurn();
+      expect(h.sql()).toEqual([]);
+      expect(await uow.flushChanges()).toBe(2);
+      expect(h.verbs()).toEqual(['begin', 'insert', 'delete']);
+    });
+    expect(await salaries()).toEqual([100, 50, 200]);
+  });
+
+  test('a flush looks at no entity that was left alone', async () => {
+    const visited = new Set<string>();
+    const Watched = table('t_employee', entity('Watched'), (t) => ({
+      id: t.int().primaryKey(),
+      name: t.varchar().transform(
+        (text) => ({ text }),
+        ({ text }) => (visited.add(text), text),
+      ),
+    }));
+    await h.db.unitOfWork(async () => {
+      const [ada] = await h.db
+        .sequenceOf(Watched)
+        .sortedBy((e) => e.id)
+        .toList();
+      ada.name.text = 'adele';
+      visited.clear();
+    });
+    expect([...visited].filter((name) => name !== 'ada')).toEqual(['adele']);
   });
 
   test('flushes before a query only what could change its result', async () => {
