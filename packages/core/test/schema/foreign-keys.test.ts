@@ -10,34 +10,7 @@ import {
 } from 'sluice-orm';
 import { Departments, Employees, seedCompany } from '../fixtures/company';
 import { useSharedDatabase } from '../fixtures/harness';
-
-interface Team extends Entity {
-  id: number;
-  captain: Player | null;
-}
-interface Player extends Entity {
-  id: number;
-  team: Team;
-}
-const Team = entity<Team>('Team');
-const Player = entity<Player>('Player');
-const Teams = table('team', Team, (t) => ({
-  id: t.int().primaryKey().generated(),
-  captainId: t
-    .int()
-    .nullable()
-    .references(
-      () => Players,
-      (e) => e.captain,
-    ),
-}));
-const Players = table('player', Player, (t) => ({
-  id: t.int().primaryKey().generated(),
-  teamId: t.int().references(
-    () => Teams,
-    (e) => e.team,
-  ),
-}));
+import { Player, Players, Team, Teams } from '../fixtures/teams';
 
 interface Country extends Entity {
   id: number;

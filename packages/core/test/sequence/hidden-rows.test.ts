@@ -15,10 +15,10 @@ import {
   UnsupportedError,
 } from 'sluice-orm';
 import { useSharedDatabase } from '../fixtures/harness';
+import { ids } from '../fixtures/properties';
 import { Labels, Project, Projects, seedTenants, TaskLabels, Tasks, tenantTables } from '../fixtures/tenants';
 
 const Copies = table('copies', (t) => ({ name: t.varchar() }));
-const ids = (items: readonly { id: number }[]): number[] => items.map(({ id }) => id);
 const hidings = [
   ["another tenant's rows", { tenantId: 2 }],
   ['soft-deleted rows', { deletedAt: new Date('2026-01-05T00:00:00Z') }],

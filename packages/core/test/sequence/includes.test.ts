@@ -1,7 +1,7 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
 import { type EntitySequence, InvalidValueError, NotLoadedError, UsageError } from 'sluice-orm';
 import { companyTables, Departments, Employees, seedCompany } from '../fixtures/company';
-import { useSharedDatabase } from '../fixtures/harness';
+import { undone, useSharedDatabase } from '../fixtures/harness';
 import {
   Authors,
   Books,
@@ -13,8 +13,7 @@ import {
   seedLibrary,
   Tags,
 } from '../fixtures/library';
-
-const ids = (items: readonly { id: number }[]): number[] => items.map(({ id }) => id);
+import { ids } from '../fixtures/properties';
 
 describeEachDriver('relations', (driver) => {
   const h = useSharedDatabase(driver, [...companyTables, ...libraryTables], async (db) => {
@@ -25,15 +24,6 @@ describeEachDriver('relations', (driver) => {
   const books = (): EntitySequence<typeof Books> => h.db.sequenceOf(Books).sortedBy((b) => b.id);
   const editions = (): EntitySequence<typeof Editions> =>
     h.db.sequenceOf(Editions).sortedBy((e) => [e.bookId, e.number]);
-
-  async function undone(work: () => Promise<void>): Promise<void> {
-    const undo = new Error('undo');
-    await h.db
-      .useTransaction(() => work().then(() => Promise.reject(undo)))
-      .catch((error: unknown) => {
-        if (error !== undo) throw error;
-      });
-  }
 
   describe('include', () => {
     test('loads a hasMany with one more query, and its members lead back to their parent', async () => {
@@ -105,7 +95,7 @@ describeEachDriver('relations', (driver) => {
           .include('profile')
           .map((a) => a.profile && a.profile.bio),
       ).toEqual(['poet', null, null]);
-      await undone(async () => {
+      await undone(h.db, async () => {
         await h.db.insert(Profiles, { id: 2, bio: 'novelist', authorId: 1 });
         await expect(authors().include('profile').toList()).rejects.toThrow('is a hasOne, but a row has 2');
         const latest = await authors()
@@ -138,7 +128,7 @@ describeEachDriver('relations', (driver) => {
     });
 
     test('finds the parent of a member that spells its key as the collation allows', async () => {
-      await undone(async () => {
+      await undone(h.db, async () => {
         await h.db.insert(BookTags, { bookId: 5, tagCode: driver.dialect === 'mysql' ? 'RARE' : 'rare' });
         expect(
           ids(
@@ -190,7 +180,7 @@ describeEachDriver('relations', (driver) => {
         ['b1', 2],
         ['b2', 1],
       ]);
-      await undone(async () => {
+      await undone(h.db, async () => {
         await h.db.deleteAll(Printings);
         expect(await crossed.take(1).clear()).toBe(1);
         expect(await editions().mapColumns((e) => [e.bookId, e.number])).toEqual([
@@ -252,7 +242,7 @@ describeEachDriver('relations', (driver) => {
     });
 
     test('in a unit of work gives one object for a row, and sees pending changes', async () => {
-      await undone(() =>
+      await undone(h.db, () =>
         h.db.unitOfWork(async () => {
           const [book, cy] = [await books().first(), await authors().last()];
           book.author = cy;
@@ -372,7 +362,7 @@ describeEachDriver('relations', (driver) => {
     test('never mixes a transaction with the work outside it', async () => {
       const [inner, outer] = [await authors().last(), await authors().last()];
       let outside!: Promise<unknown>;
-      await undone(async () => {
+      await undone(h.db, async () => {
         await h.db.insert(Books, { id: 9, title: 'draft', authorId: 3 });
         const inside = h.db.load(inner, 'books');
         outside = h.db.outsideTransaction(() => h.db.load(outer, 'books'));

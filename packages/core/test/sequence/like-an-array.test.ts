@@ -1,7 +1,8 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
 import fc from 'fast-check';
 import { entity, type Entity, type EntitySequence, table } from 'sluice-orm';
-import { useSharedDatabase } from '../fixtures/harness';
+import { undone, useSharedDatabase } from '../fixtures/harness';
+import { ids } from '../fixtures/properties';
 
 interface Shelf extends Entity {
   id: number;
@@ -85,7 +86,6 @@ function onArray(items: readonly Row[], next: Step): Row[] {
   return items.toSorted((a, b) => rank(a) - rank(b));
 }
 
-const ids = (items: readonly { id: number }[]): number[] => items.map(({ id }) => id);
 const present = (items: readonly Row[], of: Key): number[] => items.flatMap((row) => value(row, of) ?? []);
 const unlessEmpty = (numbers: number[], combine: (a: number, b: number) => number): number | null =>
   numbers.length === 0 ? null : numbers.reduce((a, b) => combine(a, b));
@@ -168,13 +168,10 @@ describeEachDriver('a random chain', (driver) => {
     await fc.assert(
       fc.asyncProperty(chain, async (steps) => {
         const [sequence, array] = both(steps);
-        const undo = new Error('undo');
-        const clearing = h.db.useTransaction(async () => {
+        await undone(h.db, async () => {
           expect(await sequence.clear()).toBe(array.length);
           expect(ids(await both([])[0].toList())).toEqual(ids(rows.filter((row) => !array.includes(row))));
-          throw undo;
         });
-        await expect(clearing).rejects.toBe(undo);
       }),
       { seed: 7, numRuns: 40 },
     );

@@ -12,6 +12,7 @@ import {
 } from 'sluice-orm';
 import { companyTables, Departments, Employees, seedCompany } from '../fixtures/company';
 import { useSharedDatabase } from '../fixtures/harness';
+import { ids } from '../fixtures/properties';
 
 interface Sample extends Entity {
   id: number;
@@ -52,7 +53,6 @@ const Words = table('word', entity<Word>('Word'), (t) => ({
 }));
 
 const SAMPLES = 12;
-const ids = (items: readonly { id: number }[]): number[] => items.map(({ id }) => id);
 
 async function walk<T extends EntityTable, R>(sequence: EntitySequence<T, R>, size: number): Promise<R[]> {
   const seen: R[] = [];

@@ -2,6 +2,7 @@ import { describeEachDriver } from '@sluice-orm/testkit';
 import { entity, type Entity, InvalidValueError, NotFoundError, table, UsageError } from 'sluice-orm';
 import { companyTables, Departments, Employees, seedCompany } from '../fixtures/company';
 import { useSharedDatabase } from '../fixtures/harness';
+import { names } from '../fixtures/properties';
 import { Projects, seedTenants, tenantTables } from '../fixtures/tenants';
 
 interface Visit extends Entity {
@@ -17,8 +18,6 @@ const Visits = table('visit', entity<Visit>('Visit'), (t) => ({
     (parts: string[]) => parts.join('/'),
   ),
 }));
-
-const names = (entities: { name: string }[]): string[] => entities.map(({ name }) => name);
 
 describeEachDriver('a prepared sequence', (driver) => {
   const h = useSharedDatabase(driver, [...companyTables, ...tenantTables, Visits], async (db) => {

@@ -8,25 +8,18 @@ import {
   sql,
   UsageError,
 } from 'sluice-orm';
-import { companyTables, Departments, Employees, seedCompany } from '../fixtures/company';
+import { companyTables, Departments, Employees, FROM_EMPLOYEES, seedCompany } from '../fixtures/company';
 import { useSharedDatabase } from '../fixtures/harness';
-
-const names = (entities: readonly { name: string }[]): string[] => entities.map(({ name }) => name);
+import { names } from '../fixtures/properties';
 
 describeEachDriver('reading a sequence', (driver) => {
   const h = useSharedDatabase(driver, companyTables, seedCompany);
   const employees = (): EntitySequence<typeof Employees> => h.db.sequenceOf(Employees);
   const byId = (): EntitySequence<typeof Employees> => employees().sortedBy((e) => e.id);
-  const tail = (): string =>
-    h
-      .sql()
-      .at(-1)!
-      .replace(/^.*? from /, 'from ');
-  const JOINED = 'from t_employee left join t_department as department on department.id = t_employee.department_id';
 
   test('joins references, and leaves them key-only on request', async () => {
     const ben = await employees().first((e) => e.name.eq('ben'));
-    expect(tail()).toBe(`${JOINED} where t_employee.name = ? limit 1`);
+    expect(h.tail()).toBe(`${FROM_EMPLOYEES} where t_employee.name = ? limit 1`);
     expect(ben).toEqual({
       id: 2,
       name: 'ben',
@@ -38,7 +31,7 @@ describeEachDriver('reading a sequence', (driver) => {
     });
 
     const bare = await h.db.sequenceOf(Employees, { withReferences: false }).findById(2);
-    expect(tail()).toBe('from t_employee where t_employee.id = ?');
+    expect(h.tail()).toBe('from t_employee where t_employee.id = ?');
     expect(bare!.department.id).toBe(1);
     expect(() => bare!.department.name).toThrow(NotLoadedError);
   });
@@ -62,8 +55,8 @@ describeEachDriver('reading a sequence', (driver) => {
       })
       .filterIf(3, (e, id) => e.managerId.eq(id));
     expect(names(await found.toList())).toEqual(['dan']);
-    expect(tail()).toBe(
-      `${JOINED} where t_employee.salary >= ? and not (t_employee.job = ?) and t_employee.manager_id = ? order by t_employee.id asc`,
+    expect(h.tail()).toBe(
+      `${FROM_EMPLOYEES} where t_employee.salary >= ? and not (t_employee.job = ?) and t_employee.manager_id = ? order by t_employee.id asc`,
     );
   });
 
@@ -73,14 +66,14 @@ describeEachDriver('reading a sequence', (driver) => {
       .sortedBy((e) => e.manager.name.desc())
       .toList();
     expect(names(found)).toEqual(['dan', 'ben']);
-    expect(tail().match(/join \w+ as \w+/g)).toEqual([
+    expect(h.tail().match(/join \w+ as \w+/g)).toEqual([
       'join t_department as department',
       'join t_employee as manager',
       'join t_department as manager_department',
     ]);
 
     expect(await employees().count((e) => e.department.id.eq(1))).toBe(2);
-    expect(tail()).toBe('from t_employee where t_employee.department_id = ?');
+    expect(h.tail()).toBe('from t_employee where t_employee.department_id = ?');
   });
 
   test('compares a reference with an entity', async () => {
@@ -113,7 +106,7 @@ describeEachDriver('reading a sequence', (driver) => {
           .toList(),
       ),
     ).toEqual(['ben', 'dan', 'ada', 'cleo']);
-    expect(tail()).toBe(`${JOINED} order by t_employee.salary asc, t_employee.name desc`);
+    expect(h.tail()).toBe(`${FROM_EMPLOYEES} order by t_employee.salary asc, t_employee.name desc`);
     expect(
       names(
         await employees()
@@ -128,7 +121,7 @@ describeEachDriver('reading a sequence', (driver) => {
 
   test('take and drop compose as on an array', async () => {
     expect(names(await byId().take(4).drop(2).toList())).toEqual(['cleo', 'dan']);
-    expect(tail()).toBe(`${JOINED} order by t_employee.id asc limit ? offset ?`);
+    expect(h.tail()).toBe(`${FROM_EMPLOYEES} order by t_employee.id asc limit ? offset ?`);
     expect(names(await byId().drop(3).toList())).toEqual(['dan']);
     expect(await byId().take(0).toList()).toEqual([]);
     expect(await byId().take(2).drop(5).toList()).toEqual([]);
@@ -185,7 +178,7 @@ describeEachDriver('reading a sequence', (driver) => {
     await employees()
       .sortedBy((e) => e.salary)
       .last();
-    expect(tail()).toBe(`${JOINED} order by t_employee.salary desc, t_employee.id desc limit 1`);
+    expect(h.tail()).toBe(`${FROM_EMPLOYEES} order by t_employee.salary desc, t_employee.id desc limit 1`);
   });
 
   test('filterColumns loads the key and what is asked for', async () => {
@@ -231,7 +224,7 @@ describeEachDriver('reading a sequence', (driver) => {
           .toList(),
       ),
     ).toEqual(['ada']);
-    expect(tail()).toContain('t_employee as staff');
+    expect(h.tail()).toContain('t_employee as staff');
     await expect(staff.clear()).rejects.toThrow('aliased');
   });
 
@@ -239,7 +232,7 @@ describeEachDriver('reading a sequence', (driver) => {
     await expect(byId().locking().toList()).rejects.toThrow(UsageError);
     await h.db.useTransaction(async () => {
       expect(names(await byId().take(1).locking().toList())).toEqual(['ada']);
-      expect(tail()).toMatch(
+      expect(h.tail()).toMatch(
         { postgres: /for update of t_employee$/, mysql: /for update/, sqlite: /limit 1$/ }[driver.dialect],
       );
       expect(await byId().locking().count()).toBe(4);

@@ -9,6 +9,7 @@ import {
   UsageError,
 } from 'sluice-orm';
 import { useDatabase } from '../fixtures/harness';
+import { ids } from '../fixtures/properties';
 import { Labels, Project, Projects, seedTenants, Task, TaskLabels, Tasks, tenantTables } from '../fixtures/tenants';
 
 const Notes = table('note', (t) => ({
@@ -17,7 +18,6 @@ const Notes = table('note', (t) => ({
   region: t.varchar().scoped('region'),
 }));
 const Plans = table('plan', (t) => ({ id: t.int().primaryKey() }));
-const ids = (items: readonly { id: number }[]): number[] => items.map(({ id }) => id);
 
 describeEachDriver('a scope', (driver) => {
   const h = useDatabase(driver, [...tenantTables, Notes, Plans], (db) => seedTenants(db, { tenantId: 2 }));

@@ -2,10 +2,10 @@ import { describeEachDriver } from '@sluice-orm/testkit';
 import { type EntitySequence, UsageError } from 'sluice-orm';
 import { Departments } from '../fixtures/company';
 import { useDatabase } from '../fixtures/harness';
+import { ids } from '../fixtures/properties';
 import { Project, Projects, seedTenants, Tasks, tenantTables } from '../fixtures/tenants';
 
 const LONG_AGO = new Date('2020-01-05T00:00:00Z');
-const ids = (items: readonly { id: number }[]): number[] => items.map(({ id }) => id);
 
 describeEachDriver('soft delete', (driver) => {
   const h = useDatabase(driver, tenantTables, (db) => seedTenants(db, { deletedAt: LONG_AGO }));

@@ -1,20 +1,13 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
 import { count, type EntitySequence, max, min, NotFoundError, rowNumber, sum } from 'sluice-orm';
-import { companyTables, Employees, seedCompany } from '../fixtures/company';
+import { companyTables, Employees, FROM_EMPLOYEES, seedCompany } from '../fixtures/company';
 import { useSharedDatabase } from '../fixtures/harness';
-
-const names = (entities: readonly { name: string }[]): string[] => entities.map(({ name }) => name);
+import { names } from '../fixtures/properties';
 
 describeEachDriver('summarising a sequence', (driver) => {
   const h = useSharedDatabase(driver, companyTables, seedCompany);
   const employees = (): EntitySequence<typeof Employees> => h.db.sequenceOf(Employees);
   const byId = (): EntitySequence<typeof Employees> => employees().sortedBy((e) => e.id);
-  const tail = (): string =>
-    h
-      .sql()
-      .at(-1)!
-      .replace(/^.*? from /, 'from ');
-  const JOINED = 'from t_employee left join t_department as department on department.id = t_employee.department_id';
 
   test('answers questions without loading entities', async () => {
     expect(await byId().count()).toBe(4);
@@ -167,7 +160,7 @@ describeEachDriver('summarising a sequence', (driver) => {
   test('groups in SQL', async () => {
     const groups = byId().groupingBy((e) => e.department.name);
     expect(Object.fromEntries(await groups.eachCount())).toEqual({ tech: 2, finance: 2 });
-    expect(tail()).toBe(`${JOINED} group by department.name`);
+    expect(h.tail()).toBe(`${FROM_EMPLOYEES} group by department.name`);
     expect(Object.fromEntries(await groups.eachSumBy((e) => e.salary))).toEqual({ tech: 150n, finance: 300n });
     expect(Object.fromEntries(await groups.eachMinBy((e) => e.name))).toEqual({ tech: 'ada', finance: 'cleo' });
     expect(Object.fromEntries(await groups.eachMaxBy((e) => e.salary))).toEqual({ tech: 100n, finance: 200n });

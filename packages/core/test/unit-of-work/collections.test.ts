@@ -2,6 +2,7 @@ import { describeEachDriver } from '@sluice-orm/testkit';
 import { entity, table } from 'sluice-orm';
 import { companyTables, Department, Departments, Employee, Employees, seedCompany } from '../fixtures/company';
 import { useDatabase } from '../fixtures/harness';
+import { names } from '../fixtures/properties';
 
 const [Post, Comment, Tag, Cover] = ['Post', 'Comment', 'Tag', 'Cover'].map((name) => entity(name));
 const Posts = table('post', Post, (t) => ({
@@ -65,7 +66,6 @@ describeEachDriver('saving collections', (driver) => {
       .sequenceOf(Departments)
       .sortedBy((d) => d.id)
       .include('employees');
-  const names = (list) => list.map(({ name }) => name);
 
   test('a new graph is saved with one insert for each table', async () => {
     await h.db.deleteAll(PostTags);

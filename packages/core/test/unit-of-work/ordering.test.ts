@@ -2,26 +2,9 @@ import { describeEachDriver } from '@sluice-orm/testkit';
 import { Database, entity, InvalidValueError, table } from 'sluice-orm';
 import { companyTables, Department, Departments, Employee, Employees, seedCompany } from '../fixtures/company';
 import { useDatabase } from '../fixtures/harness';
+import { Player, Players, Team, Teams } from '../fixtures/teams';
 
-const [Team, Player, Hen, Egg, Item] = ['Team', 'Player', 'Hen', 'Egg', 'Item'].map((name) => entity(name));
-const Teams = table('team', Team, (t) => ({
-  id: t.int().primaryKey().generated(),
-  version: t.int().version(),
-  captainId: t
-    .int()
-    .nullable()
-    .references(
-      () => Players,
-      (e) => e.captain,
-    ),
-}));
-const Players = table('player', Player, (t) => ({
-  id: t.int().primaryKey().generated(),
-  teamId: t.int().references(
-    () => Teams,
-    (e) => e.team,
-  ),
-}));
+const [Hen, Egg, Item] = ['Hen', 'Egg', 'Item'].map((name) => entity(name));
 const Hens = table('hen', Hen, (t) => ({
   id: t.int().primaryKey().generated(),
   eggId: t.int().references(

@@ -1,26 +1,15 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describeEachDriver } from '@sluice-orm/testkit';
 import { ConnectionError, DeadlockError, table, UsageError } from 'sluice-orm';
-import {
-  Account,
-  accountOf,
-  Accounts,
-  bankTables,
-  deposit,
-  openAccount,
-  seedBank,
-  storedBalances,
-  storedIds,
-} from '../fixtures/bank';
-import { failureOf, gate, holdTransaction, useConnections } from '../fixtures/coordination';
-import { useDatabase } from '../fixtures/harness';
+import { Account, accountOf, Accounts, deposit, openAccount } from '../fixtures/bank';
+import { useBank } from '../fixtures/bank-harness';
+import { failureOf, gate, holdTransaction } from '../fixtures/coordination';
 
 describeEachDriver('the pool', (driver) => {
-  const connect = useConnections();
-  const h = useDatabase(driver, bankTables, seedBank);
+  const h = useBank(driver);
 
   test('when exhausted gives an error that says what to do, and recovers', async () => {
-    const db = await connect(h.raw.target, { pool: { max: 1, acquireTimeoutMillis: 1000 } });
+    const db = await h.connect(h.raw.target, { pool: { max: 1, acquireTimeoutMillis: 1000 } });
     const release = await holdTransaction(db, () => deposit(db, 1, 1));
     const errors = await Promise.all([deposit(db, 2, 1), db.useTransaction(() => deposit(db, 2, 1))].map(failureOf));
     await release();
@@ -29,11 +18,11 @@ describeEachDriver('the pool', (driver) => {
       expect(error.message).toMatch(/^No connection became free in time\. Raise pool\.max/);
     }
     await deposit(db, 1, 1);
-    expect(await storedBalances(h.raw)).toEqual([102, 100]);
+    expect(await h.storedBalances()).toEqual([102, 100]);
   });
 
   test('gets back the connection of a stream that is left by break, an error or an abort', async () => {
-    const db = await connect(h.raw.target, { pool: { max: 2 } });
+    const db = await h.connect(h.raw.target, { pool: { max: 2 } });
     const controller = new AbortController();
     const read = async (onRow: () => unknown, signal?: AbortSignal): Promise<void> => {
       for await (const row of db.sequenceOf(Accounts).stream({ chunkSize: 1, signal })) if (row && onRow()) break;
@@ -43,11 +32,11 @@ describeEachDriver('the pool', (driver) => {
     await expect(read(() => controller.abort(), controller.signal)).rejects.toThrow('aborted');
     expect(db.knex.client.pool.numUsed()).toBe(0);
     await Promise.all([deposit(db, 1, 1), deposit(db, 2, 1)]);
-    expect(await storedBalances(h.raw)).toEqual([101, 101]);
+    expect(await h.storedBalances()).toEqual([101, 101]);
   });
 
   test('close() waits for transactions, units, retries and statements in flight, and refuses new work', async () => {
-    const db = await connect(h.raw.target, { pool: { max: 1 } });
+    const db = await h.connect(h.raw.target, { pool: { max: 1 } });
     const closing = gate();
     const bob = await accountOf(db, 2);
     bob.balance = 2;
@@ -78,14 +67,14 @@ describeEachDriver('the pool', (driver) => {
     expect(isClosed).toBe(false);
     closing.open();
     await Promise.all([closed, inFlight]);
-    expect([await storedIds(h.raw), await storedBalances(h.raw)]).toEqual([
+    expect([await h.storedIds(), await h.storedBalances()]).toEqual([
       [1, 2, 3, 4, 5, 6],
       [1, 2, 0, 0, 0, 0],
     ]);
   });
 
   test('close() waits for afterCommit hooks, which can still query', async () => {
-    const db = await connect(h.raw.target);
+    const db = await h.connect(h.raw.target);
     const Hooked = table(
       'account',
       Account,
@@ -95,7 +84,7 @@ describeEachDriver('the pool', (driver) => {
       },
     );
     await Promise.all([db.sequenceOf(Hooked).add(Account({ id: 3, owner: 'cy', balance: 0 })), db.close()]);
-    expect(await storedBalances(h.raw)).toEqual([100, 100, 5]);
+    expect(await h.storedBalances()).toEqual([100, 100, 5]);
   });
 
   test('close() inside a transaction is refused, as it would wait for itself', async () => {

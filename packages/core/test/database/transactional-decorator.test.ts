@@ -5,7 +5,7 @@ import { describeEachDriver, typeCheck } from '@sluice-orm/testkit';
 import * as sluice from 'sluice-orm';
 import { ModuleKind, ScriptTarget, transpileModule } from 'typescript';
 import * as bank from '../fixtures/bank';
-import { useDatabase } from '../fixtures/harness';
+import { useBank } from '../fixtures/bank-harness';
 import type * as Fixture from '../fixtures/teller.types';
 
 const file = join(__dirname, '../fixtures/teller.types.ts');
@@ -30,7 +30,7 @@ describe.each([
   });
 
   describeEachDriver('at run time', (driver) => {
-    const h = useDatabase(driver, bank.bankTables, bank.seedBank);
+    const h = useBank(driver);
 
     test('a call commits with its entities or rolls back, and a call inside another is a savepoint', async () => {
       const teller = new Teller(h.db);
@@ -38,9 +38,9 @@ describe.each([
       expect(h.verbs()).toEqual(['begin', 'update', 'select', 'update', 'commit']);
       await expect(teller.transfer(1, 2, 500)).rejects.toThrow(sluice.CheckError);
       await expect(teller.writeWhileReading()).rejects.toThrow(/read.?only/i);
-      expect(await bank.storedBalances(h.raw)).toEqual([90, 109]);
+      expect(await h.storedBalances()).toEqual([90, 109]);
       await teller.transferWhatFits([9, 500, 19]);
-      expect(await bank.storedBalances(h.raw)).toEqual([60, 137]);
+      expect(await h.storedBalances()).toEqual([60, 137]);
     });
 
     test('the database may be named, and must be if the object has none', async () => {

@@ -1,13 +1,12 @@
 import { describeEachDriver, type TestDatabase } from '@sluice-orm/testkit';
 import { beginTestTransaction, Database, InvalidValueError, StaleEntityError, table, UsageError } from 'sluice-orm';
-import { Account, accountOf, Accounts, bankTables, deposit, seedBank, storedBalances } from '../fixtures/bank';
-import { until, useConnections } from '../fixtures/coordination';
-import { useDatabase } from '../fixtures/harness';
+import { Account, accountOf, Accounts, deposit, seedBank } from '../fixtures/bank';
+import { useBank } from '../fixtures/bank-harness';
+import { until } from '../fixtures/coordination';
 
 // Each copy is a database of its own that never catches up, so a balance tells where it was read.
 describeEachDriver('routing between a primary and its replicas', (driver) => {
-  const connect = useConnections();
-  const h = useDatabase(driver, bankTables, seedBank);
+  const h = useBank(driver);
   const copies: TestDatabase[] = [];
   let db: Database;
 
@@ -24,7 +23,7 @@ describeEachDriver('routing between a primary and its replicas', (driver) => {
   });
   afterAll(() => Promise.all(copies.map((copy) => copy.drop())));
   beforeEach(async () => {
-    db = await connect(h.raw.target, {
+    db = await h.connect(h.raw.target, {
       replicas: copies.map(({ target }) => target),
       maxReplicaLagMs: 600_000,
       onQuery: (event) => h.events.push(event),
@@ -92,13 +91,13 @@ describeEachDriver('routing between a primary and its replicas', (driver) => {
     ann.balance += 10;
     await expect(ann.flushChanges()).rejects.toThrow(/read from a replica.*refresh\(\)/);
     await expect(db.sequenceOf(Accounts).updateAll([ann])).rejects.toThrow(StaleEntityError);
-    expect(await storedBalances(h.raw)).toEqual([100, 100]);
+    expect(await h.storedBalances()).toEqual([100, 100]);
 
     ann.discardChanges();
     await ann.refresh();
     ann.balance += 10;
     await ann.flushChanges();
-    expect(await storedBalances(h.raw)).toEqual([110, 100]);
+    expect(await h.storedBalances()).toEqual([110, 100]);
   });
 
   test('values that are current are checked once, and those from the primary never', async () => {
@@ -110,7 +109,7 @@ describeEachDriver('routing between a primary and its replicas', (driver) => {
       await account.flushChanges();
     }
     expect(h.verbs()).toEqual(['begin', 'select', 'update', 'commit', 'update', 'update']);
-    expect(await storedBalances(h.raw)).toEqual([101, 102]);
+    expect(await h.storedBalances()).toEqual([101, 102]);
   });
 
   test('options that cannot work are refused', async () => {
@@ -118,9 +117,9 @@ describeEachDriver('routing between a primary and its replicas', (driver) => {
       client: driver.name === 'sqlite3' ? 'better-sqlite3' : 'sqlite3',
       connection: { filename: ':memory:' },
     };
-    await expect(connect(h.raw.target, { replicas: [other] })).rejects.toThrow("the primary's driver");
-    await expect(connect(h.raw.target, { replicas: h.raw.url as never })).rejects.toThrow(UsageError);
-    await expect(connect(h.raw.target, { replicas: [undefined as never] })).rejects.toThrow(UsageError);
-    await expect(connect(h.raw.target, { maxReplicaLagMs: 0 })).rejects.toThrow(InvalidValueError);
+    await expect(h.connect(h.raw.target, { replicas: [other] })).rejects.toThrow("the primary's driver");
+    await expect(h.connect(h.raw.target, { replicas: h.raw.url as never })).rejects.toThrow(UsageError);
+    await expect(h.connect(h.raw.target, { replicas: [undefined as never] })).rejects.toThrow(UsageError);
+    await expect(h.connect(h.raw.target, { maxReplicaLagMs: 0 })).rejects.toThrow(InvalidValueError);
   });
 });

@@ -1,9 +1,10 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { describeEachDriver } from '@sluice-orm/testkit';
 import { DuplicateKeyError, type QueryEvent, type TransactionEvent } from 'sluice-orm';
-import { Accounts, bankTables, deposit, openAccount, seedBank, storedBalances } from '../fixtures/bank';
-import { failureOf, useConnections } from '../fixtures/coordination';
-import { portable, useDatabase } from '../fixtures/harness';
+import { Accounts, deposit, openAccount } from '../fixtures/bank';
+import { useBank } from '../fixtures/bank-harness';
+import { failureOf } from '../fixtures/coordination';
+import { portable } from '../fixtures/harness';
 
 async function heardOn<Event>(channel: string, work: () => Promise<unknown>): Promise<Event[]> {
   const events: Event[] = [];
@@ -14,8 +15,7 @@ async function heardOn<Event>(channel: string, work: () => Promise<unknown>): Pr
 }
 
 describeEachDriver('observing statements and transactions', (driver) => {
-  const connect = useConnections();
-  const h = useDatabase(driver, bankTables, seedBank);
+  const h = useBank(driver);
 
   test('onQuery hears the SQL, duration and row count, and values only on request', async () => {
     await h.db.sequenceOf(Accounts).toList();
@@ -32,7 +32,7 @@ describeEachDriver('observing statements and transactions', (driver) => {
     expect(h.verbs()).toEqual(['select', 'update', 'update', 'insert']);
 
     const onQuery = jest.fn();
-    await openAccount(await connect(h.raw.target, { onQuery, logValues: true }), 3);
+    await openAccount(await h.connect(h.raw.target, { onQuery, logValues: true }), 3);
     expect(onQuery.mock.calls[0][0].values.map(String).sort()).toEqual(['0', '3', 'owner 3']);
   });
 
@@ -42,14 +42,14 @@ describeEachDriver('observing statements and transactions', (driver) => {
       throw new Error('full disk');
     };
     for (const onQuery of [fail, async () => fail()])
-      expect(await deposit(await connect(h.raw.target, { onQuery }), 1, 1)).toBe(1);
-    expect(await storedBalances(h.raw)).toEqual([102, 100]);
+      expect(await deposit(await h.connect(h.raw.target, { onQuery }), 1, 1)).toBe(1);
+    expect(await h.storedBalances()).toEqual([102, 100]);
     expect(warning.mock.calls.map(([text]) => text)).toEqual(Array(2).fill('onQuery threw: Error: full disk'));
     warning.mockRestore();
   });
 
   test('sluice:query hears of statements without onQuery, and gets no values', async () => {
-    const db = await connect(h.raw.target);
+    const db = await h.connect(h.raw.target);
     const events = await heardOn<QueryEvent>('sluice:query', async () => {
       await deposit(db, 1, 1);
       await db.useTransaction(() => db.deleteAll(Accounts));

@@ -1,14 +1,12 @@
 import { behindPgBouncer, describeEachDriver } from '@sluice-orm/testkit';
 import { type Database, sql, table, types } from 'sluice-orm';
-import { accountOf, Accounts, bankTables, deposit, seedBank, storedBalances } from '../fixtures/bank';
-import { useConnections } from '../fixtures/coordination';
-import { useDatabase } from '../fixtures/harness';
+import { accountOf, Accounts, deposit } from '../fixtures/bank';
+import { useBank } from '../fixtures/bank-harness';
 
 const Readings = table('reading', (t) => ({ id: t.int().primaryKey(), amount: t.long(), note: t.text() }));
 
 describeEachDriver('prepared statements', (driver) => {
-  const connect = useConnections();
-  const h = useDatabase(driver, bankTables, seedBank);
+  const h = useBank(driver);
   const prepares = !(behindPgBouncer && driver.dialect === 'postgres');
 
   /** Connects with one connection, and tells how many statements it has prepared in all, and how many it holds. */
@@ -26,7 +24,7 @@ describeEachDriver('prepared statements', (driver) => {
       };
       done();
     };
-    const db = await connect(h.raw.target, { pool: { max: 1, ...(driver.dialect === 'sqlite' && { afterCreate }) } });
+    const db = await h.connect(h.raw.target, { pool: { max: 1, ...(driver.dialect === 'sqlite' && { afterCreate }) } });
     const names = new Set<string>();
     async function counts(): Promise<{ made: number; held?: number }> {
       if (driver.dialect === 'postgres') {
@@ -94,7 +92,7 @@ describeEachDriver('prepared statements', (driver) => {
     beforeEach(async () => {
       await h.raw.query('create table reading (id int primary key, amount int, note varchar(10))');
       await h.raw.query("insert into reading values (1, 1, 'one')");
-      db = await connect(h.raw.target, { pool: { max: 1 } });
+      db = await h.connect(h.raw.target, { pool: { max: 1 } });
       await write(1n);
       await read();
     });
@@ -124,13 +122,13 @@ describeEachDriver('prepared statements', (driver) => {
         await retype(i < 3 ? 'int' : 'bigint', `varchar(${20 + i})`);
         expect(await db.useTransaction(work)).toEqual(expected);
       }
-      expect(await storedBalances(h.raw)).toEqual([103, 100]);
+      expect(await h.storedBalances()).toEqual([103, 100]);
     });
   });
 
   if (driver.dialect === 'postgres') {
     test('the guard against changed types gives rows and locks to the transaction itself', async () => {
-      const db = await connect(h.raw.target, { pool: { max: 1 } });
+      const db = await h.connect(h.raw.target, { pool: { max: 1 } });
       for (let round = 0; round < 2; round++) {
         await db.useTransaction(async () => {
           await deposit(db, 1, 1);
@@ -151,9 +149,9 @@ describeEachDriver('prepared statements', (driver) => {
       url.searchParams.set('preparedStatements', 'false');
       const pool = { max: 1 };
       for (const db of [
-        await connect(h.raw.target, { pool, preparedStatements: false }),
-        await connect(url.href, { pool }),
-        await connect({ client: 'pg', connection: url.href, pool }),
+        await h.connect(h.raw.target, { pool, preparedStatements: false }),
+        await h.connect(url.href, { pool }),
+        await h.connect({ client: 'pg', connection: url.href, pool }),
       ]) {
         const held = sql.of(types.int())`(select count(*)::int from pg_prepared_statements)`;
         expect(await db.sequenceOf(Accounts).maxBy(() => held)).toBe(0);

@@ -8,28 +8,19 @@ import {
   UnsupportedError,
   UsageError,
 } from 'sluice-orm';
-import {
-  Account,
-  accountOf,
-  Accounts,
-  bankTables,
-  deposit,
-  openAccount,
-  seedBank,
-  storedBalances,
-  storedIds,
-} from '../fixtures/bank';
+import { Account, accountOf, Accounts, bankTables, deposit, openAccount } from '../fixtures/bank';
+import { useBank } from '../fixtures/bank-harness';
 import { failureOf } from '../fixtures/coordination';
 import { useSharedDatabase } from '../fixtures/harness';
 
 describeEachDriver('a test transaction', (driver) => {
-  const h = useSharedDatabase(driver, bankTables, seedBank);
+  const h = useBank(driver, useSharedDatabase);
   const ids = (): Promise<number[]> => h.db.knex('account').orderBy('id').pluck('id');
   let transaction: TestTransaction;
   beforeEach(async () => (transaction = await beginTestTransaction(h.db)));
   afterEach(async () => {
     await transaction.rollback();
-    expect([await ids(), await storedBalances(h.raw)]).toEqual([
+    expect([await ids(), await h.storedBalances()]).toEqual([
       [1, 2],
       [100, 100],
     ]);
@@ -43,7 +34,7 @@ describeEachDriver('a test transaction', (driver) => {
     await h.db.outsideTransaction(() => openAccount(h.db, 7));
     await h.db.useTransaction(() => openAccount(h.db, 8), { isolation: 'serializable', independent: true });
     expect(await ids()).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
-    expect(await storedIds(h.raw)).toEqual([1, 2]);
+    expect(await h.storedIds()).toEqual([1, 2]);
   });
 
   test('a failed statement or transaction harms no more than it would outside', async () => {

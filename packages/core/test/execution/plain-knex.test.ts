@@ -1,24 +1,15 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
 import knex, { type Knex } from 'knex';
 import { Database, DuplicateKeyError, TransactionError, UnsupportedError } from 'sluice-orm';
-import {
-  accountOf,
-  Accounts,
-  bankTables,
-  deposit,
-  openAccount,
-  seedBank,
-  storedBalances,
-  storedIds,
-} from '../fixtures/bank';
+import { accountOf, Accounts, deposit, openAccount } from '../fixtures/bank';
+import { useBank } from '../fixtures/bank-harness';
 import { failureOf } from '../fixtures/coordination';
-import { useDatabase } from '../fixtures/harness';
 
 describeEachDriver('working with plain knex', (driver) => {
   let own: Knex;
   let db: Database;
   afterEach(() => own.destroy());
-  const h = useDatabase(driver, bankTables, seedBank);
+  const h = useBank(driver);
   beforeEach(async () => {
     own = knex({ ...h.raw.target, pool: { min: 1, max: 1 } });
     db = await Database.connect(own);
@@ -62,10 +53,10 @@ describeEachDriver('working with plain knex', (driver) => {
       });
       expect((await failureOf(failing)).message).toMatch(/duplicate|unique/i);
       expect(db.knex.isTransaction).toBe(true);
-      expect(await storedIds(h.raw)).toEqual([1, 2]);
+      expect(await h.storedIds()).toEqual([1, 2]);
     });
     expect(heard).toEqual(['select', 'insert', 'insert', 'insert']);
-    expect(await storedBalances(h.raw)).toEqual([7, 100, 0]);
+    expect(await h.storedBalances()).toEqual([7, 100, 0]);
   });
 
   test('a swallowed error of db.knex spoils the transaction', async () => {
@@ -77,7 +68,7 @@ describeEachDriver('working with plain knex', (driver) => {
         .catch(() => undefined);
     });
     await expect(work).rejects.toThrow(TransactionError);
-    expect(await storedIds(h.raw)).toEqual([1, 2]);
+    expect(await h.storedIds()).toEqual([1, 2]);
   });
 
   test('db.knex.transaction inside a transaction is a savepoint, which Sluice can join', async () => {
@@ -96,7 +87,7 @@ describeEachDriver('working with plain knex', (driver) => {
     });
     await expect(work).rejects.toThrow('outer');
     expect([ann.balance, bob.balance]).toEqual([100, 100]);
-    expect(await storedBalances(h.raw)).toEqual([100, 100]);
+    expect(await h.storedBalances()).toEqual([100, 100]);
   });
 
   test('join leaves the commit to the owner, and a failure undoes only the joined work', async () => {
@@ -106,9 +97,9 @@ describeEachDriver('working with plain knex', (driver) => {
       const failing = db.useTransaction(() => openAccount(db, 4).then(() => openAccount(db, 1)), { join });
       await expect(failing).rejects.toThrow(DuplicateKeyError);
       await db.useTransaction(() => db.useTransaction(() => db.knex('account').insert(row(5)), { join }), { join });
-      expect(await storedIds(h.raw)).toEqual([1, 2]);
+      expect(await h.storedIds()).toEqual([1, 2]);
     });
-    expect(await storedBalances(h.raw)).toEqual([100, 100, 5, 0]);
+    expect(await h.storedBalances()).toEqual([100, 100, 5, 0]);
   });
 
   test("entities follow the owner's outcome, however it ends the transaction", async () => {
@@ -139,7 +130,7 @@ describeEachDriver('working with plain knex', (driver) => {
       ),
     );
     expect(ann.balance).toBe(driver.dialect === 'postgres' ? 101 : 102);
-    expect(await storedBalances(h.raw)).toEqual([ann.balance, 100]);
+    expect(await h.storedBalances()).toEqual([ann.balance, 100]);
   });
 
   test('a Database that is connected to a knex transaction does everything inside it', async () => {
@@ -155,10 +146,10 @@ describeEachDriver('working with plain knex', (driver) => {
         UnsupportedError,
       );
       await inside.close();
-      expect(await storedIds(h.raw)).toEqual([1, 2]);
+      expect(await h.storedIds()).toEqual([1, 2]);
       await transaction[ending]();
       await expect(inside.sequenceOf(Accounts).count()).rejects.toThrow(TransactionError);
     }
-    expect(await storedBalances(h.raw)).toEqual([100, 100, 6, 0]);
+    expect(await h.storedBalances()).toEqual([100, 100, 6, 0]);
   });
 });

@@ -14,30 +14,26 @@ import {
 import {
   accountOf,
   Accounts,
-  bankTables,
   deposit,
   GuardedAccount,
   GuardedAccounts,
   openAccount,
-  seedBank,
-  storedBalances,
   storedIds,
 } from '../fixtures/bank';
-import { failureOf, gate, holdTransaction, useConnections } from '../fixtures/coordination';
-import { useDatabase } from '../fixtures/harness';
+import { useBank } from '../fixtures/bank-harness';
+import { failureOf, gate, holdTransaction } from '../fixtures/coordination';
 
 describeEachDriver('concurrent transactions', (driver) => {
-  const connect = useConnections();
-  const h = useDatabase(driver, [...bankTables, GuardedAccounts], seedBank);
+  const h = useBank(driver);
 
   test('more of them than the pool has connections all finish', async () => {
-    const db = await connect(h.raw.target, { pool: { max: 2 } });
+    const db = await h.connect(h.raw.target, { pool: { max: 2 } });
     const work = async (): Promise<void> => {
       await deposit(db, 1, 1);
       await Promise.all([accountOf(db, 2), db.useTransaction(() => deposit(db, 2, 1)), db.knex('account').count()]);
     };
     await Promise.all(Array.from({ length: 30 }, (_, i) => (i % 2 ? db.useTransaction(work) : db.unitOfWork(work))));
-    expect(await storedBalances(h.raw)).toEqual([130, 130]);
+    expect(await h.storedBalances()).toEqual([130, 130]);
   });
 
   test('a call from outside never joins a transaction that is open', async () => {
@@ -55,12 +51,12 @@ describeEachDriver('concurrent transactions', (driver) => {
       failureOf(failing),
     ]);
     expect(count).toBe(0);
-    expect(await storedIds(h.raw)).toEqual([1, 2, 4]);
+    expect(await h.storedIds()).toEqual([1, 2, 4]);
   });
 
   test("one Database does not join another's transaction", async () => {
     const raw = await driver.createDatabase();
-    const other = await connect(raw.target);
+    const other = await h.connect(raw.target);
     await other.createTables(Accounts);
     const work = h.db.useTransaction(async () => {
       await openAccount(other, 7);
@@ -68,7 +64,7 @@ describeEachDriver('concurrent transactions', (driver) => {
       throw new Error('undone');
     });
     await expect(work).rejects.toThrow('undone');
-    expect([await storedIds(h.raw), await storedIds(raw)]).toEqual([
+    expect([await h.storedIds(), await storedIds(raw)]).toEqual([
       [1, 2],
       [7, 8],
     ]);
@@ -86,13 +82,14 @@ describeEachDriver('concurrent transactions', (driver) => {
       throw new Error('outer');
     });
     await expect(work).rejects.toThrow(driver.dialect === 'sqlite' ? /one writer at a time/ : 'outer');
-    const single = await connect(h.raw.target, { pool: { max: 1 } });
+    const single = await h.connect(h.raw.target, { pool: { max: 1 } });
     const starved = single.useTransaction(() => deposit(single, 1, 1).then(() => independently(single, 5)));
     await expect(starved).rejects.toThrow(UnsupportedError);
-    expect(await storedBalances(h.raw)).toEqual(driver.dialect === 'sqlite' ? [100, 100, 0] : [100, 100, 0, 0]);
+    expect(await h.storedBalances()).toEqual(driver.dialect === 'sqlite' ? [100, 100, 0] : [100, 100, 0, 0]);
   });
 
   test('a stale entity is retried only on request, and no more often than allowed', async () => {
+    await h.db.createTables(GuardedAccounts);
     const accounts = h.db.sequenceOf(GuardedAccounts);
     await accounts.add(GuardedAccount({ id: 1, owner: 'ann', balance: 0 }));
     let attempts = 0;
@@ -116,7 +113,7 @@ describeEachDriver('concurrent transactions', (driver) => {
 
   if (driver.dialect === 'sqlite') {
     test('writers wait for a busy file without blocking the one that holds it', async () => {
-      const others = await Promise.all(Array.from({ length: 6 }, () => connect(h.raw.target)));
+      const others = await Promise.all(Array.from({ length: 6 }, () => h.connect(h.raw.target)));
       const release = await holdTransaction(h.db, () => deposit(h.db, 1, 1));
       const waiting = others.map((db, i) =>
         i % 2 ? deposit(db, 1, 1) : db.useTransaction(async () => deposit(db, 2, (await accountOf(db, 2)).balance)),
@@ -124,11 +121,11 @@ describeEachDriver('concurrent transactions', (driver) => {
       await nextTurn();
       await release();
       await Promise.all(waiting);
-      expect(await storedBalances(h.raw)).toEqual([104, 800]);
+      expect(await h.storedBalances()).toEqual([104, 800]);
     });
 
     test('a file that stays busy gives LockTimeoutError, and leaves no lock behind', async () => {
-      const other = await connect(h.raw.target);
+      const other = await h.connect(h.raw.target);
       await h.raw.query('begin');
       await h.raw.query('select * from account');
       const errors = await Promise.all([
@@ -141,16 +138,16 @@ describeEachDriver('concurrent transactions', (driver) => {
       await h.raw.query('update account set balance = 1 where id = 2');
       await h.db.useTransaction(() => deposit(h.db, 2, 1));
       await deposit(other, 2, 1);
-      expect(await storedBalances(h.raw)).toEqual([100, 3]);
+      expect(await h.storedBalances()).toEqual([100, 3]);
     });
 
     test('retry outlasts a writer that keeps the file for longer than one wait', async () => {
       const release = await holdTransaction(h.db, () => deposit(h.db, 1, 1));
       const errors: unknown[] = [];
-      const other = await connect(h.raw.target, { onQuery: ({ error }) => error && errors.push(error) && release() });
+      const other = await h.connect(h.raw.target, { onQuery: ({ error }) => error && errors.push(error) && release() });
       await other.useTransaction(() => deposit(other, 1, 1), { retry: true });
       expect(errors).toEqual([expect.any(LockTimeoutError)]);
-      expect(await storedBalances(h.raw)).toEqual([102, 100]);
+      expect(await h.storedBalances()).toEqual([102, 100]);
     });
 
     test("plain knex keeps SQLite's own wait for a busy file", async () => {
@@ -161,7 +158,7 @@ describeEachDriver('concurrent transactions', (driver) => {
   }
 
   test('the isolation level decides what a second read sees, and does not outlast its transaction', async () => {
-    const db = await connect(h.raw.target, { pool: { max: 1 } });
+    const db = await h.connect(h.raw.target, { pool: { max: 1 } });
     const seesChange = (isolation?: IsolationLevel): Promise<boolean> =>
       db.useTransaction(
         async () => {
@@ -200,10 +197,10 @@ describeEachDriver('concurrent transactions', (driver) => {
     const errors = await failures(cross((id) => deposit(h.db, id, 10)));
     expect(errors).toEqual([expect.any(DeadlockError)]);
     expect(errors[0].cause.code).toMatch(/^(40P01|ER_LOCK_DEADLOCK)$/);
-    expect((await storedBalances(h.raw)).sort()).toEqual([101, 110]);
+    expect((await h.storedBalances()).sort()).toEqual([101, 110]);
     await Promise.all(cross((id) => deposit(h.db, id, 10), { retry: true }));
     await Promise.all(cross((id) => h.db.knex('account').increment('balance', 10).where({ id }), { retry: true }));
-    expect((await storedBalances(h.raw)).sort()).toEqual([123, 132]);
+    expect((await h.storedBalances()).sort()).toEqual([123, 132]);
   });
 
   test('a deadlock that is swallowed outside its savepoint never leaves half a transaction', async () => {
@@ -217,10 +214,10 @@ describeEachDriver('concurrent transactions', (driver) => {
     if (driver.dialect === 'mysql') {
       expect(errors).toEqual([expect.any(TransactionError)]);
       expect(errors[0].cause).toBeInstanceOf(DeadlockError);
-      expect((await storedBalances(h.raw)).sort()).toEqual([0, 101, 110]);
+      expect((await h.storedBalances()).sort()).toEqual([0, 101, 110]);
     } else {
       expect(errors).toEqual([]);
-      expect((await storedBalances(h.raw)).sort()).toEqual([0, 0, 101, 111]);
+      expect((await h.storedBalances()).sort()).toEqual([0, 0, 101, 111]);
     }
   });
 
@@ -238,12 +235,12 @@ describeEachDriver('concurrent transactions', (driver) => {
       );
     await Promise.all([withdraw(1), withdraw(2)]);
     expect(h.verbs()).toContain('rollback');
-    expect((await storedBalances(h.raw)).sort()).toEqual([0, 100]);
+    expect((await h.storedBalances()).sort()).toEqual([0, 100]);
   });
 
   if (driver.dialect === 'postgres') {
     test('a COMMIT that fails to serialize rejects, and leaves the connection usable', async () => {
-      const db = await connect(h.raw.target, { pool: { max: 1 } });
+      const db = await h.connect(h.raw.target, { pool: { max: 1 } });
       const skew = (on: Database, id: number) =>
         on
           .sequenceOf(Accounts)
@@ -261,7 +258,7 @@ describeEachDriver('concurrent transactions', (driver) => {
       await expect(work).rejects.toMatchObject({ constructor: SerializationError, cause: { code: '40001' } });
       expect(hasReturned).toBe(true);
       await deposit(db, 1, 5);
-      expect(await storedBalances(h.raw)).toEqual([105, 101]);
+      expect(await h.storedBalances()).toEqual([105, 101]);
     });
   }
 

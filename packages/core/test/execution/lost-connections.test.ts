@@ -1,17 +1,8 @@
 import { behindPgBouncer, describeEachDriver, startRelay, type TestRelay } from '@sluice-orm/testkit';
 import { CommitUnknownError, ConnectionError, type Database, TransactionError } from 'sluice-orm';
-import {
-  accountOf,
-  Accounts,
-  bankTables,
-  deposit,
-  openAccount,
-  seedBank,
-  storedBalances,
-  storedIds,
-} from '../fixtures/bank';
-import { endlessRead, endlessReaders, failureOf, until, useConnections } from '../fixtures/coordination';
-import { useDatabase } from '../fixtures/harness';
+import { accountOf, Accounts, deposit, openAccount } from '../fixtures/bank';
+import { useBank } from '../fixtures/bank-harness';
+import { endlessRead, endlessReaders, failureOf, until } from '../fixtures/coordination';
 
 describeEachDriver(
   'a connection that is lost',
@@ -19,11 +10,10 @@ describeEachDriver(
     let relay: TestRelay;
     let db: Database;
     afterEach(() => relay.stop());
-    const connect = useConnections();
-    const h = useDatabase(driver, bankTables, seedBank);
+    const h = useBank(driver);
     beforeEach(async () => {
       relay = await startRelay(h.raw.url);
-      db = await connect(relay.url, { pool: { max: 1 } });
+      db = await h.connect(relay.url, { pool: { max: 1 } });
     });
 
     const isPostgres = driver.dialect === 'postgres';
@@ -65,7 +55,7 @@ describeEachDriver(
         expect(ann.balance).toBe(100);
       }
       await db.useTransaction(() => deposit(db, 2, 1));
-      expect(await storedBalances(h.raw)).toEqual([100, 101]);
+      expect(await h.storedBalances()).toEqual([100, 101]);
     });
 
     test('while idle harms no call', async () => {
@@ -79,7 +69,7 @@ describeEachDriver(
     });
 
     test('in the middle of a stream rejects the stream', async () => {
-      const wide = await connect(relay.url);
+      const wide = await h.connect(relay.url);
       const ids: number[] = [];
       const read = async (): Promise<void> => {
         for await (const { id } of wide.sequenceOf(Accounts).stream()) ids.push(id);
@@ -100,7 +90,7 @@ describeEachDriver(
       expect(error).toBeInstanceOf(CommitUnknownError);
       expect(error.message).toContain('may or may not be stored');
       expect(work).toHaveBeenCalledTimes(1);
-      expect(await storedIds(h.raw)).toEqual(ids);
+      expect(await h.storedIds()).toEqual(ids);
     });
 
     test('during a write outside a transaction says the same, and the change stays pending', async () => {
@@ -111,7 +101,7 @@ describeEachDriver(
       relay.cutOnce('after', () => true);
       await expect(ann.flushChanges()).rejects.toThrow(CommitUnknownError);
       expect(ann.changedProperties).toEqual({ balance: { from: 1, to: 2 } });
-      expect(await storedBalances(h.raw)).toEqual([2, 100]);
+      expect(await h.storedBalances()).toEqual([2, 100]);
     });
 
     test('without a word is given up after a statement timeout', async () => {

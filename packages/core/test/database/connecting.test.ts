@@ -3,18 +3,18 @@ import { inspect } from 'node:util';
 import { describeEachDriver, startProgram, startRelay } from '@sluice-orm/testkit';
 import knex from 'knex';
 import { ConnectionError, Database, ForeignKeyError, UsageError } from 'sluice-orm';
-import { Accounts, bankTables, openAccount, Payments, seedBank } from '../fixtures/bank';
-import { failureOf, useConnections } from '../fixtures/coordination';
+import { Accounts, openAccount, Payments } from '../fixtures/bank';
+import { useBank } from '../fixtures/bank-harness';
+import { failureOf } from '../fixtures/coordination';
 import { useSharedDatabase } from '../fixtures/harness';
 
 describeEachDriver('connecting', (driver) => {
-  const connect = useConnections();
-  const h = useSharedDatabase(driver, bankTables, seedBank);
+  const h = useBank(driver, useSharedDatabase);
 
   test('takes a URL or a configuration, and enforces foreign keys', async () => {
     // A sqlite: URL would open the file with a second copy of SQLite, which does not see the first one's locks.
     for (const target of driver.name === 'sqlite3' ? [h.raw.target] : [h.raw.url, h.raw.target]) {
-      const db = await connect(target);
+      const db = await h.connect(target);
       expect(db.dialect).toBe(driver.dialect);
       expect(await db.sequenceOf(Accounts).count()).toBe(2);
       await expect(db.insert(Payments, { reference: 'a', accountId: 9 })).rejects.toThrow(ForeignKeyError);
@@ -23,7 +23,7 @@ describeEachDriver('connecting', (driver) => {
 
   test("keeps a configuration's own pool settings, and closes the pool that it made", async () => {
     const afterCreate = jest.fn((_connection: unknown, done: () => void) => done());
-    const db = await connect({ ...h.raw.target, pool: { afterCreate } }, { pool: { max: 3 } });
+    const db = await h.connect({ ...h.raw.target, pool: { afterCreate } }, { pool: { max: 3 } });
     expect(afterCreate).toHaveBeenCalledTimes(1);
     expect(db.knex.client.pool.max).toBe(3);
     await db.close();
@@ -47,7 +47,7 @@ describeEachDriver('connecting', (driver) => {
     });
 
     test('an in-memory database is one database, whatever the pool is asked to be', async () => {
-      const db = await connect(
+      const db = await h.connect(
         { client: driver.name, connection: { filename: ':memory:' } },
         { pool: { min: 0, max: 5 } },
       );

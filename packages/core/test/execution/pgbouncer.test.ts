@@ -1,21 +1,20 @@
 import { describeEachDriver, startPgBouncer, type TestServer } from '@sluice-orm/testkit';
 import { DatabaseError, QueryTimeoutError } from 'sluice-orm';
-import { accountOf, Accounts, bankTables, deposit, seedBank, storedBalances } from '../fixtures/bank';
-import { endlessRead, endlessReaders, failureOf, holdTransaction, useConnections } from '../fixtures/coordination';
-import { useDatabase } from '../fixtures/harness';
+import { accountOf, Accounts, deposit } from '../fixtures/bank';
+import { useBank } from '../fixtures/bank-harness';
+import { endlessRead, endlessReaders, failureOf, holdTransaction } from '../fixtures/coordination';
 
 describeEachDriver(
   'PgBouncer in transaction mode',
   (driver) => {
     let bouncer: TestServer;
-    const connect = useConnections();
     afterEach(() => bouncer.stop());
-    const h = useDatabase(driver, bankTables, seedBank);
+    const h = useBank(driver);
     beforeEach(async () => (bouncer = await startPgBouncer(h.raw.url)));
 
     test('prepared statements fail with an error that names the option', async () => {
-      const db = await connect(bouncer.url, { pool: { max: 1 }, preparedStatements: true });
-      const other = await connect(bouncer.url, { preparedStatements: false });
+      const db = await h.connect(bouncer.url, { pool: { max: 1 }, preparedStatements: true });
+      const other = await h.connect(bouncer.url, { preparedStatements: false });
       await accountOf(db, 1);
       // This takes the one session that the pooler has, in which the statement was prepared.
       const release = await holdTransaction(other, () => deposit(other, 2, 1));
@@ -25,7 +24,7 @@ describeEachDriver(
     });
 
     test('without them, concurrent units, savepoints, streams and timeouts work', async () => {
-      const db = await connect(bouncer.url, { preparedStatements: false });
+      const db = await h.connect(bouncer.url, { preparedStatements: false });
       const work = async (): Promise<void> => {
         await accountOf(db, 1);
         await db.unitOfWork(async () => {
@@ -35,7 +34,7 @@ describeEachDriver(
         for await (const { id } of db.sequenceOf(Accounts).stream({ chunkSize: 1 })) await accountOf(db, id);
       };
       await Promise.all(Array.from({ length: 20 }, work));
-      expect(await storedBalances(h.raw)).toEqual([120, 120]);
+      expect(await h.storedBalances()).toEqual([120, 120]);
       await expect(db.withLimits({ statementTimeoutMs: 50 }, () => endlessRead(db))).rejects.toThrow(QueryTimeoutError);
       expect(await endlessReaders(h.raw)).toEqual([]);
     });

@@ -7,34 +7,24 @@ import {
   TransactionError,
   UsageError,
 } from 'sluice-orm';
-import {
-  Account,
-  accountOf,
-  Accounts,
-  bankTables,
-  deposit,
-  openAccount,
-  seedBank,
-  storedBalances,
-  storedIds,
-} from '../fixtures/bank';
+import { Account, accountOf, Accounts, deposit, openAccount } from '../fixtures/bank';
+import { useBank } from '../fixtures/bank-harness';
 import { failureOf, gate } from '../fixtures/coordination';
-import { useDatabase } from '../fixtures/harness';
 
 describeEachDriver('commit and rollback', (driver) => {
-  const h = useDatabase(driver, bankTables, seedBank);
+  const h = useBank(driver);
 
   test('work is invisible until the commit, and the callback gives the result', async () => {
     const result = await h.db.useTransaction(async () => {
       await openAccount(h.db, 3);
       expect(await h.db.sequenceOf(Accounts).count()).toBe(3);
-      expect(await storedIds(h.raw)).toEqual([1, 2]);
+      expect(await h.storedIds()).toEqual([1, 2]);
       return 'done';
     });
     expect(result).toBe('done');
     expect(h.verbs()).toEqual(['begin', 'insert', 'select', 'commit']);
     expect(h.sql()[0]).toBe(driver.dialect === 'sqlite' ? 'begin immediate' : 'begin');
-    expect(await storedIds(h.raw)).toEqual([1, 2, 3]);
+    expect(await h.storedIds()).toEqual([1, 2, 3]);
   });
 
   test('whatever is thrown rolls back and is thrown again, undefined too', async () => {
@@ -49,7 +39,7 @@ describeEachDriver('commit and rollback', (driver) => {
       expect(await failureOf(work)).toBe(thrown);
     }
     expect(h.verbs().filter((verb) => verb === 'rollback')).toHaveLength(3);
-    expect(await storedIds(h.raw)).toEqual([1, 2]);
+    expect(await h.storedIds()).toEqual([1, 2]);
   });
 
   test('a transaction begins when it is first needed', async () => {
@@ -75,7 +65,7 @@ describeEachDriver('commit and rollback', (driver) => {
     expect(error.message).toContain('nested useTransaction');
     expect(error.cause).toBeInstanceOf(DuplicateKeyError);
     expect(h.verbs()).toEqual(['begin', 'insert', 'insert', 'rollback']);
-    expect(await storedIds(h.raw)).toEqual([1, 2]);
+    expect(await h.storedIds()).toEqual([1, 2]);
   });
 
   test('a value that is refused before any SQL spoils nothing', async () => {
@@ -83,7 +73,7 @@ describeEachDriver('commit and rollback', (driver) => {
       await openAccount(h.db, 3);
       await expect(openAccount(h.db, NaN)).rejects.toThrow(InvalidValueError);
     });
-    expect(await storedIds(h.raw)).toEqual([1, 2, 3]);
+    expect(await h.storedIds()).toEqual([1, 2, 3]);
   });
 
   test('statements that were not awaited finish first, and their failure rolls back', async () => {
@@ -93,7 +83,7 @@ describeEachDriver('commit and rollback', (driver) => {
       openAccount(h.db, 1).catch(() => undefined);
     });
     await expect(work).rejects.toThrow(TransactionError);
-    expect(await storedIds(h.raw)).toEqual([1, 2, 3, 4]);
+    expect(await h.storedIds()).toEqual([1, 2, 3, 4]);
   });
 
   test('add, catch DuplicateKeyError, update instead: outside a transaction, and inside through a savepoint', async () => {
@@ -109,7 +99,7 @@ describeEachDriver('commit and rollback', (driver) => {
     await addOrUpdate((account) => accounts.add(account));
     await h.db.useTransaction(() => addOrUpdate((account) => h.db.useTransaction(() => accounts.add(account))));
     await h.db.unitOfWork(() => addOrUpdate((account) => h.db.unitOfWork((uow) => uow.add(Accounts, account))));
-    expect(await storedBalances(h.raw)).toEqual([103, 100]);
+    expect(await h.storedBalances()).toEqual([103, 100]);
   });
 
   if (driver.dialect !== 'mysql') {
@@ -124,7 +114,7 @@ describeEachDriver('commit and rollback', (driver) => {
       expect(h.events.find(({ error }) => error)?.sql).toBe('commit');
       await h.db.sequenceOf(Accounts).add(account);
       await h.db.useTransaction(() => openAccount(h.db, 4));
-      expect(await storedIds(h.raw)).toEqual([1, 2, 3, 4]);
+      expect(await h.storedIds()).toEqual([1, 2, 3, 4]);
       expect(await h.raw.query('select * from late')).toEqual([]);
     });
   }
@@ -139,7 +129,7 @@ describeEachDriver('commit and rollback', (driver) => {
       await expect(unit).rejects.toThrow(/read.?only/i);
       await deposit(h.db, 1, 1);
     }
-    expect(await storedBalances(h.raw)).toEqual([102, 100]);
+    expect(await h.storedBalances()).toEqual([102, 100]);
   });
 
   test('options that cannot work are refused before any SQL', async () => {
@@ -175,7 +165,7 @@ describeEachDriver('commit and rollback', (driver) => {
       expect(h.verbs().join(' ')).toBe(
         'begin insert savepoint savepoint savepoint insert release insert rollback release insert release commit',
       );
-      expect(await storedIds(h.raw)).toEqual([1, 2, 3, 5]);
+      expect(await h.storedIds()).toEqual([1, 2, 3, 5]);
     });
 
     test('an outer failure undoes inner work that had succeeded', async () => {
@@ -184,7 +174,7 @@ describeEachDriver('commit and rollback', (driver) => {
         throw new Error('outer');
       });
       await expect(work).rejects.toThrow('outer');
-      expect(await storedIds(h.raw)).toEqual([1, 2]);
+      expect(await h.storedIds()).toEqual([1, 2]);
     });
 
     test('a swallowed error spoils its savepoint and no more', async () => {
@@ -196,7 +186,7 @@ describeEachDriver('commit and rollback', (driver) => {
         await expect(inner).rejects.toThrow(TransactionError);
         await openAccount(h.db, 4);
       });
-      expect(await storedIds(h.raw)).toEqual([1, 2, 4]);
+      expect(await h.storedIds()).toEqual([1, 2, 4]);
     });
 
     test('of siblings in Promise.all, only the one that fails is undone', async () => {
@@ -210,7 +200,7 @@ describeEachDriver('commit and rollback', (driver) => {
         Promise.allSettled([sibling(10, false), sibling(20, true), openAccount(h.db, 5), sibling(30, false)]),
       );
       expect(outcomes.map(({ status }) => status)).toEqual(['fulfilled', 'rejected', 'fulfilled', 'fulfilled']);
-      expect(await storedIds(h.raw)).toEqual([1, 2, 5, 10, 11, 30, 31]);
+      expect(await h.storedIds()).toEqual([1, 2, 5, 10, 11, 30, 31]);
     });
 
     test('they nest 200 deep', async () => {
@@ -218,7 +208,7 @@ describeEachDriver('commit and rollback', (driver) => {
         depth === 0 ? openAccount(h.db, 3) : h.db.useTransaction(() => nest(depth - 1));
       await nest(201);
       expect(h.verbs().filter((verb) => verb === 'savepoint')).toHaveLength(200);
-      expect(await storedIds(h.raw)).toEqual([1, 2, 3]);
+      expect(await h.storedIds()).toEqual([1, 2, 3]);
     });
 
     test('one may repeat the isolation level, and cannot ask for another', async () => {
@@ -229,7 +219,7 @@ describeEachDriver('commit and rollback', (driver) => {
         },
         { isolation: 'serializable' },
       );
-      expect(await storedIds(h.raw)).toEqual([1, 2, 3]);
+      expect(await h.storedIds()).toEqual([1, 2, 3]);
     });
   });
 
@@ -254,7 +244,7 @@ describeEachDriver('commit and rollback', (driver) => {
         expect(error.message).toContain('db.outsideTransaction');
       }
       await Promise.all([late.outside, late.independent]);
-      expect(await storedIds(h.raw)).toEqual([1, 2, 4, 5]);
+      expect(await h.storedIds()).toEqual([1, 2, 4, 5]);
     });
 
     test('under lateWork it waits for the commit, and then runs by itself', async () => {
@@ -280,7 +270,7 @@ describeEachDriver('commit and rollback', (driver) => {
       );
       expect(await late).toEqual([1, 4]);
       expect(h.verbs().slice(0, 6)).toEqual(['begin', 'insert', 'savepoint', 'update', 'release', 'commit']);
-      expect(await storedBalances(h.raw)).toEqual([101, 100, 7, 0]);
+      expect(await h.storedBalances()).toEqual([101, 100, 7, 0]);
     });
 
     test('under lateWork it fails if the transaction was rolled back', async () => {
@@ -303,7 +293,7 @@ describeEachDriver('commit and rollback', (driver) => {
       await expect(work).rejects.toThrow('failed');
       ended.open();
       expect(await late).toEqual(Array(4).fill({ status: 'rejected', reason: expect.any(TransactionError) }));
-      expect(await storedIds(h.raw)).toEqual([1, 2]);
+      expect(await h.storedIds()).toEqual([1, 2]);
     });
   });
 });

@@ -1,29 +1,12 @@
 import { getEventListeners } from 'node:events';
 import { describeEachDriver } from '@sluice-orm/testkit';
 import { QueryAbortedError, QueryTimeoutError, sql } from 'sluice-orm';
-import {
-  accountOf,
-  Accounts,
-  bankTables,
-  deposit,
-  openAccount,
-  seedBank,
-  storedBalances,
-  storedIds,
-} from '../fixtures/bank';
-import {
-  endlessRead,
-  endlessReaders,
-  failureOf,
-  holdTransaction,
-  until,
-  useConnections,
-} from '../fixtures/coordination';
-import { useDatabase } from '../fixtures/harness';
+import { accountOf, Accounts, deposit, openAccount } from '../fixtures/bank';
+import { useBank } from '../fixtures/bank-harness';
+import { endlessRead, endlessReaders, failureOf, holdTransaction, until } from '../fixtures/coordination';
 
 describeEachDriver('timeouts and abort', (driver) => {
-  const connect = useConnections();
-  const h = useDatabase(driver, bankTables, seedBank);
+  const h = useBank(driver);
 
   test('a signal that is already aborted runs nothing', async () => {
     const signal = AbortSignal.abort('gone');
@@ -45,7 +28,7 @@ describeEachDriver('timeouts and abort', (driver) => {
       });
       await expect(work).rejects.toThrow(QueryAbortedError);
     }
-    expect(await storedIds(h.raw)).toEqual([1, 2]);
+    expect(await h.storedIds()).toEqual([1, 2]);
   });
 
   test('work within its limits is not disturbed, and leaves no listener on the signal', async () => {
@@ -53,11 +36,11 @@ describeEachDriver('timeouts and abort', (driver) => {
     await h.db.useTransaction(() => deposit(h.db, 1, 1), { signal, statementTimeoutMs: 50_000 });
     await h.db.withLimits({ signal }, () => deposit(h.db, 1, 1));
     expect(getEventListeners(signal, 'abort')).toEqual([]);
-    expect(await storedBalances(h.raw)).toEqual([102, 100]);
+    expect(await h.storedBalances()).toEqual([102, 100]);
   });
 
   test('an abort ends the wait for a connection, which the pool then keeps', async () => {
-    const db = await connect(h.raw.target, { pool: { max: 1 } });
+    const db = await h.connect(h.raw.target, { pool: { max: 1 } });
     const release = await holdTransaction(db, () => deposit(db, 1, 1));
     const signal = AbortSignal.timeout(20);
     const errors = await Promise.all([
@@ -70,7 +53,7 @@ describeEachDriver('timeouts and abort', (driver) => {
   });
 
   test('a timeout ends the wait for a lock, and the write never happens', async () => {
-    const db = await connect(h.raw.target);
+    const db = await h.connect(h.raw.target);
     const release = await holdTransaction(h.db, () => deposit(h.db, 1, 1));
     const limits = { statementTimeoutMs: 50 };
     const errors = await Promise.all([
@@ -81,7 +64,7 @@ describeEachDriver('timeouts and abort', (driver) => {
     await release();
     expect(errors).toEqual(Array(3).fill(expect.any(QueryTimeoutError)));
     await deposit(db, 1, 100);
-    expect(await storedBalances(h.raw)).toEqual([201, 100]);
+    expect(await h.storedBalances()).toEqual([201, 100]);
   });
 
   if (driver.name === 'better-sqlite3') {
@@ -95,7 +78,7 @@ describeEachDriver('timeouts and abort', (driver) => {
   }
 
   test('a timeout cancels the statement on the server, even when the pool has no other connection', async () => {
-    const db = await connect(h.raw.target, { pool: { max: 1 } });
+    const db = await h.connect(h.raw.target, { pool: { max: 1 } });
     for (const statementTimeoutMs of [1, 100]) {
       const error = await failureOf(db.withLimits({ statementTimeoutMs }, () => endlessRead(db)));
       expect(error).toBeInstanceOf(QueryTimeoutError);
@@ -117,7 +100,7 @@ describeEachDriver('timeouts and abort', (driver) => {
     controller.abort('enough');
     const error = await work;
     expect([error.constructor, error.cause]).toEqual([QueryAbortedError, 'enough']);
-    expect(await storedIds(h.raw)).toEqual([1, 2]);
+    expect(await h.storedIds()).toEqual([1, 2]);
   });
 
   test('a timeout inside a savepoint leaves the transaction going', async () => {
@@ -128,6 +111,6 @@ describeEachDriver('timeouts and abort', (driver) => {
       );
       await openAccount(h.db, 4);
     });
-    expect(await storedIds(h.raw)).toEqual([1, 2, 3, 4]);
+    expect(await h.storedIds()).toEqual([1, 2, 3, 4]);
   });
 });
