@@ -3,7 +3,7 @@ import { both, type Node } from '../expression/node';
 import { listOf, orderNodes, type SortKeys } from '../expression/ordering';
 import { conditionNode, type Predicate, runPredicate } from '../expression/predicate';
 import type { CompoundNode, JoinType } from '../expression/select-node';
-import { nodeOf, Subquery, Typed } from '../expression/typed';
+import { nodeOf, type Subquery, type Typed } from '../expression/typed';
 import { metaOf } from '../schema/meta';
 import type { ColumnKey, NameOf, Selectable, TableOf } from '../schema/table-types';
 import { asTable, combine, type DerivedTable } from './derived';
