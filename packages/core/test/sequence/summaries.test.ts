@@ -1,20 +1,13 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { count, type EntitySequence, max, min, NotFoundError } from 'sluice-orm';
-import { companyTables, Employees, seedCompany } from '../fixtures/company';
+import { count, type EntitySequence, max, min, NotFoundError, rowNumber, sum } from 'sluice-orm';
+import { companyTables, Employees, FROM_EMPLOYEES, seedCompany } from '../fixtures/company';
 import { useSharedDatabase } from '../fixtures/harness';
-
-const names = (entities: readonly { name: string }[]): string[] => entities.map(({ name }) => name);
+import { names } from '../fixtures/properties';
 
 describeEachDriver('summarising a sequence', (driver) => {
   const h = useSharedDatabase(driver, companyTables, seedCompany);
   const employees = (): EntitySequence<typeof Employees> => h.db.sequenceOf(Employees);
   const byId = (): EntitySequence<typeof Employees> => employees().sortedBy((e) => e.id);
-  const tail = (): string =>
-    h
-      .sql()
-      .at(-1)!
-      .replace(/^.*? from /, 'from ');
-  const JOINED = 'from t_employee left join t_department as department on department.id = t_employee.department_id';
 
   test('answers questions without loading entities', async () => {
     expect(await byId().count()).toBe(4);
@@ -26,6 +19,8 @@ describeEachDriver('summarising a sequence', (driver) => {
       't_employee where (t_employee.salary >= ?) is not true limit 1',
     ]);
     expect(await byId().none((e) => e.salary.gt(200n))).toBe(true);
+    expect(await byId().none((e) => e.salary.gt(150n))).toBe(false);
+    expect(await byId().take(0).isNotEmpty()).toBe(false);
     expect([
       await byId().isEmpty(),
       await byId().isNotEmpty(),
@@ -102,6 +97,22 @@ describeEachDriver('summarising a sequence', (driver) => {
     ).toEqual([100n, 200n, 50n]);
   });
 
+  test('a window sees only the rows that take and drop leave', async () => {
+    expect(
+      await byId()
+        .take(2)
+        .mapColumns((e) => sum(e.salary).over()),
+    ).toEqual([150n, 150n]);
+    expect(
+      await byId()
+        .drop(2)
+        .mapColumns((e) => [e.name, rowNumber().over({ orderBy: e.id })]),
+    ).toEqual([
+      ['cleo', 1],
+      ['dan', 2],
+    ]);
+  });
+
   test('works in memory with one query each', async () => {
     const two = byId().take(2);
     const seen: string[] = [];
@@ -131,14 +142,25 @@ describeEachDriver('summarising a sequence', (driver) => {
       await byId().joinToString({ prefix: '[', postfix: ']', separator: '|', limit: 2, transform: (e) => e.name }),
     ).toBe('[ada|ben|...]');
     expect(await two.filterColumns(() => []).joinToString()).toBe('{"id":1}, {"id":2}');
-    expect(h.events).toHaveLength(12);
+    expect(
+      await two.associateBy(
+        (e) => e.id,
+        (e) => e.name,
+      ),
+    ).toEqual(
+      new Map([
+        [1, 'ada'],
+        [2, 'ben'],
+      ]),
+    );
+    expect(h.events).toHaveLength(13);
     await expect(two.take(0).reduce((a) => a)).rejects.toThrow(NotFoundError);
   });
 
   test('groups in SQL', async () => {
     const groups = byId().groupingBy((e) => e.department.name);
     expect(Object.fromEntries(await groups.eachCount())).toEqual({ tech: 2, finance: 2 });
-    expect(tail()).toBe(`${JOINED} group by department.name`);
+    expect(h.tail()).toBe(`${FROM_EMPLOYEES} group by department.name`);
     expect(Object.fromEntries(await groups.eachSumBy((e) => e.salary))).toEqual({ tech: 150n, finance: 300n });
     expect(Object.fromEntries(await groups.eachMinBy((e) => e.name))).toEqual({ tech: 'ada', finance: 'cleo' });
     expect(Object.fromEntries(await groups.eachMaxBy((e) => e.salary))).toEqual({ tech: 100n, finance: 200n });
