@@ -101,7 +101,7 @@ export class ColumnBuilder<E, out T, out Flags = never, out Bindings = never> {
   }
 
   /** The database computes and stores it from the row's other columns: `computed(() => Lines.price.times(Lines.count))`. */
-  computed(expression: Deferred): ColumnBuilder<E, T, Flags | 'computed', Bindings> {
+  computed(expression: Deferred<'() => expression'>): ColumnBuilder<E, T, Flags | 'computed', Bindings> {
     return this.with({ computed: expression });
   }
 
@@ -178,11 +178,11 @@ export class ColumnBuilder<E, out T, out Flags = never, out Bindings = never> {
    * property holds the entity referred to. Columns that select the same property form a composite reference.
    */
   references<V, Top>(
-    target: Deferred,
+    target: Deferred<'() => Table'>,
     selector: (entity: Paths<E>) => Binding<V, Top>,
     options?: ReferenceOptions,
   ): ColumnBuilder<E, T, Flags, Bindings | Binding<V, Top, true>>;
-  references(target: Deferred, options?: ForeignKeyOptions): ColumnBuilder<E, T, Flags, Bindings>;
+  references(target: Deferred<'() => Table'>, options?: ForeignKeyOptions): ColumnBuilder<E, T, Flags, Bindings>;
   references(target: Deferred, second?: unknown, third: ReferenceOptions = {}): ColumnBuilder<E, T, Flags, unknown> {
     const path = typeof second === 'function' ? pathOf(second) : undefined;
     if (path && path.length > 1)

@@ -15,10 +15,7 @@ import type { Deferred } from './binding-types';
 import { ColumnBuilder, RelationBuilder, type RelationOptions } from './column-builder';
 
 /** Makes a column. Its name is its key in snake case unless one is given. */
-interface Maker<E, T, Options = never> {
-  (name?: string, options?: Options): ColumnBuilder<E, T>;
-  (options: Options): ColumnBuilder<E, T>;
-}
+type Maker<E, T, Options = never> = (nameOrOptions?: string | Options, options?: Options) => ColumnBuilder<E, T>;
 
 interface Sized {
   readonly length?: number;
@@ -89,11 +86,11 @@ export interface ColumnTypes<E = unknown> {
 /** The column types, and the relations that a table with an entity can have. */
 export interface TableTypes<E> extends ColumnTypes<E> {
   /** The rows whose foreign key refers to this one: `t.hasMany(() => Employees.departmentId)`. */
-  hasMany(foreignKey: Deferred, options?: RelationOptions): RelationBuilder<true>;
+  hasMany(foreignKey: Deferred<'() => Table.column'>, options?: RelationOptions): RelationBuilder<true>;
   /** The one row, or `null`, whose foreign key refers to this one. */
-  hasOne(foreignKey: Deferred, options?: RelationOptions): RelationBuilder<false>;
+  hasOne(foreignKey: Deferred<'() => Table.column'>, options?: RelationOptions): RelationBuilder<false>;
   /** Rows linked through a join table: `t.manyToMany(() => PostTags.postId, () => PostTags.tagId)`. */
-  manyToMany(ownKey: Deferred, otherKey: Deferred): RelationBuilder<true>;
+  manyToMany(ownKey: Deferred<'() => Table.column'>, otherKey: Deferred<'() => Table.column'>): RelationBuilder<true>;
 }
 
 type AnyBuilder = ColumnBuilder<never, never>;

@@ -39,3 +39,9 @@ export interface EntityType<out E> {
 
 /** A class whose instances are a table's rows. */
 export type EntityClass<E> = abstract new (...args: never) => E;
+
+/** The name of what `entity` or `mapped` gave, and `undefined` for anything else. */
+export function entityNameOf(value: unknown): string | undefined {
+  const name = (value as Partial<EntityType<unknown>> | null | undefined)?.entityName;
+  return typeof name === 'string' ? name : undefined;
+}

@@ -1,5 +1,5 @@
 import type { Typed } from '../expression/typed';
-import type { Deferred } from './binding-types';
+import type { Callback, Deferred } from './binding-types';
 import type { ForeignKeyOptions } from './column-builder';
 import type { Changes } from './entity-type';
 import type { AnyColumn, EntityTable } from './table-types';
@@ -12,7 +12,7 @@ export interface HookContext<E> {
   delete(entity: object): void;
 }
 
-type Hook<E> = Deferred<[entity: E, context: HookContext<E>]>;
+type Hook<E> = Callback<[entity: E, context: HookContext<E>]>;
 
 /** Functions that run around the writes of a table's entities. They may be async; one that throws rolls back. */
 export interface Hooks<E> {
@@ -23,7 +23,7 @@ export interface Hooks<E> {
   readonly beforeDelete?: Hook<E>;
   readonly afterDelete?: Hook<E>;
   /** Runs outside the transaction, once it has committed. */
-  readonly afterCommit?: Deferred<[entity: E, action: 'insert' | 'update' | 'delete']>;
+  readonly afterCommit?: Callback<[entity: E, action: 'insert' | 'update' | 'delete']>;
 }
 
 /** An index or unique constraint. */
@@ -40,17 +40,18 @@ export interface IndexOptions {
 /** What a table declares besides its columns. */
 export interface TableOptions<E, Columns> {
   /** A PostgreSQL schema, a MySQL database or an attached SQLite database. */
-  readonly schema?: string;
+  readonly schema?: string | undefined;
   /** The name that the table goes by in queries. */
-  readonly alias?: string;
+  readonly alias?: string | undefined;
   /** Makes it a read-only view: `true` for one that exists, or the query that `createTables` makes it from. */
-  readonly view?: true | Deferred;
+  readonly view?: true | Deferred<'() => from(Table)'>;
   readonly indexes?: (columns: Columns) => readonly IndexOptions[];
   /** Check constraints by name. */
   readonly checks?: (columns: Columns) => Readonly<Record<string, Typed<boolean | null>>>;
   /** Foreign keys of several columns that no property holds. `references` gives a table, or a list of its columns. */
-  readonly foreignKeys?: (
-    columns: Columns,
-  ) => readonly (ForeignKeyOptions & { readonly columns: readonly AnyColumn[]; readonly references: Deferred })[];
+  readonly foreignKeys?: (columns: Columns) => readonly (ForeignKeyOptions & {
+    readonly columns: readonly AnyColumn[];
+    readonly references: Deferred<'() => Table'>;
+  })[];
   readonly hooks?: Hooks<E>;
 }

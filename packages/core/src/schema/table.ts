@@ -5,7 +5,7 @@ import { keyText, type Source, tableSource } from '../expression/source';
 import { isPlainObject } from '../values/json';
 import type { Check, ColumnShape, RelationShape } from './binding-types';
 import { type ColumnTypes, type TableTypes, tableTypes } from './column-types';
-import type { EntityClass, EntityType } from './entity-type';
+import { type EntityClass, entityNameOf, type EntityType } from './entity-type';
 import { metaOf, withMeta } from './meta';
 import { TableModel } from './table-model';
 import type { TableOptions } from './table-options';
@@ -35,32 +35,35 @@ import type {
 export function table<S extends string, E extends object, C extends Record<string, ColumnShape | RelationShape>>(
   name: S,
   entity: EntityType<E> | EntityClass<E>,
-  columns: (t: TableTypes<E>) => C & NoInfer<Check<E, C>>,
+  columns: (t: TableTypes<E>) => NoInfer<Check<E, C>> & C,
   options?: NoInfer<TableOptions<E, ColumnsFrom<C, S>>>,
 ): Table<E, ColumnsFrom<C, S>, S>;
 /** Declares a table with no entity, for the SQL DSL or as a join table. */
-export function table<S extends string, C extends Record<string, ColumnShape>>(
+export function table<S extends string, C extends Record<string, ColumnShape>, E>(
   name: S,
-  columns: (t: ColumnTypes) => C,
+  columns: ((t: ColumnTypes) => C) | EntityType<E> | EntityClass<E>,
   options?: NoInfer<Omit<TableOptions<never, ColumnsFrom<C, S>>, 'hooks'>>,
+  // Given an entity, this signature has the wrong number of arguments. So the compiler reports the faults of the first
+  // one alone, each at its column, and not "No overload matches this call".
+  ...none: unknown extends E ? [] : [never, never]
 ): Table<undefined, ColumnsFrom<C, S>, S>;
 export function table(name: string, ...args: unknown[]): unknown {
-  const entityType =
-    typeof args[1] === 'function'
-      ? ((args.shift() as { entityName?: string; name?: string } | undefined) ?? null)
-      : undefined;
+  const hasEntity = typeof args[1] === 'function' || entityNameOf(args[0]) !== undefined;
+  const entityType = hasEntity ? (args.shift() as object | undefined) : undefined;
   const [columns, options = {}] = args as [((t: unknown) => unknown) | undefined, TableOptions<object, unknown>?];
-  if (typeof columns !== 'function' || entityType === null) {
+  const label =
+    entityNameOf(entityType) ?? (typeof entityType === 'function' ? (entityType as () => void).name : undefined);
+  if (typeof name !== 'string' || typeof columns !== 'function' || (hasEntity && label === undefined)) {
+    const hint = hasEntity && entityType === undefined ? ' If you did, check for a circular import.' : '';
     throw new UsageError(
-      `Declare ${name} as table(name, Entity, (t) => ({ … })). If you did, check for a circular import.`,
+      `Declare ${typeof name === 'string' ? name : 'a table'} as table(name, Entity, (t) => ({ … })).${hint}`,
     );
   }
-  const label = entityType?.entityName ?? entityType?.name ?? name;
   const definition = columns(tableTypes);
   if (!isPlainObject(definition)) {
     throw new UsageError(`The definition of ${name} must return an object of columns, as in (t) => ({ id: t.int() }).`);
   }
-  return new TableModel(name, label, entityType, definition, options).value;
+  return new TableModel(name, label ?? name, entityType, definition, options).value;
 }
 
 export function queryColumns(source: Source, columns: readonly Pick<ColumnNode, 'name' | 'type'>[]): object {

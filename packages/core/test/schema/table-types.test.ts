@@ -7,7 +7,7 @@ import ts from 'typescript';
 const root = join(__dirname, '../../../..');
 
 const UNBOUND = 'This key is not a property of the entity';
-const REASONS: Record<string, string> = {
+const REASONS: Record<string, string | string[]> = {
   type: 'Misfit<"The column and its property differ in type", { property: bigint; column: number; }>',
   'nullable column': 'The column is nullable(), but its property cannot be null',
   'narrow column': 'differ in type", { property: string; column: "clerk"; }',
@@ -21,26 +21,38 @@ const REASONS: Record<string, string> = {
   'hasOne on an array': 'hasMany() and manyToMany() need an array property, and hasOne() a single entity',
   'hasMany on one': 'hasMany() and manyToMany() need an array property',
   'hasOne on a value': 'A relation needs a property that holds entities',
+  'key for an entity': 'The property holds an entity, so select it',
+  'two misfits': ['{ property: number; column: string; }', '{ property: string; column: number; }'],
+  class: '{ property: number; column: string; }',
+  'misspelt option': "Did you mean to write 'schema'?",
+  'misspelt length': "Did you mean to write 'length'?",
+  'no thunk': 'Deferred<"() => Table.column">',
+  'misspelt action': `Did you mean '"cascade"'?`,
   'unbound relation': UNBOUND,
 };
 
-test('types follow from tables, and the error for a misfit says what is wrong', () => {
+test('types follow from tables, and each misfit has one error, whose first line says what is wrong', () => {
   const misfits = join(__dirname, 'misfits.types.ts');
   const lines = readFileSync(misfits, 'utf8').split('\n');
   const errors = typeCheck([misfits, join(__dirname, 'tables.types.ts')]);
   expect(errors.filter((error) => !error.includes('misfits.types.ts('))).toEqual([]);
 
-  const messages: Record<string, string> = {};
+  const firstLines: Record<string, string[]> = {};
   for (const error of errors) {
     const line = Number(/\((\d+),/.exec(error)![1]);
     const name = lines
       .slice(0, line)
       .findLast((text) => text.startsWith('table('))!
       .split("'")[1];
-    messages[name] = (messages[name] ?? '') + error;
+    (firstLines[name] ??= []).push(error.split('\n')[0]);
   }
-  expect(messages).toEqual(
-    Object.fromEntries(Object.entries(REASONS).map(([name, reason]) => [name, expect.stringContaining(reason)])),
+  expect(firstLines).toEqual(
+    Object.fromEntries(
+      Object.entries(REASONS).map(([name, reason]) => [
+        name,
+        [reason].flat().map((text) => expect.stringContaining(text)),
+      ]),
+    ),
   );
 }, 300_000);
 
