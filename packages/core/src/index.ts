@@ -3,6 +3,15 @@
 export { Database, type SequenceOptions } from './database/database';
 export type { ConnectOptions, ConnectTarget } from './database/connect';
 export type { DeleteOptions, UpdateOptions } from './database/table-writes';
+export {
+  validatorForCreate,
+  validatorForPatch,
+  type PatchValidator,
+  type Validator,
+} from './database/input-validation';
+export { ddlOf, type Ddl } from './database/schema-tools';
+export { beginTestTransaction, type TestTransaction } from './database/test-transaction';
+export { Transactional, type TransactionalOptions } from './database/transactional-decorator';
 
 export { entity, type EntityFactory } from './entity/proxy-entity';
 export { mapped } from './entity/mapped-entity';
@@ -19,7 +28,7 @@ export {
 } from './schema/describe';
 export type { ColumnBuilder, ForeignKeyAction, RelationBuilder } from './schema/column-builder';
 export type { Binding } from './schema/binding-types';
-export type { Fields, FieldsOf } from './schema/field-types';
+export type { CollectionField, Fields, FieldsOf, ReferenceField } from './schema/field-types';
 export type { HookContext, Hooks, TableOptions } from './schema/table-options';
 export type {
   Column,
@@ -51,7 +60,7 @@ export {
   sumDistinct,
   type Aggregate,
 } from './expression/aggregates';
-export { caseOf, caseWhen } from './expression/case';
+export { caseOf, caseWhen, type Case } from './expression/case';
 export {
   and,
   bound,
@@ -83,6 +92,7 @@ export {
   percentRank,
   rank,
   rowNumber,
+  type WindowFunction,
   type WindowOptions,
 } from './expression/window';
 export type { Condition, Expression } from './expression/expression';
@@ -93,19 +103,21 @@ export type { Subquery, Typed } from './expression/typed';
 export { from, type Query, type QueryFrom } from './query/query';
 export { cte, recursiveCte, type DerivedTable } from './query/derived';
 export type { BatchOptions } from './query/batches';
-export type { CursorPage } from './query/keyset';
+export type { CursorPage, CursorRequest } from './query/keyset';
 export type { LockOptions } from './query/locking';
-export type { Page } from './query/offset-page';
+export type { Page, PageRequest } from './query/offset-page';
+export type { CompiledSql } from './query/reading';
 export type { UpsertOptions } from './query/upsert';
 
 export type { EntitySequence } from './sequence/entity-sequence';
-export type { PreparedSequence } from './sequence/prepared-sequence';
+export type { ParameterValues, PreparedSequence } from './sequence/prepared-sequence';
 export type { Grouping } from './sequence/grouping';
 export type { Loaded, Refinement } from './sequence/include-types';
 
 export type { IsolationLevel } from './dialects/dialect';
+export type { TableSchema } from './dialects/table-schema';
 export type { Limits } from './execution/context';
-export type { QueryEvent } from './execution/events';
+export type { QueryEvent, TransactionEvent } from './execution/events';
 export type { StreamOptions } from './execution/stream';
 export type { RetryOptions } from './unit-of-work/retry';
 export type { Scope, TransactionOptions } from './unit-of-work/transactions';
@@ -134,6 +146,4 @@ export {
   UnsupportedError,
   UsageError,
 } from './errors/errors';
-export * from './database/schema-tools';
-export * from './database/transactional';
-export * from './database/input-validation';
+export { ValidationError, type ValidationIssue } from './database/validation-error';

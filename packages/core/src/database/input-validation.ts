@@ -4,8 +4,6 @@ import type { StandardSchema } from '../values/json';
 import { InputReader } from './input-reader';
 import type { ValidationIssue } from './validation-error';
 
-export { ValidationError, type ValidationIssue } from './validation-error';
-
 /** The properties that have a column without one of these flags. */
 type PropertiesWithout<T extends EntityTable, Flags> = PropertyOf<T[Exclude<ColumnKey<T>, KeysWith<T, Flags>>]> &
   keyof EntityOf<T>;

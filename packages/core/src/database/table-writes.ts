@@ -30,13 +30,13 @@ type NewValues<T extends TableOf> = UpdateValues<T> | ((fields: FieldsOf<T>) => 
 /** Options of `update` and `updateAll`. */
 export interface UpdateOptions<T, S> extends Returning<T, S> {
   /** Also reaches soft-deleted rows. */
-  readonly withDeleted?: boolean;
+  readonly withDeleted?: boolean | undefined;
 }
 
 /** Options of `delete` and `deleteAll`. */
 export interface DeleteOptions<T, S> extends Returning<T, S> {
   /** Really deletes the rows that match, soft-deleted or not. */
-  readonly purge?: boolean;
+  readonly purge?: boolean | undefined;
 }
 
 /** A predicate, a condition or a `{ where }`, given where the options belong. */

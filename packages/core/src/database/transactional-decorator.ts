@@ -10,11 +10,14 @@ export interface TransactionalOptions<This = never> extends Omit<TransactionOpti
 
 type AsyncMethod = (this: never, ...args: never[]) => Promise<unknown>;
 
-/** The first signature is that of standard decorators, the second that of `experimentalDecorators`. */
-interface AsyncMethodDecorator {
+/**
+ * The first signature is that of standard decorators, the second that of `experimentalDecorators`. It is an alias, as a
+ * user's declarations can spell that out and could not name an interface.
+ */
+type AsyncMethodDecorator = {
   <M extends AsyncMethod>(method: M, context: { readonly kind: 'method' }): M;
   <M extends AsyncMethod>(target: object, key: string | symbol, descriptor: TypedPropertyDescriptor<M>): void;
-}
+};
 
 function databaseOf(instance: unknown, given: TransactionalOptions['db'], method: string): Database {
   const candidates: unknown[] =
@@ -34,13 +37,15 @@ function databaseOf(instance: unknown, given: TransactionalOptions['db'], method
  * Runs each call of an async method in `db.unitOfWork`, or in a savepoint when it is called inside another. It works
  * as a standard decorator and under `experimentalDecorators`.
  */
-export function Transactional<This = never>({ db, ...options }: TransactionalOptions<This> = {}): AsyncMethodDecorator {
+export function Transactional<This = never>(options: TransactionalOptions<This> = {}): AsyncMethodDecorator {
+  const { db, ...ofUnit } = options;
+
   function wrap(method: unknown): unknown {
     if (typeof method !== 'function') throw new UsageError('@Transactional() decorates methods only.');
     const original = method as (this: unknown, ...args: unknown[]) => unknown;
     const { name, length } = original;
     async function transactional(this: unknown, ...args: unknown[]): Promise<unknown> {
-      return databaseOf(this, db, name).unitOfWork(() => original.apply(this, args), options);
+      return databaseOf(this, db, name).unitOfWork(() => original.apply(this, args), ofUnit);
     }
     return Object.defineProperties(transactional, { name: { value: name }, length: { value: length } });
   }

@@ -1,16 +1,23 @@
 // A user's module that exports what it defines. It is compiled with `declaration` against the package's .d.ts files.
 import {
   aliased,
+  caseWhen,
   type ColumnTypes,
   count,
   cte,
   Database,
+  ddlOf,
   describeTable,
   entity,
   type Entity,
+  type FieldsOf,
   from,
+  rowNumber,
   table,
+  Transactional,
   types,
+  validatorForCreate,
+  validatorForPatch,
 } from 'sluice-orm';
 
 export interface Author extends Entity {
@@ -50,6 +57,13 @@ export const { columns } = description;
 export const column = Authors.name;
 export const condition = Authors.name.eq('a');
 export const Counts = cte('counts', from(Books).groupBy(Books.authorId).select({ id: Books.authorId, n: count() }));
+export const position = rowNumber();
+export const unfinishedCase = caseWhen(condition, 'a');
+export const authorOf = (b: FieldsOf<typeof Books>) => b.author;
+export const booksOf = (a: FieldsOf<typeof Authors>) => a.books;
+export const NewBook = validatorForCreate(Books, ['author', 'shelf']);
+export const BookPatch = validatorForPatch(Books, ['shelf']);
+export const Retried = Transactional({ retry: true });
 
 export function open(db: Database) {
   const authors = db.sequenceOf(Authors);
@@ -63,6 +77,10 @@ export function open(db: Database) {
     names: authors.filterColumns((a) => [a.name]),
     grouped: authors.groupingBy((a) => a.name),
     first: authors.include('books').first(),
+    byName: authors.prepare({ name: Authors.name }, (every, given) => every.filter((a) => a.name.eq(given.name))),
+    loaded: db.load([Author()], 'books'),
+    compiled: authors.toSQL(),
+    schema: ddlOf(db).schemaOf(Books),
     unfinished: db.from(Books),
     joined: db.from(Books).leftJoin(Others, Books.authorId.eq(Others.id)).select({ name: Others.name }),
   };
