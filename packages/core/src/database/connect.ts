@@ -98,6 +98,8 @@ async function open({ instance, ownsPool, name, driver }: Server, options: Conne
 export async function connect(target: ConnectTarget, options: ConnectOptions): Promise<Executor> {
   const maxLagMs = wholeNumber('maxReplicaLagMs', options.maxReplicaLagMs ?? 10_000, 100);
   if (!Array.isArray(options.replicas ?? [])) throw new UsageError('The option replicas is a list.');
+  if (options.onQuery && typeof options.onQuery !== 'function')
+    throw new UsageError('The option onQuery is a function, such as (event) => console.log(event.sql).');
   const servers: Server[] = [];
   try {
     for (const each of [target, ...(options.replicas ?? [])]) servers.push(serverAt(each, options));

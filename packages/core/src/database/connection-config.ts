@@ -77,6 +77,11 @@ function withSqlite3Defaults(afterCreate: AfterCreate | undefined): AfterCreate 
 /** The configuration of a knex instance that Sluice owns. */
 export function knexConfig(target: string | Knex.Config, pool: Knex.PoolConfig | undefined): Knex.Config {
   const given = typeof target === 'string' ? configFromUrl(target) : target;
+  if (given.client === undefined) {
+    throw new UsageError(
+      "Database.connect was given an object without a client. Pass a URL as a string, or a knex configuration such as { client: 'pg', connection: { … } }.",
+    );
+  }
   const driver = driverNamed(given.client);
   if (!isInstalled(driver)) throw new UsageError(`The driver ${driver} is not installed. Run: npm install ${driver}`);
   if (!given.connection && !('connectionPool' in given))

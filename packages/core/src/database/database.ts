@@ -1,9 +1,11 @@
+import { inspect, types } from 'node:util';
 import type { Knex } from 'knex';
 import { storeOf } from '../entity/proxy-entity';
 import { stateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
+import { kindOf } from '../errors/misfit';
 import { type Context, enter, type Limits, withoutTransaction } from '../execution/context';
-import type { Executor } from '../execution/executor';
+import { Executor } from '../execution/executor';
 import { knexFor } from '../execution/knex-bridge';
 import { narrowed } from '../execution/limits';
 import { listOf } from '../expression/ordering';
@@ -30,7 +32,14 @@ import { TableWrites } from './table-writes';
 /** Options of `sequenceOf`. */
 export interface SequenceOptions {
   /** `false` leaves all references key-only instead of joining them. */
-  readonly withReferences?: boolean;
+  readonly withReferences?: boolean | undefined;
+}
+
+/** Work that has already begun, as in `db.useTransaction(save())`, would run outside what the call sets up. */
+function callback<F>(work: F): F {
+  if (typeof work === 'function') return work;
+  const given = types.isPromise(work) ? 'a promise, whose work has already begun' : kindOf(work);
+  throw new UsageError(`Expected the work as a function, such as async () => { … }, got ${given}.`);
 }
 
 /** A connection pool, and the way to all queries and transactions. An application makes one and shares it. */
@@ -40,6 +49,7 @@ export class Database extends TableWrites {
 
   private constructor(private readonly executor: Executor) {
     super();
+    if (!(executor instanceof Executor)) throw new UsageError('Make a Database with await Database.connect(url).');
     this.store = new EntityStore(executor);
     this.loader = new BatchLoader(this.store);
   }
@@ -63,7 +73,8 @@ export class Database extends TableWrites {
   }
 
   /** A table's entities. */
-  sequenceOf<T extends EntityTable>(table: T, { withReferences = true }: SequenceOptions = {}): EntitySequence<T> {
+  sequenceOf<T extends EntityTable>(table: T, options: SequenceOptions = {}): EntitySequence<T> {
+    const { withReferences = true } = options;
     return new EntitySequence(this.store, planFor(modelOf(table), metaOf(table).source, withReferences));
   }
 
@@ -72,17 +83,12 @@ export class Database extends TableWrites {
     return queryFrom(this.store, table);
   }
 
-  /** Loads a collection or reference of entities that are already loaded. Calls in one tick share a query. */
-  load<E extends object, K extends RelationKey<E>, Out = Member<E[K]>>(
-    entities: readonly E[],
+  /** Loads a collection or reference of one entity, or of a list of them. Calls in one tick share a query. */
+  load<Given extends object, K extends RelationKey<Member<Given>>, Out = Member<Member<Given>[K]>>(
+    entities: Given,
     key: K,
-    refine?: Refine<E[K], Out>,
-  ): Promise<Loaded<E, K, Out>[]>;
-  load<E extends object, K extends RelationKey<E>, Out = Member<E[K]>>(
-    entity: E,
-    key: K,
-    refine?: Refine<E[K], Out>,
-  ): Promise<Loaded<E, K, Out>>;
+    refine?: Refine<Member<Given>[K], Out>,
+  ): Promise<Given extends readonly unknown[] ? Loaded<Member<Given>, K, Out>[] : Loaded<Member<Given>, K, Out>>;
   async load(given: object, key: PropertyKey, refine?: unknown): Promise<unknown> {
     const states = listOf(given).map((entity) => stateOf(entity));
     const context = this.context();
@@ -108,12 +114,12 @@ export class Database extends TableWrites {
    * `Database` inside it takes part. If it fails, the database and the entities are as they were.
    */
   unitOfWork<T>(work: (uow: UnitOfWork) => T | Promise<T>, options: TransactionOptions = {}): Promise<T> {
-    return runTransaction(this.store, true, (context) => work(new UnitOfWork(this.store, context)), options);
+    return runTransaction(this.store, true, (context) => callback(work)(new UnitOfWork(this.store, context)), options);
   }
 
   /** Runs `work` in a transaction, or inside another in a savepoint. Every call on this `Database` inside it takes part. */
   useTransaction<T>(work: () => T | Promise<T>, options: TransactionOptions = {}): Promise<T> {
-    return runTransaction(this.store, false, () => work(), options);
+    return runTransaction(this.store, false, () => callback(work)(), options);
   }
 
   /** Runs `work` outside the ambient transaction, unit of work and limits. For timers and jobs that outlive them. */
@@ -125,14 +131,14 @@ export class Database extends TableWrites {
         limits: undefined,
         isAdmitted: false,
       },
-      work,
+      callback(work),
     );
   }
 
   /** Gives scopes their values for the length of `work`: `db.withScope({ tenant: 7 }, work)`. */
   async withScope<T>(scope: Scope, work: () => T | Promise<T>): Promise<T> {
     const context = this.context();
-    return acrossScopes(this.store, context, withScopeValues(context, scope), () => work());
+    return acrossScopes(this.store, context, withScopeValues(context, scope), () => callback(work)());
   }
 
   /** Lets `work` see and write the rows of every value of a scope. */
@@ -142,19 +148,19 @@ export class Database extends TableWrites {
       this.store,
       context,
       { ...context, unscoped: [...new Set([...context.unscoped, name])].sort() },
-      () => work(),
+      () => callback(work)(),
     );
   }
 
   /** Puts a time limit or an `AbortSignal` on every statement that `work` runs. */
   async withLimits<T>(limits: Limits, work: () => T | Promise<T>): Promise<T> {
     const context = this.context();
-    return enter({ ...context, limits: narrowed(context.limits, limits) }, work);
+    return enter({ ...context, limits: narrowed(context.limits, limits) }, callback(work));
   }
 
   /** Keeps the reads of `work` off the replicas, so that they see every commit. */
   async usePrimary<T>(work: () => T | Promise<T>): Promise<T> {
-    return enter({ ...this.context(), onPrimary: true }, work);
+    return enter({ ...this.context(), onPrimary: true }, callback(work));
   }
 
   /** Creates tables with their keys, indexes and checks, in any order. For changes to a live schema, use migrations. */
@@ -173,6 +179,11 @@ export class Database extends TableWrites {
     if (transaction?.live.isOpen && !transaction.session.owner)
       throw new UsageError('A Database cannot be closed from inside its own transaction.');
     return this.executor.close();
+  }
+
+  /** @internal Its fields lead to the pool, and to the password of its connections. */
+  [inspect.custom](): string {
+    return `Database { dialect: '${this.dialect}' }`;
   }
 
   /** @internal */

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { InvalidValueError } from './errors';
 
 /**
@@ -11,7 +12,10 @@ export function kindOf(value: unknown): string {
   if (value === null || value === undefined) return String(value);
   if (Array.isArray(value)) return 'an array';
   if (typeof value === 'number' && !Number.isFinite(value)) return String(value);
-  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+  if (typeof value !== 'object') return `a ${typeof value}`;
+  if (types.isPromise(value)) return 'a promise (is an await missing?)';
+  const className = (Object.getPrototypeOf(value) as object | null)?.constructor?.name;
+  return className && className !== 'Object' ? `an instance of ${className}` : 'an object';
 }
 
 export function expected(what: string, value: unknown): Misfit {

@@ -128,10 +128,14 @@ function referenceField(
   const equals = (entity: unknown): Node => {
     if (entity === null) return absent();
     if (!isReference) target.requireKey(`comparing ${property.name} with an entity`);
-    if (typeof entity !== 'object') throw invalidValue(property.name, expected('an entity', entity));
+    const key = identifying.map((column) => (typeof entity === 'object' ? valueIn(entity, column) : undefined));
+    if (key.includes(undefined)) {
+      const label = `${(isReference ? link.table : link.target).label}.${property.name}`;
+      throw invalidValue(label, expected('an entity that has its key', entity));
+    }
     return connect(
       'and',
-      holders().map((node, i) => comparison(node, '=', valueIn(entity, identifying[i]!))),
+      holders().map((node, i) => comparison(node, '=', key[i])),
     );
   };
   const methods = {

@@ -4,7 +4,7 @@ import { isInteger } from '../values/value-type';
 import type { Deferred } from './binding-types';
 import { checkActions, type ReferenceOptions } from './column-builder';
 import { ColumnExpression, type ColumnModel } from './column-model';
-import { tryModelOf } from './meta';
+import { gotInstead, tryModelOf } from './meta';
 import type { TableModel } from './table-model';
 
 /** A foreign key: `columns` of one table hold the values of `targetColumns` of another. */
@@ -19,15 +19,18 @@ export interface Link {
 }
 
 export function resolve(thunk: Deferred, where: string): unknown {
-  if (typeof thunk !== 'function') throw new UsageError(`${where} must be given a function, as in () => Departments.`);
+  if (typeof thunk !== 'function')
+    throw new UsageError(`${where} must be given a function: put () => before the table or column.`);
   return thunk();
 }
 
-export function columnsIn(value: unknown, where: string): ColumnModel[] {
-  const columns = listOf(value).map((item) => (item instanceof ColumnExpression ? item.column : undefined));
+export function columnsIn(value: unknown, where: string, wanted = 'give columns of one table'): ColumnModel[] {
+  const items = listOf(value);
+  const columns = items.map((item) => (item instanceof ColumnExpression ? item.column : undefined));
   const table = columns[0]?.table;
   if (table && columns.every((column): column is ColumnModel => column?.table === table)) return columns;
-  throw new UsageError(`${where} must give columns of one table. If it does, check for a circular import.`);
+  const stray = columns.indexOf(undefined);
+  throw new UsageError(`${where} must ${wanted}${stray < 0 ? '.' : `, but ${gotInstead(items[stray])}`}`);
 }
 
 export function ownColumnsIn(table: TableModel, value: unknown, what: string): ColumnModel[] {
@@ -40,7 +43,7 @@ export function ownColumnsIn(table: TableModel, value: unknown, what: string): C
 function targetsOf(thunks: readonly Deferred[], where: string): readonly ColumnModel[] {
   const given = thunks.map((thunk) => resolve(thunk, where));
   const table = tryModelOf(given[0]);
-  if (!table) return columnsIn(given.flat(), `${where} must refer to a table, or`);
+  if (!table) return columnsIn(given.flat(), where, 'refer to a table, or to columns of one');
   if (given.some((other) => tryModelOf(other) !== table)) throw new UsageError(`${where} refers to several tables.`);
   if (table.key.length === 0) throw new UsageError(`${where} refers to ${table.name}, which has no primary key.`);
   return table.key;

@@ -1,6 +1,7 @@
 import { UsageError } from '../errors/errors';
 import { kindOf } from '../errors/misfit';
 import type { Source } from '../expression/source';
+import { entityNameOf } from './entity-type';
 import type { TableModel } from './table-model';
 import { META } from './table-types';
 
@@ -14,9 +15,22 @@ export function tryMetaOf(value: unknown): Meta | undefined {
   return (value as { [META]?: Meta } | null | undefined)?.[META];
 }
 
+/** Ends a message about something that was given in place of a table or a column. */
+export function gotInstead(value: unknown): string {
+  const [entity, meta] = [entityNameOf(value), tryMetaOf(value)];
+  if (meta) return `got the table ${meta.source.alias}.`;
+  if (entity !== undefined) return `got the entity type ${entity}. Use what table() returned for it.`;
+  return value === undefined
+    ? 'got undefined. Check its spelling, and check for a circular import.'
+    : `got ${kindOf(value)}.`;
+}
+
 export function metaOf(value: unknown): Meta {
   const meta = tryMetaOf(value);
-  if (!meta) throw new UsageError(`Expected a table, got ${kindOf(value)}. If it is one, check for a circular import.`);
+  if (!meta)
+    throw new UsageError(
+      `Expected a table, ${gotInstead(value)}${Array.isArray(value) ? ' Spread a list: ...tables.' : ''}`,
+    );
   return meta;
 }
 

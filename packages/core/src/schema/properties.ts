@@ -62,7 +62,11 @@ function boundProperties(table: TableModel): Property[] {
 
 /** The foreign key that the given columns belong to. Columns that declare none are taken to hold `target`'s key. */
 function linkOf(thunk: Deferred, where: string, target?: TableModel): Link {
-  const columns = columnsIn(resolve(thunk, where), where);
+  const columns = columnsIn(
+    resolve(thunk, where),
+    where,
+    'give columns of a foreign key, as in () => Employees.departmentId',
+  );
   const { table, key } = columns[0]!;
   const holding = table.links.filter((link) => columns.every((column) => link.columns.includes(column)));
   const fitting = holding.filter((link) => !target || link.target === target);

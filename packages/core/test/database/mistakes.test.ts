@@ -1,0 +1,78 @@
+import { inspect } from 'node:util';
+import { describeEachDriver } from '@sluice-orm/testkit';
+import { Database, SluiceError, table } from 'sluice-orm';
+import { companyTables, Department, Departments, Employee, Employees, seedCompany } from '../fixtures/company';
+import { useSharedDatabase } from '../fixtures/harness';
+
+type Mistake = [what: string, make: (db: any) => unknown, message: string];
+
+const untypedTable = table as (...args: unknown[]) => unknown;
+const thing = (columns: (t: any) => object): unknown =>
+  untypedTable('thing', Department, (t: any) => ({ id: t.int().primaryKey(), ...columns(t) }));
+const pending = Promise.resolve(Department());
+const AWAIT = 'got a promise (is an await missing?)';
+
+const MISTAKES: Mistake[] = [
+  ['new Database', () => new (Database as any)('sqlite::memory:'), 'await Database.connect(url)'],
+  ['a URL inside an object', () => Database.connect({ url: 'sqlite::memory:' } as never), 'Pass a URL as a string'],
+  ['onQuery: true', () => Database.connect('sqlite::memory:', { onQuery: true as never }), 'onQuery is a function'],
+  ['an entity type for its table', (db) => db.sequenceOf(Employee), 'got the entity type Employee. Use what table()'],
+  ['a list of tables', (db) => db.createTables([Employees]), 'got an array. Spread a list'],
+  ['a table for its entity type', () => untypedTable('thing', Employees, () => ({})), 'Declare thing as table(name,'],
+  ['a table without a name', () => untypedTable(Employee, () => ({})), 'Declare a table as table(name,'],
+  ['a table without a callback', () => untypedTable('thing', Employee, {}), 'Declare thing as table(name,'],
+  [
+    'a reference to an entity type',
+    (db) => db.createTables(thing((t) => ({ a: t.int().references(() => Employee) }))),
+    'thing.a must refer to a table, or to columns of one, but got the entity type Employee.',
+  ],
+  [
+    'a relation to a table',
+    (db) => db.createTables(thing((t) => ({ a: t.hasMany(() => Employees) }))),
+    'as in () => Employees.departmentId, but got the table t_employee.',
+  ],
+  [
+    'a relation to a misspelt column',
+    (db) => db.createTables(thing((t) => ({ a: t.hasMany(() => (Employees as any).department) }))),
+    'but got undefined. Check its spelling',
+  ],
+  ['a promise for an entity', (db) => db.sequenceOf(Departments).delete(pending), AWAIT],
+  ['a promise to load from', (db) => db.load(pending, 'employees'), AWAIT],
+  ['a promise for a value', (db) => db.sequenceOf(Employees).filter((e: any) => e.id.eq(pending)), AWAIT],
+  ['a promise for a reference', (db) => db.sequenceOf(Employees).filter((e: any) => e.department.eq(pending)), AWAIT],
+  ['an async predicate', (db) => db.sequenceOf(Employees).filter(async (e: any) => e.id.eq(1)), 'got a promise'],
+  [
+    'an unsaved entity in a condition',
+    (db) => db.sequenceOf(Employees).filter((e: any) => e.department.eq(Department())),
+    'Employee.department: expected an entity that has its key',
+  ],
+  [
+    'a plain object for an entity',
+    (db) => db.sequenceOf(Departments).add({ name: 'sales' }),
+    'as Department({ … }) makes one, got an object.',
+  ],
+  ["another table's entity", (db) => db.sequenceOf(Employees).add(Department()), 'got an instance of Department.'],
+  [
+    'a Date for a date',
+    (db) => db.sequenceOf(Employees).filter((e: any) => e.hireDate.eq(new Date())),
+    "expected a string such as '2021-01-31', got an instance of Date.",
+  ],
+  ['a promise for a transaction', (db) => db.useTransaction(pending), 'got a promise, whose work has already begun'],
+  ['options before the work', (db) => db.unitOfWork({ retry: true }, () => 1), 'Expected the work as a function'],
+  ['a scope without work', (db) => db.withScope({ tenant: 1 }), 'Expected the work as a function'],
+];
+
+describeEachDriver('the message for a usual mistake', (driver) => {
+  const h = useSharedDatabase(driver, companyTables, seedCompany);
+
+  test.each(MISTAKES)('%s', async (_what, make, message) => {
+    const failure = (async () => make(h.db))();
+    await expect(failure).rejects.toThrow(SluiceError);
+    await expect(failure).rejects.toThrow(message);
+    expect(h.events).toEqual([]);
+  });
+
+  test('logging a Database shows nothing of its connections', () => {
+    expect(inspect(h.db, { depth: null })).toBe(`Database { dialect: '${h.db.dialect}' }`);
+  });
+});
