@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { type OutgoingHttpHeaders, type ServerResponse, validateHeaderName, validateHeaderValue } from 'node:http';
 import { types } from 'node:util';
+import { UsageError } from 'sluice-orm';
 
 /** Every way to send a byte ends in one of the first four. The others serialise a body, which must wait for its keys. */
 const METHODS = ['writeHead', 'flushHeaders', 'write', 'end', 'json', 'jsonp'] as const;
@@ -16,6 +17,19 @@ interface Call {
 const serializes = (name: MethodName): boolean => name === 'json' || name === 'jsonp';
 const ends = ({ name }: Call): boolean => name === 'end' || serializes(name);
 const ignore = (): void => undefined;
+
+/** JSON shows a promise as `{}`. Only the body and its own members are looked at, and no getter is run. */
+function refusePromises(body: unknown): void {
+  if (typeof body !== 'object' || body === null || types.isProxy(body)) return;
+  const members: unknown[] = Array.isArray(body)
+    ? body
+    : Object.values(Object.getOwnPropertyDescriptors(body)).map(({ value }): unknown => value);
+  const promises = [body, ...members].filter(types.isPromise);
+  if (promises.length === 0) return;
+  // The rollback may make them fail, and nobody else is listening.
+  for (const promise of promises) promise.catch(ignore);
+  throw new UsageError('The body of the response is a promise, or holds one. Is an await missing?');
+}
 
 /** Throws now what Node would throw when the call is released, which is too late to roll back. */
 function check({ name, args }: Call, status: number): void {
@@ -126,6 +140,7 @@ export class HeldResponse {
     const { name, args } = call;
     const status = this.status ?? (name === 'writeHead' ? Number(args[0]) : this.res.statusCode);
     check(call, status);
+    if (serializes(name)) refusePromises(args[0]);
     if (this.status === undefined) this.start(status);
     if (serializes(name) && !this.defersBody && this.calls.length === 0) return this.originals[name](...args);
     // Middleware that looks at Node's internals takes the head for unwritten, and writes it again.

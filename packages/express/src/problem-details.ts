@@ -16,6 +16,7 @@ import {
   StaleEntityError,
   StoredValueError,
   TransactionError,
+  UsageError,
   ValidationError,
 } from 'sluice-orm';
 
@@ -66,12 +67,12 @@ function extensionsOf(error: unknown): object {
  * @example
  * app.use(problemDetails());
  */
-export function problemDetails(): (
-  error: unknown,
-  req: IncomingMessage,
-  res: ServerResponse,
-  next: (error?: unknown) => void,
-) => void {
+export function problemDetails(
+  ...none: []
+): (error: unknown, req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void) => void {
+  // Mounted without its call, it would be taken for a handler that never answers.
+  if (none.length > 0)
+    throw new UsageError('problemDetails takes no arguments. Mount it as app.use(problemDetails()).');
   return (error, _req, res, next) => {
     // This is how the handlers of a client that has left come to their end.
     if (res.destroyed && !res.headersSent && (error instanceof QueryAbortedError || error instanceof TransactionError))

@@ -1,4 +1,5 @@
 import * as sluice from 'sluice-orm';
+import { problemDetails } from 'sluice-orm/express';
 import { addNote, describeEachSite, Note, Notes, route } from './fixtures/site';
 
 const SECRET = 'select secret from note';
@@ -46,6 +47,11 @@ describeEachSite('problemDetails', ({ h, express, serve, unhandled }) => {
     const url = await serve(route((req) => Promise.reject(errors[Number(req.path.slice(1))])));
     for (const i of errors.keys()) expect((await fetch(`${url}/${i}`)).status).toBe(500);
     expect(unhandled).toEqual(errors);
+  });
+
+  test('mounted without its call, it says so and does not hang', async () => {
+    expect((await fetch(await serve(problemDetails as never))).status).toBe(500);
+    expect(String(unhandled[0])).toContain('Mount it as app.use(problemDetails())');
   });
 
   test('shows neither SQL nor values of real errors', async () => {
