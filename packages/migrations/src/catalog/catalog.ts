@@ -21,11 +21,13 @@ export type Index = Declared['indexes'][number] & {
   readonly isConstraint?: boolean;
   /** The statement that makes an index which no table can declare, such as one on an expression. */
   readonly statement?: string | undefined;
+  /** Its build has failed, so it serves no query and may enforce nothing. */
+  readonly isInvalid?: boolean;
 };
 
 export type ForeignKey = Declared['foreignKeys'][number] & {
-  /** SQL that no table declares, such as ` deferrable`. */
-  readonly suffix?: string | undefined;
+  /** The SQL of its actions together with what no table declares, such as `deferrable`, where it has such. */
+  readonly options?: string | undefined;
 };
 
 export type Check = Declared['checks'][number];
@@ -55,7 +57,6 @@ export interface Catalog {
 }
 
 export interface LiveCatalog extends Catalog {
-  readonly currentSchema: string;
   readonly ignoresTableCase: boolean;
 }
 

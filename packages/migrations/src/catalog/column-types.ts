@@ -1,15 +1,25 @@
-import type { TableDescription } from 'sluice-orm';
-import { type DialectName, splitAtCommas, tokenize, wordOf } from '../sql/tokens';
-import type { Catalog } from './catalog';
+import type { TypeDescription } from 'sluice-orm';
+import { splitAtCommas, type Syntax, tokenize, wordOf } from '../sql/tokens';
+import type { Catalog, Column } from './catalog';
 
-export type ColumnType = TableDescription['columns'][number]['type'];
-type Kind = ColumnType['kind'];
+export type Kind = TypeDescription['kind'];
 
-interface SqlType {
+export interface SqlType {
   readonly name: string;
   readonly args: readonly string[];
   readonly isUnsigned: boolean;
   readonly isArray: boolean;
+}
+
+/** How one database names its types. */
+export interface TypeSyntax extends Syntax {
+  readonly kinds: ReadonlyMap<string, Kind>;
+  /** A type whose name alone does not give its kind. */
+  readonly readSpecial?: (type: SqlType) => TypeDescription | undefined;
+  /** The digits of a second that a time keeps, unless its type says. */
+  readonly fractionDigits: number;
+  /** For the types of text and bytes that take no length, how many bytes they hold, where that has a limit. */
+  readonly capacities?: ReadonlyMap<string, number>;
 }
 
 const SYNONYMS: Partial<Record<string, string>> = {
@@ -36,12 +46,19 @@ const SYNONYMS: Partial<Record<string, string>> = {
   'time without time zone': 'time',
 };
 
-const kinds = (names: Partial<Record<Kind, string>>): ReadonlyMap<string, Kind> =>
+/** Takes the SQL names of each kind, with spaces between them. */
+export const kindsByName = (names: Partial<Record<Kind, string>>): ReadonlyMap<string, Kind> =>
   new Map(Object.entries(names).flatMap(([kind, list]) => list.split(' ').map((name) => [name, kind as Kind])));
 
-const COMMON = { boolean: 'boolean', long: 'bigint', decimal: 'decimal', varchar: 'varchar char', date: 'date' };
-const SIZED = {
-  ...COMMON,
+export const COMMON_KINDS = {
+  boolean: 'boolean',
+  long: 'bigint',
+  decimal: 'decimal',
+  varchar: 'varchar char',
+  date: 'date',
+};
+export const SIZED_KINDS = {
+  ...COMMON_KINDS,
   short: 'smallint tinyint',
   int: 'integer mediumint',
   text: 'text tinytext mediumtext longtext clob',
@@ -53,29 +70,8 @@ const SIZED = {
   uuid: 'uuid',
 };
 
-const KINDS: Record<DialectName, ReadonlyMap<string, Kind>> = {
-  postgres: kinds({
-    ...COMMON,
-    short: 'smallint',
-    int: 'integer',
-    float: 'real',
-    double: 'double',
-    text: 'text citext',
-    uuid: 'uuid',
-    blob: 'bytea',
-    timestamp: 'timestamptz',
-    datetime: 'timestamp',
-    time: 'time',
-    json: 'json jsonb',
-    hstore: 'hstore',
-  }),
-  mysql: kinds({ ...SIZED, year: 'year', float: 'float', double: 'double', bytes: 'binary varbinary' }),
-  // Every floating-point number of SQLite has 64 bits.
-  sqlite: kinds({ ...SIZED, double: 'real float double' }),
-};
-
-function parseType(sql: string, dialect: DialectName): SqlType {
-  const all = tokenize(sql, dialect);
+export function parseType(sql: string, syntax: TypeSyntax): SqlType {
+  const all = tokenize(sql, syntax);
   const end = all.findIndex((token, i) => wordOf(token) === 'collate' || (i > 0 && wordOf(token) === 'character'));
   const tokens = end < 2 && wordOf(all[end]) !== 'collate' ? all : all.slice(0, end);
   const words = tokens.flatMap((token) => (token.kind === 'name' ? token.value : wordOf(token) || []));
@@ -89,70 +85,48 @@ function parseType(sql: string, dialect: DialectName): SqlType {
 }
 
 /** Whether two spellings name one SQL type. MySQL adds a display width to its integers. */
-export function sameSqlType(a: string, b: string, dialect: DialectName): boolean {
+export function sameSqlType(a: string, b: string, syntax: TypeSyntax): boolean {
   const [first, second] = [a, b]
-    .map((sql) => parseType(sql, dialect))
+    .map((sql) => parseType(sql, syntax))
     .map((type) => JSON.stringify(/int(eger)?$/.test(type.name) ? { ...type, args: [] } : type));
   return first === second;
 }
 
-function scalarType({ name, args, isUnsigned }: SqlType, dialect: DialectName): ColumnType | undefined {
-  const [size, scale] = args.map(Number);
-  if (dialect === 'mysql' && name === 'enum') return { kind: 'enum', members: args };
-  if (dialect !== 'postgres' && size === 1 && (name === 'tinyint' || name === 'bit')) return { kind: 'boolean' };
-  if (dialect === 'mysql' && isUnsigned && name === 'smallint') return { kind: 'int' };
-  if (dialect === 'mysql' && isUnsigned && name === 'integer') return { kind: 'long' };
-  const kind = KINDS[dialect].get(name);
+function scalarType({ name, args }: SqlType, { kinds }: TypeSyntax): TypeDescription | undefined {
+  const [size, scale = 0] = args.map(Number);
+  const kind = kinds.get(name);
   if (kind === 'varchar' || kind === 'bytes') return size ? { kind, length: size } : { kind: 'text' };
-  if (kind === 'decimal' && size) return { kind, precision: size, scale: scale ?? 0 };
+  // PostgreSQL also takes a scale that is negative, or greater than the precision.
+  if (kind === 'decimal' && size) return scale <= size ? { kind, precision: size, scale } : undefined;
   return kind && { kind };
 }
 
 /** The column type that reads a SQL type best. One that Sluice does not know is `custom`. */
-export function readType(sql: string, dialect: DialectName, enums: Catalog['enums']): ColumnType {
-  const parsed = parseType(sql, dialect);
+export function readType(sql: string, syntax: TypeSyntax, enums: Catalog['enums']): TypeDescription {
+  const parsed = parseType(sql, syntax);
   // A type that is named like a built-in one is told from it by its quotes.
-  const enumName = tokenize(sql, dialect).filter(({ text }) => text !== '[' && text !== ']');
+  const enumName = tokenize(sql, syntax).filter(({ text }) => text !== '[' && text !== ']');
   const members = enumName.length === 1 ? enums.get(enumName[0]!.value) : undefined;
-  const type: ColumnType | undefined = members?.length
+  const type: TypeDescription | undefined = members?.length
     ? { kind: 'enum', members, sqlType: enumName[0]!.value }
-    : scalarType(parsed, dialect);
+    : (syntax.readSpecial?.(parsed) ?? scalarType(parsed, syntax));
   if (!type) return { kind: 'custom', sqlType: sql };
   return parsed.isArray ? { kind: 'array', element: type } : type;
 }
 
-export const isInteger = ({ kind }: ColumnType): boolean => ['short', 'year', 'int', 'long'].includes(kind);
+export const typeOfColumn = (column: Column, syntax: TypeSyntax, enums: Catalog['enums']): TypeDescription =>
+  readType(column.baseType ?? column.type, syntax, enums);
 
-export const isText = ({ kind }: ColumnType): boolean => kind === 'varchar' || kind === 'text';
+/** MySQL's ENUM, which lists its members in the column. */
+export const isInlineEnum = ({ kind, sqlType }: TypeDescription): boolean => kind === 'enum' && sqlType === undefined;
 
-export const isTemporal = ({ kind }: ColumnType): boolean => ['timestamp', 'datetime', 'date'].includes(kind);
+export const isInteger = ({ kind }: TypeDescription): boolean => ['short', 'year', 'int', 'long'].includes(kind);
 
-export const innermost = (type: ColumnType): ColumnType => (type.element ? innermost(type.element) : type);
+export const isText = ({ kind }: TypeDescription): boolean => kind === 'varchar' || kind === 'text';
+
+export const isTemporal = ({ kind }: TypeDescription): boolean => ['timestamp', 'datetime', 'date'].includes(kind);
+
+export const innermost = (type: TypeDescription): TypeDescription => (type.element ? innermost(type.element) : type);
 
 /** Types of one family can be compared with each other. */
-export const familyOf = (type: ColumnType): Kind => (isInteger(type) ? 'int' : isText(type) ? 'text' : type.kind);
-
-const DIGITS: Partial<Record<Kind, number>> = { short: 5, year: 5, int: 10, long: 19 };
-
-function textLength({ kind, length, members }: ColumnType): number | undefined {
-  if (members) return Math.max(...members.map((member) => [...String(member)].length));
-  if (kind === 'uuid') return 36;
-  return kind === 'text' ? Infinity : kind === 'varchar' ? length : DIGITS[kind] && DIGITS[kind] + 1;
-}
-
-/** Whether every value of `from` is one of `to` as well. */
-export function holdsAll(to: ColumnType, from: ColumnType): boolean {
-  if (to.element && from.element) return holdsAll(to.element, from.element);
-  if (to.members) return from.members?.every((member) => to.members!.includes(member)) ?? false;
-  if (isText(to)) return (textLength(from) ?? NaN) <= textLength(to)!;
-  if (to.kind === 'decimal') {
-    const wholeDigits = ({ precision = Infinity, scale = 0 }: ColumnType): number => precision - scale;
-    if (from.kind !== 'decimal') return (DIGITS[from.kind] ?? NaN) <= wholeDigits(to);
-    return wholeDigits(from) <= wholeDigits(to) && (from.scale ?? Infinity) <= (to.scale ?? Infinity);
-  }
-  if (isInteger(to)) return (DIGITS[from.kind] ?? NaN) <= DIGITS[to.kind]!;
-  if (to.kind === 'double') return ['short', 'year', 'int', 'float', 'double'].includes(from.kind);
-  if (to.kind === 'blob' || to.kind === 'bytes')
-    return ['blob', 'bytes'].includes(from.kind) && (from.length ?? Infinity) <= (to.length ?? Infinity);
-  return (to.kind === from.kind && to.sqlType === from.sqlType) || (from.kind === 'date' && isTemporal(to));
-}
+export const familyOf = (type: TypeDescription): Kind => (isInteger(type) ? 'int' : isText(type) ? 'text' : type.kind);

@@ -1,4 +1,4 @@
-import { type Ddl, describeTable, type TableDescription, type TableOf, UsageError } from 'sluice-orm';
+import { type ColumnDescription, type Ddl, describeTable, type TableOf, UsageError } from 'sluice-orm';
 import { findTable, labelOf, type Table, type TableName } from '../catalog/catalog';
 
 /** A list of tables, or a module that exports them, one by one or in lists. */
@@ -6,7 +6,7 @@ export type Tables = readonly TableOf[] | Readonly<Record<string, unknown>>;
 
 /** A table as the program declares it. */
 export interface DeclaredTable extends Table {
-  readonly described: TableDescription['columns'];
+  readonly described: readonly ColumnDescription[];
 }
 
 const isTable = (value: unknown): value is TableOf =>

@@ -9,9 +9,10 @@ import {
   targetOf,
   findTable,
 } from '../catalog/catalog';
-import { holdsAll, readType } from '../catalog/column-types';
+import { typeOfColumn } from '../catalog/column-types';
+import { holdsAll, losesDetail } from '../catalog/narrowing';
+import type { Dialect } from '../dialects/dialect';
 import { membershipOf, mentions } from '../sql/expressions';
-import type { DialectName } from '../sql/tokens';
 import type { Plan } from './plan';
 import { subjectOf } from './renames';
 import type { ColumnChange, SchemaChange, TableChange } from './schema-change';
@@ -30,17 +31,18 @@ function describeColumn(
   table: string,
   column: ColumnChange,
   change: SchemaChange,
-  dialect: DialectName,
+  dialect: Dialect,
 ): SchemaDifference[] {
   const { before, after } = column;
   const subject = `${table}.${after.name}`;
-  const from = readType(before.baseType ?? before.type, dialect, change.before.enums);
-  const to = readType(after.baseType ?? after.type, dialect, change.after.enums);
+  const from = typeOfColumn(before, dialect, change.before.enums);
+  const to = typeOfColumn(after, dialect, change.after.enums);
+  const narrows = !holdsAll(to, from) || losesDetail(after, before, dialect);
   const differs = (fact: keyof Column): boolean => before[fact] !== after[fact];
   const computing =
     after.computed === undefined ? `stop computing ${subject}` : `compute ${subject} as ${after.computed}`;
   return [
-    differs('type') && step(`change the type of ${subject} from ${before.type} to ${after.type}`, !holdsAll(to, from)),
+    differs('type') && step(`change the type of ${subject} from ${before.type} to ${after.type}`, narrows),
     differs('nullable') && step(`make ${subject} ${after.nullable ? 'nullable' : 'not null'}`, !after.nullable),
     before.default !== (after.shownDefault ?? after.default) &&
       step(`change the default of ${subject} from ${before.default ?? 'none'} to ${after.default ?? 'none'}`),
@@ -50,7 +52,7 @@ function describeColumn(
 }
 
 /** Dropping an index or constraint is destructive, unless another takes its place or it goes with its column. */
-function describeTable(table: TableChange, change: SchemaChange, dialect: DialectName): SchemaDifference[] {
+function describeTable(table: TableChange, change: SchemaChange, dialect: Dialect): SchemaDifference[] {
   const { before, after, indexes, checks, foreignKeys } = table;
   const label = labelOf(after);
   const gone = table.dropped.map(({ name }) => name);
@@ -66,7 +68,11 @@ function describeTable(table: TableChange, change: SchemaChange, dialect: Dialec
       item,
       indexes.added.filter(({ unique }) => unique || !item.unique),
     ) &&
-    !(dialect === 'mysql' && !item.unique && before.foreignKeys.some(({ columns }) => sameList(columns, item.columns)));
+    !(
+      dialect.indexesForeignKeys &&
+      !item.unique &&
+      before.foreignKeys.some(({ columns }) => sameList(columns, item.columns))
+    );
   const losesCheck = ({ name, condition }: (typeof checks.dropped)[number]): boolean => {
     if (mentions(condition, gone, dialect)) return false;
     const old = membershipOf(condition, dialect);
@@ -100,7 +106,7 @@ function describeTable(table: TableChange, change: SchemaChange, dialect: Dialec
   ];
 }
 
-export function describePlan({ renames, change, views }: Plan, dialect: DialectName): SchemaDifference[] {
+export function describePlan({ renames, change, views }: Plan, dialect: Dialect): SchemaDifference[] {
   return [
     ...renames.map((rename) =>
       step(`rename ${rename.column === undefined ? 'table' : 'column'} ${subjectOf(rename)} to ${rename.to}`),

@@ -9,5 +9,5 @@ export const planWithoutRenames = (session: Session, tables: Tables): Promise<Pl
 
 /** How the database differs from the tables; empty when it does not. It changes nothing, and takes nothing for a rename. */
 export function diffSchema(db: Database, tables: Tables): Promise<SchemaDifference[]> {
-  return Session.use(db, async (session) => describePlan(await planWithoutRenames(session, tables), db.dialect));
+  return Session.use(db, async (session) => describePlan(await planWithoutRenames(session, tables), session.dialect));
 }

@@ -1,5 +1,4 @@
 import { type Catalog, findTable, isView, labelOf, named, type Table, targetOf } from '../catalog/catalog';
-import { ENGINES } from '../engines/engines';
 import { MigrationError } from '../migration-error';
 import { HISTORY_TABLE } from '../runner/history';
 import type { Session } from '../session/session';
@@ -86,7 +85,7 @@ async function viewChanges(
       names(old) === names(view) &&
       !mentions(view.view, disturbed, dialect) &&
       (normalized(old.view!, dialect) === normalized(view.view!, dialect) ||
-        (await ENGINES[dialect].sameQuery(session, old.view!, view.view!)));
+        (await dialect.sameQuery(session, old.view!, view.view!)));
     if (stays) continue;
     if (old) dropped.push(old);
     added.push(view);
@@ -104,13 +103,13 @@ export async function planFor(
 ): Promise<Plan> {
   const declared = declaredTables(tables, session.ddl);
   const schemas = [...new Set(declared.flatMap(({ schema }) => schema ?? []))];
-  const catalog = await ENGINES[session.dialect].readCatalog(session, schemas);
+  const catalog = await session.dialect.readCatalog(session, schemas);
   const live = {
     ...catalog,
     tables: fromNothing ? [] : catalog.tables.filter((table) => labelOf(table) !== HISTORY_TABLE),
     enums: fromNothing ? new Map<string, string[]>() : catalog.enums,
   };
-  const wanted = declared.map((table) => withoutSchema(table, live.currentSchema));
+  const wanted = declared.map((table) => withoutSchema(table, session.schema));
   for (const table of wanted) {
     const old = findTable(live.tables, table);
     if (old && isView(old) !== isView(table))

@@ -10,7 +10,7 @@ import {
   type TableName,
   targetOf,
 } from '../catalog/catalog';
-import { familyOf, readType } from '../catalog/column-types';
+import { familyOf, readType, typeOfColumn } from '../catalog/column-types';
 import { listed, MigrationError } from '../migration-error';
 import type { Session } from '../session/session';
 import { withNamesReplaced } from '../sql/expressions';
@@ -44,15 +44,14 @@ export const reversed = ({ table, column, to }: Rename): Rename =>
   column === undefined ? { table: { ...table, name: to }, column, to: table.name } : { table, column: to, to: column };
 
 function withTableRenamed(table: Table, { table: old, to }: Rename, { dialect }: Session): Table {
-  // MySQL renames the foreign keys that it has named itself.
-  const follows = (name: string): boolean =>
-    dialect === 'mysql' && sameTable(table, old) && name.startsWith(`${old.name}_ibfk_`);
+  const keyName = (name: string): string =>
+    (sameTable(table, old) ? dialect.renamedForeignKey?.(name, old.name, to) : undefined) ?? name;
   return {
     ...table,
     name: sameTable(table, old) ? to : table.name,
     foreignKeys: table.foreignKeys.map((key) => ({
       ...key,
-      name: follows(key.name) ? to + key.name.slice(old.name.length) : key.name,
+      name: keyName(key.name),
       targetTable: sameTable(targetOf(key), old) ? to : key.targetTable,
     })),
   };
@@ -78,6 +77,7 @@ function withColumnRenamed(table: Table, { table: owner, column, to }: Rename, {
       ...old,
       columns: old.columns.map(name),
       where: old.where && sql(old.where),
+      statement: old.statement?.replace(/\(.*/s, sql),
     })),
     checks: table.checks.map((old) => ({ ...old, condition: sql(old.condition) })),
   };
@@ -138,7 +138,7 @@ export class Renaming {
     const added = table.columns.filter(({ name }) => !named(columns, name));
     const gone = columns.filter(({ name }) => !named(table.columns, name));
     const candidates = gone.flatMap((old) => {
-      const family = familyOf(readType(old.baseType ?? old.type, dialect, this.live.enums));
+      const family = familyOf(typeOfColumn(old, dialect, this.live.enums));
       return added.map(({ name, type }) => ({
         table,
         column: old.name,
@@ -146,10 +146,11 @@ export class Renaming {
         isLikely: family === familyOf(readType(type, dialect, this.wanted.enums)),
       }));
     });
-    await this.pair(candidates, dialect !== 'postgres');
+    await this.pair(candidates, true);
   }
 
-  private async pair(candidates: readonly (Rename & { isLikely: boolean })[], ignoresCase: boolean): Promise<void> {
+  private async pair(candidates: readonly (Rename & { isLikely: boolean })[], foldsNames: boolean): Promise<void> {
+    const { fold } = this.session.dialect;
     const taken: Rename[] = [];
     const isFree = (rename: Rename): boolean =>
       !taken.some((other) => subjectOf(other) === subjectOf(rename) || other.to === rename.to);
@@ -163,8 +164,8 @@ export class Renaming {
       const subject = subjectOf(rename);
       if (isFree(rename) && this.given.get(subject) === rename.to && this.given.delete(subject)) take(rename, true);
     }
-    for (const rename of ignoresCase ? candidates : []) {
-      const isRespelled = (rename.column ?? rename.table.name).toLowerCase() === rename.to.toLowerCase();
+    for (const rename of foldsNames ? candidates : []) {
+      const isRespelled = fold(rename.column ?? rename.table.name) === fold(rename.to);
       if (isRespelled && isFree(rename)) take(rename, false);
     }
     for (const rename of candidates) {

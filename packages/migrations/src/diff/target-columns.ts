@@ -1,21 +1,18 @@
-import type { TableDescription } from 'sluice-orm';
+import type { ColumnDescription, TypeDescription } from 'sluice-orm';
 import { type Catalog, type Column, countsUp, named, sameList, type Table } from '../catalog/catalog';
 import {
-  type ColumnType,
-  holdsAll,
   innermost,
+  isInlineEnum,
   isInteger,
-  isTemporal,
   isText,
   readType,
   sameSqlType,
+  typeOfColumn,
 } from '../catalog/column-types';
-import { ENGINES } from '../engines/engines';
+import { holdsAll } from '../catalog/narrowing';
 import type { Session } from '../session/session';
 import { mentions, normalized } from '../sql/expressions';
 import type { DeclaredTable } from './declared-tables';
-
-type Described = TableDescription['columns'][number];
 
 export interface Comparison {
   readonly session: Session;
@@ -24,47 +21,49 @@ export interface Comparison {
 }
 
 const FACTS = ['nullable', 'autoIncrement', 'default', 'computed'] as const;
-const SQLITE_TEXTS = ['json', 'uuid', 'time', 'yearMonth', 'monthDay'];
 
-function signatureOf({ kind, length, precision, scale, sqlType, element }: ColumnType, isMysql: boolean): unknown[] {
-  const alike = kind === 'year' ? 'short' : isMysql && kind === 'timestamp' ? 'datetime' : kind;
-  return [alike, length, precision, scale, sqlType, element && signatureOf(element, isMysql)];
+function signatureOf({ kind, length, precision, scale, sqlType, element }: TypeDescription): unknown[] {
+  const alike = kind === 'year' ? 'short' : kind;
+  return [alike, length, precision, scale, sqlType, element && signatureOf(element)];
 }
 
 /** A column keeps its SQL type if Sluice would read that as it reads the declared one: `char(2)` serves a varchar. */
-function servesAs(live: Column, wanted: Column, declared: ColumnType, { session, before, after }: Comparison): boolean {
+function servesAs(
+  live: Column,
+  wanted: Column,
+  declared: TypeDescription,
+  { session, before, after }: Comparison,
+): boolean {
   const { dialect } = session;
   if (sameSqlType(live.type || 'blob', wanted.type, dialect)) return true;
   if (innermost(declared).kind === 'custom') return false;
-  const actual = readType(live.baseType ?? live.type, dialect, before);
+  const actual = typeOfColumn(live, dialect, before);
   const expected = readType(wanted.type, dialect, after);
   if (declared.kind === 'enum' && isText(expected) && isText(actual)) return holdsAll(actual, declared);
   if (declared.kind === 'uuid' && actual.kind === 'uuid') return true;
-  if (dialect === 'sqlite') {
-    const isEpoch = declared.storedAs?.startsWith('epoch') ?? false;
-    if (actual.kind === 'int' && (isInteger(declared) || declared.kind === 'boolean' || isEpoch)) return true;
-    if (isTemporal(declared) && (isTemporal(actual) || (isEpoch ? isInteger(actual) : actual.kind === 'text')))
-      return true;
-    if (SQLITE_TEXTS.includes(declared.kind) && [declared.kind, 'text'].includes(actual.kind)) return true;
-  }
-  const [a, b] = [actual, expected].map((type) => JSON.stringify(signatureOf(type, dialect === 'mysql')));
-  return a === b;
+  if (dialect.serves?.(actual, declared, expected)) return true;
+  return JSON.stringify(signatureOf(actual)) === JSON.stringify(signatureOf(expected));
 }
 
 /** A STRICT table of SQLite takes no other types. */
-function storageClassOf(type: ColumnType, sqlType: string): string {
+function storageClassOf(type: TypeDescription, sqlType: string): string {
   if (isInteger(type) || type.kind === 'boolean' || type.storedAs?.startsWith('epoch')) return 'integer';
   if (['float', 'double', 'decimal'].includes(type.kind)) return 'real';
   return ['custom', 'blob', 'bytes'].includes(type.kind) ? sqlType : 'text';
 }
 
-function typeOf(live: Column, wanted: Column, { type: declared }: Described, comparison: Comparison): Partial<Column> {
+function typeOf(
+  live: Column,
+  wanted: Column,
+  { type: declared }: ColumnDescription,
+  comparison: Comparison,
+): Partial<Column> {
   const { session, before, after } = comparison;
   const actual = readType(live.type, session.dialect, before);
-  if (session.dialect === 'mysql' && actual.members && declared.kind === 'enum') {
+  if (isInlineEnum(actual) && declared.kind === 'enum') {
     const members = declared.members!.map(String);
     const type = `enum(${members.map((member) => session.ddl.literal(member)).join(', ')})`;
-    return sameList(members, actual.members.map(String)) ? {} : { type };
+    return sameList(members, actual.members!.map(String)) ? {} : { type };
   }
   if (servesAs(live, wanted, declared, comparison)) return {};
   const keepsCollation = isText(readType(wanted.type, session.dialect, after)) && declared.kind !== 'custom';
@@ -82,7 +81,7 @@ async function sameSql(
 }
 
 export const sameExpression = (session: Session, table: Table, a?: string, b?: string): Promise<boolean> =>
-  sameSql(session, a, b, (x, y) => ENGINES[session.dialect].sameExpression(session, x, y, table));
+  sameSql(session, a, b, (x, y) => session.dialect.sameExpression(session, x, y, table));
 
 function changesEnum(column: Column, { session, before, after }: Comparison): boolean {
   const { kind, sqlType, members } = innermost(readType(column.type, session.dialect, before));
@@ -127,9 +126,7 @@ export async function targetColumns(live: Table, table: DeclaredTable, compariso
       : described.generated && (wanted.default ?? wanted.computed) === undefined && (keepsKey || !old.autoIncrement);
     const keepsDefault =
       !isRetyped &&
-      (await sameSql(session, old.default, wanted.default, (a, b) =>
-        ENGINES[session.dialect].sameDefault(session, a, b, old),
-      ));
+      (await sameSql(session, old.default, wanted.default, (a, b) => session.dialect.sameDefault(session, a, b, old)));
     const keepsComputed =
       !mentions(old.computed, retyped, session.dialect) &&
       (await sameExpression(session, live, old.computed, wanted.computed));
@@ -146,7 +143,7 @@ export async function targetColumns(live: Table, table: DeclaredTable, compariso
     const isKept = isSame && !isRetyped && (isLeftToDatabase || keepsComputed);
     if (!isKept && (old.computed ?? column.computed) !== undefined) recomputed.push(old.name);
     // MySQL shows some defaults imprecisely, so a column that is restated anyway gets the declared one.
-    const restates = session.dialect === 'mysql' && !isKept && !isLeftToDatabase;
+    const restates = session.dialect.restatesColumns && !isKept && !isLeftToDatabase;
     columns.push(
       isKept ? old : restates ? { ...column, default: wanted.default, shownDefault: column.default } : column,
     );

@@ -14,6 +14,7 @@ import {
   type TableName,
   targetOf,
 } from '../catalog/catalog';
+import { isInlineEnum, readType } from '../catalog/column-types';
 import { isDeclarable } from '../catalog/declarable-keys';
 import type { Session } from '../session/session';
 import { membershipOf, mentions } from '../sql/expressions';
@@ -49,10 +50,11 @@ async function matched<T extends { readonly name: string }>(
 }
 
 function sameForeignKey(a: ForeignKey, b: ForeignKey, { dialect }: Session): boolean {
-  const plain = ['no action', ...(dialect === 'mysql' ? ['restrict'] : [])];
   const facts = ({ columns, targetColumns, onDelete, onUpdate }: ForeignKey): string[] => [
     ...columns.map((column, i) => JSON.stringify([column, targetColumns[i]])).sort(),
-    ...[onDelete, onUpdate].map((action) => (action === undefined || plain.includes(action) ? '' : action)),
+    ...[onDelete, onUpdate].map((action) =>
+      action === undefined || dialect.plainActions.includes(action) ? '' : action,
+    ),
   ];
   return sameTable(targetOf(a), targetOf(b)) && sameList(facts(a), facts(b));
 }
@@ -65,7 +67,7 @@ async function sameCheck(a: Check, b: Check, table: Table, session: Session): Pr
 
 /** MySQL needs an index under each foreign key. Naming those here keeps it from making and dropping them unseen. */
 function withSupportingIndexes(table: Table, live: readonly Index[], comparison: TableComparison): Table {
-  if (comparison.session.dialect !== 'mysql') return table;
+  if (!comparison.session.dialect.indexesForeignKeys) return table;
   const indexes = [...table.indexes];
   for (const { name, columns } of table.foreignKeys.toSorted((a, b) => b.columns.length - a.columns.length)) {
     const supports = (index: Index): boolean => !index.fullText && startsWith(index.columns, columns);
@@ -97,16 +99,18 @@ export async function targetTable(wanted: DeclaredTable, comparison: TableCompar
     live.indexes,
     { ...comparison, declaredNames },
     async (old, index) => {
-      if (old.statement !== undefined && old.name !== index.name) return false;
+      if (old.isInvalid || (old.statement !== undefined && old.name !== index.name)) return false;
       const isAlike = old.unique === index.unique && old.fullText === index.fullText;
       if (!isAlike || !sameList(old.columns, index.columns) || overlaps(old.columns, recomputed)) return false;
       return isUndisturbed(old.where) && sameExpression(session, live, old.where, index.where);
     },
   );
-  const undeclarableIndexes = live.indexes.filter(
-    ({ name, statement }) =>
-      statement !== undefined && !named(indexes, name) && !mentions(statement.replace(/^[^(]*/, ''), gone, dialect),
-  );
+  const reads = ({ statement }: Index, names: readonly string[]): boolean =>
+    mentions(statement?.replace(/^[^(]*/, ''), names, dialect);
+  const undeclarableIndexes = live.indexes
+    .filter((index) => index.statement !== undefined && !named(indexes, index.name) && !reads(index, gone))
+    // A copy counts as another index, so it is made again after the column that takes it along.
+    .map((index) => (reads(index, recomputed) ? { ...index } : index));
 
   const foreignKeys = await matched<ForeignKey>(wanted.foreignKeys, live.foreignKeys, comparison, (old, key) =>
     sameForeignKey(old, key, session),
@@ -123,9 +127,9 @@ export async function targetTable(wanted: DeclaredTable, comparison: TableCompar
   const isImplied = ({ condition }: Check): boolean => {
     const column = named(columns, membershipOf(condition, dialect)?.column ?? '');
     return (
-      dialect === 'mysql' &&
-      /^enum\(/.test(column?.type ?? '') &&
-      column!.type !== named(wanted.columns, column!.name)!.type
+      column !== undefined &&
+      isInlineEnum(readType(column.type, dialect, comparison.after)) &&
+      column.type !== named(wanted.columns, column.name)!.type
     );
   };
   const checks = await matched(

@@ -1,10 +1,12 @@
+import type { TypeDescription } from 'sluice-orm';
 import type { ColumnDefinition, TypeDefinition } from 'sluice-orm/codegen';
 import { type Catalog, type Check, type Column, countsUp, labelOf, sameList, type Table } from '../catalog/catalog';
-import { holdsAll, isInteger, isText, readType } from '../catalog/column-types';
+import { isInteger, isText, typeOfColumn } from '../catalog/column-types';
+import { holdsAll } from '../catalog/narrowing';
+import type { Observation } from '../dialects/dialect';
 import type { Session } from '../session/session';
 import { constantOf, membershipOf } from '../sql/expressions';
-import type { DialectName } from '../sql/tokens';
-import { observe } from './sqlite-values';
+import type { Syntax } from '../sql/tokens';
 
 export interface Reading {
   readonly session: Session;
@@ -29,8 +31,8 @@ function valueOf(text: string, type: TypeDefinition): unknown {
 }
 
 /** A default that is not plainly a value of its column stays SQL. */
-function defaultOf(sql: string, type: TypeDefinition, dialect: DialectName): ColumnDefinition['default'] {
-  const constant = constantOf(sql, dialect);
+function defaultOf(sql: string, type: TypeDefinition, syntax: Syntax): ColumnDefinition['default'] {
+  const constant = constantOf(sql, syntax);
   const value = constant === undefined ? undefined : valueOf(constant, type);
   return value === undefined ? { sql } : { value };
 }
@@ -43,13 +45,16 @@ function takesPartInForeignKey(table: Table, { name }: Column, { tables }: Catal
   );
 }
 
+const observed = async (session: Session, table: Table, column: Column, type: TypeDescription): Promise<Observation> =>
+  (await session.dialect.observe?.(session, table, column, type)) ?? { type };
+
 async function typeOf(table: Table, column: Column, { session, catalog, warnings }: Reading): Promise<TypeDefinition> {
   const { dialect } = session;
   const label = `${labelOf(table)}.${column.name}`;
-  const declared = readType(column.baseType ?? column.type, dialect, catalog.enums);
+  const declared = typeOfColumn(column, dialect, catalog.enums);
   // Both sides of a foreign key must stay of one family, whatever their values.
-  const isFixed = dialect !== 'sqlite' || (takesPartInForeignKey(table, column, catalog) && !isInteger(declared));
-  const { type, warning, problem } = isFixed ? { type: declared } : await observe(session, table, column, declared);
+  const isFixed = takesPartInForeignKey(table, column, catalog) && !isInteger(declared);
+  const { type, warning, problem } = isFixed ? { type: declared } : await observed(session, table, column, declared);
   if (warning) warnings.push(`${label} ${warning}.`);
   if (type && type.kind !== 'custom') return type;
   if (!type && takesPartInForeignKey(table, column, catalog)) {
@@ -59,7 +64,7 @@ async function typeOf(table: Table, column: Column, { session, catalog, warnings
   const reason = problem ?? (column.type ? `has the type ${column.type}, which Sluice does not know` : 'has no type');
   warnings.push(`${label} ${reason}. It is a custom column, whose values pass through as the database gives them.`);
   // To SQLite, `blob` means the same as no type.
-  return { kind: 'custom', sqlType: column.type || 'blob', valueType: dialect === 'postgres' ? 'string' : 'unknown' };
+  return { kind: 'custom', sqlType: column.type || 'blob', valueType: dialect.unknownValueType };
 }
 
 export async function readColumn(table: Table, column: Column, reading: Reading): Promise<ReadColumn> {
@@ -71,7 +76,9 @@ export async function readColumn(table: Table, column: Column, reading: Reading)
       if (name !== column.name || !isText(stored)) return false;
       return holdsAll(stored, { kind: 'enum', members }) && !takesPartInForeignKey(table, column, reading.catalog);
     });
-  const type: TypeDefinition = listing ? { kind: 'enum', members: listing.members } : stored;
+  const enumType =
+    listing && (await observed(reading.session, table, column, { kind: 'enum', members: listing.members })).type;
+  const type = enumType ?? stored;
   const isKey = table.primaryKey.includes(column.name);
   const generated = column.autoIncrement || (countsUp(column) && sameList(table.primaryKey, [column.name]));
   return {
@@ -83,6 +90,6 @@ export async function readColumn(table: Table, column: Column, reading: Reading)
     generated,
     default: column.default === undefined || generated ? undefined : defaultOf(column.default, type, dialect),
     computed: column.computed === undefined ? undefined : { sql: column.computed },
-    check: listing?.check,
+    check: enumType && listing?.check,
   };
 }

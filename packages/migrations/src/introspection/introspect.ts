@@ -7,7 +7,6 @@ import {
   writeGeneratedFile,
 } from 'sluice-orm/codegen';
 import { findTable, type ForeignKey, isView, labelOf, type Table, targetOf } from '../catalog/catalog';
-import { ENGINES } from '../engines/engines';
 import { MigrationError } from '../migration-error';
 import { HISTORY_TABLE } from '../runner/history';
 import { Session } from '../session/session';
@@ -101,10 +100,8 @@ function warningsAbout(table: Table): string[] {
 /** Writes entities and tables for a database that exists. It changes nothing in the database. */
 export async function introspect(db: Database, { out, schemas = [] }: IntrospectOptions = {}): Promise<Introspection> {
   const introspection = await Session.use(db, async (session) => {
-    const live = await ENGINES[db.dialect].readCatalog(session, schemas);
-    const empty = schemas.find(
-      (name) => name !== live.currentSchema && !live.tables.some(({ schema }) => schema === name),
-    );
+    const live = await session.dialect.readCatalog(session, schemas);
+    const empty = schemas.find((name) => name !== session.schema && !live.tables.some(({ schema }) => schema === name));
     if (empty !== undefined) throw new MigrationError(`The schema ${empty} does not exist, or has no tables.`);
     const found = live.tables.filter((table) => labelOf(table) !== HISTORY_TABLE);
     const tables = found.filter(({ columns }) => columns.length > 0);

@@ -1,7 +1,4 @@
 import { UnsupportedError } from 'sluice-orm';
-import { ENGINES } from '../engines/engines';
-import { mendingKnexRebuilds } from '../engines/sqlite/knex-rebuilds';
-import { rebuildTable } from '../engines/sqlite/rebuild';
 import { listed, messageOf, MigrationError } from '../migration-error';
 import type { KnexQuery } from '../session/pinned-knex';
 import type { Session } from '../session/session';
@@ -11,17 +8,16 @@ import { type History, isUnfinished } from './history';
 /** Statements that change nothing which lasts. */
 const PASSING = /^\s*(select|show|pragma|set|begin|commit|rollback|savepoint|release)\b/i;
 const SHOWN_STATEMENTS = 30;
-const MYSQL_IN_TRANSACTION = 1;
 
 export const howToResolve = (name: string): string =>
   `Finish or undo it by hand, and then run \`sluice migrate resolve ${name}\` with --applied or --reverted.`;
 
 function toolsFor(session: Session, rebuild: MigrationTools['rebuildTable']): MigrationTools {
   return {
-    dialect: session.dialect,
+    dialect: session.dialect.name,
     sql: (statement) => session.query(statement),
     rebuildTable: (table, edits) =>
-      session.dialect === 'sqlite'
+      session.dialect.rebuildTable
         ? rebuild(table, edits)
         : Promise.reject(new UnsupportedError('rebuildTable is for SQLite. Other databases have ALTER TABLE.')),
   };
@@ -54,6 +50,7 @@ export class Execution {
   private readonly isAtomic: boolean;
   private hasBegun = false;
   private hasEnded = false;
+  private hasRolledBack = false;
 
   constructor(
     private readonly session: Session,
@@ -62,16 +59,14 @@ export class Execution {
     private readonly direction: Direction,
     private readonly onStart: () => void,
   ) {
-    this.isAtomic = migration.usesTransaction && ENGINES[session.dialect].rollsBackDdl;
+    this.isAtomic = migration.usesTransaction && session.dialect.rollsBackDdl;
   }
 
   /** Gives `false` if another process got there first, as it can on SQLite, where the lock is the transaction. */
   async run(): Promise<boolean> {
     const { session, migration } = this;
     try {
-      await (migration.usesTransaction
-        ? ENGINES[session.dialect].transaction(session, () => this.perform())
-        : this.perform());
+      await (migration.usesTransaction ? session.dialect.transaction(session, () => this.perform()) : this.perform());
       return this.hasBegun;
     } catch (error) {
       throw this.hasBegun ? await this.explain(error) : error;
@@ -79,27 +74,32 @@ export class Execution {
   }
 
   private async perform(): Promise<void> {
-    const { history, migration, direction, isAtomic } = this;
+    const { history, migration, direction } = this;
     const entry = await history.find(migration.name);
     if (entry && isUnfinished(entry)) throw new MigrationError(`Another process is running ${migration.name}.`);
     if ((entry === undefined) !== (direction === 'up')) return;
-    const finish = (): Promise<void> =>
-      direction === 'up' ? history.mark(migration.name, 'applied') : history.remove(migration.name);
 
     await (direction === 'up' ? history.add(migration, 'applying') : history.mark(migration.name, 'reverting'));
     this.hasBegun = true;
     this.onStart();
-    if (isAtomic) await finish();
+    await this.session.dialect.guard(this.session, () => this.runStep());
+    // This also fails after an error that the migration has swallowed, where PostgreSQL's COMMIT would not.
+    const running = await history.find(migration.name);
+    this.hasRolledBack = !running || !isUnfinished(running);
+    if (this.hasRolledBack) throw new MigrationError('it has rolled its own transaction back');
+    await (direction === 'up' ? history.mark(migration.name, 'applied') : history.remove(migration.name));
+  }
+
+  private async runStep(): Promise<void> {
+    const { dialect } = this.session;
     const watched = this.session.through((query) => this.send(query));
-    const session = watched.dialect === 'sqlite' ? mendingKnexRebuilds(watched) : watched;
+    const session = dialect.mended?.(watched) ?? watched;
     try {
-      const tools = toolsFor(session, (table, edits) => rebuildTable(session, table, edits));
-      await migration.step(session.knex(migration.usesTransaction), tools);
+      const tools = toolsFor(session, (table, edits) => dialect.rebuildTable!(session, table, edits));
+      await this.migration.step(session.knex(this.migration.usesTransaction), tools);
     } finally {
       this.hasEnded = true;
     }
-    // After an error that the migration has swallowed, PostgreSQL would answer COMMIT with a silent rollback.
-    await (isAtomic ? this.session.query('select 1') : finish());
   }
 
   private async send(query: KnexQuery): Promise<KnexQuery> {
@@ -115,10 +115,7 @@ export class Execution {
     if (this.isAtomic) return answer;
     // The count shares the fate of the statement: on MySQL both wait in the transaction, unless DDL has ended that.
     await this.history.countStatement(migration.name, query.sql);
-    if (session.dialect === 'mysql' && migration.usesTransaction) {
-      const [{ serverStatus = MYSQL_IN_TRANSACTION }] = answer.response as [{ serverStatus?: number }];
-      if (!(serverStatus & MYSQL_IN_TRANSACTION)) await session.query('commit');
-    }
+    if (migration.usesTransaction && session.dialect.hasCommitted?.(answer.response)) await session.query('commit');
     return answer;
   }
 
@@ -135,15 +132,20 @@ export class Execution {
 
   private async outcome(): Promise<string> {
     const { history, statements } = this;
-    const { name } = this.migration;
+    const { name, usesTransaction } = this.migration;
     const entry = await history.find(name);
-    const lasting = entry && isUnfinished(entry) ? (entry.statements ?? 0) : 0;
-    if (lasting === 0) {
-      if (entry?.state === 'applying') await history.remove(name);
-      if (entry?.state === 'reverting') await history.mark(name, 'applied');
-      return 'The database is as it was before.';
+    const halfDone = (reason: string, count: number): string => {
+      const shown = statements.slice(0, count).map((sql, i) => `${i + 1}. ${sql}`);
+      return `It is half done. ${reason}:${listed(shown.slice(-SHOWN_STATEMENTS))}\n${howToResolve(name)}`;
+    };
+    if (entry && isUnfinished(entry)) {
+      if (this.isAtomic) return halfDone('It has committed by itself, so any of these may have lasted', Infinity);
+      if (entry.statements) return halfDone('These statements have run and cannot be rolled back', entry.statements);
+      await (entry.state === 'applying' ? history.remove(name) : history.mark(name, 'applied'));
     }
-    const shown = statements.slice(0, lasting).map((sql, i) => `${i + 1}. ${sql}`);
-    return `It is half done. These statements have run and cannot be rolled back:${listed(shown.slice(-SHOWN_STATEMENTS))}\n${howToResolve(name)}`;
+    if (this.hasRolledBack) return 'The history is as it was before. What it sent after the rollback may have lasted.';
+    return usesTransaction
+      ? 'The database is as it was before.'
+      : 'It ran without a transaction. No statement is known to have taken effect, but one that fails can leave something behind, such as an invalid index.';
   }
 }

@@ -2,14 +2,13 @@ import { createHash } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { Knex } from 'knex';
-import { UsageError } from 'sluice-orm';
-import type { TableEdits } from '../engines/sqlite/rebuild';
+import { type Database, UsageError } from 'sluice-orm';
+import type { TableEdits } from '../dialects/sqlite/rebuild';
 import { messageOf, MigrationError } from '../migration-error';
-import type { DialectName } from '../sql/tokens';
 
 /** What a migration gets besides knex. */
 export interface MigrationTools {
-  readonly dialect: DialectName;
+  readonly dialect: Database['dialect'];
   /** Runs one statement exactly as it is written, where `knex.raw` would replace each `?`. Gives its rows. */
   readonly sql: (statement: string) => Promise<Record<string, unknown>[]>;
   /** Changes a SQLite table's columns and constraints by making it anew, with its rows, indexes and triggers. */
@@ -71,7 +70,11 @@ export async function readFiles(folder: string, required = false): Promise<Migra
 }
 
 /** Runs the very text that the checksum was taken of. */
-export async function load(file: MigrationFile, direction: Direction, dialect: DialectName): Promise<Migration> {
+export async function load(
+  file: MigrationFile,
+  direction: Direction,
+  dialect: Database['dialect'],
+): Promise<Migration> {
   const { createJiti } = await import('jiti');
   const jiti = createJiti(file.path, { moduleCache: false, fsCache: false, interopDefault: true });
   let exports: Exports;

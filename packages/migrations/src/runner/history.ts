@@ -1,6 +1,5 @@
 import type { Knex } from 'knex';
 import { table } from 'sluice-orm';
-import { ENGINES } from '../engines/engines';
 import { MigrationError } from '../migration-error';
 import type { Session } from '../session/session';
 import type { MigrationFile } from './files';
@@ -35,9 +34,12 @@ export const isUnfinished = ({ state }: Entry): boolean => state === 'applying' 
 /** The table that records which migrations a database has had. */
 export class History {
   private readonly knex: Knex;
+  /** With its schema, since a migration may move the connection to another. */
+  private readonly name: string;
 
   constructor(private readonly session: Session) {
     this.knex = session.knex(false);
+    this.name = session.ddl.table({ schema: session.schema, name: HISTORY_TABLE });
   }
 
   async create(): Promise<void> {
@@ -50,7 +52,7 @@ export class History {
   /** In the order in which they ran. */
   async entries(): Promise<Entry[]> {
     if (!(await this.exists())) return [];
-    const rows = await this.session.query<Entry>(`select * from ${HISTORY_TABLE}`);
+    const rows = await this.session.query<Entry>(`select * from ${this.name}`);
     const unknown = rows.find(({ state }) => !STATES.includes(state));
     if (unknown)
       throw new MigrationError(
@@ -67,7 +69,7 @@ export class History {
 
   async add({ name, checksum }: MigrationFile, state: Entry['state']): Promise<void> {
     const position = ((await this.entries()).at(-1)?.position ?? 0) + 1;
-    await this.knex(HISTORY_TABLE).insert({ name, position, checksum, state, applied_at: new Date().toISOString() });
+    await this.rows().insert({ name, position, checksum, state, applied_at: new Date().toISOString() });
   }
 
   async mark(name: string, state: Entry['state'], checksum?: string): Promise<void> {
@@ -85,11 +87,15 @@ export class History {
     await this.row(name).delete();
   }
 
+  private rows(): Knex.QueryBuilder {
+    return this.knex(this.knex.raw(this.name));
+  }
+
   private row(name: string): Knex.QueryBuilder {
-    return this.knex(HISTORY_TABLE).where({ name });
+    return this.rows().where({ name });
   }
 
   private exists(): Promise<boolean> {
-    return ENGINES[this.session.dialect].hasTable(this.session, HISTORY_TABLE);
+    return this.session.dialect.hasTable(this.session, HISTORY_TABLE);
   }
 }

@@ -1,11 +1,10 @@
 import { type Database, LockTimeoutError, UsageError } from 'sluice-orm';
-import { ENGINES } from '../engines/engines';
 import { Session } from '../session/session';
 import { History } from './history';
 import type { FolderOptions } from './status';
 
 /** Options of the commands that take the migration lock. */
-export interface LockOptions extends FolderOptions {
+export interface MigrationLockOptions extends FolderOptions {
   /** How long to wait for another run. Ten minutes unless given. */
   readonly lockTimeoutMs?: number | undefined;
 }
@@ -15,7 +14,7 @@ const GAP_MS = 2000;
 
 export function withLock<T>(
   db: Database,
-  { lockTimeoutMs = 600_000 }: LockOptions,
+  { lockTimeoutMs = 600_000 }: MigrationLockOptions,
   work: (session: Session, history: History) => Promise<T>,
   onWait?: () => void,
 ): Promise<T> {
@@ -34,7 +33,7 @@ export function withLock<T>(
       if (now - since >= lockTimeoutMs)
         throw new LockTimeoutError(`Another process has held the migration lock for ${lockTimeoutMs} ms.`);
     };
-    return ENGINES[db.dialect].exclusively(session, async () => {
+    return session.dialect.exclusively(session, async () => {
       const history = new History(session);
       await history.create();
       return work(session, history);

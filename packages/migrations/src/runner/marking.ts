@@ -1,10 +1,9 @@
 import { type Database, UsageError } from 'sluice-orm';
 import { named } from '../catalog/catalog';
-import { ENGINES } from '../engines/engines';
 import { MigrationError } from '../migration-error';
 import { type MigrationFile, readFiles } from './files';
 import { isUnfinished } from './history';
-import { type LockOptions, withLock } from './lock';
+import { type MigrationLockOptions, withLock } from './lock';
 
 export function upTo(files: readonly MigrationFile[], last: string | undefined): readonly MigrationFile[] {
   if (last === undefined) return files;
@@ -16,11 +15,11 @@ export function upTo(files: readonly MigrationFile[], last: string | undefined):
 /** Records that an existing database needs none of the migrations, or none up to `to`, and gives their names. */
 export async function baselineMigrations(
   db: Database,
-  options: LockOptions & { readonly to?: string | undefined },
+  options: MigrationLockOptions & { readonly to?: string | undefined },
 ): Promise<string[]> {
   const files = upTo(await readFiles(options.folder, true), options.to);
   return withLock(db, options, (session, history) =>
-    ENGINES[db.dialect].transaction(session, async () => {
+    session.dialect.transaction(session, async () => {
       if ((await history.entries()).length > 0)
         throw new MigrationError('This database has had migrations already, so it cannot become a baseline.');
       for (const file of files) await history.add(file, 'baseline');
@@ -32,7 +31,7 @@ export async function baselineMigrations(
 /** Corrects the history by hand, and runs nothing: the migration, as it is written now, counts as applied, or as not. */
 export async function resolveMigration(
   db: Database,
-  options: LockOptions & { readonly name: string; readonly as: 'applied' | 'reverted' },
+  options: MigrationLockOptions & { readonly name: string; readonly as: 'applied' | 'reverted' },
 ): Promise<void> {
   const { name, as } = options;
   if (as !== 'applied' && as !== 'reverted') throw new UsageError("`as` must be 'applied' or 'reverted'.");

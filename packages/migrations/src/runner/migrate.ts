@@ -5,7 +5,7 @@ import { Session } from '../session/session';
 import { Execution, howToResolve, rehearse } from './execution';
 import { type Direction, load, type Migration, type MigrationFile, readFiles } from './files';
 import { History } from './history';
-import { type LockOptions, withLock } from './lock';
+import { type MigrationLockOptions, withLock } from './lock';
 import { upTo } from './marking';
 import { type MigrationStatus, statusOf } from './status';
 
@@ -25,7 +25,7 @@ export type MigrationProgress =
   | ({ readonly kind: 'finished' } & MigrationRun);
 
 /** Options of `migrateUp` and `migrateDown`. */
-export interface MigrateOptions extends LockOptions {
+export interface MigrateOptions extends MigrationLockOptions {
   /** Gives the SQL, and sends none of it. */
   readonly dryRun?: boolean | undefined;
   readonly onProgress?: ((progress: MigrationProgress) => void) | undefined;

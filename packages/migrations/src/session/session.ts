@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Knex } from 'knex';
 import { ConnectionError, type Database, type Ddl, ddlOf, UsageError } from 'sluice-orm';
-import { messageOf } from '../migration-error';
-import type { DialectName } from '../sql/tokens';
+import type { Dialect } from '../dialects/dialect';
+import { DIALECTS } from '../dialects/dialects';
+import { messageOf, MigrationError } from '../migration-error';
 import { type KnexClient, type KnexQuery, pinnedKnex, type Send } from './pinned-knex';
 
 const POLL_MS = 50;
@@ -10,16 +11,15 @@ const POLL_MS = 50;
 /** Whatever the application has configured, mysql2 gives plain rows and leaves `:name` alone. */
 const PLAIN_ROWS = { namedPlaceholders: false, rowsAsArray: false, nestTables: false, typeCast: true };
 
-const EMPTY_RESPONSES: Record<DialectName, () => unknown> = {
-  postgres: () => ({ command: 'SELECT', rows: [], rowCount: 0 }),
-  mysql: () => [Object.assign([], { affectedRows: 0 }), []],
-  sqlite: () => [],
-};
+/** Only SQLite refuses to end a transaction that has ended, as after some errors or a migration's own commit. */
+const hadEnded = (error: unknown): boolean => messageOf(error).includes('no transaction is active');
 
 /** One connection, held for as long as its locks and settings are needed. */
 export class Session {
-  readonly dialect: DialectName;
+  readonly dialect: Dialect;
   readonly ddl: Ddl;
+  /** The connection's own schema, as it was before any migration ran. */
+  schema = '';
   /** Called for each pause while another process holds a lock. It throws to give up. */
   onWait: (() => void) | undefined;
 
@@ -29,7 +29,7 @@ export class Session {
     private readonly connection: object,
     readonly send: Send,
   ) {
-    this.dialect = db.dialect;
+    this.dialect = DIALECTS[db.dialect];
     this.ddl = ddlOf(db);
   }
 
@@ -41,6 +41,10 @@ export class Session {
     });
     const session: Session = new Session(db, client, connection, (query) => session.sendPatiently(query));
     try {
+      const schema = await session.dialect.currentSchema(session);
+      if (schema === null)
+        throw new MigrationError('The connection has no database or schema of its own. Name one in its URL.');
+      session.schema = schema;
       return await work(session);
     } finally {
       await client.releaseConnection(connection);
@@ -55,8 +59,7 @@ export class Session {
   /** Runs SQL exactly as it is written. Placeholders are the driver's own. */
   async query<Row = Record<string, unknown>>(sql: string, bindings: readonly unknown[] = []): Promise<Row[]> {
     const { response } = await this.send({ sql, bindings, options: PLAIN_ROWS });
-    const rows = this.dialect === 'mysql' ? (response as unknown[])[0] : response;
-    if (this.dialect === 'postgres') return ([rows].flat().at(-1) as { rows: Row[] }).rows;
+    const rows = this.dialect.rowsOf(response);
     return Array.isArray(rows) ? (rows as Row[]) : [];
   }
 
@@ -66,7 +69,25 @@ export class Session {
 
   /** What the driver would answer if a statement found and changed nothing. */
   emptyAnswer(query: KnexQuery): KnexQuery {
-    return Object.assign(query, { response: EMPTY_RESPONSES[this.dialect](), context: { changes: 0, lastID: 0 } });
+    return Object.assign(query, { response: this.dialect.emptyResponse(), context: { changes: 0, lastID: 0 } });
+  }
+
+  /** Runs `work` between `begin` and a commit, or a rollback if it fails. */
+  async transaction<T>(begin: string, work: () => Promise<T>): Promise<T> {
+    await this.query(begin);
+    try {
+      const value = await work();
+      await this.query('commit').catch((error: unknown) => (hadEnded(error) ? [] : Promise.reject(error as Error)));
+      return value;
+    } catch (error) {
+      await this.restore('rollback');
+      throw error;
+    }
+  }
+
+  /** Has the pool close the connection once the session ends. */
+  discard(): void {
+    Object.assign(this.connection, { __knex__disposed: 'It was used for migrations.' });
   }
 
   /** Undoes a lock, setting or transaction. If that fails the pool drops the connection, which undoes it as well. */
@@ -74,9 +95,7 @@ export class Session {
     try {
       for (const sql of statements) await this.query(sql);
     } catch (error) {
-      // After some errors SQLite has rolled back by itself.
-      if (!messageOf(error).includes('no transaction is active'))
-        Object.assign(this.connection, { __knex__disposed: error });
+      if (!hadEnded(error)) this.discard();
     }
   }
 

@@ -1,19 +1,22 @@
-import { type DialectName, flatten, isName, type Token, tokenize, wordOf } from './tokens';
+import { flatten, isName, lowerAscii, type Syntax, type Token, tokenize, wordOf } from './tokens';
 
-const SYNONYMS: Partial<Record<string, string>> = { '!=': '<>', '==': '=' };
+const SYNONYMS = new Map(Object.entries({ '!=': '<>', '==': '=' }));
+
+const folded = ({ kind, value }: Token, { fold }: Syntax): string => fold(kind === 'name' ? value : lowerAscii(value));
 
 const unwrapped = (tokens: readonly Token[]): readonly Token[] =>
   tokens.length === 1 && tokens[0]!.kind === 'group' ? unwrapped(tokens[0]!.items) : tokens;
 
 /** One spelling for SQL that differs only in spacing, case, quoting or outer parentheses. */
-export function normalized(sql: string, dialect: DialectName): string {
+export function normalized(sql: string, syntax: Syntax): string {
   const spell = (tokens: readonly Token[]): string => unwrapped(tokens).map(spellOne).join(' ');
-  const spellOne = ({ kind, text, value, items }: Token): string => {
+  const spellOne = (token: Token): string => {
+    const { kind, text, value, items } = token;
     if (kind === 'group') return `(${spell(items)})`;
     if (kind === 'string') return JSON.stringify(value);
-    return kind === 'name' && dialect === 'postgres' ? value : (SYNONYMS[text] ?? value.toLowerCase());
+    return SYNONYMS.get(text) ?? folded(token, syntax);
   };
-  return spell(tokenize(sql, dialect));
+  return spell(tokenize(sql, syntax));
 }
 
 const CAST_WORDS = new Set(['varying', 'precision', 'with', 'without', 'time', 'zone']);
@@ -35,8 +38,8 @@ function withoutCasts(tokens: readonly Token[]): Token[] {
 }
 
 /** The text of an expression that is only a string, a number or a boolean. */
-export function constantOf(sql: string, dialect: DialectName): string | undefined {
-  const [first, second, ...rest] = unwrapped(withoutCasts(tokenize(sql, dialect)));
+export function constantOf(sql: string, syntax: Syntax): string | undefined {
+  const [first, second, ...rest] = unwrapped(withoutCasts(tokenize(sql, syntax)));
   if (!first || rest.length > 0) return undefined;
   if (second) return first.text === '-' && second.kind === 'number' ? `-${second.text}` : undefined;
   if (['true', 'false'].includes(wordOf(first))) return wordOf(first);
@@ -45,8 +48,8 @@ export function constantOf(sql: string, dialect: DialectName): string | undefine
 }
 
 /** For a condition that only lists the strings which a column may hold, that column and those strings. */
-export function membershipOf(sql: string, dialect: DialectName): { column: string; members: string[] } | undefined {
-  const [subject, ...rest] = flatten(withoutCasts(tokenize(sql, dialect)));
+export function membershipOf(sql: string, syntax: Syntax): { column: string; members: string[] } | undefined {
+  const [subject, ...rest] = flatten(withoutCasts(tokenize(sql, syntax)));
   const members = rest.filter(({ kind }) => kind === 'string').map(({ value }) => value);
   const operator = rest
     .filter((token) => token.kind !== 'string' && !['[', ']', ',', '_utf8mb4'].includes(token.text))
@@ -64,22 +67,21 @@ function namesIn(tokens: readonly Token[]): Token[] {
   });
 }
 
-const spells = (token: Token, name: string, dialect: DialectName): boolean =>
-  dialect === 'postgres' ? token.value === name : token.value.toLowerCase() === name.toLowerCase();
+const spells = (token: Token, name: string, syntax: Syntax): boolean => folded(token, syntax) === syntax.fold(name);
 
-export function mentions(sql: string | undefined, names: readonly string[], dialect: DialectName): boolean {
+export function mentions(sql: string | undefined, names: readonly string[], syntax: Syntax): boolean {
   if (sql === undefined || names.length === 0) return false;
-  return namesIn(tokenize(sql, dialect)).some((token) => names.some((name) => spells(token, name, dialect)));
+  return namesIn(tokenize(sql, syntax)).some((token) => names.some((name) => spells(token, name, syntax)));
 }
 
 /** `replacements` maps a name to the SQL that takes its place. */
 export function withNamesReplaced(
   sql: string,
   replacements: readonly (readonly [string, string])[],
-  dialect: DialectName,
+  syntax: Syntax,
 ): string {
-  return namesIn(tokenize(sql, dialect)).reduceRight((text, token) => {
-    const replacement = replacements.find(([name]) => spells(token, name, dialect))?.[1];
+  return namesIn(tokenize(sql, syntax)).reduceRight((text, token) => {
+    const replacement = replacements.find(([name]) => spells(token, name, syntax))?.[1];
     return replacement ? text.slice(0, token.start) + replacement + text.slice(token.start + token.text.length) : text;
   }, sql);
 }

@@ -1,4 +1,4 @@
-import { type DialectName, splitAtCommas, textOf, type Token, tokenize, wordOf } from './tokens';
+import { type Syntax, splitAtCommas, textOf, type Token, tokenize, wordOf } from './tokens';
 
 /** A constraint or attribute, of a column or of a table. */
 export interface Clause {
@@ -28,16 +28,14 @@ export interface TableDefinition {
 }
 
 const CONSTRAINTS = ['constraint', 'primary', 'unique', 'check', 'foreign'];
-const MYSQL_INDEXES = ['key', 'fulltext', 'spatial', 'vector', 'period'];
 const COLUMN_CLAUSES = [...CONSTRAINTS, 'not', 'null', 'default', 'collate', 'references', 'generated', 'as'];
-const MYSQL_ATTRIBUTES = ['character', 'auto_increment', 'on', 'comment', 'invisible'];
 
-function startsClause(tokens: readonly Token[], at: number, dialect: DialectName): boolean {
+function startsClause(tokens: readonly Token[], at: number, syntax: Syntax): boolean {
   const [before, word, after] = [-1, 0, 1].map((offset) => wordOf(tokens[at + offset])) as [string, string, string];
   if (['not', 'set', 'default', 'always', 'constraint'].includes(before) && wordOf(tokens[at - 2]) !== 'set')
     return false;
   if (wordOf(tokens[at - 2]) === 'constraint' || (word === 'not' && after !== 'null')) return false;
-  return COLUMN_CLAUSES.includes(word) || (dialect === 'mysql' && MYSQL_ATTRIBUTES.includes(word));
+  return COLUMN_CLAUSES.includes(word) || syntax.columnClauses.includes(word);
 }
 
 function clauseOf(all: readonly Token[], sql: string): Clause {
@@ -58,8 +56,8 @@ function splitBefore(tokens: readonly Token[], starts: (at: number) => boolean):
   return parts;
 }
 
-function columnOf([name, ...rest]: readonly Token[], sql: string, dialect: DialectName): ColumnDefinition {
-  const [type, ...clauses] = splitBefore(rest, (at) => startsClause(rest, at, dialect));
+function columnOf([name, ...rest]: readonly Token[], sql: string, syntax: Syntax): ColumnDefinition {
+  const [type, ...clauses] = splitBefore(rest, (at) => startsClause(rest, at, syntax));
   return {
     name: name!.value,
     quotedName: name!.text,
@@ -75,14 +73,14 @@ function constraintsOf(tokens: readonly Token[], sql: string): Clause[] {
   return splitBefore(tokens, starts).map((part) => clauseOf(part, sql));
 }
 
-export function parseTable(sql: string, dialect: DialectName): TableDefinition {
-  const tokens = tokenize(sql, dialect);
+export function parseTable(sql: string, syntax: Syntax): TableDefinition {
+  const tokens = tokenize(sql, syntax);
   const at = tokens.findIndex(({ kind }) => kind === 'group');
   const items = splitAtCommas(tokens[at]?.items ?? []);
   const isConstraint = ([first]: Token[]): boolean =>
-    CONSTRAINTS.includes(wordOf(first)) || (dialect === 'mysql' && MYSQL_INDEXES.includes(wordOf(first)));
+    CONSTRAINTS.includes(wordOf(first)) || syntax.tableClauses.includes(wordOf(first));
   return {
-    columns: items.filter((item) => !isConstraint(item)).map((item) => columnOf(item, sql, dialect)),
+    columns: items.filter((item) => !isConstraint(item)).map((item) => columnOf(item, sql, syntax)),
     constraints: items.filter(isConstraint).flatMap((item) => constraintsOf(item, sql)),
     options: textOf(tokens.slice(at + 1), sql),
   };

@@ -1,7 +1,3 @@
-import type { Database } from 'sluice-orm';
-
-export type DialectName = Database['dialect'];
-
 export interface Token {
   /** A `word` is bare and a `name` is quoted. A `group` is what stands in parentheses. */
   readonly kind: 'word' | 'name' | 'string' | 'number' | 'symbol' | 'group';
@@ -13,11 +9,25 @@ export interface Token {
   readonly items: readonly Token[];
 }
 
-const PLAIN_STRING = String.raw`'(?:[^']|'')*'`;
-const ESCAPED_STRING = String.raw`'(?:[^'\\]|''|\\.)*'`;
-const QUOTED_NAME = '"(?:[^"]|"")*"|`(?:[^`]|``)*`';
+/** How one database spells SQL. */
+export interface Syntax {
+  readonly tokenPattern: RegExp;
+  /** A backslash escapes in every string. */
+  readonly hasEscapes: boolean;
+  /** Beyond the standard's, the words that start an item of CREATE TABLE which is no column, and a column's clause. */
+  readonly tableClauses: readonly string[];
+  readonly columnClauses: readonly string[];
+  /** One spelling for the quoted names that mean the same column. */
+  readonly fold: (name: string) => string;
+}
 
-function pattern(string: string, name: string): RegExp {
+export const PLAIN_STRING = String.raw`'(?:[^']|'')*'`;
+export const ESCAPED_STRING = String.raw`'(?:[^'\\]|''|\\.)*'`;
+export const QUOTED_NAME = '"(?:[^"]|"")*"|`(?:[^`]|``)*`';
+
+export const lowerAscii = (name: string): string => name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+
+export function tokenPattern(string: string, name: string): RegExp {
   const parts = [
     String.raw`\s+|--[^\n]*|/\*.*?\*/`,
     `(?<string>${string})`,
@@ -28,12 +38,6 @@ function pattern(string: string, name: string): RegExp {
   ];
   return new RegExp(parts.join('|'), 'gis');
 }
-
-const PATTERNS: Record<DialectName, RegExp> = {
-  postgres: pattern(`e${ESCAPED_STRING}|${PLAIN_STRING}`, QUOTED_NAME),
-  mysql: pattern(ESCAPED_STRING, QUOTED_NAME),
-  sqlite: pattern(PLAIN_STRING, String.raw`${QUOTED_NAME}|\[[^\]]*\]`),
-};
 
 const ESCAPES: Partial<Record<string, string>> = { n: '\n', r: '\r', t: '\t', b: '\b', 0: '\0', Z: '\x1a' };
 
@@ -48,9 +52,9 @@ function unquote(text: string, hasEscapes: boolean): string {
 }
 
 /** Splits SQL into tokens, nested by parentheses. Comments are left out. */
-export function tokenize(sql: string, dialect: DialectName): Token[] {
+export function tokenize(sql: string, syntax: Syntax): Token[] {
   const open = [{ start: 0, items: [] as Token[] }];
-  for (const { 0: text, index: start, groups } of sql.matchAll(PATTERNS[dialect])) {
+  for (const { 0: text, index: start, groups } of sql.matchAll(syntax.tokenPattern)) {
     const kind = Object.keys(groups!).find((name) => groups![name] !== undefined) as Token['kind'] | undefined;
     if (text === '(') {
       open.push({ start, items: [] });
@@ -59,7 +63,7 @@ export function tokenize(sql: string, dialect: DialectName): Token[] {
       const whole = sql.slice(group.start, start + 1);
       open.at(-1)!.items.push({ ...group, kind: 'group', text: whole, value: textOf(group.items, sql) });
     } else if (kind) {
-      const value = kind === 'string' || kind === 'name' ? unquote(text, dialect === 'mysql') : text;
+      const value = kind === 'string' || kind === 'name' ? unquote(text, syntax.hasEscapes) : text;
       open.at(-1)!.items.push({ kind, text, value, start, items: [] });
     }
   }

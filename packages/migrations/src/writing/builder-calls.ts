@@ -49,7 +49,7 @@ export function foreignKeyCall(key: ForeignKey): Call {
     ...(onUpdate ? [`onUpdate(${quoted(onUpdate)})`] : []),
   ];
   const isPlain = arePlain(name, targetTable, ...columns, ...targetColumns);
-  return when(isPlain && (key.targetSchema ?? key.suffix) === undefined, calls.join('.'));
+  return when(isPlain && (key.targetSchema ?? key.options) === undefined, calls.join('.'));
 }
 
 export const dropForeignKeyCall = ({ name, columns }: ForeignKey): Call =>

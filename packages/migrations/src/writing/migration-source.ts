@@ -2,10 +2,9 @@ import type { SchemaDifference } from '../diff/descriptions';
 import type { Plan } from '../diff/plan';
 import { reversed } from '../diff/renames';
 import { schemaChange } from '../diff/schema-change';
-import { ENGINES } from '../engines/engines';
 import type { Session } from '../session/session';
 import { block, comment } from './code';
-import { Script } from './script';
+import type { Script } from './script';
 
 const IMPORT = `import type { MigrationStep } from 'sluice-orm/migrations';`;
 
@@ -27,21 +26,21 @@ export function migrationSource(
   differences: readonly SchemaDifference[],
   { ddl, dialect }: Session,
 ): { source: string; warnings: readonly string[] } {
-  const up = new Script(ddl, dialect, 'up', keyNames);
+  const up = dialect.script(ddl, { direction: 'up', keyNames });
   for (const view of views.dropped.toReversed()) up.dropView(view);
   for (const rename of renames) up.rename(rename);
-  ENGINES[dialect].write(up, change);
+  up.write(change);
   for (const view of views.added) up.createView(view);
 
-  const down = new Script(ddl, dialect, 'down', keyNames);
+  const down = dialect.script(ddl, { direction: 'down', keyNames });
   for (const view of views.added.toReversed()) down.dropView(view);
-  ENGINES[dialect].write(down, schemaChange(change.after, change.before));
+  down.write(schemaChange(change.after, change.before));
   for (const rename of renames.toReversed()) down.rename(reversed(rename));
   for (const view of views.dropped) down.createView(view);
 
   const parts = [
     [...differences.map(({ description }) => comment(description)), IMPORT].join('\n'),
-    `export const config = { dialect: '${dialect}' };`,
+    `export const config = { dialect: '${dialect.name}' };`,
     stepSource('up', up),
     stepSource('down', down),
   ];

@@ -72,10 +72,10 @@ export async function newMigration(db: Database, options: NewMigrationOptions): 
     );
   }
   const draft = await Session.use(db, async (session) => {
-    const drift = baseline ? describePlan(await planWithoutRenames(session, tables), db.dialect) : [];
+    const drift = baseline ? describePlan(await planWithoutRenames(session, tables), session.dialect) : [];
     if (drift.length > 0) throw refusal('The database cannot be a baseline, as it differs from the tables:', drift);
     const plan = await planFor(session, tables, options, baseline);
-    const differences = describePlan(plan, db.dialect);
+    const differences = describePlan(plan, session.dialect);
     return { differences, ...migrationSource(plan, differences, session) };
   });
   const { differences, source, warnings } = draft;

@@ -9,30 +9,33 @@ import {
   type TableName,
 } from '../catalog/catalog';
 import type { Rename } from '../diff/renames';
-import type { TableEdits } from '../engines/sqlite/rebuild';
-import type { DialectName } from '../sql/tokens';
+import type { SchemaChange } from '../diff/schema-change';
 import * as calls from './builder-calls';
 import { block, comment, enclosed, quoted } from './code';
 
-const LONGEST_NAME = 63;
+export interface ScriptOptions {
+  readonly direction: 'up' | 'down';
+  /** The names of the primary keys that exist. */
+  readonly keyNames: ReadonlySet<string | undefined>;
+}
 
 /** A column that is made again gets a counter of its own, as its sequence went with it. */
 const remade = (column: Column): Column =>
   column.ownsSequence ? { ...column, autoIncrement: true, default: undefined } : column;
 
 /** The body of `up` or `down`: on knex's schema builder, with plain SQL where that falls short. */
-export class Script {
+export abstract class Script {
   readonly steps: string[] = [];
   readonly tools = new Set<'sql' | 'rebuildTable'>();
   readonly warnings: string[] = [];
 
   constructor(
     readonly ddl: Ddl,
-    private readonly dialect: DialectName,
-    private readonly direction: 'up' | 'down',
-    /** The names of the primary keys that exist. */
-    private readonly keyNames: ReadonlySet<string | undefined>,
+    protected readonly options: ScriptOptions,
   ) {}
+
+  /** Writes the steps that carry a change out. */
+  abstract write(change: SchemaChange): void;
 
   list(names: readonly string[]): string {
     return `(${names.map((name) => this.ddl.name(name)).join(', ')})`;
@@ -48,7 +51,11 @@ export class Script {
   }
 
   foreignKey(key: ForeignKey): string {
-    return this.unlessNameless(this.ddl.foreignKey(key) + (key.suffix ?? ''));
+    return this.unlessNameless(
+      key.options === undefined
+        ? this.ddl.foreignKey(key)
+        : `${this.ddl.foreignKey({ ...key, onDelete: undefined, onUpdate: undefined })} ${key.options}`,
+    );
   }
 
   uniqueConstraint({ name, columns }: Index): string {
@@ -64,42 +71,22 @@ export class Script {
     this.sql(`alter table ${this.ddl.table(table)} ${action}`);
   }
 
-  rebuildTable({ name }: TableName, edits: Required<TableEdits>): void {
-    const entries = Object.entries(edits).filter(([, items]) => items.length > 0);
-    const lines = entries.map(([key, items]) => enclosed(`${key}: [`, items.map(quoted), '],'));
-    this.tools.add('rebuildTable');
-    this.steps.push(block(`await rebuildTable(${quoted(name)}, {`, lines, '});'));
-  }
-
   rename({ table, column, to }: Rename): void {
     const { ddl } = this;
     if (column !== undefined) {
-      // On MySQL knex would restate the column, and lose a part of it.
-      const call = this.dialect === 'mysql' ? undefined : calls.renameColumnCall(column, to);
-      if (!this.build(table, [call])) this.alter(table, `rename column ${ddl.name(column)} to ${ddl.name(to)}`);
+      if (!this.build(table, [this.renameColumnCall(column, to)]))
+        this.alter(table, `rename column ${ddl.name(column)} to ${ddl.name(to)}`);
     } else if (calls.isPlainTable(table) && calls.arePlain(to)) {
       this.steps.push(`await knex.schema.renameTable(${quoted(table.name)}, ${quoted(to)});`);
     } else {
-      this.alter(table, `rename to ${this.dialect === 'mysql' ? ddl.table({ ...table, name: to }) : ddl.name(to)}`);
+      this.renameTableInSql(table, to);
     }
   }
 
   /** With its indexes, and on SQLite with its foreign keys. */
   createTable(given: Table): void {
     const table = { ...given, columns: given.columns.map(remade) };
-    const isSqlite = this.dialect === 'sqlite';
-    const keyIsInline = isSqlite && table.columns.some(({ autoIncrement }) => autoIncrement);
-    const built = [
-      ...table.columns.map((column) => this.columnCall(column)),
-      ...(table.primaryKey.length > 0 && !keyIsInline ? [calls.primaryKeyCall(table.primaryKey)] : []),
-      ...table.checks.map(calls.checkCall),
-      ...(isSqlite ? table.foreignKeys.map(calls.foreignKeyCall) : []),
-      ...(this.dialect === 'mysql' ? [`table.charset('utf8mb4');`] : []),
-    ];
-    // knex names the key after its table, where PostgreSQL would find a name that is free.
-    const keyName = `${table.name}_pkey`;
-    const clashes = this.dialect === 'postgres' && (keyName.length > LONGEST_NAME || this.keyNames.has(keyName));
-    if (clashes || !this.build(table, built, 'createTable')) this.sql(this.ddl.createTable(table));
+    if (!this.build(table, this.tableCalls(table), 'createTable')) this.sql(this.ddl.createTable(table));
     const nameOf = ({ name, columns }: Index): string => name || [table.name, ...columns, 'unique'].join('_');
     this.createIndexes(
       table,
@@ -135,7 +122,7 @@ export class Script {
       (column) => this.columnCall(column),
       (column) => this.alter(table, `add column ${this.column(column)}`),
     );
-    const required = unfilled.filter(({ name }) => this.direction === 'up' || table.primaryKey.includes(name));
+    const required = unfilled.filter(({ name }) => this.options.direction === 'up' || table.primaryKey.includes(name));
     for (const column of unfilled) {
       const subject = `${labelOf(table)}.${column.name}`;
       const advice = `${subject} is NOT NULL and has no default. If the table has rows, give them values`;
@@ -151,25 +138,17 @@ export class Script {
     this.each(
       table,
       columns.toSorted((a, b) => Number(a.computed === undefined) - Number(b.computed === undefined)),
-      // On SQLite knex would copy the table.
-      ({ name }) => (this.dialect === 'sqlite' ? undefined : calls.dropColumnCall(name)),
+      ({ name }) => this.dropColumnCall(name),
       ({ name }) => this.alter(table, `drop column ${this.ddl.name(name)}`),
     );
   }
 
   createIndexes(table: Table, indexes: readonly Index[]): void {
-    this.each(table, indexes, calls.indexCall, (index) => {
-      if (index.isConstraint && this.dialect === 'postgres') this.alter(table, `add ${this.uniqueConstraint(index)}`);
-      else this.sql(index.statement ?? this.ddl.createIndex(table, index));
-    });
+    this.each(table, indexes, calls.indexCall, (index) => this.createIndexInSql(table, index));
   }
 
   dropIndexes(table: Table, indexes: readonly Index[]): void {
-    this.each(table, indexes, calls.dropIndexCall, ({ name, isConstraint }) => {
-      if (isConstraint) this.alter(table, `drop constraint ${this.ddl.name(name)}`);
-      else if (this.dialect === 'mysql') this.alter(table, `drop index ${this.ddl.name(name)}`);
-      else this.sql(`drop index ${this.ddl.table({ schema: table.schema, name })}`);
-    });
+    this.each(table, indexes, calls.dropIndexCall, (index) => this.dropIndexInSql(table, index));
   }
 
   addForeignKeys(table: Table, keys: readonly ForeignKey[]): void {
@@ -177,9 +156,41 @@ export class Script {
   }
 
   dropForeignKeys(table: Table, keys: readonly ForeignKey[]): void {
-    this.each(table, keys, calls.dropForeignKeyCall, ({ name }) =>
-      this.alter(table, `drop ${this.dialect === 'mysql' ? 'foreign key' : 'constraint'} ${this.ddl.name(name)}`),
-    );
+    this.each(table, keys, calls.dropForeignKeyCall, (key) => this.dropForeignKeyInSql(table, key));
+  }
+
+  /** The body of `createTable`. */
+  protected tableCalls({ columns, primaryKey, checks }: Table): calls.Call[] {
+    return [
+      ...columns.map((column) => this.columnCall(column)),
+      ...(primaryKey.length > 0 ? [calls.primaryKeyCall(primaryKey)] : []),
+      ...checks.map(calls.checkCall),
+    ];
+  }
+
+  protected renameColumnCall(from: string, to: string): calls.Call {
+    return calls.renameColumnCall(from, to);
+  }
+
+  protected dropColumnCall(name: string): calls.Call {
+    return calls.dropColumnCall(name);
+  }
+
+  protected renameTableInSql(table: TableName, to: string): void {
+    this.alter(table, `rename to ${this.ddl.name(to)}`);
+  }
+
+  protected createIndexInSql(table: Table, index: Index): void {
+    this.sql(index.statement ?? this.ddl.createIndex(table, index));
+  }
+
+  protected dropIndexInSql(table: Table, { name, isConstraint }: Index): void {
+    if (isConstraint) this.alter(table, `drop constraint ${this.ddl.name(name)}`);
+    else this.sql(`drop index ${this.ddl.table({ schema: table.schema, name })}`);
+  }
+
+  protected dropForeignKeyInSql(table: Table, { name }: ForeignKey): void {
+    this.alter(table, `drop constraint ${this.ddl.name(name)}`);
   }
 
   private columnCall(column: Column): calls.Call {

@@ -4,7 +4,8 @@ import type { Session } from '../../session/session';
 import { foreignKeyOf } from '../../sql/foreign-key-clause';
 import { type Clause, computationOf, defaultOf, findClause, groupOf, namesOf } from '../../sql/table-definition';
 import { flatten, isName, splitAtCommas, textOf, tokenize, wordOf } from '../../sql/tokens';
-import { keyOf, readDefinition, rowIdColumn, sameName } from './definition';
+import { keyOf, readDefinition, rowIdColumn } from './definition';
+import { sameName, sqliteSyntax } from './syntax';
 
 interface Entry {
   readonly name: string;
@@ -24,7 +25,7 @@ const spelledAsIn = (items: readonly { name: string }[], name: string): string =
   items.find((item) => sameName(item.name, name))?.name ?? name;
 
 function indexOf({ name, sql }: Entry, columns: readonly { name: string }[]): Index {
-  const tokens = tokenize(sql, 'sqlite');
+  const tokens = tokenize(sql, sqliteSyntax);
   const at = tokens.findIndex(({ kind }) => kind === 'group');
   const isPlain = splitAtCommas(tokens[at]!.items).every(
     ([first, ...rest]) => isName(first) && rest.every((token) => wordOf(token) === 'asc'),
@@ -46,7 +47,7 @@ function tableOf({ name, sql }: Entry, entries: readonly Entry[]): Table {
   const ofKind = (wanted: string): Clause[] => constraints.filter(({ kind }) => kind === wanted);
   const primaryKey = spelled(keyOf(definition));
   const rowId = rowIdColumn(definition);
-  const autoIncrements = flatten(tokenize(sql, 'sqlite')).some((token) => wordOf(token) === 'autoincrement');
+  const autoIncrements = flatten(tokenize(sql, sqliteSyntax)).some((token) => wordOf(token) === 'autoincrement');
   return {
     name,
     schema: undefined,
@@ -78,14 +79,18 @@ function tableOf({ name, sql }: Entry, entries: readonly Entry[]): Table {
         .filter(({ kind, owner }) => kind === 'index' && sameName(owner, name))
         .map((index) => indexOf(index, columns)),
     ],
-    checks: ofKind('check').map((clause) => ({ name: clause.name ?? '', condition: groupOf(clause)!.value })),
+    checks: ofKind('check').map((clause, i, all) => ({
+      // SQLite lets checks share a name, which then tells nothing.
+      name: all.findIndex(({ name }) => name === clause.name) < i ? '' : (clause.name ?? ''),
+      condition: groupOf(clause)!.value,
+    })),
     enums: [],
   };
 }
 
 /** A virtual table counts as a view. One that cannot be opened, like a view of a lost table, has no columns. */
 async function viewOf(session: Session, { name, sql }: Entry): Promise<Table> {
-  const tokens = tokenize(sql, 'sqlite');
+  const tokens = tokenize(sql, sqliteSyntax);
   const columns = await session
     .query<{ name: string; type: string }>('select name, type from pragma_table_xinfo(?) where hidden <> 1', [name])
     .catch((error: { code?: string }) => (error.code === 'SQLITE_ERROR' ? [] : Promise.reject(error as Error)));
@@ -114,7 +119,7 @@ function withTargetsResolved(table: Table, tables: readonly Table[]): Table {
 }
 
 export async function readSqliteCatalog(session: Session, schemas: readonly string[]): Promise<LiveCatalog> {
-  const attached = schemas.find((schema) => schema !== 'main');
+  const attached = schemas.find((schema) => schema !== session.schema);
   if (attached !== undefined)
     throw new UnsupportedError(`Migrations do not reach the attached database ${attached}. Connect to its own file.`);
   const entries = await session.query<Entry>(ENTRIES);
@@ -124,7 +129,6 @@ export async function readSqliteCatalog(session: Session, schemas: readonly stri
       tables.push(entry.kind === 'table' ? tableOf(entry, entries) : await viewOf(session, entry));
   }
   return {
-    currentSchema: 'main',
     ignoresTableCase: true,
     tables: tables.map((table) => withTargetsResolved(table, tables)),
     enums: new Map(),

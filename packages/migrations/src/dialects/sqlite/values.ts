@@ -1,7 +1,8 @@
-import type { DateSpelling } from 'sluice-orm';
-import type { Column, Table } from '../catalog/catalog';
-import { type ColumnType, isInteger, isTemporal } from '../catalog/column-types';
-import type { Session } from '../session/session';
+import type { DateSpelling, TypeDescription } from 'sluice-orm';
+import type { Column, Table } from '../../catalog/catalog';
+import { isInteger, isTemporal, type Kind } from '../../catalog/column-types';
+import type { Session } from '../../session/session';
+import type { Observation } from '../dialect';
 
 const DAY = '[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]';
 
@@ -11,7 +12,8 @@ const LEAST_MILLISECONDS = 1e11;
 /** Gives a value's shape: its digits as `0`, or its kind of number. */
 const shapeOf = (name: string): string => `case
   when typeof(${name}) = 'integer' then iif(abs(${name}) >= ${LEAST_MILLISECONDS}, 'epochMillis', 'epochSeconds')
-  when typeof(${name}) <> 'text' or ${name} not glob '${DAY}*' or date(${name}) is null then 'unreadable'
+  when typeof(${name}) <> 'text' or ${name} not glob '${DAY}*' or date(${name}) is null
+    or date(substr(${name}, 1, 10), '+0 days') <> substr(${name}, 1, 10) then 'unreadable'
   else 'text' || ${[...'123456789'].reduce((sql, digit) => `replace(${sql}, '${digit}', '0')`, `substr(${name}, 11)`)} end`;
 
 function spellingOf(shape: string, showsMillis: boolean): DateSpelling | 'date' {
@@ -21,7 +23,7 @@ function spellingOf(shape: string, showsMillis: boolean): DateSpelling | 'date' 
   return shape.startsWith('textT') ? `iso${millis}${shape.endsWith('Z') ? 'Utc' : ''}` : `sql${millis}`;
 }
 
-async function temporalType(session: Session, from: string, name: string, type: ColumnType): Promise<Observation> {
+async function temporalType(session: Session, from: string, name: string, type: TypeDescription): Promise<Observation> {
   const shapes = await session.query<{ shape: string; timed: unknown }>(
     `select ${shapeOf(name)} as shape,
        max(iif(typeof(${name}) = 'integer', ${name} % 86400 <> 0, substr(${name}, 11) glob '*[1-9]*')) as timed
@@ -45,25 +47,43 @@ async function temporalType(session: Session, from: string, name: string, type: 
   return { type: { kind, storedAs }, warning: isUneven ? warning : undefined };
 }
 
-export interface Observation {
-  readonly type?: ColumnType;
-  readonly warning?: string | undefined;
-  /** Why the values cannot be read as the declared type. */
-  readonly problem?: string;
-}
+const UUID = [8, 4, 4, 4, 12].map((digits) => '[0-9a-fA-F]'.repeat(digits)).join('-');
+
+const notNumbers = (name: string): string => `typeof(${name}) in ('text', 'blob')`;
+const notText = (name: string): string => `typeof(${name}) = 'blob'`;
+
+/** For each kind, what its values are, and the condition for one that is not. */
+const MISFITS: Partial<Record<Kind, readonly [string, (name: string) => string]>> = {
+  boolean: ['neither true nor false', (name) => `${name} not in (0, 1, 't', 'f', 'true', 'false')`],
+  json: ['not JSON', (name) => `not json_valid(${name}) and ${name} is not null`],
+  double: ['no numbers', notNumbers],
+  decimal: ['no numbers', notNumbers],
+  varchar: ['not text', notText],
+  text: ['not text', notText],
+  blob: ['numbers', (name) => `typeof(${name}) in ('integer', 'real')`],
+  uuid: ['no UUIDs', (name) => `${name} not glob '${UUID}'`],
+  time: [
+    'no times of day',
+    (name) =>
+      `${name} not glob '[0-2][0-9]:*' or ${name} glob '*[^0-9:.]*' or ${name} >= '24:' or (${name} is not null and time(${name}) is null)`,
+  ],
+};
 
 /** SQLite lets any column hold any value, so the values have the last word on its type. */
-export async function observe(session: Session, table: Table, column: Column, type: ColumnType): Promise<Observation> {
+export async function observe(
+  session: Session,
+  table: Table,
+  column: Column,
+  type: TypeDescription,
+): Promise<Observation> {
   const [from, name] = [session.ddl.table(table), session.ddl.name(column.name)];
   const any = async (condition: string): Promise<boolean> =>
     (await session.query(`select 1 from ${from} where ${condition} limit 1`)).length > 0;
   if (isTemporal(type)) return temporalType(session, from, name, type);
-  if (type.kind === 'boolean' && (await any(`${name} not in (0, 1, 't', 'f', 'true', 'false')`)))
-    return { problem: 'holds values that are neither true nor false' };
-  if (type.kind === 'json' && (await any(`not json_valid(${name}) and ${name} is not null`)))
-    return { problem: 'holds values that are not JSON' };
-  if (['double', 'decimal'].includes(type.kind) && (await any(`typeof(${name}) in ('text', 'blob')`)))
-    return { problem: 'holds values that are no numbers' };
+  const members = type.members?.map((member) => session.ddl.literal(String(member))).join(', ');
+  if (members && (await any(`${name} collate binary not in (${members})`))) return { problem: 'holds other values' };
+  const misfit = MISFITS[type.kind];
+  if (misfit && (await any(misfit[1](name)))) return { problem: `holds values that are ${misfit[0]}` };
   if (!isInteger(type)) return { type };
   if (await any(`typeof(${name}) not in ('integer', 'null')`)) return { problem: 'holds values that are no integers' };
   const isWide = type.kind === 'int' && (await any(`${name} not between -2147483648 and 2147483647`));

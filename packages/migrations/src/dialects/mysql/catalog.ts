@@ -14,11 +14,12 @@ import {
   type TableDefinition,
 } from '../../sql/table-definition';
 import { isName, splitAtCommas } from '../../sql/tokens';
+import { mysqlSyntax } from './syntax';
 
 /** SHOW CREATE TABLE is read because information_schema spells defaults one way on MySQL and another on MariaDB. */
 export async function showTable(session: Session, table: TableName): Promise<TableDefinition> {
   const [row] = await session.query<{ 'Create Table': string }>(`show create table ${session.ddl.table(table)}`);
-  return parseTable(row!['Create Table'], 'mysql');
+  return parseTable(row!['Create Table'], mysqlSyntax);
 }
 
 function columnOf(column: ColumnDefinition): Column {
@@ -55,7 +56,7 @@ function indexOf(clause: Clause, table: string): Index {
   };
 }
 
-async function readTable(session: Session, name: TableName, currentSchema: string): Promise<Table> {
+async function readTable(session: Session, name: TableName): Promise<Table> {
   const { columns, constraints } = await showTable(session, name);
   const ofKind = (...kinds: string[]): Clause[] => constraints.filter(({ kind }) => kinds.includes(kind));
   return {
@@ -67,7 +68,7 @@ async function readTable(session: Session, name: TableName, currentSchema: strin
       .map(foreignKeyOf)
       .map((key) => ({
         ...key,
-        targetSchema: key.targetSchema === currentSchema ? undefined : (key.targetSchema ?? name.schema),
+        targetSchema: key.targetSchema === session.schema ? undefined : (key.targetSchema ?? name.schema),
       })),
     indexes: ofKind('key', 'unique', 'fulltext', 'spatial').map((clause) => indexOf(clause, session.ddl.table(name))),
     checks: ofKind('check').map((clause) => ({ name: clause.name!, condition: groupOf(clause)!.value })),
@@ -75,9 +76,9 @@ async function readTable(session: Session, name: TableName, currentSchema: strin
   };
 }
 
-async function readView(session: Session, name: TableName, currentSchema: string): Promise<Table> {
+async function readView(session: Session, name: TableName): Promise<Table> {
   const where = 'where table_schema = ? and table_name = ?';
-  const values = [name.schema ?? currentSchema, name.name];
+  const values = [name.schema ?? session.schema, name.name];
   const [view] = await session.query<{ text: string }>(
     `select view_definition as text from information_schema.views ${where}`,
     values,
@@ -90,7 +91,7 @@ async function readView(session: Session, name: TableName, currentSchema: string
   const plain = { autoIncrement: false, default: undefined, computed: undefined };
   return {
     ...name,
-    view: view!.text.replaceAll(`${session.ddl.name(currentSchema)}.`, ''),
+    view: view!.text.replaceAll(`${session.ddl.name(session.schema)}.`, ''),
     columns: columns.map((row) => ({ ...plain, ...row, type: String(row.type), nullable: row.nullable === 'YES' })),
     primaryKey: [],
     foreignKeys: [],
@@ -101,19 +102,16 @@ async function readView(session: Session, name: TableName, currentSchema: string
 }
 
 export async function readMysqlCatalog(session: Session, schemas: readonly string[]): Promise<LiveCatalog> {
-  const [server] = await session.query<{ current: string | null; folding: unknown }>(
-    'select database() as current, @@lower_case_table_names as folding',
-  );
-  const currentSchema = server!.current ?? '';
+  const [server] = await session.query<{ folding: unknown }>('select @@lower_case_table_names as folding');
   const rows = await session.query<{ owner: string; name: string; kind: string }>(
     `select table_schema as owner, table_name as name, table_type as kind from information_schema.tables
      where table_schema in (?) and table_type in ('BASE TABLE', 'SYSTEM VERSIONED', 'VIEW') order by 1, 2`,
-    [[currentSchema, ...schemas]],
+    [[session.schema, ...schemas]],
   );
   const tables: Table[] = [];
   for (const { owner, name, kind } of rows) {
     const read = kind === 'VIEW' ? readView : readTable;
-    tables.push(await read(session, { schema: owner === currentSchema ? undefined : owner, name }, currentSchema));
+    tables.push(await read(session, { schema: owner === session.schema ? undefined : owner, name }));
   }
-  return { currentSchema, ignoresTableCase: Number(server!.folding) > 0, tables, enums: new Map() };
+  return { ignoresTableCase: Number(server!.folding) > 0, tables, enums: new Map() };
 }

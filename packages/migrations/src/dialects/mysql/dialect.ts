@@ -1,11 +1,16 @@
+import { createHash } from 'node:crypto';
 import type { Session } from '../../session/session';
 import { defaultOf, groupOf, type TableDefinition } from '../../sql/table-definition';
-import { between, type Engine } from '../engine';
+import type { Dialect } from '../dialect';
 import { readMysqlCatalog, showTable } from './catalog';
-import { writeMysqlChange } from './steps';
+import { MysqlScript } from './steps';
+import { mysqlSyntax } from './syntax';
 
 /** A lock's name is shared by the whole server, and may have 64 characters. */
-const LOCK = `concat('sluice:', left(sha2(database(), 256), 48))`;
+const lockName = ({ schema }: Session): string =>
+  `'sluice:${createHash('sha256').update(schema).digest('hex').slice(0, 48)}'`;
+
+const IN_TRANSACTION = 1;
 const PROBE = { schema: undefined, name: 'sluice_probe' };
 
 /** Errors that tell of the user's rights or of a lost server, and not of the SQL that was tried. */
@@ -39,15 +44,38 @@ async function rewritten(session: Session, query: string): Promise<string> {
   return JSON.stringify(await session.query('show warnings'));
 }
 
-export const mysql: Engine = {
+export const mysql: Dialect = {
+  ...mysqlSyntax,
+  name: 'mysql',
+  unknownValueType: 'unknown',
+  plainActions: ['no action', 'restrict'],
+  indexesForeignKeys: true,
+  restatesColumns: true,
   rollsBackDdl: false,
   readCatalog: readMysqlCatalog,
-  write: writeMysqlChange,
+  script: (ddl, options) => new MysqlScript(ddl, options),
+  rowsOf: (response) => (response as unknown[])[0],
+  emptyResponse: () => [Object.assign([], { affectedRows: 0 }), []],
+
+  hasCommitted(response) {
+    const [{ serverStatus = IN_TRANSACTION }] = response as [{ serverStatus?: number }];
+    return !(serverStatus & IN_TRANSACTION);
+  },
+
+  async currentSchema(session) {
+    return (await session.query<{ name: string | null }>('select database() as name'))[0]!.name;
+  },
 
   async hasTable(session, name) {
-    const sql = 'select 1 from information_schema.tables where table_schema = database() and table_name = ?';
-    return (await session.query(sql, [name])).length > 0;
+    const sql = 'select 1 from information_schema.tables where table_schema = ? and table_name = ?';
+    return (await session.query(sql, [session.schema, name])).length > 0;
   },
+
+  serves: (actual, _declared, expected) =>
+    [actual, expected].every(({ kind }) => kind === 'timestamp' || kind === 'datetime'),
+
+  /** MySQL renames the foreign keys that it has named itself. */
+  renamedForeignKey: (name, from, to) => (name.startsWith(`${from}_ibfk_`) ? to + name.slice(from.length) : name),
 
   sameDefault: (session, a, b, { type }) =>
     unlessRefused(async () => {
@@ -71,25 +99,39 @@ export const mysql: Engine = {
     unlessRefused(async () => (await rewritten(session, a)) === (await rewritten(session, b))),
 
   async exclusively(session, work) {
-    const tryLock = `select get_lock(${LOCK}, 0) as granted`;
+    const tryLock = `select get_lock(${lockName(session)}, 0) as granted`;
     while (Number((await session.query(tryLock))[0]!.granted) !== 1) await session.pause();
     try {
-      // Outside the strict mode, an ALTER cuts values off and makes up values for NULLs.
-      await session.query(
-        `set @sluice_mode = @@session.sql_mode, sql_mode = concat_ws(',', nullif(@@session.sql_mode, ''), 'STRICT_ALL_TABLES')`,
-      );
       return await work();
     } finally {
-      await session.restore('set sql_mode = @sluice_mode', `do release_lock(${LOCK})`);
+      await session.restore(`do release_lock(${lockName(session)})`);
+      session.discard();
     }
   },
 
   /** DDL commits. With autocommit off, what follows it is in a transaction again. */
   async transaction(session, work) {
     try {
-      return await between(session, 'set @sluice_autocommit = @@session.autocommit, autocommit = 0', work);
+      return await session.transaction('set @sluice_autocommit = @@session.autocommit, autocommit = 0', work);
     } finally {
       await session.restore('set autocommit = @sluice_autocommit');
+    }
+  },
+
+  async guard(session, work) {
+    const names = ['sql_mode', 'foreign_key_checks', 'unique_checks', 'autocommit'];
+    await session.query(`set ${names.map((name) => `@sluice_saved_${name} = @@session.${name}`).join(', ')}`);
+    // Without these modes an ALTER cuts values off, makes up values for NULLs, and gives a key of 0 another number.
+    await session.query(
+      `set sql_mode = concat_ws(',', nullif(@@session.sql_mode, ''), 'STRICT_ALL_TABLES', 'NO_AUTO_VALUE_ON_ZERO')`,
+    );
+    try {
+      await work();
+    } finally {
+      await session.restore(
+        `set ${names.map((name) => `${name} = @sluice_saved_${name}`).join(', ')}`,
+        `use ${session.ddl.name(session.schema)}`,
+      );
     }
   },
 };

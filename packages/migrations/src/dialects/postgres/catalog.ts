@@ -1,6 +1,9 @@
 import type { ForeignKeyAction } from 'sluice-orm';
 import type { Column, ForeignKey, Index, LiveCatalog, Table } from '../../catalog/catalog';
 import type { Session } from '../../session/session';
+import { foreignKeyOptions } from '../../sql/foreign-key-clause';
+import { tokenize } from '../../sql/tokens';
+import { postgresSyntax } from './syntax';
 
 const names = (table: string, numbers: string): string => `array(
   select a.attname from unnest(${numbers}) with ordinality as listed(number, position)
@@ -31,17 +34,20 @@ const CONSTRAINTS = `
     pg_get_expr(k.conbin, k.conrelid) as condition,
     nullif(fn.nspname, current_schema()) as "targetSchema", f.relname as "targetTable",
     ${names('k.confrelid', 'k.confkey')} as "targetColumns", k.confdeltype as "onDelete", k.confupdtype as "onUpdate",
-    case when k.condeferred then ' deferrable initially deferred' when k.condeferrable then ' deferrable' end as suffix
+    pg_get_constraintdef(k.oid) as definition
   from pg_constraint k left join pg_class f on f.oid = k.confrelid left join pg_namespace fn on fn.oid = f.relnamespace
   where k.conrelid = c.oid and k.conparentid = 0 and k.conislocal order by k.conname`;
 
 const INDEXES = `
   select x.relname as name, ${names('i.indrelid', 'i.indkey::int2[]')} as columns, i.indisunique as "unique",
     false as "fullText", pg_get_expr(i.indpred, i.indrelid) as "where", k.oid is not null as "isConstraint",
+    not i.indisvalid as "isInvalid",
     case when m.amname <> 'btree' or i.indexprs is not null or i.indnatts <> i.indnkeyatts or k.contype = 'x'
       or 0 <> any(i.indoption::int2[]) or pg_get_indexdef(x.oid) ~ ' COLLATE | NULLS NOT DISTINCT'
       or exists (select from pg_opclass o where o.oid = any(i.indclass::oid[]) and not o.opcdefault)
-    then pg_get_indexdef(x.oid) end as statement
+    then coalesce(
+      'alter table ' || c.oid::regclass || ' add constraint ' || quote_ident(k.conname) || ' ' || pg_get_constraintdef(k.oid),
+      pg_get_indexdef(x.oid)) end as statement
   from pg_index i join pg_class x on x.oid = i.indexrelid join pg_am m on m.oid = x.relam
   left join pg_constraint k on k.conindid = x.oid and k.contype in ('u', 'x')
   where i.indrelid = c.oid and not i.indisprimary order by x.relname`;
@@ -62,7 +68,7 @@ const ENUMS = `
   from pg_type t where t.typtype = 'e' and pg_type_is_visible(t.oid)`;
 
 const CATALOG = `
-  select json_build_object('schema', current_schema(), 'tables', ${list(TABLES)}, 'enums', ${list(ENUMS)})::text as json`;
+  select json_build_object('tables', ${list(TABLES)}, 'enums', ${list(ENUMS)})::text as json`;
 
 const ACTIONS: Partial<Record<string, ForeignKeyAction>> = {
   r: 'restrict',
@@ -72,12 +78,19 @@ const ACTIONS: Partial<Record<string, ForeignKeyAction>> = {
 };
 
 type Constraint = Omit<ForeignKey, 'onDelete' | 'onUpdate'> &
-  Record<'kind' | 'condition' | 'onDelete' | 'onUpdate', string>;
+  Record<'kind' | 'condition' | 'definition' | 'onDelete' | 'onUpdate', string>;
 
 interface Relation extends Pick<Table, 'schema' | 'name' | 'view'> {
   readonly columns: Column[];
   readonly constraints: Constraint[];
   readonly indexes: Index[];
+}
+
+/** What follows the second list of columns in `FOREIGN KEY (a) REFERENCES t(b) …`. */
+function optionsOf({ definition }: Constraint): string | undefined {
+  const tokens = tokenize(definition, postgresSyntax);
+  const [, targetColumns] = tokens.filter(({ kind }) => kind === 'group');
+  return foreignKeyOptions(tokens.slice(tokens.indexOf(targetColumns!) + 1));
 }
 
 function tableOf({ constraints, ...relation }: Relation): Table {
@@ -91,6 +104,7 @@ function tableOf({ constraints, ...relation }: Relation): Table {
       ...row,
       onDelete: ACTIONS[row.onDelete],
       onUpdate: ACTIONS[row.onUpdate],
+      options: optionsOf(row),
     })),
     checks: ofKind('c').map(({ name, condition }) => ({ name, condition })),
     enums: [],
@@ -100,13 +114,11 @@ function tableOf({ constraints, ...relation }: Relation): Table {
 /** One statement gives one consistent view, and as text it passes by any type parsers of the application. */
 export async function readPostgresCatalog(session: Session, schemas: readonly string[]): Promise<LiveCatalog> {
   const [row] = await session.query<{ json: string }>(CATALOG, [schemas]);
-  const { schema, tables, enums } = JSON.parse(row!.json, (_, value: unknown) => value ?? undefined) as {
-    schema: string;
+  const { tables, enums } = JSON.parse(row!.json, (_, value: unknown) => value ?? undefined) as {
     tables: Relation[];
     enums: { name: string; members: string[] }[];
   };
   return {
-    currentSchema: schema,
     ignoresTableCase: false,
     tables: tables.map(tableOf),
     enums: new Map(enums.map(({ name, members }) => [name, members])),

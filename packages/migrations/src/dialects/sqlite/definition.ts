@@ -6,14 +6,16 @@ import {
   parseTable,
   type TableDefinition,
 } from '../../sql/table-definition';
+import { sameName, sqliteSyntax } from './syntax';
 
 const MOVABLE = ['unique', 'check', 'references'];
 
-export const parseItems = (items: readonly string[]): TableDefinition => parseTable(`(${items.join(', ')})`, 'sqlite');
+export const parseItems = (items: readonly string[]): TableDefinition =>
+  parseTable(`(${items.join(', ')})`, sqliteSyntax);
 
 /** Moves constraints from the columns to the table, where they mean the same, so that each kind has one form. */
 export function readDefinition(sql: string): TableDefinition {
-  const { columns, constraints, options } = parseTable(sql, 'sqlite');
+  const { columns, constraints, options } = parseTable(sql, sqliteSyntax);
   const moved = columns.flatMap(({ quotedName, clauses }) =>
     clauses
       .filter(({ kind }) => MOVABLE.includes(kind))
@@ -34,8 +36,6 @@ export function keyOf({ columns, constraints }: TableDefinition): string[] {
   const inline = columns.find(({ clauses }) => findClause(clauses, 'primary'));
   return inline ? [inline.name] : namesOf(groupOf(findClause(constraints, 'primary')));
 }
-
-export const sameName = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
 
 export const hasRowIds = ({ options }: TableDefinition): boolean => !/without\s+rowid/i.test(options);
 

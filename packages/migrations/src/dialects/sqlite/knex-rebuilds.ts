@@ -1,4 +1,5 @@
 import type { Session } from '../../session/session';
+import { sameName } from './syntax';
 
 const BEGINS = /^CREATE TABLE \W?_knex_temp_alter/i;
 const ENDS = /^ALTER TABLE "_knex_temp_alter\d+" RENAME TO "(.*)"$/is;
@@ -21,10 +22,9 @@ export function mendingKnexRebuilds(session: Session): Session {
 
     await session.query('pragma legacy_alter_table = on');
     const answer = await session.send(query).finally(() => session.restore('pragma legacy_alter_table = off'));
-    const isTable = (name: string): boolean => name.toLowerCase() === table.toLowerCase();
-    for (const { owner, sql } of triggers) if (isTable(owner)) await session.query(sql);
+    for (const { owner, sql } of triggers) if (sameName(owner, table)) await session.query(sql);
     for (const { name, seq } of counters) {
-      if (isTable(name))
+      if (sameName(name, table))
         await session.query('update sqlite_sequence set seq = cast(? as integer) where name = ?', [seq, table]);
     }
     return answer;

@@ -12,7 +12,9 @@ import {
   namesOf,
   type TableDefinition,
 } from '../../sql/table-definition';
-import { hasRowIds, parseItems, readDefinition, rowIdColumn, sameName } from './definition';
+import { hasRowIds, parseItems, readDefinition, rowIdColumn } from './definition';
+import { keepingPragmas, pragma } from './pragma';
+import { sameName, sqliteSyntax } from './syntax';
 
 /** What `rebuildTable` changes, each entry in SQL as it would stand inside CREATE TABLE. All else stays as it is. */
 export interface TableEdits {
@@ -27,9 +29,9 @@ const SUPERSEDED = 'sluice_superseded';
 function identityOf(clause: Clause): string {
   const { kind } = clause;
   if (kind === 'primary') return kind;
-  if (kind === 'check') return `check ${normalized(groupOf(clause)?.value ?? '', 'sqlite')}`;
+  if (kind === 'check') return `check ${normalized(groupOf(clause)?.value ?? '', sqliteSyntax)}`;
   const target = kind === 'foreign' ? foreignKeyOf(clause).targetTable : '';
-  return JSON.stringify([kind, namesOf(groupOf(clause)), target]).toLowerCase();
+  return sqliteSyntax.fold(JSON.stringify([kind, namesOf(groupOf(clause)), target]));
 }
 
 function without(definition: TableDefinition, unwanted: Clause, table: string): TableDefinition {
@@ -81,7 +83,18 @@ function copiedColumns(from: TableDefinition, to: TableDefinition): string[] {
   );
   const hasOwnIds =
     hasRowIds(to) && rowIdColumn(to) === undefined && !to.columns.some(({ name }) => sameName(name, 'rowid'));
-  return [...(hasOwnIds ? ['rowid'] : []), ...columns.map(({ quotedName }) => quotedName)];
+  return [...(hasOwnIds ? ['rowid'] : []), ...columns.map(({ name }) => name)];
+}
+
+async function atomically(session: Session, statements: readonly string[]): Promise<void> {
+  await session.query('savepoint sluice_rebuild');
+  try {
+    for (const sql of statements) await session.query(sql);
+    await session.query('release sluice_rebuild');
+  } catch (error) {
+    await session.restore('rollback to sluice_rebuild', 'release sluice_rebuild');
+    throw error;
+  }
 }
 
 /**
@@ -98,7 +111,10 @@ export async function rebuildTable(session: Session, table: string, edits: Table
   const current = readDefinition(stored.sql);
   const next = edited(current, edits, table);
   const name = session.ddl.name(stored.name);
-  const columns = copiedColumns(current, next).join(', ');
+  // Quoted anew, since a name that was declared in single quotes would be selected as a string.
+  const columns = copiedColumns(current, next)
+    .map((column) => session.ddl.name(column))
+    .join(', ');
   const hasCounters = (await session.query(`select 1 from sqlite_master where name = 'sqlite_sequence'`)).length > 0;
   const statements = [
     `alter table ${name} rename to ${SUPERSEDED}`,
@@ -112,15 +128,11 @@ export async function rebuildTable(session: Session, table: string, edits: Table
     `drop table ${SUPERSEDED}`,
     ...entries.filter((entry) => entry !== stored).map(({ sql }) => sql),
   ];
-  await session.query('savepoint sluice_rebuild');
-  try {
+  await keepingPragmas(session, ['foreign_keys', 'legacy_alter_table'], async () => {
+    await session.query('pragma foreign_keys = off');
+    if ((await pragma(session, 'foreign_keys')) !== 0)
+      throw new MigrationError(`Cannot rebuild ${table} in a transaction that began with foreign keys on.`);
     await session.query('pragma legacy_alter_table = on');
-    for (const sql of statements) await session.query(sql);
-    await session.query('release sluice_rebuild');
-  } catch (error) {
-    await session.restore('rollback to sluice_rebuild', 'release sluice_rebuild');
-    throw error;
-  } finally {
-    await session.restore('pragma legacy_alter_table = off');
-  }
+    await atomically(session, statements);
+  });
 }

@@ -1,6 +1,7 @@
-import type { Column } from '../../catalog/catalog';
+import type { Column, ForeignKey, Index, Table, TableName } from '../../catalog/catalog';
 import type { SchemaChange, TableChange } from '../../diff/schema-change';
-import type { Script } from '../../writing/script';
+import type { Call } from '../../writing/builder-calls';
+import { Script } from '../../writing/script';
 import { writeInOrder } from '../step-order';
 
 function alterTable(script: Script, { before, after: table, added, dropped, altered, changesKey }: TableChange): void {
@@ -22,6 +23,30 @@ function alterTable(script: Script, { before, after: table, added, dropped, alte
   if (!changesKey) script.dropColumns(table, dropped);
 }
 
-export function writeMysqlChange(script: Script, change: SchemaChange): void {
-  writeInOrder(script, change, (table) => alterTable(script, table));
+export class MysqlScript extends Script {
+  write(change: SchemaChange): void {
+    writeInOrder(this, change, (table) => alterTable(this, table));
+  }
+
+  protected override tableCalls(table: Table): Call[] {
+    return [...super.tableCalls(table), `table.charset('utf8mb4');`];
+  }
+
+  /** knex would restate the column, and lose a part of it. */
+  protected override renameColumnCall(): Call {
+    return undefined;
+  }
+
+  /** A name without a database would move the table to the connection's own. */
+  protected override renameTableInSql(table: TableName, to: string): void {
+    this.alter(table, `rename to ${this.ddl.table({ ...table, name: to })}`);
+  }
+
+  protected override dropIndexInSql(table: Table, { name }: Index): void {
+    this.alter(table, `drop index ${this.ddl.name(name)}`);
+  }
+
+  protected override dropForeignKeyInSql(table: Table, { name }: ForeignKey): void {
+    this.alter(table, `drop foreign key ${this.ddl.name(name)}`);
+  }
 }
