@@ -13,5 +13,5 @@ describeEachDriver('the generation example', (driver) => {
 });
 
 test('the committed output is up to date', async () => {
-  expect((await generate(config.generate, { folder: `${__dirname}/..`, check: true })).outcome).toBe('unchanged');
+  expect((await generate(config.generate, { root: `${__dirname}/..`, check: true })).outcome).toBe('unchanged');
 });

@@ -1,56 +1,42 @@
-import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { Database, UsageError } from 'sluice-orm';
-import { loadConfig, type MigrationsConfig } from 'sluice-orm/codegen';
-
-type Tables = NonNullable<MigrationsConfig['tables']>;
+import { type ConnectTarget, UsageError } from 'sluice-orm';
+import { loadConfig, loadModule } from 'sluice-orm/codegen';
+import type { NewMigrationOptions } from 'sluice-orm/migrations';
 
 /** What the migration commands work on. A flag wins over the configuration file, and that over the defaults. */
 export interface MigrationSettings {
   readonly folder: string;
-  tables(): Promise<Tables>;
-  /** Opening a SQLite file creates it, which only a command that `mayCreate` should do. */
-  withDatabase<T>(work: (db: Database) => Promise<T>, options?: { mayCreate: boolean }): Promise<T>;
+  database(): ConnectTarget;
+  tables(): Promise<NewMigrationOptions['tables']>;
 }
 
-async function loadTables(file: string): Promise<Tables> {
-  if (!existsSync(file)) throw new UsageError(`There is no file ${file}.`);
-  const { createJiti } = await import('jiti');
-  return createJiti(file).import<Tables>(file);
-}
+export const URL_OPTION = ['--url <url>', 'the database (default: migrations.database, then DATABASE_URL)'] as const;
 
 export async function migrationSettings(command: Command): Promise<MigrationSettings> {
   const flags = command.optsWithGlobals<Partial<Record<'config' | 'url' | 'folder' | 'tables', string>>>();
-  const { config, folder: root } = await loadConfig(flags.config);
-  const { database, tables, folder = 'migrations' } = config.migrations ?? {};
+  const { config, root } = await loadConfig(flags.config);
+  const { migrations = {} } = config;
   return {
-    folder: flags.folder === undefined ? resolve(root, folder) : resolve(flags.folder),
+    folder: flags.folder === undefined ? resolve(root, migrations.folder ?? 'migrations') : resolve(flags.folder),
+    database() {
+      // A setting whose own variable is unset must not lead to another database.
+      const isConfigured = 'database' in migrations;
+      const target = flags.url ?? (isConfigured ? migrations.database : process.env.DATABASE_URL);
+      if (target !== undefined) return target;
+      throw new UsageError(
+        isConfigured
+          ? 'migrations.database is undefined. Set the variable that it reads, or name the database with --url.'
+          : 'Name the database with --url or DATABASE_URL, or set migrations.database in sluice.config.ts.',
+      );
+    },
     async tables() {
-      if (flags.tables !== undefined) return loadTables(resolve(flags.tables));
-      if (!tables)
+      const tables = flags.tables === undefined ? migrations.tables : resolve(flags.tables);
+      if (tables === undefined)
         throw new UsageError(
           'Name the module of your tables with --tables, or set migrations.tables in sluice.config.ts.',
         );
-      return tables;
-    },
-    async withDatabase(work, { mayCreate } = { mayCreate: false }) {
-      const target = flags.url ?? database ?? process.env.DATABASE_URL;
-      if (target === undefined)
-        throw new UsageError(
-          'Name the database with --url or DATABASE_URL, or set migrations.database in sluice.config.ts.',
-        );
-      const file = typeof target === 'string' ? /^sqlite:(?:\/\/)?(?!:memory:$)(.+)/is.exec(target)?.[1] : undefined;
-      if (file !== undefined && !mayCreate && !existsSync(file))
-        throw new UsageError(`There is no SQLite file ${resolve(file)}.`);
-      const db = await Database.connect(target);
-      try {
-        return await work(db);
-      } finally {
-        await db.close();
-        // Sluice leaves the configuration's own knex instance open, and that would keep the process alive.
-        if (typeof target === 'function') await target.destroy();
-      }
+      return typeof tables === 'string' ? loadModule(resolve(root, tables)) : tables;
     },
   };
 }

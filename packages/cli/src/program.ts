@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { addGenerateCommand } from './generate-command';
-import { addMigrationCommands } from './migration-commands';
+import { addIntrospectCommand } from './introspect-command';
+import { addMigrateCommand } from './migrate-command';
 import { printError } from './print-error';
 
 function createProgram(): Command {
@@ -14,7 +15,8 @@ function createProgram(): Command {
     .configureHelp({ showGlobalOptions: true })
     .exitOverride();
   addGenerateCommand(program);
-  addMigrationCommands(program);
+  addIntrospectCommand(program);
+  addMigrateCommand(program);
   return program;
 }
 

@@ -19,7 +19,7 @@ beforeEach(() => {
 afterEach(() => rmSync(folder, { recursive: true }));
 
 function sluice(...args: string[]): Promise<{ status: unknown; stdout: string; stderr: string }> {
-  const options = { cwd: folder, env: { ...process.env, DATABASE_URL: undefined } };
+  const options = { cwd: folder, env: { ...process.env, DATABASE_URL: 'sqlite:fallback.db' } };
   return new Promise((resolve) =>
     execFile(process.execPath, [command, ...args], options, (error, stdout, stderr) =>
       resolve({ status: error?.code ?? 0, stdout, stderr }),
@@ -42,6 +42,9 @@ test('takes a project from its first migration through a rename, and back', asyn
   declare('body: t.text()');
   expect(await sluice('migrate', 'new', 'start')).toMatchObject(printing('create table notes'));
   expect(await sluice('migrate', 'up', '--dry-run')).toMatchObject(printing('create table `notes`'));
+  expect(await sluice('migrate', 'status')).toMatchObject(printing('pending'));
+  expect(existsSync(join(folder, 'app.db'))).toBe(false);
+  writeFileSync(join(folder, 'app.db'), '');
   expect(await sluice('migrate', 'check')).toMatchObject(printing('pending', 1));
   expect(await sluice('migrate', 'up')).toMatchObject(printing('[1/1] Applying'));
 
@@ -63,6 +66,51 @@ test('takes a project from its first migration through a rename, and back', asyn
   );
   expect(readFileSync(join(folder, 'found.ts'), 'utf8')).toContain('body: t.text()');
 }, 180_000);
+
+const configure = (migrations: string, imports = ''): void =>
+  writeFileSync(join(folder, 'sluice.config.ts'), `${imports}export default { migrations: ${migrations} };`);
+
+test.each([
+  ["{ url: 'sqlite:app.db' }", 'migrations.url is not a setting. They are: database, tables, folder.'],
+  ['{ database: process.env.SLUICE_TEST_UNSET }', 'migrations.database is undefined.'],
+  ["'sqlite:app.db'", 'The section migrations must be an object.'],
+])('the settings %s do not fall back on DATABASE_URL', async (migrations, message) => {
+  mkdirSync(join(folder, 'migrations'));
+  configure(migrations);
+  expect(await sluice('migrate', 'up')).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
+  expect(existsSync(join(folder, 'fallback.db'))).toBe(false);
+});
+
+test('introspect writes the file that the configuration imports', async () => {
+  writeFileSync(join(folder, 'app.db'), '');
+  configure('{ tables }', "import * as tables from './tables';");
+  expect(await sluice('introspect', '--url', 'sqlite:app.db', '--out', 'tables.ts')).toMatchObject(printing('Wrote'));
+});
+
+test('tables are loaded from a path, with decorators and the paths of their tsconfig', async () => {
+  writeFileSync(join(folder, 'tsconfig.json'), '{ "compilerOptions": { "paths": { "@/*": ["./*"] } } }');
+  writeFileSync(
+    join(folder, 'note.ts'),
+    `import { PrimaryKey, Table } from 'sluice-orm/decorators';
+    @Table() export class Note { @PrimaryKey({ type: 'int' }) id!: number }`,
+  );
+  writeFileSync(
+    join(folder, 'tables.ts'),
+    `import { tableOf } from 'sluice-orm/decorators'; import { Note } from '@/note'; export const Notes = tableOf(Note);`,
+  );
+  configure("{ tables: 'tables.ts' }");
+  expect(await sluice('migrate', 'new', 'start')).toMatchObject(printing('create table note'));
+}, 120_000);
+
+test.each([
+  [['--rename', 'a'], 'It must be table=new_name'],
+  [['--rename', 'a=b', '--rename', 'a=c'], 'a has been given a new name already'],
+])('migrate new refuses %j', async (flags, message) => {
+  expect(await sluice('migrate', 'new', 'x', ...flags)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining(message),
+  });
+});
 
 test('a wrong URL or an unreachable server is one line, without the password', async () => {
   const server = createServer((socket) => socket.destroy()).listen(0, '127.0.0.1');

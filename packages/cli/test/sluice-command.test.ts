@@ -44,7 +44,7 @@ test('has help and a version, and fails on what it does not know', () => {
 test('generates from the nearest configuration, checks, and reports a fault in one line', () => {
   const project = createProject({
     'tsconfig.json': TSCONFIG,
-    'sluice.config.ts': config("{ output: 'db.ts' }"),
+    'sluice.config.ts': config("{ out: 'db.ts' }"),
     'src/a.ts': model('Book'),
   });
   expect(sluice(project.folder, 'generate', '--check')).toEqual({

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
-import { checkConfig, type GenerateConfig } from './config/generate-config';
+import { checkSection } from './config/check-config';
+import type { GenerateConfig } from './config/generate-config';
 import { emitTables } from './emit/emit-tables';
 import { GenerationError } from './errors';
 import { writeGeneratedFile, type WriteOutcome } from './generated-file';
@@ -7,7 +8,7 @@ import { writeGeneratedFile, type WriteOutcome } from './generated-file';
 /** Options of `generate`. */
 export interface GenerateOptions {
   /** Where the configuration's paths start. The working folder unless given. */
-  readonly folder?: string | undefined;
+  readonly root?: string | undefined;
   /** Only compares the output with what would be written. */
   readonly check?: boolean | undefined;
   /** @internal Hears of each file before it is read. */
@@ -16,7 +17,7 @@ export interface GenerateOptions {
 
 /** What `generate` did. */
 export interface GenerateResult {
-  readonly output: string;
+  readonly file: string;
   readonly outcome: WriteOutcome;
   /** The names of the table objects. */
   readonly tables: readonly string[];
@@ -32,21 +33,21 @@ export async function loadReader(): Promise<typeof import('./read/project') & ty
 
 /** Does what `sluice generate` does. After a `GenerationError` the earlier output is as it was. */
 export async function generate(config: GenerateConfig = {}, options: GenerateOptions = {}): Promise<GenerateResult> {
-  checkConfig(config);
-  const folder = resolve(options.folder ?? '.');
+  checkSection('generate', config);
+  const root = resolve(options.root ?? '.');
   const { openProject, outputOf, readTables } = await loadReader();
-  const tables = readTables(openProject(config, folder, options.onRead));
+  const tables = readTables(openProject(config, root, options.onRead));
   if (tables.length === 0) {
     const sources = (config.sources ?? ['src']).join(', ');
     throw new GenerationError(
-      `Nothing in ${sources} under ${folder} is marked @table or @Table(). Mark an entity, or set generate.sources.`,
+      `Nothing in ${sources} under ${root} is marked @table or @Table(). Mark an entity, or set generate.sources.`,
     );
   }
   const source = emitTables(tables, {
     plugins: config.plugins,
     tableList: config.emit?.tableList === false ? undefined : 'tables',
   });
-  const output = outputOf(config, folder);
-  const outcome = await writeGeneratedFile(output, source, { command: 'sluice generate', check: options.check });
-  return { output, outcome, tables: tables.map(({ variable }) => variable) };
+  const file = outputOf(config, root);
+  const outcome = await writeGeneratedFile(file, source, { command: 'sluice generate', check: options.check });
+  return { file, outcome, tables: tables.map(({ variable }) => variable) };
 }

@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { mkdir, open, readFile, realpath, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { GenerationError } from './errors';
+import { GenerationError, messageOf } from './errors';
 
 /** Options of `writeGeneratedFile`. */
 export interface WriteOptions {
@@ -70,6 +70,6 @@ export async function writeGeneratedFile(path: string, source: string, options: 
     return 'written';
   } catch (cause) {
     if (cause instanceof GenerationError) throw cause;
-    throw new GenerationError(`Cannot write ${path}: ${(cause as Error).message}`, { cause });
+    throw new GenerationError(`Cannot write ${path}: ${messageOf(cause)}`, { cause });
   }
 }

@@ -16,7 +16,9 @@ export { writeGeneratedFile, type WriteOptions, type WriteOutcome } from './gene
 export { inflect } from './inflect';
 export { defineConfig, type MigrationsConfig, type SluiceConfig } from './config/config';
 export { loadConfig, type LoadedConfig } from './config/load-config';
-export type { Converter, EnumConverter, GenerateConfig, NamingStrategy } from './config/generate-config';
+export { loadModule } from './config/load-module';
+export type { Converter } from 'sluice-orm/decorators';
+export type { EnumConverter, GenerateConfig, NamingStrategy } from './config/generate-config';
 export { generate, type GenerateOptions, type GenerateResult } from './generate';
 export { uniqueFinders } from './plugins/unique-finders';
 export { watchAndGenerate, type WatchOptions } from './watch';

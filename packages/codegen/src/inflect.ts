@@ -22,14 +22,14 @@ const IRREGULAR: readonly (readonly [singular: string, plural: string])[] = [
   ...['series', 'species', 'news', 'staff', 'data', 'media', 'sheep'].map((word) => [word, word] as const),
 ];
 
-function wordsOf(name: string): string[] {
+function snakeCase(name: string): string {
   return name
     .replace(/(\p{Lu}+)(\p{Lu}\p{Ll})/gu, '$1_$2')
     .replace(/([\p{Ll}\d])(\p{Lu})/gu, '$1_$2')
-    .split(/[^\p{L}\p{M}\p{N}]+/u)
-    .filter((word) => word !== '')
-    .map((word) => word.toLowerCase());
+    .toLowerCase();
 }
+
+const wordsOf = (name: string): string[] => snakeCase(name).match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
 
 const capitalized = (word: string): string => word.replace(/^./u, (first) => first.toUpperCase());
 
@@ -62,8 +62,8 @@ function singularOf(word: string): string {
 
 /** Spellings of a name, for naming strategies and plug-ins. `plural` and `singular` know common English only. */
 export const inflect = {
-  /** `hireDate` gives `hire_date`. */
-  snakeCase: (name: string): string => wordsOf(name).join('_'),
+  /** `hireDate` gives `hire_date`, as `table` names a column. */
+  snakeCase,
   /** `hire_date` gives `hireDate`. */
   camelCase: (name: string): string =>
     wordsOf(name)

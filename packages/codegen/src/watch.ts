@@ -2,13 +2,12 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { findConfig, loadConfig } from './config/load-config';
-import { checkConfig } from './config/generate-config';
 import { generate, type GenerateResult, loadReader } from './generate';
 
 /** Options of `watchAndGenerate`. */
 export interface WatchOptions {
   /** The configuration file, as for `loadConfig`. */
-  readonly config?: string | undefined;
+  readonly configFile?: string | undefined;
   /** Ends the watch. */
   readonly signal?: AbortSignal | undefined;
 }
@@ -24,16 +23,19 @@ function stampOf(path: string): string {
  * Generates now, and again whenever a source, a file that one imports or the configuration file changes. Yields each
  * result, or the error that left the output as it was. It polls, since file events are lost in many containers.
  */
-export async function* watchAndGenerate({ config, signal }: WatchOptions = {}): AsyncGenerator<GenerateResult | Error> {
+export async function* watchAndGenerate({ configFile, signal }: WatchOptions = {}): AsyncGenerator<
+  GenerateResult | Error
+> {
   const { sourcePaths, outputOf } = await loadReader();
-  const configFile = (): string | undefined => (config === undefined ? findConfig(process.cwd()) : resolve(config));
+  const currentConfig = (): string | undefined =>
+    configFile === undefined ? findConfig(process.cwd()) : resolve(configFile);
   while (!signal?.aborted) {
     // Each file is stamped before it is read, so that a change during a run starts another.
     const stamps = new Map<string, string>();
     const onRead = (path: string): void => {
       if (!stamps.has(path) && !path.includes('/node_modules/')) stamps.set(path, stampOf(path));
     };
-    const file = configFile();
+    const file = currentConfig();
     let hasNewSource = (): boolean => false;
     let output: string | undefined;
     let result: GenerateResult | Error;
@@ -41,21 +43,20 @@ export async function* watchAndGenerate({ config, signal }: WatchOptions = {}): 
       if (file !== undefined) onRead(file);
       const {
         config: { generate: settings = {} },
-        folder,
-      } = await loadConfig(config);
-      checkConfig(settings);
-      output = outputOf(settings, folder);
-      sourcePaths(settings, folder).forEach(onRead);
+        root,
+      } = await loadConfig(configFile);
+      output = outputOf(settings, root);
+      sourcePaths(settings, root).forEach(onRead);
       hasNewSource = () =>
-        sourcePaths(settings, folder).some((path) => !stamps.has(path) && !path.includes('/node_modules/'));
-      result = await generate(settings, { folder, onRead });
+        sourcePaths(settings, root).some((path) => !stamps.has(path) && !path.includes('/node_modules/'));
+      result = await generate(settings, { root, onRead });
     } catch (error) {
       result = error instanceof Error ? error : new Error(String(error));
     }
     if (output !== undefined) stamps.set(output, stampOf(output));
     yield result;
     const hasChanged = (): boolean =>
-      configFile() !== file || hasNewSource() || [...stamps].some(([path, stamp]) => stampOf(path) !== stamp);
+      currentConfig() !== file || hasNewSource() || [...stamps].some(([path, stamp]) => stampOf(path) !== stamp);
     do await setTimeout(INTERVAL_MS);
     while (!signal?.aborted && !hasChanged());
   }

@@ -1,4 +1,6 @@
+import { join } from 'node:path';
 import { typeCheck } from '@sluice-orm/testkit';
+import { describeTable, table } from 'sluice-orm';
 import { type GenerateConfig, inflect, type Plugin } from 'sluice-orm/codegen';
 import { createProject } from './fixtures/projects';
 
@@ -111,7 +113,7 @@ test('reads inherited, mapped, merged and re-exported declarations, and tags tha
   expect(text).toContain(`(t) => ({
   id: t.uuid().primaryKey().generated(),
   note: t.text(),
-  'odd name': t.boolean('odd_name'),
+  'odd name': t.boolean(),
   tags: t.array(t.text()),
   extra: t.json<model['extra']>(),
 }));`);
@@ -135,7 +137,7 @@ test("imports follow the project's module system, and sources may be chosen", as
     'lib/b.mts': model('B'),
     'lib/c.test.ts': model('C'),
   });
-  const config = { sources: ['lib/**/*'], exclude: ['**/*.test.ts'], output: 'out/db.ts' };
+  const config = { sources: ['lib/**/*'], exclude: ['**/*.test.ts'], out: 'out/db.ts' };
   const paths = async (more?: GenerateConfig): Promise<unknown> =>
     (await project.generate({ ...config, ...more })).match(/\.\.\/[^']+/g);
   expect(await paths()).toEqual(['../lib/a.js', '../lib/b.mjs']);
@@ -148,15 +150,31 @@ test.each<[unknown, string]>([
   [{ sources: 'src' }, 'generate.sources must be a list of paths'],
   [{ naming: 'camel' }, "generate.naming must be 'snake_case'"],
   [{ emit: { factory: false } }, 'generate.emit must be'],
-  [{ output: 'src' }, 'generate.output must be the path of a .ts file'],
+  [{ out: 'src' }, 'generate.out must be the path of a .ts file'],
   [{ tsconfig: 'absent.json' }, 'set generate.tsconfig'],
   [{ sources: ['lib'] }, 'Nothing in lib'],
   [{ converters: { Money: './money#money' } }, './money is not found'],
   [{ converters: { Money: './src/line#money' } }, './src/line does not export money'],
-  [{ output: 'src/other.ts', naming: { variable: () => 'class' } }, 'cannot be called class'],
+  [{ out: 'src/other.ts', naming: { variable: () => 'class' } }, 'cannot be called class'],
   [{ plugins: [{ name: 'broken', table: () => JSON.parse('') }] }, 'The plug-in broken failed'],
 ])('the configuration %j is refused', async (config, message) => {
   await expect(createProject({ 'src/line.ts': LINE }).generate(config as GenerateConfig)).rejects.toThrow(message);
+});
+
+test('snake case is what table() makes of a key', () => {
+  const keys = ['hireDate', 'HTMLPage', 'line2Text', '_id', '$ref', 'a__b', 'größeÜber', 'odd name'];
+  const { columns } = describeTable(table('names', (t) => Object.fromEntries(keys.map((key) => [key, t.int()]))));
+  expect(keys.map(inflect.snakeCase)).toEqual(columns.map(({ name }) => name));
+});
+
+test('members gives an enum its order, as it does under tableOf', async () => {
+  const source = `import { Column, Table } from 'sluice-orm/decorators';
+    @Table() export class Job { @Column({ members: ['low', 'high'], sqlType: 'rank' }) rank: 'high' | 'low' = 'low' }
+    /** @table */
+    export interface Task { /** @column members=2,1 */ rank: 1 | 2 }`;
+  const project = createProject({ 'src/model.ts': source, 'other.json': '{}' });
+  const text = await project.generate({ tsconfig: join(project.folder, 'other.json') });
+  expect(text).toMatch(/t\.enum\(\['low', 'high'\], [^]*t\.enum\(\[2, 1\]\)/);
 });
 
 test('plurals and singulars undo each other', () => {

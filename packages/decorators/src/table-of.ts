@@ -9,11 +9,23 @@ type Columns = TableOf & Readonly<Record<string, unknown>>;
 
 const tables = new WeakMap<Class, Columns>();
 
+/** A subclass without a constructor of its own seems to take no arguments, whatever its base needs. */
+function instanceOf(type: Class): object {
+  try {
+    return new (type as unknown as new () => object)();
+  } catch (cause) {
+    throw new UsageError(
+      `new ${type.name}() fails without arguments. Say how to make one: @Table({ fromRow: (row) => new ${type.name}(…) }).`,
+      { cause },
+    );
+  }
+}
+
 /** A field without a decorator would silently never be saved. Only an instance shows which fields there are. */
 function checkEveryFieldIsDeclared(type: Class): void {
   if (type.length > 0) return;
   const properties = propertiesOf(type);
-  const fields = Object.entries(new (type as unknown as new () => object)());
+  const fields = Object.entries(instanceOf(type));
   const [name] = fields.find(([key, value]) => !properties.has(key) && typeof value !== 'function') ?? [];
   if (name !== undefined) throw new UsageError(`${type.name}.${name} has no decorator. Add @Column or @Ignore.`);
 }

@@ -36,6 +36,16 @@ describe.each(['standard', 'legacy'] as const)('%s decorators', (mode) => {
     ]);
   });
 
+  test('a class whose inherited constructor needs its arguments is told to give fromRow', () => {
+    const { Tag } = compile(
+      `import { Column, Table } from 'sluice-orm/decorators';
+      class Named { @Column({ type: 'text' }) name: string; constructor(name: string) { this.name = name.trim(); } }
+      @Table() export class Tag extends Named {}`,
+      mode,
+    );
+    expect(() => tableOf(Tag)).toThrow('new Tag() fails without arguments. Say how to make one: @Table({ fromRow');
+  });
+
   describeEachDriver('their tables', (driver) => {
     const h = useDatabase(driver, tables);
 

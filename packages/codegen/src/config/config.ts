@@ -3,9 +3,10 @@ import type { GenerateConfig } from './generate-config';
 
 /** The settings of `sluice migrate` and `sluice introspect`. */
 export interface MigrationsConfig {
+  /** `DATABASE_URL` stands in only where this is left out, and not where it is `undefined`. */
   readonly database?: ConnectTarget | undefined;
-  /** A list of tables, or a module that exports them: `import * as tables from './src/tables'`. */
-  readonly tables?: readonly TableOf[] | Readonly<Record<string, unknown>>;
+  /** The path of the module that exports the tables, that module itself, or a list of tables. */
+  readonly tables?: string | readonly TableOf[] | Readonly<Record<string, unknown>>;
   /** The folder of the migration files. */
   readonly folder?: string;
 }

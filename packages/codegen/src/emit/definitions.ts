@@ -1,4 +1,4 @@
-import type { DateSpelling, ForeignKeyAction, TableDescription } from 'sluice-orm';
+import type { ForeignKeyAction, TypeDescription } from 'sluice-orm';
 
 /** A name that generated code imports. It gets an alias where it would clash. */
 export interface Imported {
@@ -17,16 +17,8 @@ export interface RawSql {
   readonly sql: string;
 }
 
-/** A column's type: a method of `t`, and its options. The types that `describeTable` gives fit it. */
-export interface TypeDefinition {
-  readonly kind: TableDescription['columns'][number]['type']['kind'];
-  readonly length?: number | undefined;
-  readonly precision?: number | undefined;
-  readonly scale?: number | undefined;
-  readonly storedAs?: DateSpelling | undefined;
-  /** The SQL type of a `custom` column, or the PostgreSQL type of an `enum`. */
-  readonly sqlType?: string | undefined;
-  readonly members?: readonly (string | number)[] | undefined;
+/** A column's type as `describeTable` gives it, and the code that goes with it. */
+export interface TypeDefinition extends TypeDescription {
   /** A TypeScript enum, in place of `members`. */
   readonly enum?: Code | undefined;
   readonly element?: TypeDefinition | undefined;

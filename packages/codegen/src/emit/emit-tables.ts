@@ -1,4 +1,4 @@
-import { GenerationError } from '../errors';
+import { GenerationError, messageOf } from '../errors';
 import type { Code, EmitOptions, Plugin, RawSql, TableDefinition } from './definitions';
 import { entityArgument, entityStatements } from './entity-code';
 import { memberCode } from './member-code';
@@ -9,8 +9,7 @@ function consult<T>(plugin: Plugin, hook: () => T): T {
   try {
     return hook();
   } catch (cause) {
-    const reason = cause instanceof Error ? cause.message : String(cause);
-    throw new GenerationError(`The plug-in ${plugin.name} failed: ${reason}`, { cause });
+    throw new GenerationError(`The plug-in ${plugin.name} failed: ${messageOf(cause)}`, { cause });
   }
 }
 

@@ -45,9 +45,8 @@ function referenceCall(reference: ReferenceDefinition, scope: Scope): string {
   );
 }
 
-/** Only plain keys are trusted to be put in snake case by `table` just as they are here. */
 const isImplied = ({ key, name, type }: ColumnDefinition): boolean =>
-  type.kind !== 'custom' && /^[A-Za-z\d]+$/.test(key) && inflect.snakeCase(key) === name;
+  type.kind !== 'custom' && inflect.snakeCase(key) === name;
 
 function columnCalls(column: ColumnDefinition, scope: Scope): string[] {
   const typed = ({ sql }: RawSql): string =>

@@ -1,4 +1,5 @@
 import type { Code, Plugin, TableDefinition } from '../emit/definitions';
+import { isDeclarable } from '../emit/scope';
 import { inflect } from '../inflect';
 
 const type = (name: string): Code => ({ name, from: 'sluice-orm', typeOnly: true });
@@ -20,6 +21,7 @@ function finders({ entity, variable, members }: TableDefinition): Code[] {
 export function uniqueFinders(): Plugin {
   return {
     name: 'unique-finders',
-    statements: (tables) => tables.filter(({ entity }) => entity).flatMap(finders),
+    statements: (tables) =>
+      tables.filter(({ entity, variable }) => entity && [entity.name, variable].every(isDeclarable)).flatMap(finders),
   };
 }

@@ -23,24 +23,24 @@ const parsed = new Map<string, { readonly settings: string; readonly file: ts.So
 
 const messageOf = ({ messageText }: ts.Diagnostic): string => ts.flattenDiagnosticMessageText(messageText, ' ');
 
-export const outputOf = (config: GenerateConfig, folder: string): string =>
-  resolve(folder, config.output ?? 'src/tables.generated.ts');
+export const outputOf = (config: GenerateConfig, root: string): string =>
+  resolve(root, config.out ?? 'src/tables.generated.ts');
 
-export function sourcePaths(config: GenerateConfig, folder: string): string[] {
+export function sourcePaths(config: GenerateConfig, root: string): string[] {
   const { sources = ['src'], exclude = [] } = config;
   return ts.sys
-    .readDirectory(folder, ['.ts', '.tsx', '.mts', '.cts'], ['**/node_modules', ...exclude], sources)
-    .filter((path) => resolve(path) !== outputOf(config, folder))
+    .readDirectory(root, ['.ts', '.tsx', '.mts', '.cts'], ['**/node_modules', ...exclude], sources)
+    .filter((path) => resolve(path) !== outputOf(config, root))
     .sort(byText);
 }
 
 function compilerOptions(
   { tsconfig }: GenerateConfig,
-  folder: string,
+  root: string,
   read: (path: string) => string | undefined,
 ): ts.CompilerOptions {
   const path =
-    tsconfig === undefined ? ts.findConfigFile(folder, (name) => ts.sys.fileExists(name)) : join(folder, tsconfig);
+    tsconfig === undefined ? ts.findConfigFile(root, (name) => ts.sys.fileExists(name)) : resolve(root, tsconfig);
   const onUnRecoverableConfigFileDiagnostic = (diagnostic: ts.Diagnostic): never => {
     throw new GenerationError(`${messageOf(diagnostic)} Correct it, or set generate.tsconfig.`);
   };
@@ -72,21 +72,21 @@ function createHost(options: ts.CompilerOptions, read: (path: string) => string 
   };
 }
 
-export function openProject(config: GenerateConfig, folder: string, onRead?: (path: string) => void): Project {
-  const output = outputOf(config, folder);
+export function openProject(config: GenerateConfig, root: string, onRead?: (path: string) => void): Project {
+  const output = outputOf(config, root);
   const read = (path: string): string | undefined => {
     onRead?.(path);
     const text = ts.sys.readFile(path);
     return text && normalized(text);
   };
-  const options = compilerOptions(config, folder, read);
+  const options = compilerOptions(config, root, read);
   const host = createHost(options, read);
   const moduleOf = (reference: string): string => reference.slice(0, reference.lastIndexOf('#'));
   const fileOf = (reference: string): string | undefined =>
-    ts.resolveModuleName(moduleOf(reference), join(folder, 'sluice.config.ts'), options, host).resolvedModule
+    ts.resolveModuleName(moduleOf(reference), join(root, 'sluice.config.ts'), options, host).resolvedModule
       ?.resolvedFileName;
 
-  const paths = sourcePaths(config, folder).filter((path) => /\btable\b/i.test(read(path) ?? ''));
+  const paths = sourcePaths(config, root).filter((path) => /\btable\b/i.test(read(path) ?? ''));
   const converters = [
     ...Object.values(config.converters ?? {}),
     ...(config.enumConverter ? [config.enumConverter] : []),
@@ -120,7 +120,7 @@ export function openProject(config: GenerateConfig, folder: string, onRead?: (pa
     const module = file && checker.getSymbolAtLocation(file);
     const symbol = module && checker.tryGetMemberInModuleExports(name, module);
     if (symbol) return { symbol, name, from: from.startsWith('.') ? specifier(file.fileName) : from };
-    const problem = file ? `does not export ${name}` : `is not found from ${folder}`;
+    const problem = file ? `does not export ${name}` : `is not found from ${root}`;
     throw new GenerationError(`The configuration names the converter ${reference}, but ${from} ${problem}.`);
   };
   converters.forEach(exported);

@@ -2,8 +2,9 @@ import ts from 'typescript';
 import type { Code, Imported } from '../emit/definitions';
 import { faultAt } from './faults';
 import type { Project } from './project';
+import { enumOf } from './value-shapes';
 
-export const resolved = (symbol: ts.Symbol, checker: ts.TypeChecker): ts.Symbol =>
+const resolved = (symbol: ts.Symbol, checker: ts.TypeChecker): ts.Symbol =>
   symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : checker.getExportSymbolOfSymbol(symbol);
 
 /** The import statement that brought a name in from a package, where one did. */
@@ -17,13 +18,22 @@ export function packageImport(symbol: ts.Symbol | undefined): Imported | undefin
 }
 
 /** How the output reaches a top-level declaration, if it can. */
-export function tryImport(symbol: ts.Symbol, project: Project): Imported | undefined {
+function tryImport(symbol: ts.Symbol, project: Project): Imported | undefined {
   const { checker } = project;
   const target = resolved(symbol, checker);
   const file = target.declarations?.[0]?.getSourceFile();
   const module = file && !file.fileName.includes('/node_modules/') && checker.getSymbolAtLocation(file);
   const found = module && checker.getExportsOfModule(module).find((each) => resolved(each, checker) === target);
   return packageImport(symbol) ?? (found ? { name: found.name, from: project.specifier(file.fileName) } : undefined);
+}
+
+/** A `const enum` has no object to import. */
+export function enumObject(type: ts.Type, project: Project): Imported | undefined {
+  const symbol = enumOf(type, project.checker);
+  const isAmbient = symbol?.declarations?.some(
+    (declaration) => ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Ambient,
+  );
+  return symbol && symbol.flags & ts.SymbolFlags.RegularEnum && !isAmbient ? tryImport(symbol, project) : undefined;
 }
 
 export function importOf(symbol: ts.Symbol, at: ts.Node, project: Project): Imported {

@@ -67,6 +67,8 @@ test.each([
   ['/** @column length=many */ x: string;', 'length must be a whole number'],
   ['/** @column length=0 */ x: string;', 'length must be at least 1'],
   ['/** @column length=3 */ x: number;', 'length is for varchar or bytes'],
+  ['/** @column members=a,b */ x: string;', 'members is for enum'],
+  ["/** @column members=a,c */ x: 'a' | 'b';", "members must list those of the property's type: a, b"],
   ['/** @column type=int */ x: string;', 'which a column of type int does not hold. Use varchar'],
   ['/** @column id */ x: number;', 'shares the column id'],
   ['/** @column default=1.5 */ x: number;', '1.5 cannot be the default of A.x'],

@@ -1,9 +1,8 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { UsageError } from 'sluice-orm';
 import {
   baselineMigrations,
   checkMigrations,
-  introspect,
   migrateDown,
   migrateUp,
   migrationStatus,
@@ -11,11 +10,13 @@ import {
   newMigration,
   resolveMigration,
 } from 'sluice-orm/migrations';
-import { askAboutRename, printNewMigration, printStatus, progressPrinter, warn } from './migration-output';
-import { migrationSettings } from './migration-settings';
+import { withDatabase } from './database-target';
+import { collect, collectRename, wholeNumber } from './flag-values';
+import { askAboutRename, printNewMigration, printStatus, progressPrinter } from './migration-output';
+import { migrationSettings, URL_OPTION } from './migration-settings';
 
 interface NewFlags {
-  readonly rename?: string[];
+  readonly rename?: Record<string, string>;
   readonly renames: boolean;
   readonly dropTable?: string[];
   readonly allowDestructive?: boolean;
@@ -30,22 +31,14 @@ interface RunFlags {
   readonly steps?: number;
 }
 
-const URL_OPTION = ['--url <url>', 'the database (default: migrations.database, then DATABASE_URL)'] as const;
 const TABLES_OPTION = ['--tables <file>', 'the module that exports the tables (default: migrations.tables)'] as const;
-const MAY_CREATE = { mayCreate: true };
+const LOCK_OPTION = [
+  '--lock-timeout <seconds>',
+  'how long to wait for another run (default: 600)',
+  wholeNumber,
+] as const;
 
-const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-
-function wholeNumber(text: string): number {
-  if (!/^\d+$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
-  return Number(text);
-}
-
-function renameOf(text: string): [from: string, to: string] {
-  const [, from, to] = /^(.+)=(.+)$/s.exec(text) ?? [];
-  if (!from || !to) throw new UsageError(`--rename takes table=new_name or table.column=new_name, not ${text}.`);
-  return [from, to];
-}
+const lockTimeoutOf = ({ lockTimeout }: RunFlags): number | undefined => lockTimeout && lockTimeout * 1000;
 
 async function writeMigration(name: string, flags: NewFlags, command: Command): Promise<void> {
   const settings = await migrationSettings(command);
@@ -55,31 +48,35 @@ async function writeMigration(name: string, flags: NewFlags, command: Command): 
     folder,
     name,
     tables: await settings.tables(),
-    renames: Object.fromEntries((flags.rename ?? []).map(renameOf)),
+    renames: flags.rename,
     confirmRename: !flags.renames ? () => false : process.stdin.isTTY ? askAboutRename : undefined,
     dropTables: flags.dropTable,
     allowDestructive: flags.allowDestructive,
     baseline: flags.baseline,
   };
-  printNewMigration(await settings.withDatabase((db) => newMigration(db, options), MAY_CREATE));
+  const ifMissing = flags.baseline ? 'refuse' : 'empty';
+  printNewMigration(await withDatabase(settings.database(), ifMissing, (db) => newMigration(db, options)));
 }
 
-async function runMigrations({ lockTimeout, ...flags }: RunFlags, command: Command): Promise<void> {
+async function runMigrations(flags: RunFlags, command: Command): Promise<void> {
   const settings = await migrationSettings(command);
   const isUp = command.name() === 'up';
   const options = {
     ...flags,
     folder: settings.folder,
-    lockTimeoutMs: lockTimeout && lockTimeout * 1000,
+    lockTimeoutMs: lockTimeoutOf(flags),
     onProgress: progressPrinter(isUp ? 'Applying' : 'Reverting', flags.dryRun),
   };
-  const runs = await settings.withDatabase((db) => (isUp ? migrateUp : migrateDown)(db, options), { mayCreate: isUp });
+  const ifMissing = !isUp ? 'refuse' : flags.dryRun ? 'empty' : 'create';
+  const runs = await withDatabase(settings.database(), ifMissing, (db) =>
+    (isUp ? migrateUp : migrateDown)(db, options),
+  );
   if (runs.length === 0) console.log(isUp ? 'No migration is pending.' : 'No migration has been applied.');
 }
 
 async function showStatus(_: object, command: Command): Promise<void> {
   const settings = await migrationSettings(command);
-  const migrations = await settings.withDatabase((db) => migrationStatus(db, settings), MAY_CREATE);
+  const migrations = await withDatabase(settings.database(), 'empty', (db) => migrationStatus(db, settings));
   if (migrations.length === 0) console.log(`There are no migrations in ${settings.folder}.`);
   printStatus(migrations);
 }
@@ -87,7 +84,9 @@ async function showStatus(_: object, command: Command): Promise<void> {
 async function check(_: object, command: Command): Promise<void> {
   const settings = await migrationSettings(command);
   const options = { folder: settings.folder, tables: await settings.tables() };
-  const { ok, migrations, differences } = await settings.withDatabase((db) => checkMigrations(db, options));
+  const { ok, migrations, differences } = await withDatabase(settings.database(), 'refuse', (db) =>
+    checkMigrations(db, options),
+  );
   if (ok) return console.log('The database has had every migration, and agrees with the tables.');
   printStatus(migrations);
   if (differences.length > 0) console.log('The database differs from the tables. It would take these steps:');
@@ -95,36 +94,27 @@ async function check(_: object, command: Command): Promise<void> {
   process.exitCode = 1;
 }
 
-async function markBaseline({ to }: RunFlags, command: Command): Promise<void> {
+async function markBaseline(flags: RunFlags, command: Command): Promise<void> {
   const settings = await migrationSettings(command);
-  const names = await settings.withDatabase((db) => baselineMigrations(db, { folder: settings.folder, to }));
+  const options = { folder: settings.folder, to: flags.to, lockTimeoutMs: lockTimeoutOf(flags) };
+  const names = await withDatabase(settings.database(), 'refuse', (db) => baselineMigrations(db, options));
   console.log(`Recorded ${names.length} migration(s) as the baseline. None was run.`);
 }
 
-async function resolve(name: string, flags: { applied?: true; reverted?: true }, command: Command): Promise<void> {
+async function resolve(
+  name: string,
+  flags: RunFlags & { applied?: true; reverted?: true },
+  command: Command,
+): Promise<void> {
   if (!flags.applied && !flags.reverted) throw new UsageError('Pass --applied or --reverted.');
   const settings = await migrationSettings(command);
   const as = flags.applied ? 'applied' : 'reverted';
-  await settings.withDatabase((db) => resolveMigration(db, { folder: settings.folder, name, as }));
+  const options = { folder: settings.folder, name, as, lockTimeoutMs: lockTimeoutOf(flags) } as const;
+  await withDatabase(settings.database(), 'refuse', (db) => resolveMigration(db, options));
   console.log(`Recorded ${name} as ${as}. Nothing was run.`);
 }
 
-async function writeTables({ out, schema }: { out: string; schema?: string[] }, command: Command): Promise<void> {
-  const settings = await migrationSettings(command);
-  const { tables, warnings } = await settings.withDatabase((db) => introspect(db, { out, schemas: schema }));
-  warnings.forEach(warn);
-  console.log(`Wrote ${tables.length} table(s) to ${out}`);
-}
-
-export function addMigrationCommands(program: Command): void {
-  program
-    .command('introspect')
-    .description('write entities and tables for a database that exists')
-    .option(...URL_OPTION)
-    .requiredOption('--out <file>', 'the TypeScript file to write')
-    .option('--schema <name>', "a schema to read besides the connection's own; may be repeated", collect)
-    .action(writeTables);
-
+export function addMigrateCommand(program: Command): void {
   const migrate = program.command('migrate').description('change the schema of a database, step by step');
   const subcommand = (usage: string, description: string): Command =>
     migrate
@@ -135,12 +125,12 @@ export function addMigrationCommands(program: Command): void {
   const running = (usage: string, description: string): Command =>
     subcommand(usage, description)
       .option('--dry-run', 'print the SQL, and send none of it')
-      .option('--lock-timeout <seconds>', 'how long to wait for another run (default: 600)', wholeNumber)
+      .option(...LOCK_OPTION)
       .action(runMigrations);
 
   subcommand('new <name>', 'compare the tables with the database, and write the migration between them')
     .option(...TABLES_OPTION)
-    .option('--rename <old=new>', 'a table, or table.column, that has a new name; may be repeated', collect)
+    .option('--rename <old=new>', 'a table, or table.column, that has a new name; may be repeated', collectRename)
     .option('--no-renames', 'take nothing else for a rename')
     .option('--drop-table <name>', 'a table to drop; may be repeated', collect)
     .option('--allow-destructive', 'allow drops and narrowings')
@@ -157,9 +147,11 @@ export function addMigrationCommands(program: Command): void {
     .action(check);
   subcommand('baseline', 'record that an existing database needs none of the migrations')
     .option('--to <name>', 'only up to this one')
+    .option(...LOCK_OPTION)
     .action(markBaseline);
   subcommand('resolve <name>', 'correct the history after a repair by hand')
     .option('--applied', 'it counts as applied, as it is written now')
     .addOption(new Option('--reverted', 'it counts as not applied').conflicts('applied'))
+    .option(...LOCK_OPTION)
     .action(resolve);
 }
