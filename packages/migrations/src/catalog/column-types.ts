@@ -18,6 +18,8 @@ export interface TypeSyntax extends Syntax {
   readonly readSpecial?: (type: SqlType) => TypeDescription | undefined;
   /** The digits of a second that a time keeps, unless its type says. */
   readonly fractionDigits: number;
+  /** Every integer type holds 64 bits, whatever it is called. */
+  readonly hasOneInteger?: true;
   /** For the types of text and bytes that take no length, how many bytes they hold, where that has a limit. */
   readonly capacities?: ReadonlyMap<string, number>;
 }

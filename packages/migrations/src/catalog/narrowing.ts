@@ -46,7 +46,8 @@ export function losesDetail(after: Column, before: Column, syntax: TypeSyntax): 
     shrinks(({ name, isUnsigned }) => (INTEGER_BITS.get(name) ?? NaN) - (isUnsigned ? 0 : 1)) ||
     shrinks(({ name, args }) => (/time/.test(name) ? Number(args[0] ?? syntax.fractionDigits) : undefined)) ||
     (syntax.capacities?.has(to.name) === true && shrinks(capacity)) ||
-    (/^(real|float|double)$/.test(to.name) && to.args.length > 0) ||
+    (/^(real|float|double)$/.test(to.name) &&
+      (to.args.length > 0 || (syntax.hasOneInteger === true && INTEGER_BITS.has(from.name)))) ||
     to.name === 'binary' ||
     (['char', 'jsonb'].includes(to.name) && to.name !== from.name)
   );

@@ -30,7 +30,7 @@ export interface MigrationCheck {
   readonly differences: readonly SchemaDifference[];
 }
 
-export function progressOf({ state, statements, last_statement }: Entry): string {
+function progressOf({ state, statements, last_statement }: Entry): string {
   const step = state === 'applying' ? 'up' : 'down';
   return statements
     ? `its ${step} got as far as statement ${statements}: ${last_statement}`

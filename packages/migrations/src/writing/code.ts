@@ -14,7 +14,7 @@ export function quoted(text: string): string {
 
 export const comment = (text: string): string => `// ${visible(text)}`;
 
-export const indented = (text: string): string => text.replace(/^(?=.)/gm, '  ');
+const indented = (text: string): string => text.replace(/^(?=.)/gm, '  ');
 
 export const block = (open: string, lines: readonly string[], close: string): string =>
   [open, ...lines.map(indented), close].join('\n');

@@ -90,6 +90,13 @@ describeEachDriver(
       ]);
     });
 
+    test('needs consent to make an integer a double, since any integer column may hold 64 bits', async () => {
+      await project.run('create table items (n integer not null)', 'insert into items values (9007199254740993)');
+      expect(await diffSchema(project.db, [table('items', (t) => ({ n: t.double() }))])).toMatchObject([
+        { destructive: true },
+      ]);
+    });
+
     test.each([
       ['an earlier migration', ''],
       ['the same migration', `await rebuildTable('parents', { define: ['name text not null'] });`],

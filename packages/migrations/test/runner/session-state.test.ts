@@ -1,4 +1,4 @@
-import { describeEachDriver } from '@sluice-orm/testkit';
+import { behindPgBouncer, describeEachDriver } from '@sluice-orm/testkit';
 import { Database } from 'sluice-orm';
 import { migrateDown, migrateUp, migrationStatus } from 'sluice-orm/migrations';
 import { type Project, useProject } from '../fixtures/project';
@@ -67,8 +67,8 @@ describeEachDriver(
 
     test("do not reach the application's pool", async () => {
       const [change, show] = isPostgres
-        ? ['set session_replication_role = replica', `select current_setting('session_replication_role') as value`]
-        : ['set foreign_key_checks = 0', 'select @@foreign_key_checks as value'];
+        ? ['set statement_timeout = 987654', `select current_setting('statement_timeout') as value`]
+        : ['set max_sort_length = 999', 'select @@max_sort_length as value'];
       const current = async () => {
         const answer = await project.db.knex.raw(show);
         return (isPostgres ? answer.rows : answer[0])[0].value;
@@ -79,7 +79,7 @@ describeEachDriver(
       expect(await Promise.all([current(), current(), current()])).toEqual([before, before, before]);
     });
   },
-  { only: ['pg', 'mysql2'] },
+  { only: behindPgBouncer ? ['mysql2'] : ['pg', 'mysql2'] },
 );
 
 describeEachDriver(

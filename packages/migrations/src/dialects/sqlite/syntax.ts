@@ -8,6 +8,7 @@ export const sqliteSyntax: TypeSyntax = {
   columnClauses: [],
   fold: lowerAscii,
   fractionDigits: Infinity,
+  hasOneInteger: true,
   // Every floating-point number of SQLite has 64 bits.
   kinds: kindsByName({ ...SIZED_KINDS, double: 'real float double' }),
   readSpecial: ({ name, args }) =>
