@@ -46,6 +46,11 @@ export function driverValues({ slots }: Statement, values: readonly unknown[], s
   return encoded;
 }
 
+function spelled({ value, listSize }: ParamNode): string {
+  const spell = (item: unknown): string => `${typeof item} ${String(scalarIdentity(item))}`;
+  return listSize === undefined ? spell(value) : JSON.stringify((value as unknown[]).map(spell));
+}
+
 /**
  * For each parameter, the position of the first that is the same one. In a grouped query equal values count as the
  * same, because PostgreSQL takes `a + $1` and `a + $2` for different expressions.
@@ -53,10 +58,7 @@ export function driverValues({ slots }: Statement, values: readonly unknown[], s
 function firstPositions(params: readonly ParamNode[], byValue: boolean): number[] {
   const seen = new Map<unknown, number>();
   return params.map((param, position) => {
-    const identity =
-      byValue && param.listSize === undefined
-        ? `${param.key} ${typeof param.value} ${String(scalarIdentity(param.value))}`
-        : param;
+    const identity = byValue && param.listSize !== Infinity ? `${param.key} ${spelled(param)}` : param;
     if (!seen.has(identity)) seen.set(identity, position);
     return seen.get(identity)!;
   });

@@ -203,6 +203,21 @@ describeEachDriver('selects', (driver) => {
     expect([await byLabel.count(), await distinct.count()]).toEqual([2, 3]);
   });
 
+  test('a list that is written twice is the same in the selection and the grouping', async () => {
+    const isJunior = (jobs = ['trainee', 'assistant']) => Employees.job.inList(jobs);
+    const groups = h.db.from(Employees).groupBy(isJunior()).orderBy(isJunior());
+    expect(await groups.select([isJunior(), sum(Employees.salary)]).toList()).toEqual([
+      [false, 300n],
+      [true, 150n],
+    ]);
+    expect(
+      await groups
+        .where(isJunior(['trainee', 'director']))
+        .select(sum(Employees.salary))
+        .toList(),
+    ).toEqual([200n, 50n]);
+  });
+
   test('NULLs sort first or last on request, with the values still in order', async () => {
     const managers = h.db.from(Employees).select(Employees.managerId);
     expect(await managers.orderBy((id) => id.asc().nullsFirst()).toList()).toEqual([null, null, 1, 3]);
