@@ -110,7 +110,7 @@ export type { CompiledSql } from './query/reading';
 export type { UpsertOptions } from './query/upsert';
 
 export type { EntitySequence } from './sequence/entity-sequence';
-export type { PreparedSequence } from './sequence/prepared-sequence';
+export type { ParameterValues, PreparedSequence } from './sequence/prepared-sequence';
 export type { Grouping } from './sequence/grouping';
 export type { Loaded, Refinement } from './sequence/include-types';
 

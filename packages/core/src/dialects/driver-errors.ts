@@ -47,6 +47,12 @@ const FAULTS = {
 
 export type Fault = keyof typeof FAULTS;
 
+/** PostgreSQL's code also stands for an alias that a statement does not define. */
+const lacksTable = ({ code, message }: DriverError): boolean =>
+  code === 'ER_NO_SUCH_TABLE' ||
+  (code === '42P01' && message.endsWith('does not exist')) ||
+  (code === 'SQLITE_ERROR' && message.includes('no such table'));
+
 /**
  * Drivers quote values in their messages, so the message is written anew.
  * `explanation` is the driver's own text, given only for errors that speak of names and syntax.
@@ -66,7 +72,10 @@ export function databaseError(
     columns && `column ${columns.join(', ')}`,
     constraint && `constraint ${constraint}`,
   ].filter(Boolean);
-  return new Class(`${summary} (${facts.length > 0 ? facts.join('; ') : (cause.code ?? 'no code')}).`, {
+  const advice = lacksTable(cause)
+    ? ' Create it with db.createTables() or a migration, or check the database URL.'
+    : '';
+  return new Class(`${summary} (${facts.length > 0 ? facts.join('; ') : (cause.code ?? 'no code')}).${advice}`, {
     ...where,
     cause,
   });

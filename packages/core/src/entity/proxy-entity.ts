@@ -12,7 +12,7 @@ type Data = Record<string, unknown>;
 
 /** Makes new, unsaved entities. Properties that are left out take the database's default when one is added. */
 export interface EntityFactory<E> extends EntityType<E> {
-  (values?: Partial<EntityData<E>>): E;
+  (values?: { [K in keyof EntityData<E>]?: EntityData<E>[K] | undefined }): E;
 }
 
 export const MEMBERS = ['flushChanges', 'discardChanges', 'delete', 'refresh', 'copy', 'toJSON', 'changedProperties'];

@@ -1,5 +1,6 @@
 import { UsageError } from '../errors/errors';
 import { kindOf } from '../errors/misfit';
+import { tryMetaOf } from '../schema/meta';
 import type { TableModel } from '../schema/table-model';
 import type { EntityState } from './entity-state';
 
@@ -37,7 +38,7 @@ export function stateOf(entity: unknown, table?: TableModel): EntityState {
   const wanted = table
     ? `an entity of ${table.name}, as ${table.label}({ … }) makes one`
     : 'an entity that was loaded or added';
-  throw new UsageError(`Expected ${wanted}, got ${kindOf(entity)}.`);
+  throw new UsageError(`Expected ${wanted}, got ${tryMetaOf(entity) ? 'a table' : kindOf(entity)}.`);
 }
 
 let makerForClass: (type: object) => EntityMaker;

@@ -14,7 +14,7 @@ import { Transaction } from './transaction';
 /** Options of `stream()`. */
 export interface StreamOptions extends Limits {
   /** How many rows are in memory at once. 1,000 unless given. */
-  readonly chunkSize?: number;
+  readonly chunkSize?: number | undefined;
 }
 
 type Chunks = AsyncGenerator<readonly Row[], void>;

@@ -38,7 +38,7 @@ type JsonPattern<T> = T extends readonly (infer Item)[]
 
 /** Options of `contains`, `startsWith` and `endsWith`. */
 export interface TextMatchOptions {
-  readonly ignoreCase?: boolean;
+  readonly ignoreCase?: boolean | undefined;
 }
 
 export function condition<N = never, S extends string = never>(node: Node): Condition<N, S> {

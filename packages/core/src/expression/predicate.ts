@@ -1,4 +1,5 @@
 import { InvalidValueError, UsageError } from '../errors/errors';
+import { kindOf } from '../errors/misfit';
 import { isPlainObject } from '../values/json';
 import { BOOLEAN } from '../values/value-type';
 import { adapted, scalarAs } from './adapting';
@@ -49,14 +50,19 @@ export function conditionNode(condition: unknown): Node {
  */
 export function runPredicate<Fields>(predicate: Predicate<Fields>, fields: Fields): Node {
   if (typeof predicate !== 'function') {
-    throw new UsageError(
-      'Expected a predicate such as (e) => e.id.eq(1). To write every row, use updateAll, deleteAll or clear.',
-    );
+    const hint = predicate === undefined ? ' To write every row, use updateAll, deleteAll or clear.' : '';
+    throw new UsageError(`Expected a predicate such as (e) => e.id.eq(1), got ${kindOf(predicate)}.${hint}`);
   }
   const outer = made;
   const conditions: Typed[] = (made = []);
   try {
-    const node = conditionNode(predicate(watched(fields)));
+    const result: unknown = predicate(watched(fields));
+    if (result === undefined) {
+      throw new InvalidValueError(
+        'A condition is undefined. Check that the predicate returns it. For one that is optional, use filterIf.',
+      );
+    }
+    const node = conditionNode(result);
     if (conditions.some((condition) => !condition.used)) {
       throw new UsageError(
         'A predicate built a condition and dropped it, as && and ?: do. Combine conditions with a.and(b), a.or(b), and(...list) or or(...list).',

@@ -22,6 +22,13 @@ export abstract class Typed<out T = unknown, out S extends string = string> {
   constructor(node: Node) {
     this.node = node;
   }
+
+  /** @internal `e.name + '!'` compiles, and would be the text "[object Object]!". */
+  [Symbol.toPrimitive](): never {
+    throw new UsageError(
+      'An SQL expression has no JavaScript value, so +, < and template strings cannot use it. Use plus(), lt(), concat() or the sql tag.',
+    );
+  }
 }
 
 /** A value of type `T`, or an expression that gives one. */
@@ -42,6 +49,11 @@ export abstract class Subquery<out Row = unknown> {
   /** @internal The node of a query that is to stand as a table, and so needs a label for each column. */
   toLabelledNode(): SelectNode {
     return this.toNode();
+  }
+
+  /** @internal */
+  toJSON(): never {
+    throw new UsageError('A query holds no rows. Run it with await and toList(), first() or the like.');
   }
 }
 

@@ -8,12 +8,12 @@ import { nodeOf, type Operand, type Typed } from './typed';
 
 /** The rows that a window function looks at. */
 export interface WindowOptions {
-  readonly partitionBy?: Typed | readonly Typed[];
-  readonly orderBy?: SortKeys;
+  readonly partitionBy?: Typed | readonly Typed[] | undefined;
+  readonly orderBy?: SortKeys | undefined;
   /** A frame, counted in rows from the current one: `[-2, 0]`, or `[-Infinity, 0]` for a running total. */
-  readonly rows?: readonly [from: number, to: number];
+  readonly rows?: readonly [from: number, to: number] | undefined;
   /** A frame, measured in values of the sort key. */
-  readonly range?: readonly [from: number, to: number];
+  readonly range?: readonly [from: number, to: number] | undefined;
 }
 
 function frameEdge(distance: number): string {

@@ -19,9 +19,9 @@ export type Rows<T> = Iterable<T> | AsyncIterable<T>;
 /** Options of the batch writes. */
 export interface BatchOptions {
   /** How many rows are held in memory and written at a time. 1,000 unless given. */
-  readonly chunkSize?: number;
+  readonly chunkSize?: number | undefined;
   /** Called after each chunk with the number of rows written so far. They are stored only once all have been. */
-  readonly onProgress?: (rows: number) => unknown;
+  readonly onProgress?: ((rows: number) => unknown) | undefined;
 }
 
 /** Options of `batchUpdate`. */

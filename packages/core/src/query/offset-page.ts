@@ -2,7 +2,7 @@ import { wholeNumber } from '../errors/misfit';
 
 /** Which page to read. Pages count from 1. */
 export interface PageRequest {
-  readonly page?: number;
+  readonly page?: number | undefined;
   readonly size: number;
 }
 

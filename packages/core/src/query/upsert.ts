@@ -20,18 +20,18 @@ type Excluded<T> = { readonly [K in ColumnKey<T>]: Expression<ValueOf<T[K]>, nev
 /** What an upsert does when the row exists. */
 export interface UpsertOptions<T> {
   /** The unique columns by which a row counts as existing. The primary key unless given. */
-  readonly conflict?: (table: T) => AnyColumn | readonly AnyColumn[];
+  readonly conflict?: ((table: T) => AnyColumn | readonly AnyColumn[]) | undefined;
   /** Unless given, each inserted column is updated, except the key, the conflict's columns and `createdAt`. */
-  readonly update?: 'nothing' | ((existing: T, excluded: Excluded<T>) => UpdateValues<T>);
+  readonly update?: 'nothing' | ((existing: T, excluded: Excluded<T>) => UpdateValues<T>) | undefined;
   /** Updates the existing row only if this holds. */
-  readonly where?: (existing: T, excluded: Excluded<T>) => Typed<boolean | null>;
+  readonly where?: ((existing: T, excluded: Excluded<T>) => Typed<boolean | null>) | undefined;
 }
 
 /** The engine sees every table as a record of columns. */
 export interface AnyUpsertOptions {
-  readonly conflict?: (table: never) => unknown;
-  readonly update?: 'nothing' | ((existing: never, excluded: never) => unknown);
-  readonly where?: (existing: never, excluded: never) => Typed<boolean | null>;
+  readonly conflict?: ((table: never) => unknown) | undefined;
+  readonly update?: 'nothing' | ((existing: never, excluded: never) => unknown) | undefined;
+  readonly where?: ((existing: never, excluded: never) => Typed<boolean | null>) | undefined;
 }
 
 const excludedNode = ({ type, name }: ColumnModel): Expression['node'] => operation('excluded', type, [], name);

@@ -17,6 +17,7 @@ import { type Plan, taken, toAggregate, toSelect } from './plan';
 export type ParameterTypes = Readonly<Record<string, Typed>>;
 type ValueOf<T> = T extends Typed<infer V> ? NonNullable<V> : never;
 export type ParameterExpressions<P> = { readonly [K in keyof P]: Expression<ValueOf<P[K]>, never> };
+/** The values that a prepared sequence is run with. */
 export type ParameterValues<P> = { readonly [K in keyof P]: ValueOf<P[K]> };
 
 /** The sequence whose statement is being compiled. Compiling is synchronous, so one variable will do. */

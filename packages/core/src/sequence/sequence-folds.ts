@@ -5,15 +5,15 @@ import { SequenceReads } from './sequence-reads';
 /** Options of `joinToString`. */
 export interface JoinOptions<R> {
   /** `', '` unless given. */
-  readonly separator?: string;
-  readonly prefix?: string;
-  readonly postfix?: string;
+  readonly separator?: string | undefined;
+  readonly prefix?: string | undefined;
+  readonly postfix?: string | undefined;
   /** Shows at most this many, followed by `truncated`. */
-  readonly limit?: number;
+  readonly limit?: number | undefined;
   /** `'...'` unless given. */
-  readonly truncated?: string;
+  readonly truncated?: string | undefined;
   /** JSON unless given. */
-  readonly transform?: (entity: R, index: number) => string;
+  readonly transform?: ((entity: R, index: number) => string) | undefined;
 }
 
 /** The methods of a sequence that load all its entities and then work in memory. */

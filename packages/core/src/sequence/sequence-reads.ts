@@ -65,6 +65,18 @@ export abstract class SequenceReads<T extends EntityTable, R> {
     /** @internal */ readonly plan: Plan,
   ) {}
 
+  /** @internal Awaiting a sequence gives the sequence, and that is then sent or logged in place of its entities. */
+  toJSON(): never {
+    throw new UsageError(
+      `This sequence of ${this.plan.table.label} holds no rows. Run it with await and toList(), first() or the like.`,
+    );
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `[Sequence of ${this.plan.table.label}: toList() runs it]`;
+  }
+
   /** All its entities. */
   toList(): Promise<R[]> {
     return loadEntities(this.host, this.plan);
@@ -189,7 +201,7 @@ export abstract class SequenceReads<T extends EntityTable, R> {
   /** Reads expressions instead of entities: one, or a tuple or object of them. `distinct` keeps the first of equals. */
   mapColumns<const S extends Selection>(
     select: (fields: FieldsOf<T>) => S,
-    options?: { readonly distinct?: boolean },
+    options?: { readonly distinct?: boolean | undefined },
   ): Promise<Selected<S>[]>;
   async mapColumns(
     select: (fields: FieldsOf<T>) => unknown,

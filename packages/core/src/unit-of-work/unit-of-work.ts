@@ -19,7 +19,8 @@ export class UnitOfWork {
   /** Inserts new entities at the next flush, with all new ones that they reach. */
   add<E extends object>(table: EntityTable<E>, ...entities: readonly NoInfer<E>[]): void {
     const { unit, transaction } = this.context();
-    for (const entity of entities) scheduleAdd(modelOf(table), entity, this.host, unit as Unit, transaction!);
+    const model = modelOf(table);
+    for (const entity of entities) scheduleAdd(model, entity, this.host, unit as Unit, transaction!);
   }
 
   /** Deletes entities at the next flush. */

@@ -77,6 +77,7 @@ export function open(db: Database) {
     names: authors.filterColumns((a) => [a.name]),
     grouped: authors.groupingBy((a) => a.name),
     first: authors.include('books').first(),
+    byName: authors.prepare({ name: Authors.name }, (every, given) => every.filter((a) => a.name.eq(given.name))),
     loaded: db.load([Author()], 'books'),
     compiled: authors.toSQL(),
     schema: ddlOf(db).schemaOf(Books),
