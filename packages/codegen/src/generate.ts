@@ -4,6 +4,7 @@ import type { GenerateConfig } from './config/generate-config';
 import { emitTables } from './emit/emit-tables';
 import { GenerationError } from './errors';
 import { writeGeneratedFile, type WriteOutcome } from './generated-file';
+import { loadCompiler } from './load-compiler';
 
 /** Options of `generate`. */
 export interface GenerateOptions {
@@ -25,9 +26,7 @@ export interface GenerateResult {
 
 /** TypeScript is an optional peer and slow to load, so only reading sources loads it. */
 export async function loadReader(): Promise<typeof import('./read/project') & typeof import('./read/read-tables')> {
-  await import('typescript').catch((cause: unknown) => {
-    throw new GenerationError('Reading entities needs TypeScript. Run: npm install --save-dev typescript@6', { cause });
-  });
+  loadCompiler('Reading entities');
   return { ...(await import('./read/project')), ...(await import('./read/read-tables')) };
 }
 

@@ -1,6 +1,5 @@
-import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
-import type TypeScript from 'typescript';
+import { loadCompiler } from '../load-compiler';
 
 /**
  * jiti knows only legacy decorators, and miscompiles them on fields. So a file that has any, which a configuration
@@ -9,7 +8,7 @@ import type TypeScript from 'typescript';
 export function lowerDecorators(source: string, fileName: string): string {
   const code = source.replace(/\/\*[^]*?\*\//g, '');
   if (!/\.[cm]?ts$/.test(fileName) || !/(^|\s)@[\w$.]+\(/.test(code)) return source;
-  const ts = createRequire(__filename)('typescript') as typeof TypeScript;
+  const ts = loadCompiler('Loading decorated classes');
   const path = ts.findConfigFile(dirname(fileName), (name) => ts.sys.fileExists(name));
   const host = { ...ts.sys, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => undefined };
   const given = path === undefined ? undefined : ts.getParsedCommandLineOfConfigFile(path, undefined, host)?.options;
