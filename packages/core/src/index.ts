@@ -17,14 +17,13 @@ export { entity, type EntityFactory } from './entity/proxy-entity';
 export { mapped } from './entity/mapped-entity';
 export type { Changes, Entity, EntityData, EntityType } from './schema/entity-type';
 
-export { aliased, table } from './schema/table';
+export { aliased, isTable, table } from './schema/table';
 export { types, type ColumnTypes, type TableTypes } from './schema/column-types';
 export {
   describeTable,
   type ColumnDescription,
   type ForeignKeyDescription,
   type TableDescription,
-  type TypeDescription,
 } from './schema/describe';
 export type { ColumnBuilder, ForeignKeyAction, RelationBuilder } from './schema/column-builder';
 export type { Binding } from './schema/binding-types';
@@ -45,7 +44,7 @@ export type {
   UpdateValues,
 } from './schema/table-types';
 export type { StandardSchema } from './values/json';
-export type { DateSpelling } from './values/value-type';
+export type { DateSpelling, TypeDescription } from './values/value-type';
 
 export {
   avg,

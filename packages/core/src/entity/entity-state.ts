@@ -1,14 +1,11 @@
-import { UsageError } from '../errors/errors';
-import { invalidValue, Misfit } from '../errors/misfit';
 import { ambientContext } from '../execution/context';
 import type { Executor } from '../execution/executor';
 import { type Transaction, transactionClock } from '../execution/transaction';
-import { checkWritable } from '../query/automatic-columns';
 import type { Property } from '../schema/properties';
 import type { TableModel } from '../schema/table-model';
-import { scalarIdentity } from '../values/snapshot';
+import { checkAssignment } from './assignment-checks';
 import { baselineIn, type Baselines, withBaseline } from './baselines';
-import { cellIn, cellOf, copyOf, isMutable, keep, type Kept, revive, sameProperty } from './property-values';
+import { copyOf, isMutable, keep, type Kept, revive, sameProperty } from './property-values';
 
 /** `adding` and `deleting` wait for a unit of work's flush. */
 export type Status = 'new' | 'adding' | 'stored' | 'deleting' | 'deleted';
@@ -96,7 +93,7 @@ export class EntityState {
     const old = this.values[name];
     if (old === value) return;
     const property = this.table?.properties.get(name);
-    if (property && this.isStored) this.checkAssignment(property, value);
+    if (property && this.isStored) checkAssignment(this, property, value);
     this.replace(name, property, value);
     const { transaction, unit } = this.surroundings();
     if (!transaction) return;
@@ -211,28 +208,4 @@ export class EntityState {
       this.setBaseline(property, keep(property, this.values[name]));
     this.put(name, value);
   }
-
-  private checkAssignment(property: Property, value: unknown): void {
-    if (property.kind === 'relation') return;
-    if (value === undefined)
-      throw invalidValue(
-        `${this.table!.label}.${property.name}`,
-        new Misfit('it is undefined; assign null to clear it'),
-      );
-    if (property.kind === 'value') checkWritable(property.column);
-    for (const column of property.columns) {
-      // A reference that is set to null leaves a key column that it shares alone.
-      if (!column.spec.primaryKey || (value === null && property.columns.some((other) => other.nullable))) continue;
-      const cell = value === null ? null : cellIn(property, value, column);
-      const isShared = cell === undefined && property.columns.length > 1;
-      if (!isShared && scalarIdentity(cell) !== scalarIdentity(cellOf(this, column, true)))
-        throw keyChanged(column.label);
-    }
-  }
-}
-
-export function keyChanged(label: string): UsageError {
-  return new UsageError(
-    `${label} is the key of a stored entity, so it cannot be changed. Add a copy() and delete this one.`,
-  );
 }

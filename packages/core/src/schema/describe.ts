@@ -4,26 +4,13 @@ import type { Node } from '../expression/node';
 import { operandNode } from '../expression/operands';
 import { conditionNode } from '../expression/predicate';
 import { nodeOf } from '../expression/typed';
-import type { DateSpelling, ValueKind, ValueType } from '../values/value-type';
+import type { TypeDescription, ValueType } from '../values/value-type';
 import type { ForeignKeyAction } from './column-builder';
 import type { ColumnModel } from './column-model';
 import { type Link, ownColumnsIn, resolve } from './links';
 import { modelOf } from './meta';
 import type { TableModel } from './table-model';
 import type { TableOf } from './table-types';
-
-/** A column's type, as plain data. */
-export interface TypeDescription {
-  readonly kind: ValueKind;
-  readonly length?: number | undefined;
-  readonly precision?: number | undefined;
-  readonly scale?: number | undefined;
-  readonly storedAs?: DateSpelling | undefined;
-  /** The SQL type of a `custom` column, or the PostgreSQL type of an `enum`. */
-  readonly sqlType?: string | undefined;
-  readonly members?: readonly (string | number)[] | undefined;
-  readonly element?: TypeDescription | undefined;
-}
 
 /** A column, as plain data. */
 export interface ColumnDescription {

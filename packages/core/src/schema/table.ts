@@ -6,7 +6,7 @@ import { isPlainObject } from '../values/json';
 import type { Check, ColumnShape, RelationShape } from './binding-types';
 import { type ColumnTypes, type TableTypes, tableTypes } from './column-types';
 import { type EntityClass, entityNameOf, type EntityType } from './entity-type';
-import { metaOf, withMeta } from './meta';
+import { metaOf, tryModelOf, withMeta } from './meta';
 import { TableModel } from './table-model';
 import type { TableOptions } from './table-options';
 import type {
@@ -86,4 +86,9 @@ export function aliased(original: object, alias: string): unknown {
   if (model) return model.columnsAt(tableSource(model, alias));
   const columns = Object.values(original as Record<string, Expression>).map((column) => column.node as ColumnNode);
   return queryColumns({ ...source, alias, key: `${source.key}'${keyText(alias)}` }, columns);
+}
+
+/** Whether a value came from `table()`, as when looking through what a module exports. */
+export function isTable(value: unknown): value is TableOf {
+  return tryModelOf(value) !== undefined;
 }

@@ -1,4 +1,5 @@
-import { type EntityState, keyChanged } from '../entity/entity-state';
+import { keyChanged } from '../entity/assignment-checks';
+import type { EntityState } from '../entity/entity-state';
 import { asKindOf, cellIn, cellOf, leafOf } from '../entity/property-values';
 import { notLoaded } from '../entity/proxy-entity';
 import { tryStateOf } from '../entity/state-access';

@@ -1,26 +1,15 @@
 import type { EntityState, Status, Store } from '../entity/entity-state';
-import { editMembers, merge, propertyFrom } from '../entity/merging';
-import {
-  cellOf,
-  identityOfState,
-  isMutable,
-  keep,
-  type Kept,
-  memberIdentity,
-  membersOf,
-  sameProperty,
-  storedCells,
-} from '../entity/property-values';
+import { merge, propertyFrom } from '../entity/merging';
+import { cellOf, identityOfState, isMutable, keep, type Kept, sameProperty } from '../entity/property-values';
 import { tryStateOf } from '../entity/state-access';
 import type { Transaction } from '../execution/transaction';
 import { fillSameColumns } from '../query/automatic-columns';
 import type { ColumnModel } from '../schema/column-model';
-import type { Link } from '../schema/links';
 import type { Property, RelationProperty } from '../schema/properties';
-import type { TableModel } from '../schema/table-model';
 import { identityOf } from '../values/snapshot';
 import { userValue } from '../values/value-type';
 import type { Change } from './change';
+import { Memberships } from './memberships';
 import type { Unit } from './unit';
 
 /** A relation whose edits a flush writes, as it was then. */
@@ -29,20 +18,6 @@ export interface WrittenRelation {
   readonly relation: RelationProperty;
   readonly kept: Kept;
 }
-
-const sameLink = (a: Link, b: Link): boolean =>
-  a.columns.length === b.columns.length && a.columns.every((column, i) => column === b.columns[i]);
-
-const inverses = (link: Link): RelationProperty[] =>
-  link.target.relations.filter((relation) => !relation.through && sameLink(relation.link, link));
-
-function hasLoadedRelation({ values }: EntityState, { relations }: TableModel): boolean {
-  for (const { name } of relations) if (values[name] !== undefined) return true;
-  return false;
-}
-
-type Parents = readonly (readonly [Link, EntityState])[];
-const NO_PARENTS: Parents = [];
 
 function mayDiffer(state: EntityState, property: Property, stored: unknown): boolean {
   const value = state.values[property.name];
@@ -70,11 +45,6 @@ function derivableOf({ table, properties: own, cells, moves, supplied }: Change)
 
 /** Brings entities in line with what a flush has written. Inside a transaction, each step can be undone. */
 export class Settling {
-  private readonly edits = new Map<
-    EntityState,
-    Map<RelationProperty, { gained: Set<EntityState>; lost: Set<unknown> }>
-  >();
-
   /** The entities whose place in the identity map a new one has taken, each with that one. */
   private readonly displaced: (readonly [EntityState, EntityState])[] = [];
   private lastDerivable: { readonly change: Change; readonly properties: readonly Property[] } | undefined;
@@ -87,13 +57,8 @@ export class Settling {
 
   run(changes: readonly Change[], relations: readonly WrittenRelation[], homeless: readonly EntityState[]): void {
     for (const referent of homeless) referent.store ??= this.store;
-    const left = new Map<Change, Parents>();
-    const attached: Change[] = [];
-    for (const change of changes) {
-      const parents = change.state?.isStored ? this.parentsOf(change) : NO_PARENTS;
-      if (parents.length > 0) left.set(change, parents);
-      if (change.state && (change.intent === 'insert' || change.intent === 'update')) attached.push(change);
-    }
+    const memberships = new Memberships(changes, this.unit);
+    const attached = changes.filter(({ state, intent }) => state && (intent === 'insert' || intent === 'update'));
     // New entities are all stored before any is filled in, since they may refer to each other.
     for (const change of attached) this.attach(change, change.state!);
     for (const change of attached) this.fill(change, change.state!);
@@ -102,31 +67,7 @@ export class Settling {
     if (this.unit) for (const { state } of attached) if (state!.baselines) this.unit.keepWatching(state!);
     // An upsert may have written a row that the unit already had an object for.
     for (const [known, state] of this.displaced) merge(known, state.values, this.transaction, false);
-    for (const change of changes) this.noteMembership(change, left.size > 0 ? left.get(change) : undefined);
-    this.applyEdits();
-  }
-
-  private applyEdits(): void {
-    for (const [owner, byRelation] of this.edits) {
-      for (const [relation, { gained, lost }] of byRelation) {
-        editMembers(
-          owner,
-          relation,
-          (stored) => {
-            const staying = stored.filter(
-              (member) => !lost.has(memberIdentity(member)) && tryStateOf(member)?.status !== 'deleted',
-            );
-            const present = new Set(staying.map(memberIdentity));
-            return [
-              ...staying,
-              ...[...gained].map((member) => member.entity).filter((member) => !present.has(memberIdentity(member))),
-            ];
-          },
-          this.transaction,
-          true,
-        );
-      }
-    }
+    memberships.update(this.transaction);
   }
 
   /** Makes a new entity a stored one. */
@@ -237,69 +178,5 @@ export class Settling {
       state.status = status;
       enlist(state.isStored);
     });
-  }
-
-  /** The loaded parents that a change takes the entity from, or gives it to. */
-  private parentsOf(change: Change): Parents {
-    const state = change.state!;
-    let parents = NO_PARENTS;
-    for (const link of change.table.links) {
-      if (link.target.relations.length === 0 || (change.intent === 'change' && !change.writes(link.columns))) continue;
-      const baseline = link.property === undefined ? undefined : state.baseline(link.property);
-      const referent =
-        link.property === undefined ? undefined : tryStateOf(baseline ? baseline.copy : state.values[link.property]);
-      const key =
-        referent || !this.unit || link.targetColumns[0] !== link.target.key[0]
-          ? undefined
-          : storedCells(state, link.columns);
-      const parent = referent ?? (key && this.unit!.find(link.target, identityOf(key)));
-      if (parent && hasLoadedRelation(parent, link.target)) parents = [...parents, [link, parent]];
-    }
-    return parents;
-  }
-
-  /** Keeps the other side of each relation in step, where that side is loaded. */
-  private noteMembership(change: Change, left = NO_PARENTS): void {
-    const { state, join } = change;
-    if (join?.member) this.noteJoin(join.relation, join.owner, join.member, change.intent === 'insert');
-    if (!state) return;
-    if (left.length > 0) this.editAll(left, state, false);
-    if (change.action === 'delete') return this.noteDeleted(change.table, state);
-    const joined = this.parentsOf(change);
-    if (joined.length > 0) this.editAll(joined, state, true);
-  }
-
-  private noteJoin(relation: RelationProperty, owner: EntityState, member: EntityState, isGained: boolean): void {
-    const inverse = relation.target.relations.filter(
-      ({ link, through }) => through && sameLink(link, relation.through!) && sameLink(through, relation.link),
-    );
-    for (const other of inverse) this.edit(member, other, owner, isGained);
-  }
-
-  private noteDeleted(table: TableModel, state: EntityState): void {
-    for (const relation of table.relations) {
-      const inverse =
-        relation.through && relation.target.relations.find(({ link }) => sameLink(link, relation.through!));
-      if (inverse)
-        for (const member of membersOf(state.values[relation.name]))
-          this.edit(tryStateOf(member)!, inverse, state, false);
-    }
-  }
-
-  private editAll(parents: Parents, member: EntityState, isGained: boolean): void {
-    for (const [link, parent] of parents)
-      for (const relation of inverses(link)) this.edit(parent, relation, member, isGained);
-  }
-
-  private edit(owner: EntityState, relation: RelationProperty, member: EntityState, isGained: boolean): void {
-    if (owner.values[relation.name] === undefined || !owner.isStored) return;
-    if (!this.edits.has(owner)) this.edits.set(owner, new Map());
-    const byRelation = this.edits.get(owner)!;
-    if (!byRelation.has(relation)) byRelation.set(relation, { gained: new Set(), lost: new Set() });
-    const { gained, lost } = byRelation.get(relation)!;
-    const identity = identityOfState(member) ?? member;
-    if (isGained) gained.add(member);
-    if (isGained) lost.delete(identity);
-    else lost.add(identity);
   }
 }

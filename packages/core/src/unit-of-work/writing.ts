@@ -15,6 +15,7 @@ import { groupBy } from '../values/grouping';
 import { identityOf } from '../values/snapshot';
 import type { Change, Wait } from './change';
 import { AWAITED } from './encoding';
+import { compareKeys, isAscending, splitRepeats } from './key-order';
 import type { Step } from './ordering';
 
 const unwritten = ({ table, cells }: Change): ColumnModel[] =>
@@ -29,33 +30,6 @@ export function isSingleStatement(steps: readonly Step[], dialect: Dialect): boo
   return step!.kind === 'insert'
     ? !readsBackSeparately(dialect, unwritten(change))
     : change.table.computed.length === 0;
-}
-
-function compareCells(a: unknown, b: unknown): number {
-  if (typeof a === 'object' && Buffer.isBuffer(a)) return Buffer.compare(a, b as Buffer);
-  return (a as number) < (b as number) ? -1 : (a as number) > (b as number) ? 1 : 0;
-}
-
-function compareKeys(a: Change, b: Change): number {
-  for (const { index } of a.key) {
-    const order = compareCells(a.found![index], b.found![index]);
-    if (order !== 0) return order;
-  }
-  return 0;
-}
-
-const isAscending = (changes: readonly Change[]): boolean =>
-  changes.every((change, i) => i === 0 || compareKeys(changes[i - 1]!, change) < 0);
-
-/** Two objects may stand for one row. One statement can write a row only once, so the second waits for another. */
-function splitRepeats(sorted: readonly Change[]): (readonly Change[])[] {
-  const rounds: Change[][] = [];
-  let round = 0;
-  sorted.forEach((change, i) => {
-    round = i > 0 && compareKeys(sorted[i - 1]!, change) === 0 ? round + 1 : 0;
-    (rounds[round] ??= []).push(change);
-  });
-  return rounds;
 }
 
 /** A row's statement reads what finds it and its new values from one list of cells. */

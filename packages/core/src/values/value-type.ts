@@ -51,15 +51,20 @@ export interface Conversion {
   readonly toDb: (value: unknown) => unknown;
 }
 
-export interface TypeSpec {
+/** A column's type, as plain data. */
+export interface TypeDescription {
   readonly kind: ValueKind;
   readonly length?: number | undefined;
   readonly precision?: number | undefined;
   readonly scale?: number | undefined;
   readonly storedAs?: DateSpelling | undefined;
-  /** The type's name in DDL, where the user gives it: SQL for `custom`, the name of a PostgreSQL type for `enum`. */
+  /** The SQL type of a `custom` column, or the PostgreSQL type of an `enum`. */
   readonly sqlType?: string | undefined;
   readonly members?: readonly (string | number)[] | undefined;
+  readonly element?: TypeDescription | undefined;
+}
+
+export interface TypeSpec extends TypeDescription {
   readonly element?: ValueType | undefined;
   readonly schema?: StandardSchema | undefined;
   readonly conversion?: Conversion | undefined;

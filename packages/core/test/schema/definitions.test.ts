@@ -2,6 +2,7 @@ import {
   aliased,
   Database,
   describeTable,
+  isTable,
   entity,
   type Entity,
   SluiceError,
@@ -10,6 +11,11 @@ import {
   type TableTypes,
 } from 'sluice-orm';
 import { Departments, Employees } from '../fixtures/company';
+
+test('isTable tells a table from a column, an entity type and other values', () => {
+  const others = [Departments.id, entity('Thing'), { ...Departments }, null, 'department'];
+  expect([Departments, ...others].filter(isTable)).toEqual([Departments]);
+});
 
 describe('describeTable', () => {
   test('gives names, columns, keys and indexes as plain data', () => {

@@ -1,4 +1,4 @@
-import { type ColumnDescription, type Ddl, describeTable, type TableOf, UsageError } from 'sluice-orm';
+import { type ColumnDescription, type Ddl, describeTable, isTable, type TableOf, UsageError } from 'sluice-orm';
 import { findTable, labelOf, type Table, type TableName } from '../catalog/catalog';
 
 /** A list of tables, or a module that exports them, one by one or in lists. */
@@ -8,9 +8,6 @@ export type Tables = readonly TableOf[] | Readonly<Record<string, unknown>>;
 export interface DeclaredTable extends Table {
   readonly described: readonly ColumnDescription[];
 }
-
-const isTable = (value: unknown): value is TableOf =>
-  typeof value === 'object' && value !== null && Symbol.for('sluice.table') in value;
 
 /** Views whose query is not given are left out, as nothing can be done about them. */
 export function declaredTables(tables: Tables, ddl: Ddl): DeclaredTable[] {

@@ -1,0 +1,30 @@
+import type { Change } from './change';
+
+function compareCells(a: unknown, b: unknown): number {
+  if (typeof a === 'object' && Buffer.isBuffer(a)) return Buffer.compare(a, b as Buffer);
+  return (a as number) < (b as number) ? -1 : (a as number) > (b as number) ? 1 : 0;
+}
+
+/** Rows are written in the order of their keys, so that two flushes cannot deadlock. */
+export function compareKeys(a: Change, b: Change): number {
+  for (const { index } of a.key) {
+    const order = compareCells(a.found![index], b.found![index]);
+    if (order !== 0) return order;
+  }
+  return 0;
+}
+
+/** In order, with no key twice. */
+export const isAscending = (changes: readonly Change[]): boolean =>
+  changes.every((change, i) => i === 0 || compareKeys(changes[i - 1]!, change) < 0);
+
+/** Two objects may stand for one row. One statement can write a row only once, so the second waits for another. */
+export function splitRepeats(sorted: readonly Change[]): (readonly Change[])[] {
+  const rounds: Change[][] = [];
+  let round = 0;
+  sorted.forEach((change, i) => {
+    round = i > 0 && compareKeys(sorted[i - 1]!, change) === 0 ? round + 1 : 0;
+    (rounds[round] ??= []).push(change);
+  });
+  return rounds;
+}
