@@ -7,7 +7,7 @@ import { canonicalReader, identityReader, type Reader, storedValueError } from '
 import type { ColumnModel } from '../schema/column-model';
 import type { Link } from '../schema/links';
 import type { PartProperty, Property, ReferenceProperty } from '../schema/properties';
-import { identityOf, scalarIdentity } from '../values/snapshot';
+import { scalarIdentity } from '../values/snapshot';
 import type { EntityState, Owner, Store } from './entity-state';
 import { keyOnlyLayout, type Layout } from './layout';
 import { complete, merge } from './merging';
@@ -130,14 +130,12 @@ class Compilation {
     const joined = joinedLayout && this.hydrator(joinedLayout);
     const joinedKey = joinedLayout && this.position(targetColumns[0]!, joinedLayout);
     const keyOnly = this.hydrator(keyOnlyLayout(property, layout.positions), true);
+    const keyIn = this.identifier(columns, layout);
     return (row, load) => {
       if (isRoot && load.parent?.link === property.link) return load.parent.state.entity;
       if (row[first] === null || (positions.length > 1 && positions.some((position) => row[position] === null)))
         return null;
-      const key =
-        positions.length === 1 && typeof row[first] !== 'object'
-          ? row[first]
-          : identityOf(positions.map((position) => row[position]));
+      const key = keyIn(row);
       const made = (load.referents[slot] ??= new Map());
       let referent = made.get(key);
       // The join finds nothing when the row is soft-deleted or out of scope. The key is still the truth.
