@@ -32,7 +32,7 @@ function environment({ date, seconds, machine, versions, databases }) {
   );
 }
 
-/** Every place where another library's median is below Sluice's. */
+/** Every place where another library is faster than Sluice. */
 function losses({ databases }) {
   const others = Object.keys(LIBRARIES).filter((library) => !/^(raw|sluice)/.test(library));
   const rows = MAIN_DRIVERS.flatMap((driver) =>

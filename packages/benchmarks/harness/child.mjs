@@ -10,6 +10,7 @@ export function startChild(module, nodeOptions = []) {
   });
   const exited = once(child, 'exit');
   return {
+    pid: child.pid,
     async call(name, ...args) {
       // A send fails only when the process has ended, which is reported below.
       child.send({ name, args }, () => undefined);

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import testkit from '@sluice-orm/testkit';
 import knex from 'knex';
+import { onDatabaseCore } from './cores.mjs';
 import { chunksOf, departmentNumbered, employeeNumbered, EMPLOYEES_PER_DEPARTMENT, times } from './data.mjs';
 
 /** In memory where the system has such a folder: the disk would add the same wait to every library. */
@@ -48,7 +49,7 @@ export const DATABASES = {
 /** A throwaway database, and a connection to it that no measured library shares. */
 class Company {
   static async start(driver) {
-    return new Company(driver, await DATABASES[driver].start());
+    return new Company(driver, await onDatabaseCore(DATABASES[driver].start));
   }
 
   constructor(driver, server) {

@@ -19,7 +19,13 @@ const peer = (label, file, options) => ({
  * - `include()`: all departments, each with its `employees`.
  */
 export const LIBRARIES = {
-  raw: { label: 'Raw driver', drivers: ALL_DRIVERS, module: (driver) => `../libraries/raw-${driver}.mjs` },
+  raw: {
+    label: 'Raw driver',
+    drivers: ALL_DRIVERS,
+    module: (driver) => `../libraries/raw-${driver}.mjs`,
+    // In some processes V8 decides to allocate the rows in old space, which slows the baseline and flatters the others.
+    nodeOptions: ['--no-allocation-site-pretenuring'],
+  },
   sluice: { label: 'Sluice', drivers: ALL_DRIVERS, module: () => '../libraries/sluice.mjs' },
   'sluice-prepared': {
     label: 'Sluice, prepared',

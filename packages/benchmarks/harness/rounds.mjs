@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { startChild } from './child.mjs';
+import { pinLibrary } from './cores.mjs';
 import { LIBRARIES } from './libraries.mjs';
 import { summarize } from './statistics.mjs';
 import { WORKLOADS } from './workloads.mjs';
@@ -34,9 +35,14 @@ class Field {
     const { profile, nodeOptions = [] } = this.settings;
     const name = `${library}-${this.company.target.driver}.cpuprofile`;
     const options = profile ? ['--cpu-prof', `--cpu-prof-dir=${profile}`, `--cpu-prof-name=${name}`] : [];
-    const worker = startChild(new URL('worker.mjs', import.meta.url), [...nodeOptions, ...options]);
+    const worker = startChild(new URL('worker.mjs', import.meta.url), [
+      ...nodeOptions,
+      ...(LIBRARIES[library].nodeOptions ?? []),
+      ...options,
+    ]);
     this.workers.set(library, worker);
     await worker.call('connect', library, this.company.target);
+    pinLibrary(worker.pid);
   }
 
   /** Runs a workload once, and checks its result against the database. */

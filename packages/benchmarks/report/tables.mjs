@@ -1,9 +1,13 @@
 import { DATABASES } from '../harness/databases.mjs';
 import { LIBRARIES } from '../harness/libraries.mjs';
-import { geometricMean } from '../harness/statistics.mjs';
+import { geometricMean, summarize } from '../harness/statistics.mjs';
 import { duration, figure, megabytes, table, whole } from './format.mjs';
 
-export const ratio = (results, library, to = 'raw') => results[library].median / results[to].median;
+/** Each sample is compared with the other's of the same round, since the machine's speed drifts. */
+const ratios = (results, library, to = 'raw') =>
+  summarize(results[library].samples.map((sample, round) => sample / results[to].samples[round]));
+
+export const ratio = (results, library, to) => ratios(results, library, to).median;
 
 export const librariesIn = (workloads) =>
   Object.keys(LIBRARIES).filter((library) => Object.values(workloads).some((results) => library in results));
@@ -16,12 +20,12 @@ export function meanRatio(workloads, library, to) {
     : undefined;
 }
 
-/** The raw driver's times, and the others' as multiples of its median. Quartiles are in brackets. */
+/** The raw driver's times, and the others' as multiples of those. Quartiles are in brackets. */
 export function comparisonTable(workloads) {
   const cell = (results, library) => {
     if (!results[library]) return '';
     if (library === 'raw') return duration(results.raw);
-    const [median, q1, q3] = ['median', 'q1', 'q3'].map((key) => figure(results[library][key] / results.raw.median));
+    const [median, q1, q3] = ['median', 'q1', 'q3'].map((key) => figure(ratios(results, library)[key]));
     return `${median}× (${q1}–${q3})`;
   };
   const rows = librariesIn(workloads).map((library) => {
