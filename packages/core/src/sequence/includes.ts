@@ -54,8 +54,10 @@ class Family {
 }
 
 function sortByKey(rows: Row[], keyOf: Reader<number | bigint>): void {
-  const isSorted = rows.every((row, i) => i === 0 || keyOf(rows[i - 1]!) <= keyOf(row));
-  if (!isSorted) rows.sort((a, b) => Number(keyOf(a) > keyOf(b)) - Number(keyOf(a) < keyOf(b)));
+  const keys = rows.map(keyOf);
+  if (keys.every((key, i) => i === 0 || keys[i - 1]! <= key)) return;
+  const positions = keys.map((_, i) => i).sort((a, b) => (keys[a]! < keys[b]! ? -1 : keys[a]! > keys[b]! ? 1 : 0));
+  positions.map((position) => rows[position]!).forEach((row, i) => (rows[i] = row));
 }
 
 /** Gives each family the rows of its members, in their order. */
