@@ -20,8 +20,17 @@ export type RequestOptions = Pick<TransactionOptions, 'isolation' | 'readOnly' |
 
 type Request = IncomingMessage & { uow?: UnitOfWork; next?: Next };
 
+const OPTIONS: readonly string[] = ['isolation', 'readOnly', 'scope', 'statementTimeoutMs'];
 const ROLLBACK = new Error('The request did not succeed.');
 const served = new WeakSet<IncomingMessage>();
+
+function checkOptions(options: RequestOptions): void {
+  const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
+  if (unknown === undefined) return;
+  throw new UsageError(
+    `${JSON.stringify(unknown)} is not an option of the unitOfWork middleware. Its options are ${OPTIONS.join(', ')}.`,
+  );
+}
 
 /** One request's unit of work, from its first handler to the first byte of its response. */
 class RequestUnit implements ErrorWatcher {
@@ -111,11 +120,13 @@ export function unitOfWork<Req extends IncomingMessage = IncomingMessage>(
 ): (req: IncomingMessage, res: ServerResponse, next: (error?: unknown) => void) => void {
   if (typeof (db as Partial<Database> | undefined)?.unitOfWork !== 'function')
     throw new UsageError('unitOfWork needs a Database: app.use(unitOfWork(await Database.connect(url))).');
+  if (typeof options !== 'function') checkOptions(options);
 
   async function serve(req: Req, res: ServerResponse, next: Next): Promise<void> {
     if (served.has(req)) throw new UsageError('This request already has a unit of work. Mount unitOfWork only once.');
     served.add(req);
     const chosen = typeof options === 'function' ? await options(req) : options;
+    if (chosen !== options) checkOptions(chosen);
     if (res.destroyed || req.socket.destroyed) return;
     const unit = new RequestUnit(req, res, next);
     // An earlier middleware may have called back in the async context of another request.

@@ -6,6 +6,7 @@ import { postgresDialect } from '../dialects/postgres/dialect';
 import { sqliteDialect } from '../dialects/sqlite/dialect';
 import { UsageError } from '../errors/errors';
 import { kindOf, wholeNumber } from '../errors/misfit';
+import { optionsCheck } from '../errors/options';
 import type { Connection, Driver, DriverOptions } from '../execution/driver';
 import { betterSqlite3Driver } from '../execution/drivers/better-sqlite3';
 import { mysql2Driver } from '../execution/drivers/mysql2';
@@ -34,6 +35,15 @@ export interface ConnectOptions extends Logging {
   /** A replica that has not answered for this long, or on PostgreSQL is this far behind, gets no reads. 10,000 unless given. */
   readonly maxReplicaLagMs?: number | undefined;
 }
+
+const checkOptions = optionsCheck<ConnectOptions>('Database.connect', {
+  pool: true,
+  preparedStatements: true,
+  replicas: true,
+  maxReplicaLagMs: true,
+  onQuery: true,
+  logValues: true,
+});
 
 const DRIVERS: Readonly<Record<DriverName, (options: DriverOptions) => Driver>> = {
   'better-sqlite3': betterSqlite3Driver,
@@ -96,6 +106,7 @@ async function open({ instance, ownsPool, name, driver }: Server, options: Conne
 }
 
 export async function connect(target: ConnectTarget, options: ConnectOptions): Promise<Executor> {
+  checkOptions(options);
   const maxLagMs = wholeNumber('maxReplicaLagMs', options.maxReplicaLagMs ?? 10_000, 100);
   if (!Array.isArray(options.replicas ?? [])) throw new UsageError('The option replicas is a list.');
   if (options.onQuery && typeof options.onQuery !== 'function')

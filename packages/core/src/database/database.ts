@@ -4,6 +4,7 @@ import { storeOf } from '../entity/proxy-entity';
 import { stateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import { kindOf } from '../errors/misfit';
+import { optionsCheck } from '../errors/options';
 import { type Context, enter, type Limits, withoutTransaction } from '../execution/context';
 import { Executor } from '../execution/executor';
 import { knexFor } from '../execution/knex-bridge';
@@ -34,6 +35,8 @@ export interface SequenceOptions {
   /** `false` leaves all references key-only instead of joining them. */
   readonly withReferences?: boolean | undefined;
 }
+
+const checkLimits = optionsCheck<Limits>('withLimits', { statementTimeoutMs: true, signal: true });
 
 /** Work that has already begun, as in `db.useTransaction(save())`, would run outside what the call sets up. */
 function callback<F>(work: F): F {
@@ -154,6 +157,7 @@ export class Database extends TableWrites {
 
   /** Puts a time limit or an `AbortSignal` on every statement that `work` runs. */
   async withLimits<T>(limits: Limits, work: () => T | Promise<T>): Promise<T> {
+    checkLimits(limits);
     const context = this.context();
     return enter({ ...context, limits: narrowed(context.limits, limits) }, callback(work));
   }

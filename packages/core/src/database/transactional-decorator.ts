@@ -1,4 +1,5 @@
 import { UsageError } from '../errors/errors';
+import { optionsCheck } from '../errors/options';
 import type { TransactionOptions } from '../unit-of-work/transactions';
 import { Database } from './database';
 
@@ -7,6 +8,17 @@ export interface TransactionalOptions<This = never> extends Omit<TransactionOpti
   /** The database, or how to get it from the instance at each call. Unless given, the one in a field of the instance. */
   readonly db?: Database | ((instance: This) => Database) | undefined;
 }
+
+const checkOptions = optionsCheck<TransactionalOptions>('@Transactional()', {
+  db: true,
+  isolation: true,
+  readOnly: true,
+  retry: true,
+  independent: true,
+  scope: true,
+  lateWork: true,
+  statementTimeoutMs: true,
+});
 
 type AsyncMethod = (this: never, ...args: never[]) => Promise<unknown>;
 
@@ -38,6 +50,7 @@ function databaseOf(instance: unknown, given: TransactionalOptions['db'], method
  * as a standard decorator and under `experimentalDecorators`.
  */
 export function Transactional<This = never>(options: TransactionalOptions<This> = {}): AsyncMethodDecorator {
+  checkOptions(options);
   const { db, ...ofUnit } = options;
 
   function wrap(method: unknown): unknown {

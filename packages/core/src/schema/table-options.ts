@@ -1,4 +1,6 @@
+import { optionsCheck } from '../errors/options';
 import type { Typed } from '../expression/typed';
+import { isPlainObject } from '../values/json';
 import type { Callback, Deferred } from './binding-types';
 import type { ForeignKeyOptions } from './column-builder';
 import type { Changes } from './entity-type';
@@ -54,4 +56,30 @@ export interface TableOptions<E, Columns> {
     readonly references: Deferred<'() => Table'>;
   })[];
   readonly hooks?: Hooks<E>;
+}
+
+const checkOwn = optionsCheck<TableOptions<object, unknown>>('a table', {
+  schema: true,
+  alias: true,
+  view: true,
+  indexes: true,
+  checks: true,
+  foreignKeys: true,
+  hooks: true,
+});
+
+const checkHooks = optionsCheck<Hooks<object>>('hooks', {
+  beforeInsert: true,
+  afterInsert: true,
+  beforeUpdate: true,
+  afterUpdate: true,
+  beforeDelete: true,
+  afterDelete: true,
+  afterCommit: true,
+});
+
+export function checkTableOptions(options: TableOptions<object, unknown>): void {
+  checkOwn(options);
+  // An instance of a class may have fields of its own beside its hooks.
+  if (isPlainObject(options.hooks)) checkHooks(options.hooks);
 }

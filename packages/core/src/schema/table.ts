@@ -8,7 +8,7 @@ import { type ColumnTypes, type TableTypes, tableTypes } from './column-types';
 import { type EntityClass, entityNameOf, type EntityType } from './entity-type';
 import { metaOf, tryModelOf, withMeta } from './meta';
 import { TableModel } from './table-model';
-import type { TableOptions } from './table-options';
+import { checkTableOptions, type TableOptions } from './table-options';
 import type {
   Column,
   ColumnKey,
@@ -59,6 +59,7 @@ export function table(name: string, ...args: unknown[]): unknown {
       `Declare ${typeof name === 'string' ? name : 'a table'} as table(name, Entity, (t) => ({ … })).${hint}`,
     );
   }
+  checkTableOptions(options);
   const definition = columns(tableTypes);
   if (!isPlainObject(definition)) {
     throw new UsageError(`The definition of ${name} must return an object of columns, as in (t) => ({ id: t.int() }).`);
