@@ -10,6 +10,7 @@ import {
   TransactionError,
 } from '../errors/errors';
 import { wholeNumber } from '../errors/misfit';
+import { optionsCheck } from '../errors/options';
 
 /** When and how often a transaction is run again. */
 export interface RetryOptions {
@@ -20,6 +21,8 @@ export interface RetryOptions {
   /** Also after a `StaleEntityError`. For callbacks that load what they change. */
   readonly onStale?: boolean | undefined;
 }
+
+const checkOptions = optionsCheck<RetryOptions>('retry', { attempts: true, delayMs: true, onStale: true });
 
 const LONGEST_DELAY_MS = 1000;
 
@@ -37,6 +40,7 @@ function isTransient(error: unknown, onStale: boolean, dialect: Dialect): boolea
 }
 
 export async function retrying<T>(retry: true | RetryOptions, dialect: Dialect, attempt: () => Promise<T>): Promise<T> {
+  if (retry !== true) checkOptions(retry);
   const { attempts = 5, delayMs = 10, onStale = false } = retry === true ? {} : retry;
   wholeNumber('retry.attempts', attempts, 1);
   wholeNumber('retry.delayMs', delayMs);

@@ -2,6 +2,7 @@ import type { Knex } from 'knex';
 import { ISOLATION_LEVELS, type IsolationLevel } from '../dialects/dialect';
 import { UnsupportedError, UsageError } from '../errors/errors';
 import { expected, invalidValue, oneOf } from '../errors/misfit';
+import { optionsCheck } from '../errors/options';
 import { atomically, inNewTransaction, keepingOpen, type Work } from '../execution/atomic';
 import { type Context, enter, type Limits, withoutTransaction } from '../execution/context';
 import { transactionOwnedBy } from '../execution/knex-bridge';
@@ -30,6 +31,18 @@ export interface TransactionOptions extends Limits {
    */
   readonly lateWork?: 'refuse' | 'autocommit' | undefined;
 }
+
+const checkOptions = optionsCheck<TransactionOptions>('a transaction', {
+  isolation: true,
+  readOnly: true,
+  retry: true,
+  independent: true,
+  join: true,
+  scope: true,
+  lateWork: true,
+  statementTimeoutMs: true,
+  signal: true,
+});
 
 export const flushUnit = (host: FlushHost, context: Context, isLast = false): Promise<number> =>
   flush(host, { requests: [], includesUnit: true, isLast }, context);
@@ -105,6 +118,7 @@ export async function runTransaction<T>(
   work: (context: Context) => T | Promise<T>,
   options: TransactionOptions,
 ): Promise<T> {
+  checkOptions(options);
   const ambient = host.executor.context();
   const context = contextFor(ambient, options);
   const { readOnly, retry } = options;

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { Database, SluiceError, table } from 'sluice-orm';
+import { Database, SluiceError, table, Transactional } from 'sluice-orm';
 import { companyTables, Department, Departments, Employee, Employees, seedCompany } from '../fixtures/company';
 import { useSharedDatabase } from '../fixtures/harness';
 
@@ -58,7 +58,36 @@ const MISTAKES: Mistake[] = [
     "expected a string such as '2021-01-31', got an instance of Date.",
   ],
   ['a promise for a transaction', (db) => db.useTransaction(pending), 'got a promise, whose work has already begun'],
-  ['options before the work', (db) => db.unitOfWork({ retry: true }, () => 1), 'Expected the work as a function'],
+  ['options before the work', (db) => db.unitOfWork({ retry: true }, () => 1), 'Check the order of the arguments'],
+  ['a level for the options', (db) => db.useTransaction(() => 1, 'serializable'), 'as an object, got a string.'],
+  ['readonly in a transaction', (db) => db.useTransaction(() => 1, { readonly: true }), '"readonly" is not an option'],
+  [
+    'retries in a unit of work',
+    (db) => db.unitOfWork(() => 1, { retries: 3 }),
+    'options are isolation, readOnly, retry',
+  ],
+  ['a misspelt retry', (db) => db.unitOfWork(() => 1, { retry: { tries: 3 } }), '"tries" is not an option of retry'],
+  ['a misspelt limit', (db) => db.withLimits({ timeout: 5 }, () => 1), '"timeout" is not an option of withLimits'],
+  [
+    'a misspelt connection option',
+    () => Database.connect('sqlite::memory:', { onquery: 1 } as never),
+    '"onquery" is not an option of Database.connect',
+  ],
+  [
+    'a misspelt decorator option',
+    () => Transactional({ readonly: true } as never),
+    '"readonly" is not an option of @Transactional()',
+  ],
+  [
+    'a misspelt table option',
+    () => untypedTable('thing', () => ({}), { index: () => [] }),
+    '"index" is not an option of a table',
+  ],
+  [
+    'a misspelt hook',
+    () => untypedTable('thing', Department, () => ({}), { hooks: { beforeSave() {} } }),
+    '"beforeSave" is not an option of hooks',
+  ],
   ['a scope without work', (db) => db.withScope({ tenant: 1 }), 'Expected the work as a function'],
 ];
 
