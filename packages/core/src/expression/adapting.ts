@@ -35,13 +35,22 @@ function withType(node: Node, type: ValueType, label: string): Node {
 
 const isBoolean = ({ kind, conversion }: ValueType): boolean => kind === 'boolean' && !conversion;
 
-/** A boolean that a transform stores as something else, such as `'Y'` and `'N'`. */
-function isFlag(type: ValueType): boolean {
+function keepsBooleans(type: ValueType): boolean {
   try {
-    return type.conversion !== undefined && [true, false].every((flag) => userValue(type, type.check(flag)) === flag);
+    return [true, false].every((flag) => userValue(type, type.check(flag)) === flag);
   } catch {
     return false;
   }
+}
+
+/** Most conversions throw when they are tried on a boolean, which is too slow for every query. */
+const flags = new WeakMap<ValueType, boolean>();
+
+/** A boolean that a transform stores as something else, such as `'Y'` and `'N'`. */
+export function isFlag(type: ValueType): boolean {
+  if (!type.conversion) return false;
+  if (!flags.has(type)) flags.set(type, keepsBooleans(type));
+  return flags.get(type)!;
 }
 
 function flagNode(type: ValueType, flag: boolean | null, label: string): Node {

@@ -1,4 +1,4 @@
-import { BOOLEAN, comparable, TEXT, type ValueType } from '../values/value-type';
+import { BOOLEAN, comparable, isDated, TEXT, type ValueType } from '../values/value-type';
 import { asText, scalarAs } from './adapting';
 import { commonType, isPlainNumber } from './common-type';
 import { Expression } from './expression';
@@ -15,8 +15,14 @@ const LABEL = 'a result of CASE';
 
 /** Expressions decide the type, and values widen it where they are plain numbers, or words beside an enum. */
 function resultType(results: readonly unknown[]): ValueType {
-  const widen = (type: ValueType, other: ValueType): ValueType => commonType(type, other, 'A CASE');
-  const all = results.filter((result) => result instanceof Typed).map(({ node }) => node);
+  // Later dates take the spelling of the first.
+  const widen = (type: ValueType, other: ValueType): ValueType =>
+    commonType(
+      type,
+      isDated(type) && other.storedAs !== type.storedAs ? { ...other, storedAs: type.storedAs } : other,
+      'A CASE',
+    );
+  const all = results.filter((result) => result instanceof Typed).map((result) => nodeOf(result));
   // The current time takes the spelling of a column beside it.
   const nodes = all.some(({ type }) => type.storedAs) ? all.filter((node) => !isOperation(node, 'now')) : all;
   const scalar = nodes.find((node) => !node.type.isMember);

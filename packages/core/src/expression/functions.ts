@@ -56,7 +56,7 @@ export function now(): Expression<Date, never> {
   return new Expression(operation('now', TIMESTAMP, []));
 }
 
-/** In an insert or update, the column's default. */
+/** The column's default, as its whole value in an insert or update. */
 export function defaultValue(): Expression<never, never> {
   return new Expression(operation('default', TEXT, []));
 }

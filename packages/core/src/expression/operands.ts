@@ -52,9 +52,18 @@ function facing(subject: Node, operand: unknown): Node {
 function facingNode(subject: Node, other: Node): Node {
   if (subject.type.isMember) return scalarAs(subject, other.type);
   if (other.type.isMember) return isSpelledInJson(subject.type) ? asText(subject) : subject;
-  const isCoarser = subject.type.kind === 'date' && other.type.kind === 'datetime';
-  const givesWay = (isUntyped(subject) || isOperation(subject, 'now') || isCoarser) && !isUntyped(other);
-  return givesWay ? adapted(subject, comparable(other.type), labelOf(other)) : subject;
+  const givesWay =
+    isUntyped(subject) || isOperation(subject, 'now') || isCoarser(subject, other) || lacksSpelling(subject, other);
+  return givesWay && !isUntyped(other) ? adapted(subject, comparable(other.type), labelOf(other)) : subject;
+}
+
+const isCoarser = (subject: Node, other: Node): boolean =>
+  subject.type.kind === 'date' && other.type.kind === 'datetime';
+
+/** Plain SQL or a function may give a date in any spelling, unless it declares one. */
+function lacksSpelling(subject: Node, other: Node): boolean {
+  if (!other.type.storedAs || subject.type.storedAs || subject.type.kind !== other.type.kind) return false;
+  return subject.kind === 'fragment' || isOperation(subject, 'call');
 }
 
 /** JSON holds these as strings, and PostgreSQL compares none of them with one. */
@@ -95,6 +104,9 @@ export function comparison(subject: Node, operator: Parameters<typeof compare>[1
 }
 
 export function between(subject: Node, low: unknown, high: unknown): Node {
+  // The date becomes a datetime for one bound only: a value for the other is still a date.
+  if (low instanceof Typed && isCoarser(subject, low.node) && typeof high === 'string')
+    return connect('and', [comparison(subject, '>=', low), comparison(subject, '<=', high)]);
   const left = facing(subject, low);
   const bounds = [comparedOperand(left, low), comparedOperand(left, high)];
   return operation('between', BOOLEAN, [requireOrdered(left), ...bounds]);

@@ -2,7 +2,7 @@ import { InvalidValueError, UsageError } from '../errors/errors';
 import { kindOf } from '../errors/misfit';
 import { isPlainObject } from '../values/json';
 import { BOOLEAN } from '../values/value-type';
-import { adapted, scalarAs } from './adapting';
+import { adapted, isFlag, scalarAs } from './adapting';
 import { labelOf, type Node } from './node';
 import { nodeOf, Typed } from './typed';
 
@@ -21,7 +21,7 @@ const WATCHER: ProxyHandler<Record<PropertyKey, unknown>> = {
   get(fields, key) {
     const field = fields[key];
     if (!(field instanceof Typed)) return typeof key === 'symbol' || Object.isFrozen(fields) ? field : watched(field);
-    if (made && field.node.type.kind === 'boolean') {
+    if (made && (field.node.type.kind === 'boolean' || isFlag(field.node.type))) {
       field.used = false;
       made.push(field as Typed);
     }

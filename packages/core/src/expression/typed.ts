@@ -1,7 +1,7 @@
 import { UsageError } from '../errors/errors';
 import { kindOf } from '../errors/misfit';
 import type { ValueType } from '../values/value-type';
-import type { Node } from './node';
+import { isOperation, type Node } from './node';
 import type { SelectNode } from './select-node';
 
 /** The key of members that exist only for the compiler. */
@@ -62,6 +62,11 @@ export function nodeOf(expression: unknown, what = 'an expression'): Node {
   if (!(expression instanceof Typed)) {
     const hint = typeof expression === 'boolean' ? ' Compare with eq(), gt() and the like, and negate with not().' : '';
     throw new UsageError(`Expected ${what}, got ${kindOf(expression)}.${hint}`);
+  }
+  if (isOperation(expression.node, 'default')) {
+    throw new UsageError(
+      'defaultValue() can only be the whole value of a column in an insert or update. With insertTo, leave the column out.',
+    );
   }
   expression.used = true;
   return expression.node;

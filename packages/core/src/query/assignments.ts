@@ -49,12 +49,15 @@ export function storedIn({ type, label }: ColumnModel, node: Node): Node {
 
 /** What is written to a column: a checked value or an expression. */
 export function assignedNode(column: ColumnModel, value: unknown, context: Context): Node {
+  if (isDefault(value)) {
+    checkInScope(column, undefined, context);
+    return defaultOf(column) ?? operation('default', column.type, [], column.name);
+  }
   const node =
     value instanceof Typed
       ? operandNode(value, column.type, column.label, false)
       : cellNode(column, column.check(value));
   checkInScope(column, node.kind === 'param' ? node.value : undefined, context);
-  if (isDefault(value)) return defaultOf(column) ?? operation('default', column.type, [], column.name);
   return node.kind === 'param' ? node : storedIn(column, node);
 }
 

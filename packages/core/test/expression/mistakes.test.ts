@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { table } from 'sluice-orm';
-import { companyTables, Employees, seedCompany } from '../fixtures/company';
+import { caseWhen, coalesce, defaultValue, table } from 'sluice-orm';
+import { companyTables, Departments, Employees, seedCompany } from '../fixtures/company';
 import { useSharedDatabase } from '../fixtures/harness';
 
 describeEachDriver('a usual mistake in a query', (driver) => {
@@ -12,6 +12,17 @@ describeEachDriver('a usual mistake in a query', (driver) => {
     const message = 'An SQL expression has no JavaScript value';
     await expect(employees.updateColumns((e: any) => ({ name: e.name + '!' }))).rejects.toThrow(message);
     expect(() => employees.filter((e: any) => e.name.eq(`${e.job}s`))).toThrow(message);
+    expect(h.events).toEqual([]);
+  });
+
+  test('defaultValue() is refused anywhere but as the whole value of a column', async () => {
+    const message = 'defaultValue() can only be the whole value of a column';
+    expect(() => caseWhen(Employees.id.eq(1), defaultValue()).otherwise(Employees.salary)).toThrow(message);
+    expect(() => coalesce(Employees.job, defaultValue())).toThrow(message);
+    expect(() => Employees.job.eq(defaultValue())).toThrow(message);
+    const copy = async () =>
+      h.db.from(Employees).select({ name: Employees.name, location: defaultValue() }).insertTo(Departments);
+    await expect(copy()).rejects.toThrow(message);
     expect(h.events).toEqual([]);
   });
 

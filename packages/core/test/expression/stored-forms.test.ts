@@ -9,12 +9,14 @@ import {
   InvalidValueError,
   now,
   scalar,
+  sql,
+  sqlFunction,
   type Typed,
   types,
   UsageError,
 } from 'sluice-orm';
 import { Archive, Bookings as B, EARLY, LATE, seedBookings, TOKEN } from '../fixtures/bookings';
-import { useDatabase, useSharedDatabase } from '../fixtures/harness';
+import { undone, useDatabase, useSharedDatabase } from '../fixtures/harness';
 
 const { details } = B;
 const guests = details.get('guests');
@@ -43,6 +45,9 @@ describeEachDriver('expressions that are stored differently', (driver) => {
     expect(await ids(B.madeAt.inList(from(B).select(B.seenAt)))).toEqual([1]);
     expect(await values(coalesce(B.madeAt, B.seenAt))).toEqual([LATE, EARLY, null]);
     expect(await values(caseWhen(B.id.eq(9), now()).otherwise(B.seenAt))).toEqual([LATE, LATE, null]);
+    expect(await values(caseWhen(B.open, B.madeAt).otherwise(B.seenAt))).toEqual([LATE, LATE, null]);
+    expect(await values(caseWhen(B.open, B.seenAt).otherwise(B.madeAt))).toEqual([LATE, EARLY, null]);
+    expect(await ids(B.last.between(B.arrival, '2021-03-01'))).toEqual([1]);
     const midnight = B.first.cast(types.datetime());
     expect(await ids(midnight.eq(B.first).and(B.first.eq(midnight)).and(B.first.lt(B.arrival)))).toEqual([1, 2]);
     const instants = h.db.from(B).select(B.seenAt).union(from(B).select(B.madeAt));
@@ -54,6 +59,25 @@ describeEachDriver('expressions that are stored differently', (driver) => {
     expect(await ids(B.smoking.not())).toEqual([2]);
     expect(await ids(B.smoking.eq(B.open))).toEqual([1, 2]);
     expect(await ids(B.open.eq(B.smoking))).toEqual([1, 2]);
+  });
+
+  test('a predicate cannot drop a boolean that is stored as a letter', async () => {
+    await expect(h.db.delete(B, (b) => b.smoking && b.id.eq(2))).rejects.toThrow('built a condition and dropped it');
+    expect(h.events).toEqual([]);
+    expect(await h.db.delete(B, (b) => b.smoking.and(b.id.eq(2)))).toBe(0);
+  });
+
+  test('plain SQL over an epoch needs no spelling of its own', async () => {
+    for (const column of [B.seenAt, B.endsAt]) {
+      const same = sqlFunction('coalesce', types.timestamp(), column, column);
+      expect(await ids(column.eq(same))).toEqual([1, 2]);
+      expect(await ids(same.eq(column))).toEqual([1, 2]);
+    }
+    await undone(h.db, async () => {
+      await h.db.updateAll(B, (b) => ({ seenAt: sql.of(types.timestamp())`${b.seenAt}` }));
+      expect(await values(B.seenAt)).toEqual([LATE, LATE, null]);
+    });
+    expect(await ids(sql.of(types.timestamp())`${B.madeAt}`.eq(B.seenAt))).toEqual([1]);
   });
 
   test('an enum is combined with any text', async () => {

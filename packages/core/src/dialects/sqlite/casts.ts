@@ -50,7 +50,10 @@ export function cast(value: string, from: ValueType, to: ValueType): string {
   const moment = momentOf(value, from);
   if (isDated(to)) {
     if (from.kind === to.kind && spellingOf(from) === spellingOf(to)) return value;
-    return spelled(to.kind === 'date' && to.storedAs ? `${moment}, 'start of day'` : moment, spellingOf(to));
+    const respelled = spelled(to.kind === 'date' && to.storedAs ? `${moment}, 'start of day'` : moment, spellingOf(to));
+    // Plain SQL over an epoch gives an epoch, whatever spelling it declares.
+    const mayBeEpoch = from.kind === to.kind && !from.storedAs && spellingOf(to).startsWith('epoch');
+    return mayBeEpoch ? `iif(typeof(${value}) = 'text', ${respelled}, ${value})` : respelled;
   }
   if (to.kind === 'time') return from.kind === 'time' ? value : trimmed('%H:%M:%f', moment);
   if (isDated(from)) {
