@@ -26,7 +26,7 @@ const unnest: typeof typedArrays = (...arrays) => `unnest(${typedArrays(...array
 /** A join visits rows in whatever order its plan likes. This condition, evaluated once and first, locks them by key. */
 function lockInKeyOrder(
   write: Update | Delete,
-  { columns, arrays, keys }: RowArrays,
+  { columns, arrays, keys, isByPrimaryKey }: RowArrays,
   table: string,
   renderer: Renderer,
 ): string {
@@ -38,7 +38,11 @@ function lockInKeyOrder(
     renderer,
   );
   // With `any`, the key's index gives the rows in order, and nothing is joined or sorted.
-  const isWanted = keys.length === 1 ? `${names} = any(${wanted})` : `(${names}) in (select * from unnest(${wanted}))`;
+  // Without an index, a cached plan would compare every row of the table with every item of the array.
+  const isWanted =
+    isByPrimaryKey && keys.length === 1
+      ? `${names} = any(${wanted})`
+      : `(${names}) in (select * from unnest(${wanted}))`;
   const mode = write.kind === 'update' ? 'no key update' : 'update';
   return `(select count(*) from (select from ${table} where ${isWanted} order by ${names} for ${mode}) as locked) > 0`;
 }

@@ -38,6 +38,8 @@ export interface RowArrays {
   readonly cells: readonly ColumnNode[];
   /** The positions of the columns that identify a row. */
   readonly keys: readonly number[];
+  /** Whether those columns are the primary key, and so are sure to have an index. */
+  readonly isByPrimaryKey: boolean;
 }
 
 interface Filtered extends Targeted {

@@ -74,8 +74,10 @@ function buildWrite(shape: RowShape, form: Form, rows: readonly (readonly Node[]
     return { kind, target, columns, conflict, returning, ...(form === 'arrays' ? { arrays: rows[0]! } : { rows }) };
 
   const cells = columns.map(({ type, label }, i) => columnNode(ROWS, `c${i}`, type, label));
+  const keys = key.map((_, i) => set.length + i);
+  const isByPrimaryKey = key.length === table.key.length && key.every((column) => table.key.includes(column));
   const using: RowArrays | undefined =
-    form === 'arrays' ? { columns, arrays: rows[0]!, cells, keys: key.map((_, i) => set.length + i) } : undefined;
+    form === 'arrays' ? { columns, arrays: rows[0]!, cells, keys, isByPrimaryKey } : undefined;
   const row = using?.cells ?? rows[0]!;
   const { values, where } =
     rows.length > 1 || shape.isSparse

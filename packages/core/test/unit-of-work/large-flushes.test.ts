@@ -54,6 +54,23 @@ describeEachDriver('a flush of many rows', (driver) => {
     expect(await stored()).toEqual(before);
   });
 
+  if (driver.name === 'pg')
+    test('searches an array for the rows to lock only where they are found by the primary key', async () => {
+      h.forget();
+      await h.db.batchUpdate(
+        Seats,
+        seats.map(({ id }) => ({ id, price: '2' })),
+      );
+      await h.db.batchUpdate(
+        Seats,
+        ['2', '3'].map((price) => ({ price, version: 5 })),
+        { by: (seat) => seat.price },
+      );
+      const updates = h.sql().filter((sql) => sql.startsWith('update'));
+      expect(updates.map((sql) => sql.includes('= any('))).toEqual([true, false]);
+      expect((await stored()).map(({ version }) => version)).toEqual(seats.map(() => 5));
+    });
+
   if (driver.dialect !== 'sqlite') return;
 
   test('stores none when the last has a value that the database cannot hold', async () => {
