@@ -1,7 +1,8 @@
 import type { Change } from './change';
 
 function compareCells(a: unknown, b: unknown): number {
-  if (typeof a === 'object' && Buffer.isBuffer(a)) return Buffer.compare(a, b as Buffer);
+  // A change that stands for all of an owner's join rows has no value for the member's key.
+  if (typeof a === 'object' && Buffer.isBuffer(a) && Buffer.isBuffer(b)) return Buffer.compare(a, b);
   return (a as number) < (b as number) ? -1 : (a as number) > (b as number) ? 1 : 0;
 }
 
