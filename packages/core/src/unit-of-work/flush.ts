@@ -22,7 +22,7 @@ export interface FlushJob {
   readonly includesUnit: boolean;
   /** The requests are a list that the user gave, so an error says which one it is about. */
   readonly isBatch?: boolean;
-  /** The unit ends with this flush, so its dirty list need not be tidied. */
+  /** The unit ends with this flush, so its dirty list need not be tidied unless hooks cause another round. */
   readonly isLast?: boolean;
 }
 
@@ -86,12 +86,17 @@ class Flush {
       const hooked = changes.filter(hasHooks);
       if (hooked.length > 0 && !unit) return this.host.inUnit((inner) => start(this, inner));
       this.hooksLeft ??= 100 * changes.length + MOST_FROM_HOOKS;
-      if (hooked.length > 0 && (await this.runBeforeHooks(hooked, context))) continue;
+      // Nothing may be awaited between gathering and writing, or another flush would gather the same changes.
+      const due = hooked.filter((change) => this.awaitsBeforeHook(change));
+      if (due.length > 0) {
+        await this.runBeforeHooks(due, context);
+        continue;
+      }
 
       const written = hooked.map((change) => change.state!.changes());
       await this.write(changes, gathering, context);
       count += changes.length;
-      if (!this.job.isLast) unit?.prune(requests, context.transaction!);
+      if (!this.job.isLast || hooked.length > 0) unit?.prune(requests, context.transaction!);
       if (hooked.length > 0) await this.runAfterHooks(hooked, written, context);
       if (hooked.length === 0 || !this.job.includesUnit) return count;
       asked = [];
@@ -152,16 +157,16 @@ class Flush {
     }
   }
 
-  /** Resolves to whether any ran, in which case there may be more to write than before. */
-  private async runBeforeHooks(changes: readonly Change[], context: Context): Promise<boolean> {
-    const due = changes.filter(
-      ({ state, action, table }) => this.prepared.get(state!) !== action && table.options.hooks![HOOKS.before[action]],
-    );
+  private awaitsBeforeHook({ state, action, table }: Change): boolean {
+    return this.prepared.get(state!) !== action && table.options.hooks![HOOKS.before[action]] !== undefined;
+  }
+
+  /** Afterwards there may be more to write than before. */
+  private async runBeforeHooks(due: readonly Change[], context: Context): Promise<void> {
     for (const change of due) {
       this.prepared.set(change.state!, change.action);
       await this.call('before', change, change.state!.changes(), context);
     }
-    return due.length > 0;
   }
 
   private async runAfterHooks(changes: readonly Change[], written: readonly object[], context: Context): Promise<void> {
