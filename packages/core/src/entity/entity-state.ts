@@ -62,6 +62,11 @@ export class EntityState {
     return this.status === 'stored' || this.status === 'deleting';
   }
 
+  /** A deleted entity still tracks its changes, since a restore or a rollback may bring its row back. */
+  get isTracked(): boolean {
+    return this.status !== 'new' && this.status !== 'adding';
+  }
+
   /** Whether it must be looked at in every flush, because it cannot report its changes. */
   get isSilent(): boolean {
     return false;
@@ -168,7 +173,7 @@ export class EntityState {
     const { name } = property;
     if (transaction) {
       const before = this.baseline(name) ?? keep(property, this.values[name]);
-      transaction.onRollback(() => void (this.isStored && this.setBaseline(property, before)));
+      transaction.onRollback(() => void (this.isTracked && this.setBaseline(property, before)));
     }
     const value = this.values[name];
     this.setBaseline(property, value === stored.value && !isMutable(property, value) ? undefined : stored);
@@ -204,7 +209,7 @@ export class EntityState {
   }
 
   private replace(name: string, property: Property | undefined, value: unknown): void {
-    if (property && this.isStored && !this.baseline(name))
+    if (property && this.isTracked && !this.baseline(name))
       this.setBaseline(property, keep(property, this.values[name]));
     this.put(name, value);
   }

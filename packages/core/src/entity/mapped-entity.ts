@@ -101,7 +101,7 @@ class MappedState extends EntityState {
   private holdMutable(name: string): void {
     const property = this.table?.properties.get(name);
     const value = this.values[name];
-    if (property && this.isStored && isMutable(property, value) && !this.baseline(name))
+    if (property && this.isTracked && isMutable(property, value) && !this.baseline(name))
       this.setBaseline(property, keep(property, value));
   }
 

@@ -83,7 +83,7 @@ export function editMembers(
   transaction?.onRollback(() => {
     state.put(name, Array.isArray(live) ? refill(live, before.copy as Members) : live);
     if (live === undefined) state.setBaseline(relation, undefined);
-    else if (state.isStored) state.setBaseline(relation, baseline ?? before);
+    else if (state.isTracked) state.setBaseline(relation, baseline ?? before);
   });
 }
 

@@ -107,14 +107,14 @@ const HANDLER: ProxyHandler<Target> = {
     const value = (target as unknown as Data)[key as string];
     if ((typeof value !== 'object' && value !== undefined) || value === null || typeof key === 'symbol') return value;
     const state = target[STATE];
-    if (!state.isStored) {
+    if (!state.isTracked) {
       const transaction = value && state.surroundings().transaction;
       if (transaction) guardUnsaved(value, transaction);
       return value;
     }
     const property = state.table!.properties.get(key);
     if (!property) return value;
-    if (value === undefined && property.kind !== 'relation') throw notLoaded(state.table!.label, key);
+    if (value === undefined && property.kind !== 'relation' && state.isStored) throw notLoaded(state.table!.label, key);
     if (isMutable(property, value)) state.handOut(property, value);
     return value;
   },

@@ -1,4 +1,4 @@
-import type { EntityState } from '../entity/entity-state';
+import type { EntityState, Status } from '../entity/entity-state';
 import { copyOf, isMutable, Kept } from '../entity/property-values';
 import { type Cells, emptyCells } from '../query/automatic-columns';
 import type { ColumnModel } from '../schema/column-model';
@@ -26,6 +26,8 @@ const copiesOf = (properties: readonly Property[], values: readonly unknown[]): 
 export class Change {
   /** The values to write. After the write it also holds what the database chose. */
   readonly cells: Cells;
+  /** The entity's status when the flush began. */
+  readonly status: Status | undefined;
   /** The entity's properties that are written, their values at that moment, and what those values held. */
   properties: readonly Property[] = NONE;
   values: readonly unknown[] = NONE;
@@ -51,6 +53,7 @@ export class Change {
     readonly state?: EntityState,
   ) {
     this.cells = emptyCells(table);
+    this.status = state?.status;
     this.key = table.key;
   }
 

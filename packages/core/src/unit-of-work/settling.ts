@@ -24,12 +24,18 @@ function mayDiffer(state: EntityState, property: Property, stored: unknown): boo
   return value !== stored || isMutable(property, value);
 }
 
+function holdUnwritten({ properties: written }: Change, state: EntityState, candidates: Iterable<Property>): void {
+  for (const property of candidates)
+    if (state.values[property.name] !== undefined && !written.includes(property))
+      state.setBaseline(property, keep(property, undefined));
+}
+
 const putting = (state: EntityState, name: string, value: unknown) => (): void => state.put(name, value);
 
-/** Gives what makes the entity as new as it is now. */
+/** Gives what makes the entity as it is now. One that was deleted and is added again has baselines to get back. */
 function detaching(state: EntityState): () => void {
-  const { status, table, store, unit } = state;
-  return () => void Object.assign(state, { status, table, store, unit, baselines: undefined });
+  const { status, table, store, unit, baselines } = state;
+  return () => void Object.assign(state, { status, table, store, unit, baselines });
 }
 
 /** The properties whose columns were written by someone else: the database, a collection or another binding. */
@@ -76,7 +82,8 @@ export class Settling {
     transaction?.onRollback(detaching(state));
     state.table = change.table;
     state.store = this.store;
-    state.status = 'stored';
+    // A delete that came while the insert was in flight has yet to be written.
+    state.status = change.status === 'adding' && state.status === 'deleted' ? 'deleting' : 'stored';
     state.baselines = undefined;
     if (unit && change.table.key.length > 0) this.register(change, state, unit);
   }
@@ -100,6 +107,9 @@ export class Settling {
       const property = properties[i]!;
       if (mayDiffer(state, property, values[i])) state.setBaseline(property, change.kept(i));
     }
+    // What the write neither sent nor read back may have been assigned meanwhile. Written relations are rebased later.
+    if (change.intent === 'update') holdUnwritten(change, state, change.table.properties.values());
+    else if (change.table.relations.length > 0) holdUnwritten(change, state, change.table.relations);
     for (const property of this.derivable(change)) {
       const value = this.derived(change, property);
       if (value === undefined) continue;
@@ -172,7 +182,9 @@ export class Settling {
         : isThere
           ? unit!.register(state, identity, false)
           : unit!.forget(state, identity);
-    if (change.action === 'delete') state.status = 'deleted';
+    // An add that came while the delete was in flight has yet to be written.
+    if (change.action === 'delete')
+      state.status = change.status === 'deleting' && status === 'stored' ? 'adding' : 'deleted';
     enlist(state.isStored);
     transaction?.onRollback(() => {
       state.status = status;
