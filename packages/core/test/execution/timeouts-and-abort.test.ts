@@ -1,6 +1,6 @@
 import { getEventListeners } from 'node:events';
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { QueryAbortedError, QueryTimeoutError, sql } from 'sluice-orm';
+import { CommitUnknownError, ConnectionError, QueryAbortedError, QueryTimeoutError, sql } from 'sluice-orm';
 import { accountOf, Accounts, deposit, openAccount } from '../fixtures/bank';
 import { useBank } from '../fixtures/bank-harness';
 import { endlessRead, endlessReaders, failureOf, holdTransaction, until } from '../fixtures/coordination';
@@ -112,5 +112,20 @@ describeEachDriver('timeouts and abort', (driver) => {
       await openAccount(h.db, 4);
     });
     expect(await h.storedIds()).toEqual([1, 2, 3, 4]);
+  });
+
+  if (driver.name !== 'pg') return;
+
+  test("the driver's own query_timeout counts as a lost connection, which is not used again", async () => {
+    const { target } = h.raw;
+    const connection = { ...(target.connection as object), query_timeout: 1000 };
+    const db = await h.connect({ ...target, connection }, { pool: { max: 1 } });
+    const release = await holdTransaction(h.db, () => deposit(h.db, 1, 1));
+    const inTransaction = await failureOf(db.useTransaction(() => deposit(db, 2, 10).then(() => deposit(db, 1, 10))));
+    const alone = await failureOf(deposit(db, 1, 0));
+    await release();
+    expect([inTransaction.constructor, alone.constructor]).toEqual([ConnectionError, CommitUnknownError]);
+    expect(await deposit(db, 2, 1)).toBe(1);
+    expect(await h.storedBalances()).toEqual([101, 101]);
   });
 });
