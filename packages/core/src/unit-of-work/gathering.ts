@@ -190,7 +190,7 @@ export class Gathering {
     const other = change?.moves?.get(relation.link) ?? this.assignedParent(member, relation.link);
     if (other && !sameRow(other, owner)) {
       throw new UsageError(
-        `A ${relation.target.label} was put into ${labelOf(relation)} of one entity, but it is also given to another.`,
+        `One ${relation.target.label} was put into ${labelOf(relation)} of an entity, but it is also given to another.`,
       );
     }
     if (!this.isChildOf(member, owner, relation.link) || other === null) this.move(member, relation.link, owner);
@@ -220,7 +220,7 @@ export class Gathering {
     if (relation.owned) return this.ask(member, member.table!, 'delete');
     if (!link.columns.some((column) => column.nullable)) {
       throw new UsageError(
-        `A ${relation.target.label} was removed from ${labelOf(relation)}, but ${link.columns[0]!.label} cannot be NULL. Give it another parent, delete it, or declare the relation { owned: true }.`,
+        `One ${relation.target.label} was removed from ${labelOf(relation)}, but ${link.columns[0]!.label} cannot be NULL. Give it another parent, delete it, or declare the relation { owned: true }.`,
       );
     }
     this.move(member, link, null);

@@ -13,6 +13,7 @@ import type { Link } from '../schema/links';
 import type { TableModel } from '../schema/table-model';
 import { groupBy } from '../values/grouping';
 import { identityOf } from '../values/snapshot';
+import { countStale, exposedToCascade } from './cascade-guard';
 import type { Change, Wait } from './change';
 import { AWAITED } from './encoding';
 import { compareKeys, isAscending, splitRepeats } from './key-order';
@@ -93,7 +94,7 @@ function resolve(change: Change): void {
 function stale(table: TableModel, rows: number): StaleEntityError {
   const why = table.roles.version ? 'has been changed or deleted since it was loaded' : 'no longer exists';
   return new StaleEntityError(
-    `The row of ${rows === 1 ? 'a' : `${rows} of the`} ${table.label}${rows === 1 ? '' : ' entities'} ${why}. Load it again, or call refresh().`,
+    `The row of ${rows === 1 ? 'one' : `${rows} of the`} ${table.label}${rows === 1 ? '' : ' entities'} ${why}. Load it again, or call refresh().`,
     { table: table.name },
   );
 }
@@ -101,10 +102,13 @@ function stale(table: TableModel, rows: number): StaleEntityError {
 /** Runs the steps of one flush. */
 export class Writing {
   private readonly deferred: Change[] = [];
+  /** The deletes whose rows were found to be current before any was sent. */
+  private confirmed: Set<Change> | undefined;
 
   constructor(private readonly context: Context) {}
 
   async run(steps: readonly Step[]): Promise<void> {
+    if (steps.some(({ kind }) => kind === 'delete')) await this.confirmExposed(steps);
     for (const step of steps) {
       if (step.kind === 'unlink') {
         await this.setLinks(
@@ -127,6 +131,15 @@ export class Writing {
       ),
     );
     for (const change of this.deferred) for (const wait of change.deferred!) fillLink(change.cells, wait);
+  }
+
+  private async confirmExposed(steps: readonly Step[]): Promise<void> {
+    const exposed = exposedToCascade(steps);
+    for (const [table, changes] of exposed) {
+      const count = await countStale(table, changes, this.context);
+      if (count > 0) throw stale(table, count);
+    }
+    this.confirmed = new Set([...exposed.values()].flat());
   }
 
   private async insert(table: TableModel, changes: readonly Change[]): Promise<void> {
@@ -178,7 +191,8 @@ export class Writing {
       const shape = shapeOf(kind, group, mixesShapes);
       for (const distinct of isInOrder ? [group] : splitRepeats(group)) {
         const count = await writeRows(shape, distinct.map(rowOf), this.context);
-        if (!group[0]!.join && count < distinct.length) throw stale(table, distinct.length - count);
+        const isCounted = !group[0]!.join && !this.confirmed?.has(group[0]!);
+        if (isCounted && count < distinct.length) throw stale(table, distinct.length - count);
       }
     }
     if (kind === 'update' && table.computed.length > 0) {
