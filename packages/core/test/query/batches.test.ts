@@ -215,7 +215,9 @@ describeEachDriver('batches', (driver) => {
     h.forget();
     const raises = Array.from({ length: 700 }, (_, id) => ({ id, units: 2n ** 53n + BigInt(id) }));
     expect(await h.db.batchUpdate(Items, raises)).toBe(600);
-    expect(h.verbs().length).toBeLessThan(10);
+    // The sqlite3 driver updates 100 rows with each statement.
+    if (driver.name === 'sqlite3') expect(h.verbs()).toEqual(['begin', ...Array<string>(7).fill('update'), 'commit']);
+    else expect(h.verbs().length).toBeLessThan(6);
     expect(await h.db.from(Items).select(sum(Items.units)).first()).toBe(600n * 2n ** 53n + 599n * 300n);
 
     const notes = [
