@@ -71,15 +71,23 @@ function* chunksOf(rows: readonly Cells[], mostRows: number, mostBytes: number):
   yield rows.slice(start);
 }
 
+/** Gives what puts a row's parameters into a list, from a position on, and gives the position after them. */
+function parameterWriter(shape: RowShape): (cells: Cells, values: unknown[], start: number) => number {
+  const indexes = columnsOf(shape).map((column) => column.index);
+  const flags = shape.isSparse ? shape.set.map((column) => column.index) : [];
+  return (cells, values, start) => {
+    let next = start;
+    for (const index of indexes) values[next++] = cells[index] ?? null;
+    for (const index of flags) values[next++] = cells[index] !== undefined;
+    return next;
+  };
+}
+
 /** `flatMap` is several times slower. */
 function flattened(rows: readonly Cells[], shape: RowShape): unknown[] {
-  const { isSparse, set } = shape;
-  const columns = columnsOf(shape);
+  const put = parameterWriter(shape);
   const values: unknown[] = [];
-  for (const cells of rows) {
-    for (const { index } of columns) values.push(cells[index] ?? null);
-    if (isSparse) for (const { index } of set) values.push(cells[index] !== undefined);
-  }
+  for (const cells of rows) put(cells, values, values.length);
   return values;
 }
 
@@ -90,13 +98,11 @@ function valuesOfEach(
   rows: readonly Cells[],
   { scopes }: Context,
 ): ValueLists {
-  const indexes = columnsOf(shape).map((column) => column.index);
-  const flags = shape.isSparse ? shape.set.map((column) => column.index) : [];
-  const values = [...indexes, ...flags, ...extra];
+  const put = parameterWriter(shape);
+  const values: unknown[] = [];
   const at = (row: number): unknown[] => {
-    const cells = rows[row]!;
-    for (let i = 0; i < indexes.length; i++) values[i] = cells[indexes[i]!] ?? null;
-    for (let i = 0; i < flags.length; i++) values[indexes.length + i] = cells[flags[i]!] !== undefined;
+    const end = put(rows[row]!, values, 0);
+    for (let i = 0; i < extra.length; i++) values[end + i] = extra[i];
     return driverValues(statement, values, scopes);
   };
   return { length: rows.length, at };
