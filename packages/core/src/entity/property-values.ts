@@ -36,7 +36,7 @@ export function leafOf(part: unknown, path: readonly string[]): unknown {
   return value;
 }
 
-export function setLeaf(part: Data, path: readonly string[], value: unknown): void {
+function setLeaf(part: Data, path: readonly string[], value: unknown): void {
   let owner = part;
   for (const step of path.slice(0, -1)) owner = (owner[step] ??= {}) as Data;
   owner[path.at(-1)!] = value;

@@ -110,7 +110,7 @@ async function* chunksOf(bound: Bound, context: Context, chunkSize: number): Chu
 }
 
 /** The rows of one snapshot, in chunks. Other statements may run between two chunks. */
-export async function* streamChunks(bound: Bound, outer: Context, options: StreamOptions): Chunks {
+async function* streamChunks(bound: Bound, outer: Context, options: StreamOptions): Chunks {
   const chunkSize = wholeNumber('chunkSize', options.chunkSize ?? 1000, 1);
   const context = { ...outer, limits: narrowed(outer.limits, options) };
   if (context.after) await context.after;

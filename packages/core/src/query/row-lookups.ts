@@ -37,12 +37,10 @@ export function partialIndexCondition(table: TableModel, columns: readonly Colum
   return indexes.every((index) => index.where) ? indexes[0]?.where!.node : undefined;
 }
 
-/** Locks rows in key order, ahead of statements that would each lock some of them. */
-export async function lockRows(
-  table: TableModel,
-  keys: readonly (readonly unknown[])[],
-  context: Context,
-): Promise<void> {
+/** Locks rows in key order, ahead of statements that would each lock some of them. SQLite has no need. */
+export async function lockRows(table: TableModel, rows: readonly Cells[], context: Context): Promise<void> {
+  if (!context.executor.dialect.locksRows) return;
+  const keys = rows.map((cells) => table.key.map(({ index }) => cells[index]));
   const orderBy = table.key.map((column) => orderNode(column.node, false));
   await rowsOf(
     selectNode({

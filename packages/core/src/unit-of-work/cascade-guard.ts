@@ -36,8 +36,7 @@ export function exposedToCascade(steps: readonly Step[]): Map<TableModel, readon
 export async function countStale(table: TableModel, changes: readonly Change[], context: Context): Promise<number> {
   const { version } = table.roles;
   const rows = changes.map(({ found }) => [...found!]);
-  const keys = rows.map((cells) => table.key.map(({ index }) => cells[index]));
-  if (context.executor.dialect.locksRows) await lockRows(table, keys, context);
+  await lockRows(table, rows, context);
   const missing = await readBack(table, table.key, version ? [version] : [], rows, context, FOR_UPDATE);
   const outdated = version
     ? rows.filter((row, i) => !sameData(row[version.index], changes[i]!.found![version.index]))

@@ -37,7 +37,10 @@ export class Change {
   waits: Wait[] | undefined;
   /** The waits that are written by a later update, to break a cycle. */
   deferred: Wait[] | undefined;
-  /** For an update or delete: the columns that find the row, and the stored values of those and of the version. */
+  /**
+   * For an update or delete: the columns that find the row, and the stored values of those and of the version. Writing
+   * an update fills the other places of `found` with the new values.
+   */
   key: readonly ColumnModel[];
   found: Cells | undefined;
   /** The columns whose values the entity did not give. */

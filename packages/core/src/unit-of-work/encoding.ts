@@ -18,6 +18,7 @@ import {
 import type { ColumnModel } from '../schema/column-model';
 import type { Link } from '../schema/links';
 import type { PartProperty, Property } from '../schema/properties';
+import { perTable } from '../schema/table-model';
 import { sameData, sameValue } from '../values/snapshot';
 import type { Change } from './change';
 import { SharedLists } from './shared-lists';
@@ -25,7 +26,7 @@ import { SharedLists } from './shared-lists';
 /** Stands in a cell until the row that it refers to has been inserted. */
 export const AWAITED = Symbol('awaited');
 
-const NO_COLUMNS: readonly ColumnModel[] = [];
+const scopedColumns = perTable((table) => table.columns.filter(({ spec }) => spec.scope !== undefined));
 
 const isUnset = ({ index }: ColumnModel, cells: Cells): boolean => cells[index] === undefined;
 
@@ -188,7 +189,7 @@ export class Encoding {
       if (cells[column.index] !== undefined && !sameData(cells[column.index], stored)) throw keyChanged(column.label);
       cells[column.index] = undefined;
     }
-    for (const column of table.scopes.length > 0 ? table.columns : NO_COLUMNS)
+    for (const column of scopedColumns(table))
       if (cells[column.index] !== undefined && cells[column.index] !== AWAITED)
         checkInScope(column, cells[column.index], this.context);
     if (version) {

@@ -48,7 +48,7 @@ function isMarked({ table, intent, state }: Change): boolean {
   return intent === 'purge' || intent === 'restore' || Boolean(cellOf(state!, deletedAt, true));
 }
 
-function shapeOf(kind: 'update' | 'delete', group: readonly Change[], mixesShapes: boolean): RowShape {
+function rowShapeOf(kind: 'update' | 'delete', group: readonly Change[], mixesShapes: boolean): RowShape {
   const first = group[0]!;
   const { table, key, join } = first;
   const { version } = table.roles;
@@ -182,13 +182,10 @@ export class Writing {
     const groups = [...groupBy(sorted, isMarked).values()].flatMap((alike) =>
       mixesShapes ? [alike] : groupByColumns(alike, rowOf),
     );
-    const entities = groups.length > 1 && dialect.locksRows ? sorted.filter((change) => change.state) : [];
-    if (entities.length > 1) {
-      const keys = entities.map(({ found }) => table.key.map(({ index }) => found![index]));
-      await lockRows(table, keys, this.context);
-    }
+    const entities = groups.length > 1 ? sorted.filter((change) => change.state) : [];
+    if (entities.length > 1) await lockRows(table, entities.map(rowOf), this.context);
     for (const group of groups) {
-      const shape = shapeOf(kind, group, mixesShapes);
+      const shape = rowShapeOf(kind, group, mixesShapes);
       for (const distinct of isInOrder ? [group] : splitRepeats(group)) {
         const count = await writeRows(shape, distinct.map(rowOf), this.context);
         const isCounted = !group[0]!.join && !this.confirmed?.has(group[0]!);
