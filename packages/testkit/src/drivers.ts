@@ -2,9 +2,9 @@ import { createMysqlSite } from './databases/mysql';
 import { createPostgresSite } from './databases/postgres';
 import { createSqliteSite } from './databases/sqlite';
 import { testDatabaseAt, type DatabaseSite, type TestDatabase } from './databases/test-database';
-import { driverNames, readRunPlan, type DriverName } from './run/run-plan';
+import { driverNames, readRunPlan, runsOnMariaDb, type DriverName } from './run/run-plan';
 import { hasGalera } from './servers/galera';
-import { hasMariaDb } from './servers/mariadb';
+import { hasMysqlOrMariaDb } from './servers/mysql';
 import { hasPgBouncer } from './servers/pgbouncer';
 import { hasPostgres } from './servers/postgres';
 
@@ -13,6 +13,8 @@ export type DialectName = 'sqlite' | 'postgres' | 'mysql';
 export interface TestDriver {
   readonly name: DriverName;
   readonly dialect: DialectName;
+  /** As `dialect`, but it tells MariaDB from MySQL. */
+  readonly database: DialectName | 'mariadb';
   /** Creates an empty database that no other test shares. */
   createDatabase(): Promise<TestDatabase>;
 }
@@ -32,7 +34,9 @@ interface SuiteOptions {
 
 function canStart(what: SuiteOptions['starts'], driver: DriverName): boolean {
   if (what === undefined || process.env.SLUICE_TEST_REQUIRE_ALL === '1') return true;
-  return { server: driver === 'pg' ? hasPostgres : hasMariaDb, pgbouncer: hasPgBouncer, galera: hasGalera }[what];
+  return { server: driver === 'pg' ? hasPostgres : hasMysqlOrMariaDb, pgbouncer: hasPgBouncer, galera: hasGalera }[
+    what
+  ];
 }
 
 /** Declares `suite` once for each driver, as `<title> (<driver>)`. It is skipped for a driver that the run lacks. */
@@ -47,6 +51,7 @@ export function describeEachDriver(
     const driver: TestDriver = {
       name,
       dialect: drivers[name].dialect,
+      database: name === 'mysql2' && runsOnMariaDb() ? 'mariadb' : drivers[name].dialect,
       createDatabase: async () => testDatabaseAt(await createSite(name)),
     };
     (plan[name] && canStart(starts, name) ? describe : describe.skip)(`${title} (${name})`, () => {

@@ -1,4 +1,10 @@
-import { describeEachDriver, hasMariaDb, hasPostgres, startMariaDb, startPostgres } from '@sluice-orm/testkit';
+import {
+  describeEachDriver,
+  hasMysqlOrMariaDb,
+  hasPostgres,
+  startMysqlOrMariaDb,
+  startPostgres,
+} from '@sluice-orm/testkit';
 import knex from 'knex';
 import { existsSync } from 'node:fs';
 
@@ -10,8 +16,8 @@ const kinds = {
     utcOffset: 'extract(timezone from now())::int',
   },
   mysql2: {
-    installed: hasMariaDb,
-    start: startMariaDb,
+    installed: hasMysqlOrMariaDb,
+    start: startMysqlOrMariaDb,
     folder: '@@datadir',
     utcOffset: 'timestampdiff(second, utc_timestamp(), now())',
   },

@@ -1,6 +1,9 @@
 import { startTestRun } from '../src/run/test-run';
 
-jest.mock('../src/servers/find-programs', () => ({ findPrograms: () => undefined }));
+jest.mock('../src/servers/find-programs', () => {
+  delete process.env.SLUICE_TEST_MYSQLD;
+  return { findPrograms: () => undefined };
+});
 
 async function runWith(env) {
   const run = await startTestRun(env);

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describeEachDriver, startMariaDb, startPostgres, startProgram } from '@sluice-orm/testkit';
+import { describeEachDriver, startMysqlOrMariaDb, startPostgres, startProgram } from '@sluice-orm/testkit';
 import { CommitUnknownError, ConnectionError, Database } from 'sluice-orm';
 import { bankTables } from '../fixtures/bank';
 import { until } from '../fixtures/coordination';
@@ -18,7 +18,7 @@ describeEachDriver(
   'a server that restarts, and then crashes, under load',
   (driver) => {
     test('fails calls with ConnectionError, keeps every acknowledged commit, and is used again', async () => {
-      const server = await (driver.name === 'pg' ? startPostgres : startMariaDb)({ durable: true });
+      const server = await (driver.name === 'pg' ? startPostgres : startMysqlOrMariaDb)({ durable: true });
       const db = await Database.connect(server.url, { pool: { max: 4 } });
       const acknowledged: number[] = [];
       const failures = new Map<number, unknown>();

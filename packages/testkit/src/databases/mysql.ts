@@ -13,6 +13,11 @@ export async function createMysqlSite(serverUrl: string): Promise<DatabaseSite> 
   };
 }
 
+export async function isMariaDb(serverUrl: string): Promise<boolean> {
+  const [server] = await withConnection(connect(serverUrl), (admin) => admin.query('select version() as version'));
+  return /mariadb/i.test(String(server!.version));
+}
+
 /** A transaction that a failed test left open would make the drop wait forever. */
 async function forceDrop(admin: Connection, name: string): Promise<void> {
   for (const { id } of await admin.query('select id from information_schema.processlist where db = ?', [name])) {

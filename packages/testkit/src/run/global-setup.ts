@@ -1,3 +1,4 @@
+import { isMariaDb } from '../databases/mysql';
 import { publishRunPlan } from './run-plan';
 import { startTestRun, type TestRun } from './test-run';
 
@@ -8,5 +9,6 @@ declare global {
 
 export default async function globalSetup(): Promise<void> {
   globalThis.sluiceTestRun = await startTestRun(process.env);
-  publishRunPlan(globalThis.sluiceTestRun.plan);
+  const { plan } = globalThis.sluiceTestRun;
+  publishRunPlan(plan, plan.mysql2 !== undefined && (await isMariaDb(plan.mysql2)));
 }

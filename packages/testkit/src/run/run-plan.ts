@@ -9,9 +9,13 @@ export type RunPlan = Partial<Record<DriverName, string>>;
 export const behindPgBouncer: boolean = process.env.SLUICE_TEST_PGBOUNCER === '1';
 
 /** Jest's workers inherit the environment, and nothing else, from the global setup. */
-export function publishRunPlan(plan: RunPlan): void {
+export function publishRunPlan(plan: RunPlan, isMariaDb: boolean): void {
   process.env.SLUICE_TEST_RUN_PLAN = JSON.stringify(plan);
+  process.env.SLUICE_TEST_RUN_ON_MARIADB = String(isMariaDb);
 }
+
+/** Whether the server of this run's mysql2 driver is MariaDB, and not MySQL. */
+export const runsOnMariaDb = (): boolean => process.env.SLUICE_TEST_RUN_ON_MARIADB === 'true';
 
 export function readRunPlan(): RunPlan {
   const plan = process.env.SLUICE_TEST_RUN_PLAN;

@@ -1,7 +1,7 @@
 import { hasPublicData, publicDataFolder } from '../public-data';
 import { ScratchFolder } from '../scratch-folder';
 import { galeraMissing, hasGalera } from '../servers/galera';
-import { hasMariaDb, mariaDbMissing, startMariaDb } from '../servers/mariadb';
+import { hasMysqlOrMariaDb, mysqlOrMariaDbMissing, startMysqlOrMariaDb } from '../servers/mysql';
 import { hasPgBouncer, pgBouncerMissing, startPgBouncer } from '../servers/pgbouncer';
 import { hasPostgres, postgresMissing, startPostgres } from '../servers/postgres';
 import type { TestServer } from '../servers/server';
@@ -33,9 +33,9 @@ const serverSources: readonly ServerSource[] = [
   {
     driver: 'mysql2',
     urlVariable: 'SLUICE_TEST_MYSQL_URL',
-    installed: hasMariaDb,
-    missing: mariaDbMissing,
-    start: startMariaDb,
+    installed: hasMysqlOrMariaDb,
+    missing: mysqlOrMariaDbMissing,
+    start: startMysqlOrMariaDb,
   },
 ];
 

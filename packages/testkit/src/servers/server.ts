@@ -23,7 +23,7 @@ export interface ServerOptions {
   readonly durable?: boolean;
 }
 
-type Command = readonly [program: string, ...args: string[]];
+export type Command = readonly [program: string, ...args: string[]];
 
 /** What differs between kinds of server. Commands run inside the server's own folder. */
 export interface ServerRecipe {
