@@ -49,10 +49,15 @@ export interface Dialect {
   readonly nullsSortHigh: boolean;
   /** A subquery of an update or delete may read the table that is written. */
   readonly readsWrittenTable: boolean;
-  /** HAVING recognises an expression that the query is grouped by. */
-  readonly havingSeesGroupedExpressions: boolean;
+  /**
+   * The function that gives an expression's one value in a group, for the clauses in which the database would not
+   * recognise an expression that the query is grouped, or made distinct, by.
+   */
+  readonly groupValue: { readonly having?: string; readonly elsewhere?: string | undefined };
   /** What a statement with a recursive CTE needs in front of it in order to run to its end. */
   readonly recursionPrefix: string;
+  /** The same, but after the CTE's first `select`. */
+  readonly recursionHint: string;
   /** How many rows are written: an array for each column, one statement with all rows, or a statement for each. */
   readonly batching: 'arrays' | 'rows' | 'each';
   /** Reads the step between generated keys, where the keys of an insert are reckoned from the first. */

@@ -21,9 +21,19 @@ export interface RenderOptions {
   readonly renderQuery: (node: QueryNode, renderer: Renderer) => string;
 }
 
+/** Expressions with one value in each group, and the function that must stand around them in the current clause. */
+interface Grouped {
+  readonly nodes: readonly Node[];
+  readonly through: string;
+}
+
 /** Wide runs of a connective are grouped, since parsers nest them and SQLite stops at a depth of 1,000. */
 const WIDEST_RUN = 16;
 const AGGREGATES = ['count', 'sum', 'avg', 'min', 'max'];
+
+/** An aggregate over a window has a second argument, and reads the groups as other expressions do. */
+const readsUngroupedRows = (node: Node): boolean =>
+  node.kind === 'select' || (node.kind === 'operation' && AGGREGATES.includes(node.name) && node.args.length === 1);
 
 export function missingScope(table: TableInfo, scope: string): UsageError {
   return new UsageError(
@@ -39,8 +49,7 @@ export class Renderer extends SourceRenderer {
   hasFragments = false;
   locks = false;
   recurses = false;
-  /** While HAVING is rendered, the grouped expressions that the database would not recognise there. */
-  private grouped: readonly Node[] = [];
+  private grouped: Grouped | undefined;
   private readonly placeholders = new Map<string, string>();
 
   constructor(
@@ -61,19 +70,18 @@ export class Renderer extends SourceRenderer {
 
   /** An expression's SQL, which says whether it needs parentheses. */
   render(node: Node): string | Loose {
-    if (this.grouped.length === 0) return this.renderAsItIs(node);
+    const { grouped } = this;
+    if (!grouped) return this.renderAsItIs(node);
     // What is read from a JSON path is as constant in a group as the path.
     const basis = isOperation(node, 'jsonScalar') ? operation('jsonPath', JSON_MEMBER, node.args) : node;
-    const alike = this.grouped.filter(({ key }) => key === node.key || key === basis.key);
-    // A grouped expression has one value in its group, so its minimum can stand for it.
+    const alike = grouped.nodes.filter(({ key }) => key === node.key || key === basis.key);
     if (
-      this.withGrouped([], () =>
+      this.withGrouped(undefined, () =>
         alike.some((other) => this.sql(other) === this.sql(other.key === node.key ? node : basis)),
       )
     )
-      return this.withGrouped([], () => `min(${this.bare(node)})`);
-    const ownsItsColumns = node.kind === 'select' || (node.kind === 'operation' && AGGREGATES.includes(node.name));
-    return this.withGrouped(ownsItsColumns ? [] : this.grouped, () => this.renderAsItIs(node));
+      return this.withGrouped(undefined, () => `${grouped.through}(${this.bare(node)})`);
+    return this.withGrouped(readsUngroupedRows(node) ? undefined : grouped, () => this.renderAsItIs(node));
   }
 
   /** Safe inside another expression. */
@@ -100,9 +108,11 @@ export class Renderer extends SourceRenderer {
     return renderer.within(frame, () => renderer.bare(node));
   }
 
-  having(condition: Node, groupBy: readonly Node[]): string {
-    const grouped = this.dialect.havingSeesGroupedExpressions ? [] : groupBy.filter(({ kind }) => kind !== 'column');
-    return this.withGrouped(grouped, () => this.conjunct(condition));
+  /** Renders a clause that reads groups, each of which has one value of each of `constants`. */
+  overGroups<T>(clause: keyof Dialect['groupValue'], constants: readonly Node[] | undefined, render: () => T): T {
+    const through = this.dialect.groupValue[clause];
+    const nodes = constants?.filter(({ kind }) => kind !== 'column') ?? [];
+    return this.withGrouped(through && nodes.length > 0 ? { nodes, through } : undefined, render);
   }
 
   /** A placeholder for a parameter, without the dialect's cast. `variant` tells different encodings of it apart. */
@@ -134,7 +144,7 @@ export class Renderer extends SourceRenderer {
     return this.dialect.parameter(placeholder, type, false);
   }
 
-  private withGrouped<T>(grouped: readonly Node[], render: () => T): T {
+  private withGrouped<T>(grouped: Grouped | undefined, render: () => T): T {
     const outer = this.grouped;
     this.grouped = grouped;
     const result = render();

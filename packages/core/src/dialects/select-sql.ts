@@ -28,7 +28,8 @@ function declareCte({ name, body, recursive = false }: QuerySource, renderer: Re
   const { frames } = renderer;
   // A CTE sees no outer table. The empty frame keeps its body from declaring the CTEs that it uses.
   renderer.frames = [{ sources: [], implied: new Map(), withDeleted: false }];
-  renderer.ctes.set(name, { body, recursive, sql: renderer.query(body) });
+  const hint = recursive && !renderer.inline ? renderer.dialect.recursionHint : '';
+  renderer.ctes.set(name, { body, recursive, sql: renderer.query(body).replace(/^select /, `select ${hint}`) });
   renderer.frames = frames;
 }
 
@@ -73,7 +74,7 @@ function lockClause(lock: Lock, select: Select, frame: Frame, renderer: Renderer
 function clauses(select: Select, frame: Frame, renderer: Renderer, isResult: boolean): string {
   const { dialect } = renderer;
   const { builder } = dialect;
-  const { outputs, from, fromBody, joins = [], limit, offset, lock } = select;
+  const { outputs, from, fromBody, joins = [], groupBy, having, orderBy, limit, offset, lock } = select;
   // A filter in WHERE or ON would be wrong on a side of a join whose unmatched rows are kept.
   const filtersFirst = joins.some(({ type }) => type === 'right' || type === 'full');
   const filtersOf = (source: Source): string[] => renderer.filters(source, frame.withDeleted);
@@ -94,20 +95,26 @@ function clauses(select: Select, frame: Frame, renderer: Renderer, isResult: boo
     if (!filtersFirst) conditions.push(...filtersOf(source));
     query.joinRaw(`${type} join ${item}${on ? ` on ${conditions.join(' and ')}` : ''}`);
   }
-  const plain = isResult && !select.groupBy ? [] : outputs.nodes.map((node) => renderer.sql(node));
+  const selected = <T>(render: () => T): T => renderer.overGroups('elsewhere', groupBy, render);
+  const plain = isResult && !groupBy ? [] : selected(() => outputs.nodes.map((node) => renderer.sql(node)));
   const columns = isResult
-    ? resultColumns(outputs, renderer)
+    ? selected(() => resultColumns(outputs, renderer))
     : plain.map((sql, i) => (outputs.names ? `${sql} as ${dialect.quote(outputs.names[i]!)}` : sql));
   query[select.distinct ? 'distinct' : 'select'](builder.raw(columns.join(', ')));
   if (select.where) where.unshift(renderer.conjunct(select.where));
   if (where.length > 0) query.whereRaw(where.join(' and '));
-  // MySQL cannot see that two `?` hold the same value, so an output with one is grouped by its position.
-  const grouping = select.groupBy
+  // MariaDB cannot see that two `?` hold the same value, so an output with one is grouped by its position.
+  const grouping = groupBy
     ?.map((node) => renderer.sql(node))
     .map((sql) => (sql.includes('\0') && plain.includes(sql) ? plain.indexOf(sql) + 1 : sql));
   if (grouping?.length) query.groupByRaw(grouping.join(', '));
-  if (select.having) query.havingRaw(renderer.having(select.having, select.groupBy ?? []));
-  if (select.orderBy?.length) query.orderByRaw(select.orderBy.map((node) => renderer.bare(node)).join(', '));
+  if (having) query.havingRaw(renderer.overGroups('having', groupBy, () => renderer.conjunct(having)));
+  if (orderBy?.length) {
+    const constants = select.distinct ? outputs.nodes : groupBy;
+    query.orderByRaw(
+      renderer.overGroups('elsewhere', constants, () => orderBy.map((node) => renderer.bare(node)).join(', ')),
+    );
+  }
   for (const source of frame.implied!.values()) {
     query.joinRaw(`left join ${renderer.tableItem(source)} on ${renderer.joinCondition(source, frame.withDeleted)}`);
   }

@@ -121,7 +121,7 @@ describeEachDriver('JSON paths', (driver) => {
           .where(at(keys[1], keys[0]).eq(`${keys[1]}|${keys[0]}`))
           .select([at(keys[0], absent), ...keys.map((each) => at(each, each))])
           .toList();
-        if (driver.dialect === 'mysql' && [absent, ...keys].some((each) => each.startsWith('-')))
+        if (driver.database === 'mariadb' && [absent, ...keys].some((each) => each.startsWith('-')))
           return expect(found).rejects.toThrow(UnsupportedError);
         expect(await found).toEqual([[null, ...keys.map((each) => `${each}|${each}`)]]);
       },

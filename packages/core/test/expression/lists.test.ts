@@ -1,6 +1,6 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
 import fc from 'fast-check';
-import { count, type Expression, lower, table } from 'sluice-orm';
+import { count, type Expression, InvalidValueError, lower, table } from 'sluice-orm';
 import { useSharedDatabase } from '../fixtures/harness';
 
 const T = table('sample', (t) => ({
@@ -111,7 +111,7 @@ describeEachDriver(
         Words,
         ['?', 'é', 'A'].map((word) => ({ latin: word, exact: word })),
       );
-      const list = ['😀', 'é', 'a', ...Array.from({ length: 1500 }, (_, i) => `none ${i}`)];
+      const list = ['é', 'a', ...Array.from({ length: 1500 }, (_, i) => `none ${i}`)];
       const found = (word: Expression<string>) =>
         h.db.from(Words).where(word.inList(list)).select(Words.exact).orderBy(Words.exact).toList();
       expect(await found(Words.latin)).toEqual(['A', 'é']);
@@ -120,6 +120,10 @@ describeEachDriver(
       list.pop();
       expect(await found(Words.exact)).toEqual(['é']);
       expect(await found(lower(Words.exact))).toEqual(['A', 'é']);
+      expect(await h.db.update(Words, { exact: 'B' }, (w) => w.latin.notInList(list))).toBe(1);
+      list.push('😀');
+      if (driver.database === 'mariadb') expect(await found(Words.latin)).toEqual(['A', 'é']);
+      else await expect(found(Words.latin)).rejects.toThrow(InvalidValueError);
     });
   },
   { only: ['mysql2'] },

@@ -98,7 +98,7 @@ describeEachDriver('row locks', (driver) => {
         .innerJoin(Departments, on)
         .locking({ of: [Departments] })
         .toList();
-      if (driver.dialect === 'mysql')
+      if (driver.database === 'mariadb')
         return expect(locking).rejects.toThrow(/MariaDB does not support locking only some/);
       await locking;
       expect(await free()).toEqual([1, undefined]);

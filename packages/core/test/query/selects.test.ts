@@ -203,6 +203,21 @@ describeEachDriver('selects', (driver) => {
     expect([await byLabel.count(), await distinct.count()]).toEqual([2, 3]);
   });
 
+  test('a grouped or distinct expression can be computed with, and sorted with its NULLs at either end', async () => {
+    const band = () => Employees.managerId.plus(10);
+    const groups = h.db.from(Employees).groupBy(band()).orderBy(band().asc().nullsLast());
+    expect(await groups.select([band().times(2), count(), sum(band()).over()]).toList()).toEqual([
+      [22, 1, 24],
+      [26, 1, 24],
+      [null, 2, 24],
+    ]);
+    const distinct = h.db.from(Employees).selectDistinct(band());
+    expect(await distinct.orderBy(band().asc().nullsLast()).toList()).toEqual([11, 13, null]);
+    expect(await distinct.orderBy(band().desc().nullsFirst()).toList()).toEqual([null, 13, 11]);
+    const sizes = h.db.from(Employees).groupBy(band()).selectDistinct(count().plus(1));
+    expect(await sizes.orderBy(count().plus(1).desc()).toList()).toEqual([3, 2]);
+  });
+
   test('a list that is written twice is the same in the selection and the grouping', async () => {
     const isJunior = (jobs = ['trainee', 'assistant']) => Employees.job.inList(jobs);
     const groups = h.db.from(Employees).groupBy(isJunior()).orderBy(isJunior());
@@ -260,7 +275,11 @@ describeEachDriver('selects', (driver) => {
     await query.toList();
     expect(h.events[0].sql).toBe(sql);
     expect(await query.explain()).toMatch(
-      { sqlite: /SCAN t_employee/, postgres: /Seq Scan on t_employee/, mysql: /t_employee \| ALL/ }[driver.dialect],
+      {
+        sqlite: /SCAN t_employee/,
+        postgres: /Seq Scan on t_employee/,
+        mysql: /t_employee \|.* ALL|Table scan on t_employee/,
+      }[driver.dialect],
     );
   });
 

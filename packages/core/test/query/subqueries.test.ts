@@ -186,7 +186,7 @@ describeEachDriver('queries inside queries', (driver) => {
         .where(last.n.lt(5000))
         .select({ n: last.n.plus(1) }),
     );
-    expect(await h.db.from(numbers).count()).toBe(5000);
+    for (let run = 0; run < 2; run++) expect(await h.db.from(numbers).count()).toBe(5000);
     expect(await h.db.from(numbers).select(max(numbers.n)).explain()).not.toBe('');
     let streamed = 0;
     for await (const { n } of h.db.from(numbers).stream()) streamed = Math.max(streamed, n);

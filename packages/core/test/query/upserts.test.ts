@@ -156,10 +156,18 @@ describeEachDriver('upserts', (driver) => {
     expect(await h.db.from(Stock).select(Stock.units).toList()).toEqual([39, 39]);
   });
 
+  /** Gives the row as the upsert has left it. MySQL has no RETURNING. */
+  async function upsertPage(row: { slug: string; title: string; createdAt?: Date }) {
+    if (driver.database !== 'mysql')
+      return (await h.db.insertOrUpdate(Pages, row, { ...bySlug, returning: (p) => p }))[0];
+    await h.db.insertOrUpdate(Pages, row, bySlug);
+    return h.db.from(Pages).where(Pages.slug.eq(row.slug)).first();
+  }
+
   test('it keeps the key and createdAt, counts the version up, and brings a soft-deleted row back', async () => {
     const past = new Date('2020-01-01T00:00:00Z');
     await h.db.insert(Pages, { slug: 'home', title: 'a', createdAt: past, updatedAt: past, deletedAt: past });
-    const [page] = await h.db.insertOrUpdate(Pages, { slug: 'home', title: 'b' }, { ...bySlug, returning: (p) => p });
+    const page = await upsertPage({ slug: 'home', title: 'b' });
     expect(page).toMatchObject({ id: 1, title: 'b', version: 2, createdAt: past, deletedAt: null });
     expect(page.updatedAt.getTime()).toBeGreaterThan(past.getTime());
     expect(await h.db.from(Pages).toList()).toEqual([page]);
@@ -168,13 +176,8 @@ describeEachDriver('upserts', (driver) => {
   test('concurrent upserts of one key all succeed, and the first key and createdAt are kept', async () => {
     for (let round = 0; round < 5; round++) {
       const slug = `page ${round}`;
-      const upsert = (_: unknown, i: number) =>
-        h.db.insertOrUpdate(
-          Pages,
-          { slug, title: `by ${i}`, createdAt: new Date(i) },
-          { ...bySlug, returning: (p) => [p.id, p.createdAt] },
-        );
-      const seen = (await Promise.all(Array.from({ length: 8 }, upsert))).flat();
+      const upsert = (_: unknown, i: number) => upsertPage({ slug, title: `by ${i}`, createdAt: new Date(i) });
+      const seen = (await Promise.all(Array.from({ length: 8 }, upsert))).map((p) => [p.id, p.createdAt]);
       const stored = await h.db.from(Pages).where(Pages.slug.eq(slug)).first();
       expect(seen).toEqual(Array(8).fill([stored.id, stored.createdAt]));
       expect(stored.version).toBe(8);
@@ -214,7 +217,7 @@ describeEachDriver('upserts', (driver) => {
         { id: 1, value: '' },
         { update: 'nothing', returning: (s) => s.value },
       );
-      await expect(peek).rejects.toThrow(DuplicateKeyError);
+      await expect(peek).rejects.toThrow(driver.database === 'mysql' ? UnsupportedError : DuplicateKeyError);
       await expect(h.db.insertOrUpdate(Settings, { id: bound(0).plus(1), value: '' })).rejects.toThrow(UsageError);
       const rows = [2, 1].map((id) => ({ id, value: 'theirs' }));
       await expect(h.db.batchInsertOrUpdate(Settings, rows)).rejects.toThrow(DuplicateKeyError);

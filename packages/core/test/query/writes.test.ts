@@ -19,7 +19,7 @@ import {
   UsageError,
 } from 'sluice-orm';
 import { companyTables, Departments, Employees, seedCompany } from '../fixtures/company';
-import { useDatabase } from '../fixtures/harness';
+import { type Harness, useDatabase } from '../fixtures/harness';
 
 const Notes = table('note', (t) => ({
   id: t.long().primaryKey().generated(),
@@ -37,6 +37,11 @@ const Posts = table('post', (t) => ({
   updatedAt: t.timestamp().updatedAt(),
   deletedAt: t.timestamp().deletedAt(),
 }));
+
+async function refusedUnsent(h: Harness, write: Promise<unknown>): Promise<void> {
+  await expect(write).rejects.toThrow(UnsupportedError);
+  expect(h.sql()).toEqual([]);
+}
 
 describeEachDriver('inserts without entities', (driver) => {
   const h = useDatabase(driver, [...companyTables, Notes, Seats, Tokens, Posts], seedCompany);
@@ -65,11 +70,13 @@ describeEachDriver('inserts without entities', (driver) => {
   });
 
   test('returning gives columns and expressions in their own types', async () => {
-    const rows = await h.db.insert(
+    const inserted = h.db.insert(
       Notes,
       { id: 2n ** 62n + 1n },
       { returning: (n) => ({ id: n.id, more: n.stars.plus(1) }) },
     );
+    if (driver.database === 'mysql') return refusedUnsent(h, inserted);
+    const rows = await inserted;
     expect(h.sql()[0]).toMatch(/^insert into note \(id\) values \(\?\) returning /);
     expect(rows).toEqual([{ id: 2n ** 62n + 1n, more: 4 }]);
     const sales = { name: 'sales', location: 'Faro' };
@@ -183,7 +190,9 @@ describeEachDriver('updates and deletes without entities', (driver) => {
   });
 
   test('delete and update return rows where the database can', async () => {
-    const gone = await h.db.delete(Employees, (e) => e.id.eq(4), { returning: (e) => [e.name, e.salary, e.hireDate] });
+    const deleted = h.db.delete(Employees, (e) => e.id.eq(4), { returning: (e) => [e.name, e.salary, e.hireDate] });
+    if (driver.database === 'mysql') return refusedUnsent(h, deleted);
+    const gone = await deleted;
     expect(h.sql()[0]).toMatch(/^delete from t_employee where id = \? returning name, /);
     expect(gone).toEqual([['dan', 100n, '2019-01-01']]);
     h.forget();
@@ -194,8 +203,7 @@ describeEachDriver('updates and deletes without entities', (driver) => {
       { returning: (e) => e.salary },
     );
     if (driver.dialect !== 'mysql') return expect(raised).resolves.toEqual([51n]);
-    await expect(raised).rejects.toThrow(UnsupportedError);
-    expect(h.sql()).toEqual([]);
+    await refusedUnsent(h, raised);
   });
 
   test('so do updateAll, deleteAll and a soft delete', async () => {
@@ -208,7 +216,9 @@ describeEachDriver('updates and deletes without entities', (driver) => {
       if (driver.dialect === 'mysql') await expect(change()).rejects.toThrow(UnsupportedError);
       else expect(await change()).toEqual([['b', i + 2]]);
     }
-    expect(await h.db.deleteAll(Posts, { purge: true, returning: (p) => p.id })).toEqual([1]);
+    const purged = h.db.deleteAll(Posts, { purge: true, returning: (p) => p.id });
+    if (driver.database === 'mysql') await expect(purged).rejects.toThrow(UnsupportedError);
+    else expect(await purged).toEqual([1]);
   });
 
   test('an update counts the version up, and a delete only marks until it purges', async () => {

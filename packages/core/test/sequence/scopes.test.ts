@@ -148,7 +148,9 @@ describeEachDriver('a scope', (driver) => {
     const row = { id: 11, name: 'mine' };
     const upserts: (() => Promise<unknown>)[] = [undefined, 'nothing' as const].flatMap((update) => [
       () => db.insertOrUpdate(Projects, row, { update }),
-      () => db.insertOrUpdate(Projects, row, { update, returning: (p) => p.name }),
+      ...(driver.database === 'mysql'
+        ? []
+        : [() => db.insertOrUpdate(Projects, row, { update, returning: (p) => p.name })]),
       () => db.insertOrUpdate(Projects, row, { update, where: (p) => p.id.gt(0).or(p.id.lt(0)) }),
       () => db.batchInsertOrUpdate(Projects, [{ id: 1, name: 'mine' }, { id: 5, name: 'mine' }, row], { update }),
       () => projects().upsert(Project(row), { update }),

@@ -38,11 +38,14 @@ describeEachDriver('a value is the same on every path', (driver) => {
     const check = (path: string, rows: readonly { value: unknown }[], wanted: unknown[] = values): void =>
       expect({ [path]: rows.map((row) => row.value) }).toEqual({ [path]: wanted });
 
-    const returned = [];
-    for (const [id, value] of values.entries()) {
-      returned.push(await db.insert(Cells, { id, value }, { returning: (c) => ({ value: c.value }) }));
+    if (driver.database === 'mysql') {
+      for (const [id, value] of values.entries()) await db.insert(Cells, { id, value });
+    } else {
+      const returned = [];
+      for (const [id, value] of values.entries())
+        returned.push(await db.insert(Cells, { id, value }, { returning: (c) => ({ value: c.value }) }));
+      check('returning', returned.flat());
     }
-    check('returning', returned.flat());
     check('entity', await cells.toList());
     check('selection', await selection.toList());
     check(

@@ -138,7 +138,7 @@ export const portableSamples: Record<string, Sample> = {
   date: { column: (t) => t.date(), values: ['0001-01-01', '1582-10-10', '2024-02-29', '9999-12-31'], ordered: true },
   time: {
     column: (t) => t.time(),
-    values: ['00:00:00', '00:00:00.000001', '12:00:00.5', '23:59:59.999999'],
+    values: ['00:00:00', '00:00:00.000001', '10:11:12.131415', '12:00:00.5', '23:59:59.999999'],
     ordered: true,
   },
   yearMonth: { column: (t) => t.yearMonth(), values: ['0001-01', '2021-12', '9999-12'], ordered: true },

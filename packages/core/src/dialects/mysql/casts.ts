@@ -1,7 +1,7 @@
 import { isDated, isInteger, type ValueType } from '../../values/value-type';
 import { loose, type Loose } from '../dialect';
 import { booleanText, hasFraction, isPlainText, trimmedFraction } from '../standard-sql';
-import { castType } from './spelling';
+import { castText, castType } from './spelling';
 
 /** Of a fixed width. MariaDB takes no `date_format` in a computed column. */
 const isoText = (value: string): string => `replace(cast(cast(${value} as datetime(6)) as char), ' ', 'T')`;
@@ -23,5 +23,6 @@ export function cast(value: string, from: ValueType, to: ValueType): string | Lo
     if (to.kind === 'monthDay') return `concat('-', substr(${isoText(value)}, 5, 6))`;
   }
   if (to.kind === 'boolean') return loose(`${value} <> 0`);
+  if (isPlainText(from)) return castText(value, to);
   return `cast(${isInteger(to) && hasFraction(from) ? `truncate(${value}, 0)` : value} as ${castType(to)})`;
 }

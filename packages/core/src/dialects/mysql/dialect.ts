@@ -64,10 +64,13 @@ function comparison(isMariaDb: boolean): Operations['compare'] {
   };
 }
 
-const operations: Operations = {
+function membership(isMariaDb: boolean): Operations['inList'] {
+  return ([subject], { args }, renderer) =>
+    loose(`${subject} in (${listItems(args[0]!, args[1] as ParamNode, renderer, isMariaDb)})`);
+}
+
+const operations: Omit<Operations, 'inList'> = {
   ...standardOperations,
-  inList: ([subject], { args }, renderer) =>
-    loose(`${subject} in (${listItems(args[0]!, args[1] as ParamNode, renderer)})`),
   // MySQL takes no LIMIT directly inside IN.
   inQuery: ([subject, query], { args: [, node] }) =>
     loose(
@@ -133,15 +136,16 @@ export function mysqlDialect(isMariaDb: boolean): Dialect {
     supportsReturning: { insert: isMariaDb, update: false, delete: isMariaDb },
     nullsSortHigh: false,
     readsWrittenTable: isMariaDb,
-    havingSeesGroupedExpressions: false,
+    groupValue: { having: 'min', elsewhere: isMariaDb ? undefined : 'any_value' },
     // After 1,000 rounds MySQL fails, but MariaDB gives the rows that it has so far as if they were all.
     recursionPrefix: isMariaDb ? 'set statement max_recursive_iterations = 4294967295 for ' : '',
+    recursionHint: isMariaDb ? '' : '/*+ set_var(cte_max_recursion_depth = 4294967295) */ ',
     batching: 'rows',
     keyStepSql: 'select @@auto_increment_increment',
     noLimit: 'limit 18446744073709551615',
     explain: 'explain',
     locksRows: true,
-    operations: { ...operations, compare: comparison(isMariaDb) },
+    operations: { ...operations, compare: comparison(isMariaDb), inList: membership(isMariaDb) },
     ddl,
     quote,
     codec,

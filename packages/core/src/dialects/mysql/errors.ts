@@ -14,7 +14,7 @@ const ERRNOS: Readonly<Record<Fault, readonly number[]>> = {
   lockTimeout: [1205, 3572],
   timeout: [1317, 1969, 3024],
   connection: [1047, 1053, 1927, 4031],
-  value: [1264, 1265, 1292, 1365, 1366, 1406, 1690, 3140],
+  value: [1264, 1265, 1292, 1365, 1366, 1406, 1690, 3140, 3854, 3988],
 };
 
 /** Errors about names, rights and syntax. */

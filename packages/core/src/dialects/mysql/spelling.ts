@@ -31,6 +31,15 @@ export function castType(type: ValueType): string {
   return ['decimal', 'timestamp', 'datetime', 'date', 'time', 'custom'].includes(type.kind) ? sqlType(type) : 'char';
 }
 
+/** Whether values of the type are text to the database. */
+export function isCollated(type: ValueType): boolean {
+  return type.kind === 'custom' ? /^(\w*char|\w*text|enum|set)\b/i.test(sqlType(type)) : castType(type) === 'char';
+}
+
+/** Given a bare parameter, MySQL would read `00:00:00.000001` as a date with a time. `concat` keeps it text. */
+export const castText = (text: string, type: ValueType): string =>
+  `cast(${type.kind === 'time' ? `concat(${text})` : text} as ${castType(type)})`;
+
 export function literal(value: unknown): string {
   if (Buffer.isBuffer(value)) return `x'${value.toString('hex')}'`;
   if (typeof value !== 'string') return String(value);
@@ -44,6 +53,6 @@ export function parameter(placeholder: string, type: ValueType, standalone: bool
   const needsCast =
     type.kind === 'long' ||
     type.kind === 'decimal' ||
-    (standalone && !isFloating(type) && !['char', 'binary'].includes(castType(type)) && type.kind !== 'custom');
-  return needsCast ? `cast(${placeholder} as ${castType(type)})` : placeholder;
+    (standalone && !isFloating(type) && castType(type) !== 'char' && type.kind !== 'custom');
+  return needsCast ? castText(placeholder, type) : placeholder;
 }
