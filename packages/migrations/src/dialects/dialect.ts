@@ -48,8 +48,8 @@ export interface Dialect extends TypeSyntax {
   readonly restatesColumns: boolean;
   /** Whether a column that reads as `actual` holds the `declared` type too, whose own SQL type reads as `expected`. */
   serves?(actual: TypeDescription, declared: TypeDescription, expected: TypeDescription): boolean;
-  /** What a table's foreign key is called once the table has been renamed. */
-  renamedForeignKey?(name: string, from: string, to: string): string;
+  /** What a table's constraint is called once the table has been renamed. */
+  renamedConstraint?(name: string, from: string, to: string): string;
   /** Whether two spellings are one default of the column. */
   sameDefault(session: Session, a: string, b: string, column: Column): Promise<boolean>;
   /** Whether two spellings are one expression over the table's columns. */

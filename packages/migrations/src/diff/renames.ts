@@ -35,25 +35,30 @@ export interface Rename {
   /** `undefined` when the table itself is renamed. */
   readonly column: string | undefined;
   readonly to: string;
+  /** For a column, its table on either side of the rename. */
+  readonly definitions?: readonly [before: Table, after: Table] | undefined;
 }
 
 export const subjectOf = ({ table, column }: Rename): string =>
   column === undefined ? labelOf(table) : `${labelOf(table)}.${column}`;
 
-export const reversed = ({ table, column, to }: Rename): Rename =>
-  column === undefined ? { table: { ...table, name: to }, column, to: table.name } : { table, column: to, to: column };
+export const reversed = ({ table, column, to, definitions }: Rename): Rename =>
+  column === undefined
+    ? { table: { ...table, name: to }, column, to: table.name }
+    : { table, column: to, to: column, definitions: definitions && [definitions[1], definitions[0]] };
 
 function withTableRenamed(table: Table, { table: old, to }: Rename, { dialect }: Session): Table {
-  const keyName = (name: string): string =>
-    (sameTable(table, old) ? dialect.renamedForeignKey?.(name, old.name, to) : undefined) ?? name;
+  const constraintName = (name: string): string =>
+    (sameTable(table, old) ? dialect.renamedConstraint?.(name, old.name, to) : undefined) ?? name;
   return {
     ...table,
     name: sameTable(table, old) ? to : table.name,
     foreignKeys: table.foreignKeys.map((key) => ({
       ...key,
-      name: keyName(key.name),
+      name: constraintName(key.name),
       targetTable: sameTable(targetOf(key), old) ? to : key.targetTable,
     })),
+    checks: table.checks.map((check) => ({ ...check, name: constraintName(check.name) })),
   };
 }
 
@@ -156,9 +161,11 @@ export class Renaming {
       !taken.some((other) => subjectOf(other) === subjectOf(rename) || other.to === rename.to);
     const take = (rename: Rename, isReal: boolean): void => {
       const apply = rename.column === undefined ? withTableRenamed : withColumnRenamed;
+      const before = findTable(this.tables, rename.table)!;
       this.tables = this.tables.map((table) => apply(table, rename, this.session));
+      const after = findTable(this.tables, rename.table);
       taken.push(rename);
-      if (isReal) this.renames.push(rename);
+      if (isReal) this.renames.push({ ...rename, definitions: after && [before, after] });
     };
     for (const rename of candidates) {
       const subject = subjectOf(rename);

@@ -74,7 +74,7 @@ export abstract class Script {
   rename({ table, column, to }: Rename): void {
     const { ddl } = this;
     if (column !== undefined) {
-      if (!this.build(table, [this.renameColumnCall(column, to)]))
+      if (!this.build(table, [calls.renameColumnCall(column, to)]))
         this.alter(table, `rename column ${ddl.name(column)} to ${ddl.name(to)}`);
     } else if (calls.isPlainTable(table) && calls.arePlain(to)) {
       this.steps.push(`await knex.schema.renameTable(${quoted(table.name)}, ${quoted(to)});`);
@@ -166,10 +166,6 @@ export abstract class Script {
       ...(primaryKey.length > 0 ? [calls.primaryKeyCall(primaryKey)] : []),
       ...checks.map(calls.checkCall),
     ];
-  }
-
-  protected renameColumnCall(from: string, to: string): calls.Call {
-    return calls.renameColumnCall(from, to);
   }
 
   protected dropColumnCall(name: string): calls.Call {

@@ -1,5 +1,13 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { DuplicateKeyError, ForeignKeyError, from, table, type TableOf, UnsupportedError } from 'sluice-orm';
+import {
+  CheckError,
+  DuplicateKeyError,
+  ForeignKeyError,
+  from,
+  table,
+  type TableOf,
+  UnsupportedError,
+} from 'sluice-orm';
 import { diffSchema, migrateDown, newMigration, type PossibleRename } from 'sluice-orm/migrations';
 import { useProject } from '../fixtures/project';
 
@@ -74,6 +82,40 @@ describeEachDriver('migrating keys and names', (driver) => {
     await migrateDown(project.db, project);
     expect(await diffSchema(project.db, library())).toEqual([]);
     expect(await project.run('select * from authors')).toEqual([{ id: 1, name: 'Woolf' }]);
+  });
+
+  test('a column is renamed under the check, the computed column and the index that read it', async () => {
+    const version = (name: string) => {
+      const Items: any = table(
+        'items',
+        (t) => ({
+          size: t.int(name),
+          twice: t
+            .int()
+            .computed(() => Items.size.times(2))
+            .index(),
+        }),
+        { checks: (c) => ({ items_sized: c.size.gt(-1) }) },
+      );
+      return Items;
+    };
+    await project.migrateTo([version('size')]);
+    if (driver.database !== 'mariadb') await project.run('create index items_next on items ((size + 1))');
+    await project.run('insert into items (size) values (2)');
+    const Items = version('width');
+    const { steps } = await project.migrateTo([Items], { renames: { 'items.size': 'width' } });
+
+    expect(steps).toEqual(['rename column items.size to width']);
+    await project.db.insert(Items, { size: 3 });
+    await expect(project.db.insert(Items, { size: -1 })).rejects.toThrow(CheckError);
+    await migrateDown(project.db, project);
+    expect(await diffSchema(project.db, [version('size')])).toEqual([]);
+    expect(await project.run('select size, twice from items order by size')).toEqual([
+      { size: 2, twice: 4 },
+      { size: 3, twice: 6 },
+    ]);
+    if (driver.database !== 'mariadb')
+      await project.run(`drop index items_next${driver.dialect === 'mysql' ? ' on items' : ''}`);
   });
 
   test('the old name of a table can be used again', async () => {

@@ -13,6 +13,9 @@ const lockName = ({ schema }: Session): string =>
 const IN_TRANSACTION = 1;
 const PROBE = { schema: undefined, name: 'sluice_probe' };
 
+/** Each ALTER TABLE rewrites a check again, until after these it stays: `'-1'` becomes `-1`, and that `-(1)`. */
+const REWRITES = 2;
+
 /** Errors that tell of the user's rights or of a lost server, and not of the SQL that was tried. */
 function isAboutTheSql(error: unknown): boolean {
   const { errno, fatal } = error as { errno?: number; fatal?: boolean };
@@ -29,9 +32,10 @@ async function unlessRefused(compare: () => Promise<boolean>): Promise<boolean> 
 }
 
 /** MySQL rewrites the SQL that it stores. A temporary table shows how. */
-async function probe(session: Session, definitions: readonly string[]): Promise<TableDefinition> {
+async function probe(session: Session, definitions: readonly string[], alterations = 0): Promise<TableDefinition> {
   await session.query(`create temporary table ${PROBE.name} (${definitions.join(', ')}) default character set utf8mb4`);
   try {
+    for (let i = 0; i < alterations; i++) await session.query(`alter table ${PROBE.name} force`);
     return await showTable(session, PROBE);
   } finally {
     await session.restore(`drop temporary table ${PROBE.name}`);
@@ -74,8 +78,9 @@ export const mysql: Dialect = {
   serves: (actual, _declared, expected) =>
     [actual, expected].every(({ kind }) => kind === 'timestamp' || kind === 'datetime'),
 
-  /** MySQL renames the foreign keys that it has named itself. */
-  renamedForeignKey: (name, from, to) => (name.startsWith(`${from}_ibfk_`) ? to + name.slice(from.length) : name),
+  /** MySQL renames the constraints that it has named itself. */
+  renamedConstraint: (name, from, to) =>
+    ['ibfk', 'chk'].some((kind) => name.startsWith(`${from}_${kind}_`)) ? to + name.slice(from.length) : name,
 
   sameDefault: (session, a, b, { type }) =>
     unlessRefused(async () => {
@@ -87,11 +92,15 @@ export const mysql: Dialect = {
 
   sameExpression: (session, a, b, table) =>
     unlessRefused(async () => {
-      const { constraints } = await probe(session, [
-        ...table.columns.map(({ name, type }) => `${session.ddl.name(name)} ${type}`),
-        // MySQL takes only a condition as a check.
-        ...[a, b].map((sql, i) => `constraint ${PROBE.name}_${i} check ((${sql}) is null)`),
-      ]);
+      const { constraints } = await probe(
+        session,
+        [
+          ...table.columns.map(({ name, type }) => `${session.ddl.name(name)} ${type}`),
+          // MySQL takes only a condition as a check.
+          ...[a, b].map((sql, i) => `constraint ${PROBE.name}_${i} check ((${sql}) is null)`),
+        ],
+        REWRITES,
+      );
       return groupOf(constraints[0])!.value === groupOf(constraints[1])!.value;
     }),
 
