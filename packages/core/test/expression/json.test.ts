@@ -12,7 +12,7 @@ import {
   UnsupportedError,
   UsageError,
 } from 'sluice-orm';
-import { useSharedDatabase } from '../fixtures/harness';
+import { undone, useSharedDatabase } from '../fixtures/harness';
 
 interface Profile {
   name: string;
@@ -101,6 +101,18 @@ describeEachDriver('JSON paths', (driver) => {
     if (driver.dialect === 'sqlite') return expect(tagged).rejects.toThrow(UnsupportedError);
     expect(await tagged).toEqual([1, 3]);
     expect(await ids(profile.get('address').jsonContains({ city: 'Porto' }))).toEqual([2]);
+  });
+
+  test('rows with large values are sorted, or the error names the buffer that MySQL lacks', async () => {
+    await undone(h.db, async () => {
+      await h.db.batchInsert(
+        Documents,
+        [-1, -2].map((id) => ({ id, body: { a: { b: 'x'.repeat(800_000) } } })),
+      );
+      const sorted = h.db.from(Documents).where(Documents.id.lt(0)).orderBy(Documents.id.times(-1)).toList();
+      if (driver.database === 'mysql') await expect(sorted).rejects.toThrow(/sort buffer size/);
+      else expect((await sorted).map(({ id }) => id)).toEqual([-1, -2]);
+    });
   });
 
   test('any string is a key, and finds its own member only', async () => {

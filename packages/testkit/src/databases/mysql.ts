@@ -20,7 +20,8 @@ export async function isMariaDb(serverUrl: string): Promise<boolean> {
 
 /** A transaction that a failed test left open would make the drop wait forever. */
 async function forceDrop(admin: Connection, name: string): Promise<void> {
-  for (const { id } of await admin.query('select id from information_schema.processlist where db = ?', [name])) {
+  // MySQL's information_schema.processlist fails while any session runs a statement with an emoji.
+  for (const { Id: id } of (await admin.query('show processlist')).filter(({ db }) => db === name)) {
     await admin.query('kill ?', [id]).catch((error: { code?: string }) => {
       if (error.code !== 'ER_NO_SUCH_THREAD') throw error;
     });

@@ -1,17 +1,22 @@
-import { isDated, isInteger, type ValueType } from '../../values/value-type';
+import { isBinary, isDated, isInteger, type ValueType } from '../../values/value-type';
 import { loose, type Loose } from '../dialect';
 import { booleanText, hasFraction, isPlainText, trimmedFraction } from '../standard-sql';
 import { castText, castType } from './spelling';
 
+/** A cast to `char` would insist on the connection's collation, and so could not meet a column that has another. */
+const text = (value: string): string => `concat(${value})`;
+
 /** Of a fixed width. MariaDB takes no `date_format` in a computed column. */
-const isoText = (value: string): string => `replace(cast(cast(${value} as datetime(6)) as char), ' ', 'T')`;
+const isoText = (value: string): string => `replace(${text(`cast(${value} as datetime(6))`)}, ' ', 'T')`;
 
 /** A value as the text that JavaScript has for it. */
-function asText(value: string, { kind }: ValueType): string {
+function asText(value: string, type: ValueType): string {
+  const { kind } = type;
   if (kind === 'timestamp') return `concat(left(${isoText(value)}, 23), 'Z')`;
   if (kind === 'datetime') return trimmedFraction(isoText(value));
-  if (kind === 'time') return trimmedFraction(`cast(cast(${value} as time(6)) as char)`);
-  return kind === 'boolean' ? booleanText(value) : `cast(${value} as char)`;
+  if (kind === 'time') return trimmedFraction(text(`cast(${value} as time(6))`));
+  if (kind === 'boolean') return booleanText(value);
+  return isBinary(type) || kind === 'custom' ? `cast(${value} as char)` : text(value);
 }
 
 export function cast(value: string, from: ValueType, to: ValueType): string | Loose {

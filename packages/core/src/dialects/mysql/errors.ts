@@ -17,10 +17,10 @@ const ERRNOS: Readonly<Record<Fault, readonly number[]>> = {
   value: [1264, 1265, 1292, 1365, 1366, 1406, 1690, 3140, 3854, 3988],
 };
 
-/** Errors about names, rights and syntax. */
+/** Errors about names, rights, syntax and the server's limits. */
 const SPEAK_OF_NAMES = [
-  1005, 1049, 1050, 1051, 1052, 1054, 1055, 1060, 1061, 1064, 1071, 1091, 1093, 1142, 1146, 1170, 1191, 1235, 1242,
-  1305, 1792,
+  1005, 1038, 1049, 1050, 1051, 1052, 1054, 1055, 1060, 1061, 1064, 1071, 1091, 1093, 1142, 1146, 1170, 1191, 1235,
+  1242, 1267, 1270, 1271, 1305, 1792, 1826, 3822,
 ];
 const NAME = '`((?:[^`]|``)*)`';
 const FOREIGN_KEY = new RegExp(`\\(${NAME}\\.${NAME}, CONSTRAINT ${NAME} FOREIGN KEY \\((.*?)\\) REFERENCES`, 's');

@@ -41,7 +41,8 @@ export const castText = (text: string, type: ValueType): string =>
   `cast(${type.kind === 'time' ? `concat(${text})` : text} as ${castType(type)})`;
 
 export function literal(value: unknown): string {
-  if (Buffer.isBuffer(value)) return `x'${value.toString('hex')}'`;
+  // MySQL 8.0 stores `x''` as `0x`, and then cannot read it.
+  if (Buffer.isBuffer(value)) return value.length === 0 ? "''" : `x'${value.toString('hex')}'`;
   if (typeof value !== 'string') return String(value);
   // What a backslash means depends on the SQL mode, and MariaDB stores expressions in a character set without emoji.
   // Hexadecimal avoids both. It has no `_utf8mb4` in front, after which MariaDB would store it unescaped.

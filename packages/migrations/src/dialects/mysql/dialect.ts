@@ -42,9 +42,10 @@ async function probe(session: Session, definitions: readonly string[], alteratio
   }
 }
 
+/** These formats of EXPLAIN leave the query, as the server has understood it, in a note. MySQL 9's default does not. */
 async function rewritten(session: Session, query: string): Promise<string> {
   const [server] = await session.query<{ version: string }>('select version() as version');
-  await session.query(`explain ${/mariadb/i.test(server!.version) ? 'extended ' : ''}${query}`);
+  await session.query(`explain ${/mariadb/i.test(server!.version) ? 'extended' : 'format=traditional'} ${query}`);
   return JSON.stringify(await session.query('show warnings'));
 }
 
