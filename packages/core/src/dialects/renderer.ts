@@ -1,6 +1,6 @@
 import { UnsupportedError, UsageError } from '../errors/errors';
 import { invalidValue } from '../errors/misfit';
-import { isOperation, type Node, operation, type OperationNode, type ParamNode } from '../expression/node';
+import { isOperation, type Node, operandsOf, operation, type OperationNode, type ParamNode } from '../expression/node';
 import type { QueryNode } from '../expression/select-node';
 import type { Source, TableInfo } from '../expression/source';
 import { checkValue, JSON_MEMBER, type ValueType } from '../values/value-type';
@@ -187,12 +187,9 @@ export class Renderer extends SourceRenderer {
   }
 
   private connective(node: OperationNode): string {
-    let operands: string[] = [];
-    const stack: Node[] = [node];
-    for (let next = stack.pop(); next; next = stack.pop()) {
-      if (isOperation(next, node.name)) for (let i = next.args.length - 1; i >= 0; i--) stack.push(next.args[i]!);
-      else operands.push(node.name === 'or' && isOperation(next, 'and') ? this.sql(next) : this.conjunct(next));
-    }
+    let operands = operandsOf(node).map((operand) =>
+      node.name === 'or' && isOperation(operand, 'and') ? this.sql(operand) : this.conjunct(operand),
+    );
     const joint = ` ${node.name} `;
     while (operands.length > WIDEST_RUN) {
       const flat = operands;

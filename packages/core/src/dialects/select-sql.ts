@@ -1,7 +1,14 @@
 import type { Knex } from 'knex';
 import { UsageError } from '../errors/errors';
 import type { Node } from '../expression/node';
-import type { CompoundNode, Lock, Outputs, QueryNode, Select } from '../expression/select-node';
+import {
+  type CompoundNode,
+  type Lock,
+  type Outputs,
+  type QueryNode,
+  type Select,
+  sourcesOf,
+} from '../expression/select-node';
 import type { QuerySource, Source } from '../expression/source';
 import { unsupported } from './dialect';
 import type { Renderer } from './renderer';
@@ -33,10 +40,14 @@ function declareCte({ name, body, recursive = false }: QuerySource, renderer: Re
   renderer.frames = frames;
 }
 
+function derivedItem(source: Source, body: QueryNode, renderer: Renderer): string {
+  return `(${renderer.besideTables(() => renderer.query(body))}) as ${renderer.aliasOf(source)}`;
+}
+
 function fromItem(source: Source, renderer: Renderer, conditions: readonly string[]): string {
   if (source.kind === 'table' || source.kind === 'reference') return renderer.tableItem(source, conditions);
+  if (source.kind === 'derived') return derivedItem(source, source.body!, renderer);
   const alias = renderer.aliasOf(source);
-  if (source.kind === 'derived') return `(${renderer.query(source.body!)}) as ${alias}`;
   declareCte(source, renderer);
   const name = renderer.dialect.quote(source.name);
   return name === alias ? name : `${name} as ${alias}`;
@@ -83,9 +94,7 @@ function clauses(select: Select, frame: Frame, renderer: Renderer, isResult: boo
 
   query.from(
     builder.raw(
-      fromBody
-        ? `(${renderer.query(fromBody)}) as ${renderer.aliasOf(from)}`
-        : fromItem(from, renderer, filtersFirst ? filtersOf(from) : []),
+      fromBody ? derivedItem(from, fromBody, renderer) : fromItem(from, renderer, filtersFirst ? filtersOf(from) : []),
     ),
   );
   for (const { type, source, on } of joins) {
@@ -129,7 +138,7 @@ function clauses(select: Select, frame: Frame, renderer: Renderer, isResult: boo
 }
 
 export function selectSql(select: Select, renderer: Renderer, isResult: boolean): string {
-  const sources = [select.from, ...(select.joins ?? []).map((join) => join.source)];
+  const sources = sourcesOf(select);
   const twice = sources.find((source, i) => sources.findIndex((other) => other.key === source.key) < i);
   if (twice)
     throw new UsageError(`${twice.alias} stands twice in one query. Give one of them another name with aliased().`);

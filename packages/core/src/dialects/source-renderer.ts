@@ -1,6 +1,6 @@
 import { UsageError } from '../errors/errors';
 import type { Node } from '../expression/node';
-import type { ReferenceSource, Source, TableInfo } from '../expression/source';
+import { type ReferenceSource, rootOf, type Source, type TableInfo } from '../expression/source';
 import { fitName } from '../schema/describe';
 import type { ValueType } from '../values/value-type';
 import type { Dialect } from './dialect';
@@ -13,10 +13,6 @@ export interface Frame {
   readonly withDeleted: boolean;
   /** Columns of this frame need no table in front of them. */
   readonly unqualified?: boolean;
-}
-
-function rootOf(source: Source): Source {
-  return source.kind === 'reference' ? rootOf(source.parent) : source;
 }
 
 /** Names the tables and columns of one statement, and adds the joins and filters that they imply. */
@@ -92,10 +88,20 @@ export abstract class SourceRenderer {
     return result;
   }
 
+  /** A query in `from` or `join` does not see the tables that stand beside it. */
+  besideTables<T>(render: () => T): T {
+    const frame = this.frames.pop()!;
+    const result = this.within({ sources: [], implied: new Map(), withDeleted: false }, render);
+    this.frames.push(frame);
+    return result;
+  }
+
   /** A subquery over the outer query's table hides it, so `inner.a = outer.a` would hold for every row. */
   protected refuseSelfComparison(left: Node, right: Node): void {
     if (left.kind !== 'column' || left.key !== right.key) return;
-    const { key, alias } = rootOf(left.source);
+    const { key, alias, callback } = rootOf(left.source);
+    // A subquery never hides the row that a callback is given.
+    if (callback?.isRunning) return;
     if (this.frames.filter((frame) => frame.sources.some((source) => source.key === key)).length < 2) return;
     throw new UsageError(
       `${left.label} is compared with itself, because a subquery and the query around it both read ${alias}. Give one of them another name with aliased().`,

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { UsageError } from '../errors/errors';
 import { BOOLEAN, INT, type ValueType } from '../values/value-type';
 import type { SelectNode } from './select-node';
@@ -189,6 +190,17 @@ export function connect(name: 'and' | 'or', conditions: readonly Node[]): Node {
   return conditions[0] ?? (name === 'and' ? TRUE : FALSE);
 }
 
+/** What a run of one connective joins, in order. The run may be too long for recursion. */
+export function operandsOf(run: OperationNode): Node[] {
+  const operands: Node[] = [];
+  const stack: Node[] = [run];
+  for (let next = stack.pop(); next; next = stack.pop()) {
+    if (isOperation(next, run.name)) for (let i = next.args.length - 1; i >= 0; i--) stack.push(next.args[i]!);
+    else operands.push(next);
+  }
+  return operands;
+}
+
 export function both(first: Node | undefined, second: Node): Node {
   return first ? operation('and', BOOLEAN, [first, second]) : second;
 }
@@ -219,4 +231,10 @@ export function paramsOf(tree: Tree): ParamNode[] {
     else for (let i = next.carriers.length - 1; i >= 0; i--) stack.push(next.carriers[i]!);
   }
   return params;
+}
+
+/** Whether two trees are one expression with the same values. */
+export function isSame(first: Tree, second: Tree): boolean {
+  const values = (tree: Tree): unknown[] => paramsOf(tree).map((param) => param.value);
+  return first.key === second.key && isDeepStrictEqual(values(first), values(second));
 }

@@ -62,6 +62,10 @@ export function outputs(nodes: readonly Node[], names?: readonly string[]): Outp
   return { ...branch(names ? names.map(keyText).join('') : '', nodes), nodes, names };
 }
 
+export function sourcesOf({ from, joins = [] }: Pick<Select, 'from' | 'joins'>): Source[] {
+  return [from, ...joins.map((join) => join.source)];
+}
+
 function sourceHead(source: Source): string {
   return source.kind === 'cte' ? `${source.key}${keyText(source.name)}${source.recursive ? 'r' : ''}` : source.key;
 }

@@ -13,11 +13,18 @@ export interface TableInfo {
   readonly isView: boolean;
 }
 
+/** A callback that is given a row's columns. A query that is built while it runs is inside the row's own query. */
+export interface Callback {
+  isRunning: boolean;
+}
+
 interface Named {
   /** Equal for sources that stand for the same rows of one statement. */
   readonly key: string;
   /** The name wanted in SQL. The compiler makes it unique. */
   readonly alias: string;
+  /** Set where the columns came as a callback's parameter. It is no part of the key. */
+  readonly callback?: Callback;
 }
 
 export interface TableSource extends Named {
@@ -43,6 +50,18 @@ export interface QuerySource extends Named {
 }
 
 export type Source = TableSource | ReferenceSource | QuerySource;
+
+/** A sequence or a write is never a subquery, so every query that holds a column of its row is inside it. */
+const OUTERMOST: Callback = { isRunning: true };
+
+/** The source as the callbacks of a sequence or a write are given it. */
+export function asOuterRow(source: Source): Source {
+  return { ...source, callback: OUTERMOST };
+}
+
+export function rootOf(source: Source): Source {
+  return source.kind === 'reference' ? rootOf(source.parent) : source;
+}
 
 /** Puts user text into a key so that it cannot be mistaken for the key's structure. */
 export function keyText(text: string): string {

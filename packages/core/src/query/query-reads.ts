@@ -1,6 +1,7 @@
 import { NotFoundError, UsageError } from '../errors/errors';
 import type { Context } from '../execution/context';
 import { type StreamOptions, streamRows } from '../execution/stream';
+import { correlated } from '../expression/correlation';
 import { type CompoundNode, type Select, type SelectNode, selectNode } from '../expression/select-node';
 import { Subquery, Typed } from '../expression/typed';
 import { modelOf } from '../schema/meta';
@@ -105,7 +106,7 @@ export abstract class QueryReads<Row> extends Subquery<Row> {
   toNode(): SelectNode {
     const projection = project(this.state.selection, this.host);
     if (projection.holdsEntities) throw new UsageError('A query inside another must select expressions, not entities.');
-    return selectNode(this.toSelect(projection));
+    return correlated(selectNode(this.toSelect(projection)));
   }
 
   /** @internal */

@@ -2,11 +2,12 @@ import { wholeNumber } from '../errors/misfit';
 import { both, type Node } from '../expression/node';
 import { listOf, orderNodes, type SortKeys } from '../expression/ordering';
 import { conditionNode, type Predicate, runPredicate } from '../expression/predicate';
-import type { CompoundNode, JoinType } from '../expression/select-node';
+import { type CompoundNode, type JoinType, sourcesOf } from '../expression/select-node';
 import { nodeOf, type Subquery, type Typed } from '../expression/typed';
 import { metaOf } from '../schema/meta';
 import type { ColumnKey, NameOf, Selectable, TableOf } from '../schema/table-types';
 import { asTable, combine, type DerivedTable } from './derived';
+import { withLabels } from './labels';
 import { lockFrom, type LockOptions } from './locking';
 import { QueryReads, type QueryState } from './query-reads';
 import {
@@ -137,17 +138,15 @@ export class Query<From, S, Present extends string, Nullable extends string> ext
     return asTable('derived', name, this.toLabelledNode());
   }
 
-  private labels(): S {
-    const { selection } = this.state;
-    return (selection instanceof WithReferences ? selection.table : selection) as S;
-  }
-
   private labelled<T extends object>(given: T | ((labels: S) => T)): T {
-    return typeof given === 'function' ? given(this.labels()) : given;
+    if (typeof given !== 'function') return given;
+    const { selection } = this.state;
+    const labels = (selection instanceof WithReferences ? selection.table : selection) as S;
+    return withLabels(labels, sourcesOf(this.state), given);
   }
 
   private condition(given: Filter<S> | undefined): Node {
-    return typeof given === 'function' ? runPredicate(given, this.labels()) : conditionNode(given);
+    return typeof given === 'function' ? this.labelled((labels) => runPredicate(given, labels)) : conditionNode(given);
   }
 
   private join<P extends string, N extends string>(

@@ -7,6 +7,7 @@ import { runPredicate } from '../expression/predicate';
 import type { Typed } from '../expression/typed';
 import type { Conflict } from '../expression/write-node';
 import type { ColumnModel } from '../schema/column-model';
+import { writtenRow } from '../schema/fields';
 import { columnsIn } from '../schema/links';
 import type { TableModel } from '../schema/table-model';
 import type { AnyColumn, ColumnKey, UpdateValues, ValueOf } from '../schema/table-types';
@@ -57,7 +58,7 @@ export function conflictClause(
   if (typeof update === 'string') oneOf('update', update, ['nothing']);
   const targetWhere = partialIndexCondition(table, target);
   if (update === 'nothing') return { target: targetNodes, targetWhere, set: [], where: undefined };
-  const existing = table.value as never;
+  const existing = writtenRow(table) as never;
   const excluded = Object.fromEntries(
     table.columns.map((column) => [column.key, new Expression(excludedNode(column))]),
   ) as never;

@@ -5,7 +5,7 @@ import { both, compare, connect, type Node, ONE, operation } from '../expression
 import { comparison, nullTest } from '../expression/operands';
 import { type Predicate, runPredicate } from '../expression/predicate';
 import { type Join, outputs, type Select, selectNode } from '../expression/select-node';
-import { keyText, type ReferenceSource, type Source, tableSource } from '../expression/source';
+import { asOuterRow, keyText, type ReferenceSource, type Source, tableSource } from '../expression/source';
 import { BOOLEAN } from '../values/value-type';
 import { ColumnExpression, type ColumnModel } from './column-model';
 import type { Link } from './links';
@@ -191,7 +191,8 @@ function addProperties(fields: object, table: TableModel, source: Source, locate
   return fields;
 }
 
-function createFields(table: TableModel, source: Source): object {
+function createFields(table: TableModel, read: Source): object {
+  const source = asOuterRow(read);
   const columns = table.columnsAt(source);
   const fields = table.entityType ? addProperties({}, table, source, (column) => columns[column.key]!) : {};
   for (const [key, value] of Object.entries(columns)) {
@@ -202,6 +203,9 @@ function createFields(table: TableModel, source: Source): object {
 }
 
 const ownFields = perTable((table) => createFields(table, table.source));
+
+/** The columns of the row that a write has reached, for its callbacks. */
+export const writtenRow = perTable((table) => table.columnsAt(asOuterRow(table.source)));
 
 /** What predicates and selectors over a table are given. The caller knows its type as `FieldsOf`. */
 export function fieldsAt(table: TableModel, source: Source = table.source): never {

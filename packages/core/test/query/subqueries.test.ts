@@ -69,12 +69,13 @@ describeEachDriver('queries inside queries', (driver) => {
     expect(() => scalar(staff)).toThrow(/exactly one expression/);
   });
 
-  test("a subquery over the outer query's table needs an alias to reach the outer row", async () => {
+  test("a subquery over the outer query's table needs an alias to reach the outer row through the table", async () => {
     const aboveColleagues = (peers: typeof Employees) => (e: Pick<typeof Employees, 'salary' | 'departmentId'>) =>
       e.salary.gt(scalar(from(peers).where(peers.departmentId.eq(e.departmentId)).select(avg(peers.salary))));
     const employees = h.db.sequenceOf(Employees).sortedBy((e) => e.id);
-    await expect(employees.count(aboveColleagues(Employees))).rejects.toThrow(/compared with itself.*aliased/);
-    await expect(h.db.delete(Employees, aboveColleagues(Employees))).rejects.toThrow(UsageError);
+    const hidden = () => aboveColleagues(Employees)(Employees);
+    await expect(employees.count(hidden)).rejects.toThrow(/compared with itself.*aliased/);
+    await expect(h.db.delete(Employees, hidden)).rejects.toThrow(UsageError);
     expect(h.sql()).toEqual([]);
     const peers = aliased(Employees, 'peer') as never;
     expect(await employees.filter(aboveColleagues(peers)).mapColumns((e) => e.name)).toEqual(['ada', 'cleo']);
