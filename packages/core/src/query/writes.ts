@@ -1,16 +1,17 @@
 import { DeadlockError, DuplicateKeyError, UsageError } from '../errors/errors';
 import { atomically } from '../execution/atomic';
 import type { Context } from '../execution/context';
-import { adapted } from '../expression/adapting';
-import { both, type Node, paramNode } from '../expression/node';
+import { both, type Node } from '../expression/node';
 import { nullTest } from '../expression/operands';
-import { outputs, type SelectNode, selectNode } from '../expression/select-node';
+import type { SelectNode } from '../expression/select-node';
 import { type Assignment, type Write, writeNode } from '../expression/write-node';
+import { writtenRow } from '../schema/fields';
 import type { TableModel } from '../schema/table-model';
 import type { ColumnKey } from '../schema/table-types';
 import { userValue } from '../values/value-type';
-import { assignedNode, givenColumn, givenColumns, isDefault, storedIn } from './assignments';
-import { cellNode, checkInScope, completeInsert, completeUpdate, emptyCells } from './automatic-columns';
+import { assignedNode, givenColumns, isDefault } from './assignments';
+import { cellNode, completeInsert, completeUpdate, emptyCells } from './automatic-columns';
+import { insertOfQuery } from './insert-query';
 import { readAll } from './reading';
 import { insertRows } from './row-inserts';
 import { project, type Selected, type Selection } from './selection';
@@ -36,7 +37,7 @@ async function execute(
 ): Promise<unknown> {
   table.requireWritable();
   if (returning) {
-    const projection = project(returning({ ...table.value } as never), undefined);
+    const projection = project(returning({ ...writtenRow(table) } as never), undefined);
     return readAll(writeNode({ ...write, returning: projection.outputs }), projection, context);
   }
   const { statement, values } = context.executor.compile(writeNode(write), context);
@@ -106,29 +107,7 @@ export async function insertAndGenerateKey(table: TableModel, values: unknown, c
 }
 
 export async function insertFromQuery(table: TableModel, { select }: SelectNode, context: Context): Promise<number> {
-  const selected = select.outputs.names!.map((key) => givenColumn(table, key));
-  const cells = emptyCells(table);
-  selected.forEach((column, i) => {
-    checkInScope(column, undefined, context);
-    cells[column.index] = adapted(select.outputs.nodes[i]!, column.type, column.label);
-  });
-  completeInsert(table, cells, context, new Date());
-  const added = table.columns.filter((column) => cells[column.index] !== undefined && !selected.includes(column));
-  const random = added.find((column) => column.spec.generated);
-  if (random) throw new UsageError(`insertTo cannot make a random ${random.label} for each row. Select one.`);
-  const given = selected.map((column) => cells[column.index] as Node);
-  const nodes = [
-    ...selected.map((column, i) => storedIn(column, given[i]!)),
-    ...added.map((column) => paramNode(column.type, cells[column.index], column.label, select.distinct)),
-  ];
-  const groupBy = select.groupBy?.map((key) => given[select.outputs.nodes.indexOf(key)] ?? key);
-  const query = selectNode({ ...select, outputs: outputs(nodes), groupBy });
-  return (await execute(
-    { kind: 'insert', target: table.source, columns: [...selected, ...added].map((column) => column.node), query },
-    table,
-    {},
-    context,
-  )) as number;
+  return (await execute(insertOfQuery(table, select, context), table, {}, context)) as number;
 }
 
 /** Which rows an update or delete reaches. */
