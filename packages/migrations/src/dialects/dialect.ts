@@ -1,6 +1,7 @@
 import type { Database, Ddl, ForeignKeyAction, TypeDescription } from 'sluice-orm';
 import type { Column, LiveCatalog, Table } from '../catalog/catalog';
 import type { TypeSyntax } from '../catalog/column-types';
+import type { Respelling } from '../diff/stored-dates';
 import type { Session } from '../session/session';
 import type { Script, ScriptOptions } from '../writing/script';
 import type { TableEdits } from './sqlite/rebuild';
@@ -37,6 +38,8 @@ export interface Dialect extends TypeSyntax {
   hasTable(session: Session, name: string): Promise<boolean>;
   /** Present where a column may hold values that its type, as Sluice reads it, does not allow. */
   observe?(session: Session, table: Table, column: Column, type: TypeDescription): Promise<Observation>;
+  /** The statements that give a new view what this one has besides its query. Absent where a drop keeps its grants. */
+  viewAttachments?(session: Session, name: string, schema: string | undefined): Promise<string[]>;
 
   // Comparing.
 
@@ -55,6 +58,13 @@ export interface Dialect extends TypeSyntax {
   /** Whether two spellings are one expression over the table's columns. */
   sameExpression(session: Session, a: string, b: string, table: Table): Promise<boolean>;
   sameQuery(session: Session, a: string, b: string): Promise<boolean>;
+  /** Present where a date has several spellings. The names are quoted. */
+  findRespelling?(
+    session: Session,
+    table: string,
+    column: string,
+    declared: TypeDescription,
+  ): Promise<Pick<Respelling, 'from' | 'to'> | undefined>;
 
   // Writing and running.
 

@@ -21,7 +21,7 @@ import type { ColumnChange, SchemaChange, TableChange } from './schema-change';
 export interface SchemaDifference {
   /** Such as `add column users.email`. */
   readonly description: string;
-  /** It drops or narrows something, so `newMigration` writes it only under `allowDestructive`. */
+  /** It drops, narrows or rewrites something, so `newMigration` writes it only under `allowDestructive`. */
   readonly destructive: boolean;
 }
 
@@ -106,7 +106,7 @@ function describeTable(table: TableChange, change: SchemaChange, dialect: Dialec
   ];
 }
 
-export function describePlan({ renames, change, views }: Plan, dialect: Dialect): SchemaDifference[] {
+export function describePlan({ renames, change, respellings, views }: Plan, dialect: Dialect): SchemaDifference[] {
   return [
     ...renames.map((rename) =>
       step(`rename ${rename.column === undefined ? 'table' : 'column'} ${subjectOf(rename)} to ${rename.to}`),
@@ -120,6 +120,10 @@ export function describePlan({ renames, change, views }: Plan, dialect: Dialect)
     ),
     ...change.created.map((table) => step(`create table ${labelOf(table)}`)),
     ...change.altered.flatMap((table) => describeTable(table, change, dialect)),
+    // It rewrites every value, may cut one short, and guesses the unit of a number.
+    ...respellings.map(({ table, column, from, to }) =>
+      step(`convert the dates in ${labelOf(table)}.${column} from '${from}' to '${to}'`, true),
+    ),
     // A table is dropped only when it is named, which is consent enough.
     ...change.dropped.map((table) => step(`drop table ${labelOf(table)}`)),
     ...views.added.map((view) =>

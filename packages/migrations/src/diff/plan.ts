@@ -6,6 +6,7 @@ import { mentions, normalized } from '../sql/expressions';
 import { type DeclaredTable, declaredTables, type Tables, withoutSchema } from './declared-tables';
 import { type Rename, type RenameOptions, Renaming } from './renames';
 import { type Difference, type SchemaChange, schemaChange } from './schema-change';
+import { type Respelling, respellings } from './stored-dates';
 import { targetTable } from './target-table';
 
 export interface PlanOptions extends RenameOptions {
@@ -17,6 +18,7 @@ export interface PlanOptions extends RenameOptions {
 export interface Plan {
   readonly renames: readonly Rename[];
   readonly change: SchemaChange;
+  readonly respellings: readonly Respelling[];
   readonly views: Difference<Table>;
   /** What the database calls its primary keys. */
   readonly keyNames: ReadonlySet<string | undefined>;
@@ -138,6 +140,7 @@ export async function planFor(
   return {
     renames: renaming.renames,
     change,
+    respellings: await respellings(session, wanted, renaming.tables, renaming.renames),
     keyNames: new Set(live.tables.map(({ primaryKeyName }) => primaryKeyName)),
     views: await viewChanges(session, wanted, live.tables, change),
   };

@@ -20,6 +20,12 @@ function toolsFor(session: Session, rebuild: MigrationTools['rebuildTable']): Mi
       session.dialect.rebuildTable
         ? rebuild(table, edits)
         : Promise.reject(new UnsupportedError('rebuildTable is for SQLite. Other databases have ALTER TABLE.')),
+    async saveView(view, schema) {
+      const statements = (await session.dialect.viewAttachments?.(session, view, schema)) ?? [];
+      return async () => {
+        for (const sql of statements) await session.query(sql);
+      };
+    },
   };
 }
 

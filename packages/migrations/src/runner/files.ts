@@ -13,6 +13,8 @@ export interface MigrationTools {
   readonly sql: (statement: string) => Promise<Record<string, unknown>[]>;
   /** Changes a SQLite table's columns and constraints by making it anew, with its rows, indexes and triggers. */
   readonly rebuildTable: (table: string, edits: TableEdits) => Promise<void>;
+  /** Notes a view's grants, options and triggers. Call its result once the view has been dropped and made anew. */
+  readonly saveView: (view: string, schema?: string) => Promise<() => Promise<void>>;
 }
 
 /** The `up` or `down` of a migration. `knex` is the migration's own connection. */

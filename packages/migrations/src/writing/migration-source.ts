@@ -1,3 +1,5 @@
+import { labelOf, type Table } from '../catalog/catalog';
+import type { Dialect } from '../dialects/dialect';
 import type { SchemaDifference } from '../diff/descriptions';
 import type { Plan } from '../diff/plan';
 import { reversed } from '../diff/renames';
@@ -21,20 +23,35 @@ function stepSource(name: string, { steps, tools }: Script): string {
   return block(`export const ${name}: MigrationStep = async (${parameters}) => {`, steps, '};');
 }
 
+function keepViews(script: Script, replaced: readonly Table[], dialect: Dialect): void {
+  for (const view of replaced) {
+    if (dialect.viewAttachments) script.saveView(view);
+    else
+      script.warn(
+        `The view ${labelOf(view)} is made anew. Its grants stay, but if it has an ALGORITHM, DEFINER, SQL SECURITY or CHECK OPTION, add that to the migration.`,
+      );
+  }
+}
+
 export function migrationSource(
-  { renames, change, views, keyNames }: Plan,
+  { renames, change, respellings, views, keyNames }: Plan,
   differences: readonly SchemaDifference[],
   { ddl, dialect }: Session,
 ): { source: string; warnings: readonly string[] } {
   const up = dialect.script(ddl, { direction: 'up', keyNames });
+  keepViews(up, views.dropped, dialect);
   for (const view of views.dropped.toReversed()) up.dropView(view);
   for (const rename of renames) up.rename(rename);
-  up.write(change);
+  up.write(change, respellings);
   for (const view of views.added) up.createView(view);
 
   const down = dialect.script(ddl, { direction: 'down', keyNames });
+  keepViews(down, views.dropped, dialect);
   for (const view of views.added.toReversed()) down.dropView(view);
-  down.write(schemaChange(change.after, change.before));
+  down.write(
+    schemaChange(change.after, change.before),
+    respellings.map((each) => ({ ...each, from: each.to, to: each.from })),
+  );
   for (const rename of renames.toReversed()) down.rename(reversed(rename));
   for (const view of views.dropped) down.createView(view);
 

@@ -10,6 +10,7 @@ import {
 } from '../catalog/catalog';
 import type { Rename } from '../diff/renames';
 import type { SchemaChange } from '../diff/schema-change';
+import type { Respelling } from '../diff/stored-dates';
 import * as calls from './builder-calls';
 import { block, comment, enclosed, quoted } from './code';
 
@@ -26,8 +27,10 @@ const remade = (column: Column): Column =>
 /** The body of `up` or `down`: on knex's schema builder, with plain SQL where that falls short. */
 export abstract class Script {
   readonly steps: string[] = [];
-  readonly tools = new Set<'sql' | 'rebuildTable'>();
+  readonly tools = new Set<'sql' | 'rebuildTable' | 'saveView'>();
   readonly warnings: string[] = [];
+  /** For each view that is being replaced, the variable that restores it. */
+  private readonly restorers = new Map<string, string>();
 
   constructor(
     readonly ddl: Ddl,
@@ -35,7 +38,7 @@ export abstract class Script {
   ) {}
 
   /** Writes the steps that carry a change out. */
-  abstract write(change: SchemaChange): void;
+  abstract write(change: SchemaChange, respellings: readonly Respelling[]): void;
 
   list(names: readonly string[]): string {
     return `(${names.map((name) => this.ddl.name(name)).join(', ')})`;
@@ -101,6 +104,23 @@ export abstract class Script {
 
   createView(view: Table): void {
     this.sql(`create view ${this.ddl.table(view)} as ${view.view}`);
+    const restorer = this.restorers.get(this.ddl.table(view));
+    if (restorer) this.steps.push(`await ${restorer}();`);
+  }
+
+  /** Grants and triggers differ from one database to the next, so the migration reads them when it runs. */
+  saveView(view: Table): void {
+    const restorer = `restoreView${this.restorers.size + 1}`;
+    const names = view.schema === undefined ? [view.name] : [view.name, view.schema];
+    this.restorers.set(this.ddl.table(view), restorer);
+    this.tools.add('saveView');
+    this.steps.push(enclosed(`const ${restorer} = await saveView(`, names.map(quoted), ');'));
+  }
+
+  /** Tells the user, and leaves the same words in the migration. */
+  warn(text: string): void {
+    this.warnings.push(text);
+    this.steps.push(comment(text));
   }
 
   dropView(view: Table): void {

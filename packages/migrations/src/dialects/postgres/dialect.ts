@@ -4,6 +4,7 @@ import type { Dialect } from '../dialect';
 import { readPostgresCatalog } from './catalog';
 import { PostgresScript } from './steps';
 import { postgresSyntax } from './syntax';
+import { viewAttachments } from './view-attachments';
 
 /** The first half of the advisory lock's key is "slui" in ASCII. */
 const lockKey = ({ ddl, schema }: Session): string => `1936487785, hashtext(${ddl.literal(schema)})`;
@@ -70,6 +71,7 @@ export const postgres: Dialect = {
   },
 
   sameQuery: samePlan,
+  viewAttachments,
 
   async exclusively(session, work) {
     // A session that blocked on the lock would hold a snapshot, which CREATE INDEX CONCURRENTLY waits for.

@@ -7,6 +7,7 @@ import { readSqliteCatalog } from './catalog';
 import { mendingKnexRebuilds } from './knex-rebuilds';
 import { keepingPragmas } from './pragma';
 import { rebuildTable } from './rebuild';
+import { findRespelling } from './respelling';
 import { SqliteScript } from './steps';
 import { sqliteSyntax } from './syntax';
 import { observe } from './values';
@@ -52,6 +53,7 @@ export const sqlite: Dialect = {
   rollsBackDdl: true,
   readCatalog: readSqliteCatalog,
   observe,
+  findRespelling,
   script: (ddl, options) => new SqliteScript(ddl, options),
   mended: mendingKnexRebuilds,
   rebuildTable,
@@ -63,6 +65,11 @@ export const sqlite: Dialect = {
 
   async hasTable(session, name) {
     return (await session.query(`select 1 from sqlite_master where type = 'table' and name = ?`, [name])).length > 0;
+  },
+
+  async viewAttachments(session, name) {
+    const triggers = `select sql from sqlite_master where type = 'trigger' and tbl_name = ? collate nocase order by rowid`;
+    return (await session.query<{ sql: string }>(triggers, [name])).map(({ sql }) => sql);
   },
 
   serves(actual, declared) {

@@ -1,10 +1,12 @@
 import type { Column, Index, Table, TableName } from '../../catalog/catalog';
 import type { Difference, SchemaChange, TableChange } from '../../diff/schema-change';
+import type { Respelling } from '../../diff/stored-dates';
 import { constantOf } from '../../sql/expressions';
 import { type Call, foreignKeyCall } from '../../writing/builder-calls';
 import { block, enclosed, quoted } from '../../writing/code';
 import { Script } from '../../writing/script';
 import type { TableEdits } from './rebuild';
+import { isEpoch, respellingSql } from './respelling';
 import { sqliteSyntax } from './syntax';
 
 const isSeparate = (index: Index): boolean => !index.isConstraint;
@@ -40,11 +42,14 @@ function alterTable(script: SqliteScript, change: TableChange): void {
 }
 
 export class SqliteScript extends Script {
-  write({ created, dropped, altered }: SchemaChange): void {
+  write({ created, dropped, altered }: SchemaChange, respellings: readonly Respelling[]): void {
+    // The integer column of a STRICT table takes no text, so it must find numbers, and be gone before text comes.
+    this.respell(respellings.filter(({ to }) => isEpoch(to)));
     for (const table of dropped) this.dropTable(table);
     for (const { after, indexes } of altered) this.dropIndexes(after, indexes.dropped.filter(isSeparate));
     for (const table of created) this.createTable(table);
     for (const table of altered) alterTable(this, table);
+    this.respell(respellings.filter(({ to }) => !isEpoch(to)));
     for (const { after, indexes } of altered) this.createIndexes(after, indexes.added.filter(isSeparate));
   }
 
@@ -63,5 +68,12 @@ export class SqliteScript extends Script {
   /** knex would copy the table. */
   protected override dropColumnCall(): Call {
     return undefined;
+  }
+
+  private respell(respellings: readonly Respelling[]): void {
+    for (const respelling of respellings) {
+      const { table, column } = respelling;
+      for (const sql of respellingSql(this.ddl.table(table), this.ddl.name(column), respelling)) this.sql(sql);
+    }
   }
 }

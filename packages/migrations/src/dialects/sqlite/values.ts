@@ -4,13 +4,17 @@ import { isInteger, isTemporal, type Kind } from '../../catalog/column-types';
 import type { Session } from '../../session/session';
 import type { Observation } from '../dialect';
 
-const DAY = '[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]';
+export const DAY = '[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]';
 
 /** Epoch seconds of this size would be past the year 5000. */
 const LEAST_MILLISECONDS = 1e11;
 
+/** Julian days stay below this. */
+const LEAST_FRACTIONAL_SECONDS = 1e7;
+
 /** Gives a value's shape: its digits as `0`, or its kind of number. */
 const shapeOf = (name: string): string => `case
+  when typeof(${name}) = 'real' and abs(${name}) >= ${LEAST_FRACTIONAL_SECONDS} then 'epochSeconds'
   when typeof(${name}) = 'integer' then iif(abs(${name}) >= ${LEAST_MILLISECONDS}, 'epochMillis', 'epochSeconds')
   when typeof(${name}) <> 'text' or ${name} not glob '${DAY}*' or date(${name}) is null
     or date(substr(${name}, 1, 10), '+0 days') <> substr(${name}, 1, 10) then 'unreadable'
@@ -23,14 +27,22 @@ function spellingOf(shape: string, showsMillis: boolean): DateSpelling | 'date' 
   return shape.startsWith('textT') ? `iso${millis}${shape.endsWith('Z') ? 'Utc' : ''}` : `sql${millis}`;
 }
 
-async function temporalType(session: Session, from: string, name: string, type: TypeDescription): Promise<Observation> {
-  const shapes = await session.query<{ shape: string; timed: unknown }>(
+/** The kind and the spelling that most of a column's dates have. */
+export async function temporalType(
+  session: Session,
+  from: string,
+  name: string,
+  type: TypeDescription,
+  skipsUnreadable = false,
+): Promise<Observation> {
+  const all = await session.query<{ shape: string; timed: unknown }>(
     `select ${shapeOf(name)} as shape,
-       max(iif(typeof(${name}) = 'integer', ${name} % 86400 <> 0, substr(${name}, 11) glob '*[1-9]*')) as timed
+       max(iif(typeof(${name}) in ('integer', 'real'), ${name} % 86400 <> 0, substr(${name}, 11) glob '*[1-9]*')) as timed
      from ${from} where ${name} is not null group by 1 order by count(*) desc`,
   );
+  const shapes = all.filter(({ shape }) => shape !== 'unreadable');
+  if (shapes.length < all.length && !skipsUnreadable) return { problem: 'holds values that are no dates' };
   if (shapes.length === 0) return { type };
-  if (shapes.some(({ shape }) => shape === 'unreadable')) return { problem: 'holds values that are no dates' };
   // A program that writes milliseconds at all writes them always, unless some value shows otherwise.
   const showsMillis = shapes.filter(({ shape }) => shape.includes(':')).every(({ shape }) => shape.includes('.'));
   const hasMillis = shapes.some(({ shape }) => shape === 'epochMillis');

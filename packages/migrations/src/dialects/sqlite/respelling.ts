@@ -1,0 +1,80 @@
+import type { TypeDescription } from 'sluice-orm';
+import type { Respelling, Spelling } from '../../diff/stored-dates';
+import type { Session } from '../../session/session';
+import { DAY, temporalType } from './values';
+
+/** As milliseconds, numbers below this would all lie in the first two days of 1970. */
+const LEAST_SECONDS = 1e8;
+/** The end of the year 9999. */
+const MOST_SECONDS = 253_402_300_800;
+
+export const isEpoch = (spelling: Spelling): boolean => spelling.startsWith('epoch');
+
+const spellingOf = ({ kind, storedAs }: TypeDescription): Spelling => storedAs ?? (kind === 'date' ? 'date' : 'sql');
+
+/** Spells the columns `seconds`, since 1970, and `digits`, those of the fraction without its trailing zeros. */
+function spelled(to: Spelling): string {
+  const millis = `seconds * 1000 + substr(digits || '000', 1, 3)`;
+  if (to === 'date') return `date(seconds, 'unixepoch')`;
+  if (to === 'epochMillis') return millis;
+  if (to === 'epochSeconds') return `iif(digits = '', seconds, (${millis}) / 1000.0)`;
+  const fraction = `'.' || digits || substr('000', length(digits) + 1)`;
+  return [
+    `strftime('%Y-%m-%d${to.startsWith('sql') ? ' ' : 'T'}%H:%M:%S', seconds, 'unixepoch')`,
+    to.includes('Millis') ? fraction : `iif(digits = '', '', ${fraction})`,
+    ...(to.endsWith('Utc') ? [`'Z'`] : []),
+  ].join(' || ');
+}
+
+interface Conversion {
+  readonly value: string;
+  /** Leaves out what cannot be read, which would become NULL. */
+  readonly where: string;
+}
+
+/** SQLite's date functions round to a millisecond, so the fraction is kept from them. */
+function fromText(name: string, to: Spelling): Conversion {
+  const zone = `ltrim(substr(${name}, 20), '.0123456789')`;
+  const seconds = `cast(strftime('%s', substr(${name}, 1, 19) || ${zone}) as integer)`;
+  const digits = `rtrim(substr(${name}, 21, max(0, length(${name}) - 20 - length(${zone}))), '0')`;
+  return {
+    value: `(select ${spelled(to)} from (select ${seconds} as seconds, ${digits} as digits))`,
+    where: `${name} glob '${DAY}*' and ${seconds} is not null`,
+  };
+}
+
+function fromNumber(name: string, from: Spelling, to: Spelling): Conversion {
+  const millis = `cast(round(${name}${from === 'epochSeconds' ? ' * 1000' : ''}) as integer)`;
+  const rest = '(millis % 1000 + 1000) % 1000';
+  const parts = `(millis - ${rest}) / 1000 as seconds, rtrim(printf('%03d', ${rest}), '0') as digits`;
+  return {
+    value: `(select ${spelled(to)} from (select ${parts} from (select ${millis} as millis)))`,
+    where: `${name} = cast(${name} as numeric) and abs(${millis}) < ${MOST_SECONDS * 1000}`,
+  };
+}
+
+/** The updates that respell a column, given the quoted names. Numbers go first, as text may become one. */
+export function respellingSql(table: string, name: string, { from, to }: Respelling): string[] {
+  const column = `${table}.${name}`;
+  return [...(isEpoch(from) ? [fromNumber(column, from, to)] : []), fromText(column, to)].map(
+    ({ value, where }) => `update ${table} set ${name} = ${value} where ${where}`,
+  );
+}
+
+/** No schema records a spelling, so the values tell: most have another than the declared one, and some would change. */
+export async function findRespelling(
+  session: Session,
+  table: string,
+  name: string,
+  declared: TypeDescription,
+): Promise<Pick<Respelling, 'from' | 'to'> | undefined> {
+  const { type } = await temporalType(session, table, name, declared, true);
+  const [from, to] = [spellingOf(type ?? declared), spellingOf(declared)];
+  if (from === to) return undefined;
+  const column = `${table}.${name}`;
+  const { value, where } = fromText(column, to);
+  const least = isEpoch(to) ? (to === 'epochMillis' ? LEAST_SECONDS : MOST_SECONDS) : 0;
+  const differs = isEpoch(from) ? `abs(${column}) >= ${least}` : `${where} and ${value} is not ${column}`;
+  const found = await session.query(`select 1 from ${table} where ${differs} limit 1`);
+  return found.length > 0 ? { from, to } : undefined;
+}
