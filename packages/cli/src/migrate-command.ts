@@ -62,21 +62,23 @@ async function runMigrations(flags: RunFlags, command: Command): Promise<void> {
   const settings = await migrationSettings(command);
   const isUp = command.name() === 'up';
   const options = {
-    ...flags,
+    dryRun: flags.dryRun,
     folder: settings.folder,
     lockTimeoutMs: lockTimeoutOf(flags),
     onProgress: progressPrinter(isUp ? 'Applying' : 'Reverting', flags.dryRun),
   };
   const ifMissing = !isUp ? 'refuse' : flags.dryRun ? 'empty' : 'create';
   const runs = await withDatabase(settings.database(), ifMissing, (db) =>
-    (isUp ? migrateUp : migrateDown)(db, options),
+    isUp ? migrateUp(db, { ...options, to: flags.to }) : migrateDown(db, { ...options, steps: flags.steps }),
   );
   if (runs.length === 0) console.log(isUp ? 'No migration is pending.' : 'No migration has been applied.');
 }
 
 async function showStatus(_: object, command: Command): Promise<void> {
   const settings = await migrationSettings(command);
-  const migrations = await withDatabase(settings.database(), 'empty', (db) => migrationStatus(db, settings));
+  const migrations = await withDatabase(settings.database(), 'empty', (db) =>
+    migrationStatus(db, { folder: settings.folder }),
+  );
   if (migrations.length === 0) console.log(`There are no migrations in ${settings.folder}.`);
   printStatus(migrations);
 }

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { checkSection } from './config/check-config';
+import { checkOptions, checkSection } from './config/check-config';
 import type { GenerateConfig } from './config/generate-config';
 import { emitTables } from './emit/emit-tables';
 import { GenerationError } from './errors';
@@ -33,9 +33,11 @@ export async function loadReader(): Promise<typeof import('./read/project') & ty
 /** Does what `sluice generate` does. After a `GenerationError` the earlier output is as it was. */
 export async function generate(config: GenerateConfig = {}, options: GenerateOptions = {}): Promise<GenerateResult> {
   checkSection('generate', config);
+  const { onRead, ...given } = options;
+  checkOptions('generate', given, ['root', 'check']);
   const root = resolve(options.root ?? '.');
   const { openProject, outputOf, readTables } = await loadReader();
-  const tables = readTables(openProject(config, root, options.onRead));
+  const tables = readTables(openProject(config, root, onRead));
   if (tables.length === 0) {
     const sources = (config.sources ?? ['src']).join(', ');
     throw new GenerationError(

@@ -1,6 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { mkdir, open, readFile, realpath, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { checkOptions } from './config/check-config';
 import { GenerationError, messageOf } from './errors';
 
 /** Options of `writeGeneratedFile`. */
@@ -56,6 +57,7 @@ async function replace(path: string, text: string): Promise<void> {
  * One that the same command did not write is left alone, with a `GenerationError`.
  */
 export async function writeGeneratedFile(path: string, source: string, options: WriteOptions): Promise<WriteOutcome> {
+  checkOptions('writeGeneratedFile', options, ['command', 'editable', 'check']);
   const body = normalized(source);
   const text = headerFor(body, options) + body;
   try {

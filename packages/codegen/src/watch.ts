@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { checkOptions } from './config/check-config';
 import { findConfig, loadConfig } from './config/load-config';
 import { generate, type GenerateResult, loadReader } from './generate';
 
@@ -23,9 +24,9 @@ function stampOf(path: string): string {
  * Generates now, and again whenever a source, a file that one imports or the configuration file changes. Yields each
  * result, or the error that left the output as it was. It polls, since file events are lost in many containers.
  */
-export async function* watchAndGenerate({ configFile, signal }: WatchOptions = {}): AsyncGenerator<
-  GenerateResult | Error
-> {
+export async function* watchAndGenerate(options: WatchOptions = {}): AsyncGenerator<GenerateResult | Error> {
+  checkOptions('watchAndGenerate', options, ['configFile', 'signal']);
+  const { configFile, signal } = options;
   const { sourcePaths, outputOf } = await loadReader();
   const currentConfig = (): string | undefined =>
     configFile === undefined ? findConfig(process.cwd()) : resolve(configFile);

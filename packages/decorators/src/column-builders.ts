@@ -56,7 +56,7 @@ export function typedColumn(name: string, options: ColumnOptions, designType: un
       `Its column type is unknown. ${cause}. Give a type or a converter: @Column({ type: 'varchar' }).`,
     );
   }
-  const column = make(name, { ...converter, ...options, type }) as Builder;
+  const column = make(name, { ...(converter?.type === type && converter), ...options, type }) as Builder;
   if (converter) return column.transform(converter.fromDb, converter.toDb);
   if (type !== 'long' || nameOf(designType) !== 'Number') return column;
   const asNumber: unknown = (column as ColumnBuilder<never, bigint>).asNumber();

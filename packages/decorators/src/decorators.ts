@@ -1,4 +1,5 @@
 import { declareProperty, type PropertyDeclaration, tableDeclarations } from './declarations';
+import { columnOptions, hasManyOptions, referenceOptions, tableOptions } from './option-names';
 import type { Class, ColumnOptions, HasManyOptions, ReferenceOptions, TableOptions } from './options';
 
 /** Decorates a property, under standard decorators and under `experimentalDecorators`. */
@@ -22,17 +23,17 @@ export function Table<E extends object = object>(
   nameOrOptions: string | TableOptions<E> = {},
 ): (type: Class<E>, context?: ClassDecoratorContext) => void {
   // The row mapper is only ever given rows of its own class.
-  return (type) => void tableDeclarations.set(type, named(nameOrOptions) as TableOptions);
+  return (type) => void tableDeclarations.set(type, tableOptions(named(nameOrOptions) as TableOptions));
 }
 
 /** Stores a property in a column. */
 export function Column(nameOrOptions: string | ColumnOptions = {}): MemberDecorator {
-  return declaring({ column: named(nameOrOptions) });
+  return declaring({ column: columnOptions(named(nameOrOptions)) });
 }
 
 /** Makes a column, or a reference, the primary key or a part of it. */
 export function PrimaryKey(nameOrOptions: string | ColumnOptions = {}): MemberDecorator {
-  return declaring({ primaryKey: named(nameOrOptions) });
+  return declaring({ primaryKey: columnOptions(named(nameOrOptions)) });
 }
 
 /** The property holds another table's entity, and is stored as that one's key: `department` as `department_id`. */
@@ -40,14 +41,13 @@ export function References(target: () => Class, options?: ReferenceOptions): Mem
 /** Under `emitDecoratorMetadata`, and for `sluice generate`, the class may be left out. */
 export function References(options?: ReferenceOptions): MemberDecorator;
 export function References(first?: (() => Class) | ReferenceOptions, options?: ReferenceOptions): MemberDecorator {
-  return declaring({
-    reference: typeof first === 'function' ? { ...options, target: first } : { ...first, target: undefined },
-  });
+  const [target, given = {}] = typeof first === 'function' ? [first, options] : [undefined, first];
+  return declaring({ reference: { ...referenceOptions(given), target } });
 }
 
 /** The property holds the entities of another class that refer to this one, once `include` has loaded them. */
 export function HasMany(target: () => Class, options: HasManyOptions = {}): MemberDecorator {
-  return declaring({ hasMany: { ...options, target } });
+  return declaring({ hasMany: { ...hasManyOptions(options), target } });
 }
 
 /** The property is not stored. */

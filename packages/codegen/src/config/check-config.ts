@@ -58,6 +58,19 @@ export function checkSection(name: keyof SluiceConfig, section: unknown): void {
   }
 }
 
+/** With a misspelt `check`, the output would be written. */
+export function checkOptions<Options extends object>(
+  owner: string,
+  options: Options,
+  names: readonly (keyof Options)[],
+): void {
+  const unknown = Object.keys(options).find((name) => !names.includes(name as keyof Options));
+  if (unknown !== undefined)
+    throw new GenerationError(
+      `${JSON.stringify(unknown)} is not an option of ${owner}. Its options are ${names.join(', ')}.`,
+    );
+}
+
 export function checkConfig(config: unknown, file: string): asserts config is SluiceConfig {
   if (!isObject(config)) throw new GenerationError(`${file} must end in: export default defineConfig({ … }).`);
   for (const [name, section] of Object.entries(config)) {

@@ -1,3 +1,4 @@
+import { checkOptions } from '../config/check-config';
 import { GenerationError, messageOf } from '../errors';
 import type { Code, EmitOptions, Plugin, RawSql, TableDefinition } from './definitions';
 import { entityArgument, entityStatements } from './entity-code';
@@ -92,6 +93,7 @@ function accessors(tables: readonly TableDefinition[], scope: Scope): string[] {
  * is escaped: one that cannot be declared as it is, or is taken, is changed as little as possible.
  */
 export function emitTables(definitions: readonly TableDefinition[], options: EmitOptions = {}): string {
+  checkOptions('emitTables', options, ['tableList', 'plugins']);
   const { plugins = [], tableList } = options;
   const tables = definitions.map((definition) =>
     plugins.reduce((table, plugin) => consult(plugin, () => plugin.table?.(table) ?? table), definition),

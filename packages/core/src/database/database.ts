@@ -4,7 +4,7 @@ import { storeOf } from '../entity/proxy-entity';
 import { stateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import { kindOf } from '../errors/misfit';
-import { optionsCheck } from '../errors/options';
+import { NO_OPTIONS, optionsCheck } from '../errors/options';
 import { type Context, enter, type Limits, withoutTransaction } from '../execution/context';
 import { Executor } from '../execution/executor';
 import { knexFor } from '../execution/knex-bridge';
@@ -36,6 +36,7 @@ export interface SequenceOptions {
   readonly withReferences?: boolean | undefined;
 }
 
+const checkSequenceOptions = optionsCheck<SequenceOptions>('sequenceOf', { withReferences: true });
 const checkLimits = optionsCheck<Limits>('withLimits', { statementTimeoutMs: true, signal: true });
 
 /** Work that has already begun, as in `db.useTransaction(save())`, would run outside what the call sets up. */
@@ -76,7 +77,8 @@ export class Database extends TableWrites {
   }
 
   /** A table's entities. */
-  sequenceOf<T extends EntityTable>(table: T, options: SequenceOptions = {}): EntitySequence<T> {
+  sequenceOf<T extends EntityTable>(table: T, options: SequenceOptions = NO_OPTIONS): EntitySequence<T> {
+    checkSequenceOptions(options);
     const { withReferences = true } = options;
     return new EntitySequence(this.store, planFor(modelOf(table), metaOf(table).source, withReferences));
   }

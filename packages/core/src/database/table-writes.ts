@@ -1,11 +1,12 @@
 import { UsageError } from '../errors/errors';
+import { NO_OPTIONS, optionsCheck } from '../errors/options';
 import type { Context } from '../execution/context';
 import { type Node, TRUE } from '../expression/node';
 import { type Predicate, runPredicate } from '../expression/predicate';
 import { assignmentsFrom } from '../query/assignments';
 import { batchInsert, type BatchOptions, batchUpdate, type BatchUpdateOptions, type Rows } from '../query/batches';
 import type { Selection } from '../query/selection';
-import type { UpsertOptions } from '../query/upsert';
+import { type AnyUpsertOptions, UPSERT_OPTIONS, type UpsertOptions } from '../query/upsert';
 import {
   type AnyReturning,
   deleteWhere,
@@ -23,8 +24,6 @@ import type { TableModel } from '../schema/table-model';
 import type { InsertRow, InsertValues, KeyOf, RowOf, TableOf, UpdateValues } from '../schema/table-types';
 import { isPlainObject } from '../values/json';
 
-const OPTIONS = ['returning', 'withDeleted', 'purge'];
-
 type NewValues<T extends TableOf> = UpdateValues<T> | ((fields: FieldsOf<T>) => UpdateValues<T>);
 
 /** Options of `update` and `updateAll`. */
@@ -39,9 +38,30 @@ export interface DeleteOptions<T, S> extends Returning<T, S> {
   readonly purge?: boolean | undefined;
 }
 
+const BATCH_OPTIONS = { chunkSize: true, onProgress: true } as const;
+const UPDATE_OPTIONS = { returning: true, withDeleted: true } as const;
+const DELETE_OPTIONS = { returning: true, purge: true } as const;
+
+const checkInsert = optionsCheck<AnyReturning>('insert', { returning: true });
+const checkUpsert = optionsCheck<AnyUpsertOptions & AnyReturning>('insertOrUpdate', {
+  ...UPSERT_OPTIONS,
+  returning: true,
+});
+const checkBatchInsert = optionsCheck<BatchOptions>('batchInsert', BATCH_OPTIONS);
+const checkBatchUpsert = optionsCheck<AnyUpsertOptions & BatchOptions>('batchInsertOrUpdate', {
+  ...UPSERT_OPTIONS,
+  ...BATCH_OPTIONS,
+});
+const checkBatchUpdate = optionsCheck<BatchUpdateOptions<never>>('batchUpdate', { by: true, ...BATCH_OPTIONS });
+const checkUpdate = optionsCheck<AnyReturning & Pick<UpdateOptions<never, never>, 'withDeleted'>>(
+  'update',
+  UPDATE_OPTIONS,
+);
+const checkDelete = optionsCheck<AnyReturning & Pick<DeleteOptions<never, never>, 'purge'>>('delete', DELETE_OPTIONS);
+
 /** A predicate, a condition or a `{ where }`, given where the options belong. */
-function isCondition(options: unknown): boolean {
-  return !isPlainObject(options) || Object.keys(options).some((key) => !OPTIONS.includes(key));
+function isCondition(options: unknown, names: object): boolean {
+  return !isPlainObject(options) || Object.keys(options).some((key) => !Object.hasOwn(names, key));
 }
 
 function written(table: TableOf): TableModel {
@@ -68,8 +88,9 @@ export abstract class TableWrites {
   async insert<T extends TableOf, const S extends Selection = never>(
     table: T,
     values: NoInfer<InsertValues<T>>,
-    options: Returning<T, S> = {},
+    options: Returning<T, S> = NO_OPTIONS,
   ): Promise<Returned<S>> {
+    checkInsert(options);
     return (await insertRow(written(table), values, options, undefined, this.context())) as Returned<S>;
   }
 
@@ -82,8 +103,9 @@ export abstract class TableWrites {
   async insertOrUpdate<T extends TableOf, const S extends Selection = never>(
     table: T,
     values: NoInfer<InsertValues<T>>,
-    options: UpsertOptions<T> & Returning<T, S> = {},
+    options: UpsertOptions<T> & Returning<T, S> = NO_OPTIONS,
   ): Promise<Exclude<Returned<S>, number> | ([S] extends [never] ? undefined : never)> {
+    checkUpsert(options);
     const result = await insertRow(written(table), values, options, options, this.context());
     return (options.returning ? result : undefined) as never;
   }
@@ -92,8 +114,9 @@ export abstract class TableWrites {
   async batchInsert<T extends TableOf>(
     table: T,
     rows: Rows<NoInfer<InsertRow<T>>>,
-    options: BatchOptions = {},
+    options: BatchOptions = NO_OPTIONS,
   ): Promise<number> {
+    checkBatchInsert(options);
     return batchInsert(written(table), rows, options, undefined, this.context());
   }
 
@@ -101,8 +124,9 @@ export abstract class TableWrites {
   async batchInsertOrUpdate<T extends TableOf>(
     table: T,
     rows: Rows<NoInfer<InsertRow<T>>>,
-    options: UpsertOptions<T> & BatchOptions = {},
+    options: UpsertOptions<T> & BatchOptions = NO_OPTIONS,
   ): Promise<number> {
+    checkBatchUpsert(options);
     return batchInsert(written(table), rows, options, options, this.context());
   }
 
@@ -110,8 +134,9 @@ export abstract class TableWrites {
   async batchUpdate<T extends TableOf>(
     table: T,
     rows: Rows<NoInfer<Partial<RowOf<T>>>>,
-    options: BatchUpdateOptions<T> = {},
+    options: BatchUpdateOptions<T> = NO_OPTIONS,
   ): Promise<number> {
+    checkBatchUpdate(options);
     return batchUpdate(written(table), rows, options, this.context());
   }
 
@@ -125,9 +150,10 @@ export abstract class TableWrites {
     table: T,
     values: NoInfer<NewValues<T>>,
     where: Predicate<FieldsOf<T>>,
-    options: UpdateOptions<T, S> = {},
+    options: UpdateOptions<T, S> = NO_OPTIONS,
   ): Promise<Returned<S>> {
     const model = written(table);
+    checkUpdate(options);
     return (await this.updateRows(
       model,
       values,
@@ -140,9 +166,9 @@ export abstract class TableWrites {
   async updateAll<T extends TableOf, const S extends Selection = never>(
     table: T,
     values: NoInfer<NewValues<T>>,
-    options: UpdateOptions<T, S> = {},
+    options: UpdateOptions<T, S> = NO_OPTIONS,
   ): Promise<Returned<S>> {
-    if (isCondition(options))
+    if (isCondition(options, UPDATE_OPTIONS))
       throw new UsageError('updateAll takes no condition, and no option but returning and withDeleted. Use update.');
     return (await this.updateRows(
       written(table),
@@ -156,20 +182,21 @@ export abstract class TableWrites {
   async delete<T extends TableOf, const S extends Selection = never>(
     table: T,
     where: Predicate<FieldsOf<T>>,
-    options: DeleteOptions<T, S> = {},
+    options: DeleteOptions<T, S> = NO_OPTIONS,
   ): Promise<Returned<S>> {
     const model = written(table);
     const reach = { where: requiredCondition(where, model), withDeleted: options.purge };
+    checkDelete(options);
     return (await deleteWhere(model, reach, options.purge ?? false, options, this.context())) as Returned<S>;
   }
 
   /** Deletes every row. */
   async deleteAll<T extends TableOf, const S extends Selection = never>(
     table: T,
-    options: DeleteOptions<T, S> = {},
+    options: DeleteOptions<T, S> = NO_OPTIONS,
   ): Promise<Returned<S>> {
     // A predicate passed here by mistake must not be ignored.
-    if (isCondition(options))
+    if (isCondition(options, DELETE_OPTIONS))
       throw new UsageError('deleteAll takes no condition, and no option but returning and purge. Use delete.');
     return (await deleteWhere(
       written(table),

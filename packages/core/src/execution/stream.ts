@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Bound, driverValues, plainStatement, type Statement } from '../dialects/compiler';
 import { wholeNumber } from '../errors/misfit';
+import { optionsCheck } from '../errors/options';
 import type { StatementNode } from '../expression/write-node';
 import { exclusively } from './atomic';
 import type { Context, Limits } from './context';
@@ -16,6 +17,8 @@ export interface StreamOptions extends Limits {
   /** How many rows are in memory at once. 1,000 unless given. */
   readonly chunkSize?: number | undefined;
 }
+
+const checkOptions = optionsCheck<StreamOptions>('stream', { chunkSize: true, statementTimeoutMs: true, signal: true });
 
 type Chunks = AsyncGenerator<readonly Row[], void>;
 
@@ -138,6 +141,7 @@ export function streamRows<T>(
   options: StreamOptions,
   convert: (rows: readonly Row[], context: Context) => readonly T[] | Promise<readonly T[]>,
 ): AsyncGenerator<T, void> {
+  checkOptions(options);
   const { scopes, unscoped } = executor.context();
   const current = (): Context => {
     const context = executor.context();

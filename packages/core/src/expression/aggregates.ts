@@ -1,4 +1,5 @@
 import { UnsupportedError, UsageError } from '../errors/errors';
+import { NO_OPTIONS } from '../errors/options';
 import { DOUBLE, INT, isFloating, LONG_AS_NUMBER, type ValueType, valueType, WHOLE_NUMBER } from '../values/value-type';
 import { numeric } from './arithmetic';
 import { Expression } from './expression';
@@ -11,7 +12,7 @@ type Numeric = number | bigint | string | null;
 /** An aggregate over a group or, with `over`, over a window. */
 export class Aggregate<out T> extends Expression<T, never> {
   /** Computes it for each row over a window, instead of once for the group. */
-  over(window: WindowOptions = {}): Expression<T, never> {
+  over(window: WindowOptions = NO_OPTIONS): Expression<T, never> {
     const { name, type, args, option } = this.node as OperationNode;
     if (option !== '') throw new UnsupportedError('No database supports a distinct aggregate over a window.');
     return new Expression(operation(name, type, [...args, windowOf(window)], option));

@@ -1,5 +1,6 @@
 import { UsageError } from '../errors/errors';
 import { expected, invalidValue } from '../errors/misfit';
+import { optionsCheck } from '../errors/options';
 import { BOOLEAN, checkValue, INT, JSON_MEMBER, JSON_VALUE, TEXT } from '../values/value-type';
 import { asText, castNode } from './adapting';
 import { arithmetic, numeric } from './arithmetic';
@@ -39,6 +40,13 @@ type JsonPattern<T> = T extends readonly (infer Item)[]
 /** Options of `contains`, `startsWith` and `endsWith`. */
 export interface TextMatchOptions {
   readonly ignoreCase?: boolean | undefined;
+}
+
+const checkTextMatch = optionsCheck<TextMatchOptions>('a text match', { ignoreCase: true });
+
+function ignoresCase(options: TextMatchOptions | undefined): boolean {
+  if (options) checkTextMatch(options);
+  return options?.ignoreCase ?? false;
 }
 
 export function condition<N = never, S extends string = never>(node: Node): Condition<N, S> {
@@ -183,17 +191,17 @@ export class Expression<out T = unknown, out S extends string = string> extends 
 
   /** Holds this very text: wildcards match themselves, and case counts on every database. */
   contains(this: Typed<string | null>, text: string, options?: TextMatchOptions): Compared<T, S> {
-    return condition(textMatch('contains', nodeOf(this), text, options?.ignoreCase ?? false));
+    return condition(textMatch('contains', nodeOf(this), text, ignoresCase(options)));
   }
 
   /** Like `contains`, at the start. */
   startsWith(this: Typed<string | null>, text: string, options?: TextMatchOptions): Compared<T, S> {
-    return condition(textMatch('startsWith', nodeOf(this), text, options?.ignoreCase ?? false));
+    return condition(textMatch('startsWith', nodeOf(this), text, ignoresCase(options)));
   }
 
   /** Like `contains`, at the end. */
   endsWith(this: Typed<string | null>, text: string, options?: TextMatchOptions): Compared<T, S> {
-    return condition(textMatch('endsWith', nodeOf(this), text, options?.ignoreCase ?? false));
+    return condition(textMatch('endsWith', nodeOf(this), text, ignoresCase(options)));
   }
 
   /** Converts in SQL: `e.salary.cast(types.text())`. */

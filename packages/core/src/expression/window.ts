@@ -1,4 +1,5 @@
 import { invalidValue, Misfit, wholeNumber } from '../errors/misfit';
+import { NO_OPTIONS, optionsCheck } from '../errors/options';
 import { BOOLEAN, comparable, DOUBLE, INT, type ValueType, WHOLE_NUMBER } from '../values/value-type';
 import { Expression } from './expression';
 import { isOperation, labelOf, type Node, operation } from './node';
@@ -15,6 +16,13 @@ export interface WindowOptions {
   /** A frame, measured in values of the sort key. */
   readonly range?: readonly [from: number, to: number] | undefined;
 }
+
+const checkOptions = optionsCheck<WindowOptions>('a window', {
+  partitionBy: true,
+  orderBy: true,
+  rows: true,
+  range: true,
+});
 
 function frameEdge(distance: number): string {
   if (distance === 0) return 'current row';
@@ -40,11 +48,12 @@ export function windowNode(partitionBy: readonly Node[], orderBy: readonly Node[
   );
 }
 
-export function windowOf(options: WindowOptions): Node {
+export function windowOf(options: WindowOptions, isFramed = true): Node {
+  checkOptions(options);
   return windowNode(
     listOf(options.partitionBy ?? []).map((key) => nodeOf(key)),
     orderNodes(options.orderBy ?? []),
-    frame(options),
+    isFramed ? frame(options) : '',
   );
 }
 
@@ -68,8 +77,7 @@ function windowFunction<T, S extends string = never>(
   isFramed = false,
 ): WindowFunction<T, S> {
   return {
-    over: (window = {}) =>
-      new Expression(build(windowOf(isFramed ? window : { partitionBy: window.partitionBy, orderBy: window.orderBy }))),
+    over: (window = NO_OPTIONS) => new Expression(build(windowOf(window, isFramed))),
   };
 }
 

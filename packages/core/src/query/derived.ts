@@ -1,4 +1,5 @@
 import { UsageError } from '../errors/errors';
+import { NO_OPTIONS, optionsCheck } from '../errors/options';
 import { adapted } from '../expression/adapting';
 import { commonType } from '../expression/common-type';
 import type { Expression } from '../expression/expression';
@@ -103,6 +104,8 @@ function withRoomInAnchor(body: CompoundNode): CompoundNode {
   return compoundNode(body.operator, body.operands.map(side));
 }
 
+const checkOptions = optionsCheck<{ readonly distinct?: boolean }>('recursiveCte', { distinct: true });
+
 /**
  * A CTE that starts with the rows of `anchor` and adds those of `step`, which reads the rows added last, until there
  * are none. `distinct` drops rows seen before, which ends a cycle.
@@ -111,8 +114,9 @@ export function recursiveCte<S extends string, Row extends object>(
   name: S,
   anchor: Subquery<Row>,
   step: (previous: DerivedTable<Row, S>) => Subquery<NoInfer<Row>>,
-  options: { readonly distinct?: boolean } = {},
+  options: { readonly distinct?: boolean } = NO_OPTIONS,
 ): DerivedTable<Row, S> {
+  checkOptions(options);
   const first = anchor.toLabelledNode();
   const previous = queryColumns(querySource('cte', name, undefined), columnsOf(first)) as DerivedTable<Row, S>;
   const body = combine(options.distinct ? 'union' : 'union all', [first], step(previous));

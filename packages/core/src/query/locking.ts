@@ -1,4 +1,5 @@
 import { oneOf } from '../errors/misfit';
+import { optionsCheck } from '../errors/options';
 import type { Lock } from '../expression/select-node';
 import { metaOf } from '../schema/meta';
 import type { TableOf } from '../schema/table-types';
@@ -13,7 +14,11 @@ export interface LockOptions {
   readonly of?: readonly TableOf[] | undefined;
 }
 
-export function lockFrom({ mode = 'update', wait = 'wait', of }: LockOptions): Lock {
+const checkOptions = optionsCheck<LockOptions>('locking', { mode: true, wait: true, of: true });
+
+export function lockFrom(options: LockOptions): Lock {
+  checkOptions(options);
+  const { mode = 'update', wait = 'wait', of } = options;
   return {
     mode: oneOf('the lock mode', mode, ['update', 'noKeyUpdate', 'share', 'keyShare']),
     wait: oneOf('wait', wait, ['wait', 'nowait', 'skipLocked']),

@@ -1,4 +1,5 @@
 import { wholeNumber } from '../errors/misfit';
+import { optionsCheck } from '../errors/options';
 
 /** Which page to read. Pages count from 1. */
 export interface PageRequest {
@@ -16,11 +17,15 @@ export interface Page<T> {
   readonly pageCount: number;
 }
 
+const checkRequest = optionsCheck<PageRequest>('page', { page: true, size: true });
+
 export async function readPage<T>(
-  { page = 1, size }: PageRequest,
+  request: PageRequest,
   read: (offset: number, limit: number) => Promise<T[]>,
   countAll: () => Promise<number>,
 ): Promise<Page<T>> {
+  checkRequest(request);
+  const { page = 1, size } = request;
   const offset = wholeNumber('page', (wholeNumber('page', page, 1) - 1) * wholeNumber('size', size, 1));
   const items = await read(offset, size);
   const isLast = items.length < size && (items.length > 0 || offset === 0);

@@ -1,4 +1,5 @@
 import { NotFoundError, UsageError } from '../errors/errors';
+import { NO_OPTIONS } from '../errors/options';
 import type { Context } from '../execution/context';
 import { type StreamOptions, streamRows } from '../execution/stream';
 import { correlated } from '../expression/correlation';
@@ -72,7 +73,7 @@ export abstract class QueryReads<Row> extends Subquery<Row> {
   }
 
   /** Reads any number of rows in constant memory. Queries and writes may run inside the loop. */
-  stream(options: StreamOptions = {}): AsyncGenerator<Row, void> {
+  stream(options: StreamOptions = NO_OPTIONS): AsyncGenerator<Row, void> {
     const projection = project(this.state.selection, this.host, false);
     return streamRows(
       this.context().executor,

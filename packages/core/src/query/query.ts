@@ -1,4 +1,5 @@
 import { wholeNumber } from '../errors/misfit';
+import { NO_OPTIONS } from '../errors/options';
 import { both, type Node } from '../expression/node';
 import { listOf, orderNodes, type SortKeys } from '../expression/ordering';
 import { conditionNode, type Predicate, runPredicate } from '../expression/predicate';
@@ -104,7 +105,7 @@ export class Query<From, S, Present extends string, Nullable extends string> ext
   }
 
   /** Locks the rows until the transaction ends. */
-  locking(options: LockOptions = {}): Query<From, S, Present, Nullable> {
+  locking(options: LockOptions = NO_OPTIONS): Query<From, S, Present, Nullable> {
     return this.with({ lock: lockFrom(options) });
   }
 

@@ -35,6 +35,8 @@ export interface AnyUpsertOptions {
   readonly where?: ((existing: never, excluded: never) => Typed<boolean | null>) | undefined;
 }
 
+export const UPSERT_OPTIONS = { conflict: true, update: true, where: true } as const;
+
 const excludedNode = ({ type, name }: ColumnModel): Expression['node'] => operation('excluded', type, [], name);
 
 export function conflictTarget(table: TableModel, { conflict }: AnyUpsertOptions): readonly ColumnModel[] {

@@ -1,5 +1,6 @@
 import { UsageError } from '../errors/errors';
 import { oneOf } from '../errors/misfit';
+import { optionsCheck } from '../errors/options';
 import { type Operand, Typed, type TYPES } from '../expression/typed';
 import { type Conversion, converted, isInteger, LONG_AS_NUMBER, type ValueType } from '../values/value-type';
 import type { Binding, Deferred, Paths } from './binding-types';
@@ -62,7 +63,15 @@ function pathOf(selector: unknown): string[] {
   return path;
 }
 
-export function checkActions<O extends ForeignKeyOptions>(options: O): O {
+const checkNames = optionsCheck<ReferenceOptions>('a foreign key', {
+  name: true,
+  onDelete: true,
+  onUpdate: true,
+  join: true,
+});
+
+export function checkForeignKeyOptions<O extends ForeignKeyOptions>(options: O): O {
+  checkNames(options);
   for (const key of ['onDelete', 'onUpdate'] as const)
     if (options[key] !== undefined) oneOf(key, options[key], ACTIONS);
   return options;
@@ -187,7 +196,7 @@ export class ColumnBuilder<E, out T, out Flags = never, out Bindings = never> {
     const path = typeof second === 'function' ? pathOf(second) : undefined;
     if (path && path.length > 1)
       throw new UsageError(`A reference must be a property of the entity itself, not ${path.join('.')}.`);
-    const options = checkActions(path ? third : (second ?? {}));
+    const options = checkForeignKeyOptions(path ? third : (second ?? {}));
     return this.with({ references: [...this.spec.references, { target, property: path?.[0], options }] });
   }
 

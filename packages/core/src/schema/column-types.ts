@@ -1,5 +1,6 @@
 import { UsageError } from '../errors/errors';
 import { oneOf, wholeNumber } from '../errors/misfit';
+import { NO_OPTIONS, optionsCheck } from '../errors/options';
 import type { SqlType } from '../expression/typed';
 import type { StandardSchema } from '../values/json';
 import {
@@ -106,24 +107,42 @@ function named<Args extends unknown[]>(makeType: (...args: Args) => ValueType): 
   };
 }
 
-const plain = (kind: ValueKind): (() => AnyBuilder) => named(() => valueType({ kind }));
+/** A type whose one argument is its options. */
+function withOptions<Options extends object>(
+  kind: ValueKind,
+  names: Readonly<Record<keyof Options, true>>,
+  makeType: (options: Options) => ValueType,
+): () => AnyBuilder {
+  const check = optionsCheck<Options>(`t.${kind}()`, names);
+  return named((options: Options = NO_OPTIONS as Options) => {
+    check(options);
+    return makeType(options);
+  });
+}
+
+const plain = (kind: ValueKind): (() => AnyBuilder) => withOptions(kind, {}, () => valueType({ kind }));
 const sized = (kind: ValueKind): (() => AnyBuilder) =>
-  named(({ length = 255 }: Sized = {}) => valueType({ kind, length: wholeNumber('length', length, 1) }));
+  withOptions<Sized>(kind, { length: true }, ({ length = 255 }) =>
+    valueType({ kind, length: wholeNumber('length', length, 1) }),
+  );
 const spelled = (kind: ValueKind): (() => AnyBuilder) =>
-  named(({ storedAs }: Spelled = {}) =>
+  withOptions<Spelled>(kind, { storedAs: true }, ({ storedAs }) =>
     valueType({ kind, storedAs: storedAs && oneOf('storedAs', storedAs, SPELLINGS) }),
   );
 
 function decimalType({
   precision,
   scale = precision === undefined ? undefined : 0,
-}: Partial<TypeSpec> = {}): ValueType {
+}: Pick<TypeSpec, 'precision' | 'scale'>): ValueType {
   if (scale !== undefined) wholeNumber('scale', scale);
   if (precision !== undefined) wholeNumber('precision', precision, Math.max(1, scale ?? 0));
   return valueType({ kind: 'decimal', precision, scale });
 }
 
-function enumType(given: Members = [], { typeName }: EnumOptions = {}): ValueType {
+const checkEnum = optionsCheck<EnumOptions>('t.enum()', { typeName: true });
+
+function enumType(given: Members = [], options: EnumOptions = NO_OPTIONS): ValueType {
+  checkEnum(options);
   const record = given as Record<string, string | number>;
   // A numeric TypeScript enum also maps each number back to its name.
   const isName = ([key, value]: [string, string | number]): boolean =>
@@ -136,7 +155,7 @@ function enumType(given: Members = [], { typeName }: EnumOptions = {}): ValueTyp
     ),
   ];
   if (members.length > 0 && members.every((member) => typeof member === 'string'))
-    return valueType({ kind: 'enum', members, sqlType: typeName });
+    return valueType({ kind: 'enum', members, sqlType: options.typeName });
   if (members.length > 0 && members.every(Number.isInteger)) return valueType({ kind: 'int', members });
   throw new UsageError('An enum needs members, either all strings or all whole numbers.');
 }
@@ -167,7 +186,7 @@ const columnTypes = {
   year: plain('year'),
   float: plain('float'),
   double: plain('double'),
-  decimal: named(decimalType),
+  decimal: withOptions('decimal', { precision: true, scale: true }, decimalType),
   varchar: sized('varchar'),
   text: plain('text'),
   uuid: plain('uuid'),
@@ -189,10 +208,21 @@ const columnTypes = {
 /** The column types outside a table, for `cast`, `sql.of`, `sqlFunction` and `bound`: `types.int().nullable()`. */
 export const types = columnTypes as ColumnTypes;
 
+const checkRelation = optionsCheck<RelationOptions>('a relation', { owned: true });
+
+function relation(
+  kind: 'hasMany' | 'hasOne',
+  foreignKey: Deferred,
+  options: RelationOptions = NO_OPTIONS,
+): RelationBuilder<never> {
+  checkRelation(options);
+  return new RelationBuilder({ ...options, kind, foreignKey });
+}
+
 /** One untyped set of builders serves every entity type. */
 export const tableTypes: TableTypes<unknown> = {
   ...types,
-  hasMany: (foreignKey, options) => new RelationBuilder({ ...options, kind: 'hasMany', foreignKey }),
-  hasOne: (foreignKey, options) => new RelationBuilder({ ...options, kind: 'hasOne', foreignKey }),
+  hasMany: (foreignKey, options) => relation('hasMany', foreignKey, options),
+  hasOne: (foreignKey, options) => relation('hasOne', foreignKey, options),
   manyToMany: (foreignKey, otherKey) => new RelationBuilder({ kind: 'manyToMany', foreignKey, otherKey }),
 };

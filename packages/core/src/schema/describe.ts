@@ -10,6 +10,7 @@ import type { ColumnModel } from './column-model';
 import { type Link, ownColumnsIn, resolve } from './links';
 import { modelOf } from './meta';
 import type { TableModel } from './table-model';
+import { checkIndex } from './table-options';
 import type { TableOf } from './table-types';
 
 /** A column, as plain data. */
@@ -82,10 +83,10 @@ export function indexesOf(table: TableModel): IndexModel[] {
       where: undefined,
       fullText: false,
     }));
-  const listed = (table.options.indexes?.(table.value) ?? []).map((index) => ({
-    ...index,
-    columns: ownColumnsIn(table, index.on, 'An index'),
-  }));
+  const listed = (table.options.indexes?.(table.value) ?? []).map((index) => {
+    checkIndex(index);
+    return { ...index, columns: ownColumnsIn(table, index.on, 'An index') };
+  });
   const indexes = [...onColumns, ...listed].map(({ name, columns, unique = false, fullText = false, where }) => ({
     name: name ?? constraintName(table, columns, unique ? 'unique' : 'index'),
     columns: namesOf(columns),

@@ -2,7 +2,7 @@ import { UsageError } from '../errors/errors';
 import { listOf } from '../expression/ordering';
 import { isInteger } from '../values/value-type';
 import type { Deferred } from './binding-types';
-import { checkActions, type ReferenceOptions } from './column-builder';
+import { checkForeignKeyOptions, type ReferenceOptions } from './column-builder';
 import { ColumnExpression, type ColumnModel } from './column-model';
 import { gotInstead, tryModelOf } from './meta';
 import type { TableModel } from './table-model';
@@ -105,7 +105,7 @@ export function resolveLinks(table: TableModel): Link[] {
       ownColumnsIn(table, columns, 'A foreign key'),
       targetsOf([references], where),
       undefined,
-      checkActions(options),
+      checkForeignKeyOptions(options),
     ),
   );
   return [...declared, ...listed];

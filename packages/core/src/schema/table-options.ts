@@ -78,6 +78,14 @@ const checkHooks = optionsCheck<Hooks<object>>('hooks', {
   afterCommit: true,
 });
 
+export const checkIndex = optionsCheck<IndexOptions>('an index', {
+  on: true,
+  name: true,
+  unique: true,
+  where: true,
+  fullText: true,
+});
+
 export function checkTableOptions(options: TableOptions<object, unknown>): void {
   checkOwn(options);
   // An instance of a class may have fields of its own beside its hooks.

@@ -1,5 +1,6 @@
 import { UsageError } from '../errors/errors';
 import { wholeNumber } from '../errors/misfit';
+import { NO_OPTIONS } from '../errors/options';
 import { negation } from '../expression/expression';
 import { nullTest } from '../expression/operands';
 import { listOf, orderNode, orderNodes, type SortKeys } from '../expression/ordering';
@@ -108,7 +109,7 @@ export class EntitySequence<T extends EntityTable, R = EntityOf<T>> extends Sequ
   }
 
   /** Locks the rows that it reads until the transaction ends. */
-  locking(options: LockOptions = {}): EntitySequence<T, R> {
+  locking(options: LockOptions = NO_OPTIONS): EntitySequence<T, R> {
     return this.with({ ...this.plan, lock: lockFrom(options) });
   }
 

@@ -1,4 +1,5 @@
 import { NotFoundError } from '../errors/errors';
+import { NO_OPTIONS, optionsCheck } from '../errors/options';
 import type { EntityTable } from '../schema/table-types';
 import { SequenceReads } from './sequence-reads';
 
@@ -15,6 +16,15 @@ export interface JoinOptions<R> {
   /** JSON unless given. */
   readonly transform?: ((entity: R, index: number) => string) | undefined;
 }
+
+const checkJoinOptions = optionsCheck<JoinOptions<never>>('joinToString', {
+  separator: true,
+  prefix: true,
+  postfix: true,
+  limit: true,
+  truncated: true,
+  transform: true,
+});
 
 /** The methods of a sequence that load all its entities and then work in memory. */
 export abstract class SequenceFolds<T extends EntityTable, R> extends SequenceReads<T, R> {
@@ -77,7 +87,8 @@ export abstract class SequenceFolds<T extends EntityTable, R> extends SequenceRe
   }
 
   /** The entities as one text. */
-  async joinToString(options: JoinOptions<R> = {}): Promise<string> {
+  async joinToString(options: JoinOptions<R> = NO_OPTIONS): Promise<string> {
+    checkJoinOptions(options);
     const {
       separator = ', ',
       prefix = '',

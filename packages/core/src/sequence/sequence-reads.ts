@@ -1,5 +1,6 @@
 import { NotFoundError, UsageError } from '../errors/errors';
 import { expected, invalidValue, wholeNumber } from '../errors/misfit';
+import { NO_OPTIONS, optionsCheck } from '../errors/options';
 import type { Context } from '../execution/context';
 import { type StreamOptions, streamRows } from '../execution/stream';
 import { avg, max, min, sum } from '../expression/aggregates';
@@ -36,6 +37,9 @@ import { dropped, filtered, opened, type Plan, taken, toAggregate, toSelect, wit
 export type Numeric = number | bigint | string | null;
 /** A predicate that may be left out, but not passed as `undefined`. */
 type Optional<T extends EntityTable> = [] | [predicate: Predicate<FieldsOf<T>>];
+
+const checkMapOptions = optionsCheck<{ readonly distinct?: boolean }>('mapColumns', { distinct: true });
+const checkCursorRequest = optionsCheck<CursorRequest>('cursorPage', { size: true, cursor: true });
 
 /** The canonical values of a key as the user gives it. */
 export function keyCells(table: TableModel, key: unknown): unknown[] {
@@ -205,8 +209,9 @@ export abstract class SequenceReads<T extends EntityTable, R> {
   ): Promise<Selected<S>[]>;
   async mapColumns(
     select: (fields: FieldsOf<T>) => unknown,
-    options: { readonly distinct?: boolean } = {},
+    options: { readonly distinct?: boolean } = NO_OPTIONS,
   ): Promise<unknown[]> {
+    checkMapOptions(options);
     const projection = project(select(this.fields()), undefined);
     // SQL computes a window before it applies the limit.
     const plan = projection.nodes.some(hasWindow) ? opened(this.plan) : this.plan;
@@ -225,7 +230,9 @@ export abstract class SequenceReads<T extends EntityTable, R> {
   }
 
   /** The page after a cursor. Rows that come and go meanwhile shift nothing, and a late page costs as much as the first. */
-  async cursorPage({ size, cursor }: CursorRequest): Promise<CursorPage<R>> {
+  async cursorPage(request: CursorRequest): Promise<CursorPage<R>> {
+    checkCursorRequest(request);
+    const { size, cursor } = request;
     wholeNumber('size', size, 1);
     const context = this.context();
     const plan = withoutTies(this.plan);
@@ -244,7 +251,7 @@ export abstract class SequenceReads<T extends EntityTable, R> {
   }
 
   /** Reads any number of entities in constant memory. Queries and flushes may run inside the loop. */
-  stream(options: StreamOptions = {}): AsyncGenerator<R, void> {
+  stream(options: StreamOptions = NO_OPTIONS): AsyncGenerator<R, void> {
     const { host, plan } = this;
     return streamRows(host.executor, selectNode(toSelect(plan, plan.selection.outputs)), options, (rows, context) =>
       entitiesFrom<R>(host, plan, rows, context, false),

@@ -6,10 +6,11 @@ import { storeOf } from '../entity/proxy-entity';
 import { stateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import { expected, invalidValue } from '../errors/misfit';
+import { NO_OPTIONS, optionsCheck } from '../errors/options';
 import { TRUE } from '../expression/node';
 import type { Predicate } from '../expression/predicate';
 import { assignmentsFrom } from '../query/assignments';
-import type { UpsertOptions } from '../query/upsert';
+import { type AnyUpsertOptions, UPSERT_OPTIONS, type UpsertOptions } from '../query/upsert';
 import { deleteWhere, updateWhere } from '../query/writes';
 import type { FieldsOf } from '../schema/field-types';
 import type { EntityOf, EntityTable, KeyOf, UpdateValues } from '../schema/table-types';
@@ -21,6 +22,8 @@ import { upsertEntities } from '../unit-of-work/upserting';
 import { filtered, reachOf } from './plan';
 import { SequenceFolds } from './sequence-folds';
 import { keyCells } from './sequence-reads';
+
+const checkUpsert = optionsCheck<AnyUpsertOptions>('an upsert', UPSERT_OPTIONS);
 
 /** The methods of a sequence that write. Each runs its SQL now. */
 export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceFolds<T, R> {
@@ -48,12 +51,13 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
   }
 
   /** Inserts a new entity, or updates the row that it collides with. Either way it then stands for that row. */
-  async upsert(entity: EntityOf<T>, options: UpsertOptions<T> = {}): Promise<EntityOf<T>> {
+  async upsert(entity: EntityOf<T>, options: UpsertOptions<T> = NO_OPTIONS): Promise<EntityOf<T>> {
     return (await this.upsertAll([entity], options))[0]!;
   }
 
   /** Like `upsert` for many entities, in batches, all or none. */
-  async upsertAll(entities: Iterable<EntityOf<T>>, options: UpsertOptions<T> = {}): Promise<EntityOf<T>[]> {
+  async upsertAll(entities: Iterable<EntityOf<T>>, options: UpsertOptions<T> = NO_OPTIONS): Promise<EntityOf<T>[]> {
+    checkUpsert(options);
     const states = this.statesOf(entities);
     await upsertEntities(this.host, this.plan.table, states, options, this.context());
     return states.map((state) => state.entity);

@@ -9,6 +9,7 @@ import {
 import { findTable, type ForeignKey, isView, labelOf, type Table, targetOf } from '../catalog/catalog';
 import { MigrationError } from '../migration-error';
 import { HISTORY_TABLE } from '../runner/history';
+import { checkOptions } from '../option-names';
 import { Session } from '../session/session';
 import { type Draft, draftsOf, keysOf, refersToKey } from './drafts';
 import { relationsOf } from './relations';
@@ -98,7 +99,9 @@ function warningsAbout(table: Table): string[] {
 }
 
 /** Writes entities and tables for a database that exists. It changes nothing in the database. */
-export async function introspect(db: Database, { out, schemas = [] }: IntrospectOptions = {}): Promise<Introspection> {
+export async function introspect(db: Database, options: IntrospectOptions = {}): Promise<Introspection> {
+  checkOptions('introspect', options, ['out', 'schemas']);
+  const { out, schemas = [] } = options;
   const introspection = await Session.use(db, async (session) => {
     const live = await session.dialect.readCatalog(session, schemas);
     const empty = schemas.find((name) => name !== session.schema && !live.tables.some(({ schema }) => schema === name));

@@ -1,6 +1,7 @@
 import { type Database, UsageError } from 'sluice-orm';
 import { named } from '../catalog/catalog';
 import { MigrationError } from '../migration-error';
+import { checkOptions } from '../option-names';
 import { type MigrationFile, readFiles } from './files';
 import { isUnfinished } from './history';
 import { type MigrationLockOptions, withLock } from './lock';
@@ -17,6 +18,7 @@ export async function baselineMigrations(
   db: Database,
   options: MigrationLockOptions & { readonly to?: string | undefined },
 ): Promise<string[]> {
+  checkOptions('baselineMigrations', options, ['folder', 'to', 'lockTimeoutMs']);
   const files = upTo(await readFiles(options.folder, true), options.to);
   return withLock(db, options, (session, history) =>
     session.dialect.transaction(session, async () => {
@@ -33,6 +35,7 @@ export async function resolveMigration(
   db: Database,
   options: MigrationLockOptions & { readonly name: string; readonly as: 'applied' | 'reverted' },
 ): Promise<void> {
+  checkOptions('resolveMigration', options, ['folder', 'name', 'as', 'lockTimeoutMs']);
   const { name, as } = options;
   if (as !== 'applied' && as !== 'reverted') throw new UsageError("`as` must be 'applied' or 'reverted'.");
   const file = named(await readFiles(options.folder, true), name);

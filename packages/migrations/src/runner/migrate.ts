@@ -1,6 +1,7 @@
 import { type Database, UsageError } from 'sluice-orm';
 import { named } from '../catalog/catalog';
 import { MigrationError } from '../migration-error';
+import { checkOptions } from '../option-names';
 import { Session } from '../session/session';
 import { Execution, howToResolve, rehearse } from './execution';
 import { type Direction, load, type Migration, type MigrationFile, readFiles } from './files';
@@ -78,10 +79,11 @@ async function migrate(
 }
 
 /** Applies the pending migrations in the order of their names, or those up to `to`. */
-export function migrateUp(
+export async function migrateUp(
   db: Database,
   options: MigrateOptions & { readonly to?: string | undefined },
 ): Promise<MigrationRun[]> {
+  checkOptions('migrateUp', options, ['folder', 'to', 'dryRun', 'onProgress', 'lockTimeoutMs']);
   return migrate(db, 'up', options, (files, status) => {
     const chosen = upTo(files, options.to).filter(({ name }) => named(status, name)!.state === 'pending');
     const warn = (message: string): void => options.onProgress?.({ kind: 'warning', message });
@@ -98,6 +100,7 @@ export async function migrateDown(
   db: Database,
   options: MigrateOptions & { readonly steps?: number | undefined },
 ): Promise<MigrationRun[]> {
+  checkOptions('migrateDown', options, ['folder', 'steps', 'dryRun', 'onProgress', 'lockTimeoutMs']);
   const { steps = 1 } = options;
   if (!Number.isInteger(steps) || steps < 1) throw new UsageError('`steps` must be a whole number of at least 1.');
   return migrate(db, 'down', options, (files, status) =>

@@ -9,6 +9,7 @@ import { listed, MigrationError } from '../migration-error';
 import { readFiles } from '../runner/files';
 import { baselineMigrations } from '../runner/marking';
 import { type FolderOptions, migrationStatus } from '../runner/status';
+import { checkOptions } from '../option-names';
 import { Session } from '../session/session';
 import { EMPTY_MIGRATION, migrationSource } from './migration-source';
 
@@ -61,9 +62,19 @@ const refusal = (reason: string, differences: readonly SchemaDifference[]): Migr
 
 /** Compares the tables with the database, and writes the migration between them. Gives `undefined` if they agree. */
 export async function newMigration(db: Database, options: NewMigrationOptions): Promise<NewMigration | undefined> {
+  checkOptions('newMigration', options, [
+    'folder',
+    'name',
+    'tables',
+    'renames',
+    'confirmRename',
+    'dropTables',
+    'allowDestructive',
+    'baseline',
+  ]);
   const { folder, tables, baseline = false } = options;
   const slug = slugOf(options.name);
-  const existing = await migrationStatus(db, options);
+  const existing = await migrationStatus(db, { folder });
   if (baseline && existing.length > 0) throw new MigrationError('A baseline must be the first migration.');
   const open = existing.filter(({ state }) => state === 'pending' || state === 'unfinished');
   if (open.length > 0) {
@@ -90,5 +101,6 @@ export async function newMigration(db: Database, options: NewMigrationOptions): 
 
 /** Writes a migration to fill in by hand. */
 export async function newEmptyMigration(options: FolderOptions & { readonly name: string }): Promise<NewMigration> {
+  checkOptions('newEmptyMigration', options, ['folder', 'name']);
   return { ...(await write(options.folder, slugOf(options.name), EMPTY_MIGRATION)), differences: [], warnings: [] };
 }
