@@ -3,7 +3,7 @@ import { Expression } from '../expression/expression';
 import { type ColumnNode, columnNode } from '../expression/node';
 import { keyText, type Source, tableSource } from '../expression/source';
 import { isPlainObject } from '../values/json';
-import type { Check, ColumnShape, RelationShape } from './binding-types';
+import type { Check, ColumnShape, Misfit, RelationShape } from './binding-types';
 import { type ColumnTypes, type TableTypes, tableTypes } from './column-types';
 import { type EntityClass, entityNameOf, type EntityType } from './entity-type';
 import { metaOf, tryModelOf, withMeta } from './meta';
@@ -47,6 +47,14 @@ export function table<S extends string, C extends Record<string, ColumnShape>, E
   // one alone, each at its column, and not "No overload matches this call".
   ...none: unknown extends E ? [] : [never, never]
 ): Table<undefined, ColumnsFrom<C, S>, S>;
+/** Only tells the compiler's user that the columns are missing. */
+export function table<E>(
+  name: string,
+  entity: (EntityType<E> | EntityClass<E>) &
+    Misfit<'The columns must follow the entity: table(name, Entity, (t) => ({ … }))'>,
+  // As above: any other call has the wrong number of arguments for this signature.
+  ...none: unknown extends E ? [never, never, never] : []
+): never;
 export function table(name: string, ...args: unknown[]): unknown {
   const hasEntity = typeof args[1] === 'function' || entityNameOf(args[0]) !== undefined;
   const entityType = hasEntity ? (args.shift() as object | undefined) : undefined;
