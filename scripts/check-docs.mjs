@@ -1,5 +1,6 @@
 // Compiles the `ts` blocks of the README and the manual under --strict, each page as one module. A page with `output`
 // blocks is also run, against the built packages, and must print exactly those. Arguments limit it to some pages.
+// `ts entities` blocks make a module of their own, from which the page's `./tables.generated` is generated.
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
@@ -30,6 +31,24 @@ function withoutRepeatedImports(source) {
     const fresh = names.filter((name) => seen.size < seen.add(`${name.replace(/^type /, '')} ${from}`).size);
     return `import ${type}{ ${fresh.join(', ')} } from ${from};${'\n'.repeat(statement.split('\n').length - 1)}`;
   });
+}
+
+/** A block whose fence says more than this would be left unchecked. */
+function unknownFences(page, markdown) {
+  return [...markdown.matchAll(/^```(ts(?! entities$).+)$/gm)].map(
+    ([, fence]) => `${relative(root, page)}: a TypeScript block is "ts" or "ts entities", not "${fence}"`,
+  );
+}
+
+/** Writes the page's entities beside it, and their tables. Gives both files. */
+async function generatedFiles({ markdown, file }) {
+  const entities = blocksOf(markdown, 'ts entities').join('\n');
+  if (entities.trim() === '') return [];
+  const source = join(dirname(file), 'entities.ts');
+  writeFileSync(source, entities);
+  const { generate } = await import('sluice-orm/codegen');
+  const tables = await generate({ sources: ['entities.ts'], out: 'tables.generated.ts' }, { root: dirname(file) });
+  return [source, tables.file];
 }
 
 function brokenLinks(page, markdown) {
@@ -81,14 +100,18 @@ try {
     const output = blocksOf(markdown, 'output')
       .filter((line) => line !== undefined)
       .join('\n');
-    const file = join(folder, `page-${i}.ts`);
+    const file = join(folder, String(i), 'page.ts');
+    mkdirSync(dirname(file));
     writeFileSync(file, source);
     return { page, markdown, file, source, output };
   });
+  const modules = [...pages];
+  for (const each of pages) for (const file of await generatedFiles(each)) modules.push({ page: each.page, file });
   const runnable = pages.filter(({ output }) => output !== '');
   const errors = [
     ...(named.length > 0 ? [] : pages.flatMap(({ page, markdown }) => brokenLinks(page, markdown))),
-    ...compileErrors(pages),
+    ...pages.flatMap(({ page, markdown }) => unknownFences(page, markdown)),
+    ...compileErrors(modules),
     ...runnable.flatMap(outputErrors),
   ];
   console.log(errors.length > 0 ? errors.join('\n') : `Compiled ${pages.length} pages and ran ${runnable.length}.`);
