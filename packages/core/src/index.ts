@@ -9,6 +9,7 @@ export {
   type PatchValidator,
   type Validator,
 } from './database/input-validation';
+export { toJson } from './database/entity-json';
 export { ddlOf, type Ddl } from './database/schema-tools';
 export { beginTestTransaction, type TestTransaction } from './database/test-transaction';
 export { Transactional, type TransactionalOptions } from './database/transactional-decorator';
