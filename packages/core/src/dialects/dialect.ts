@@ -54,6 +54,8 @@ export interface Dialect {
    * recognise an expression that the query is grouped, or made distinct, by.
    */
   readonly groupValue: { readonly having?: string; readonly elsewhere?: string | undefined };
+  /** What an update needs before WHERE so that a subquery in its values does not see the rows written so far. */
+  readonly beforeWriting?: string;
   /** What a statement with a recursive CTE needs in front of it in order to run to its end. */
   readonly recursionPrefix: string;
   /** The same, but after the CTE's first `select`. */

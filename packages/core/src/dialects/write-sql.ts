@@ -72,6 +72,18 @@ function insertSql(insert: Insert, table: string, renderer: Renderer): string {
   });
 }
 
+function assignments({ set }: Update, renderer: Renderer): Record<string, Knex.Raw> {
+  const { dialect } = renderer;
+  const ordered = dialect.orderAssignments(set);
+  const values = ordered.map(({ value }) => renderer.bare(value));
+  // The text is searched, since plain SQL may hold a subquery too. knex has no place for a clause after the last value.
+  if (dialect.beforeWriting && values.some((sql) => /\bselect\b/i.test(sql)))
+    values.push(`${values.pop()} ${dialect.beforeWriting}`);
+  return Object.fromEntries(
+    ordered.map(({ column }, i) => [nameToken(dialect.quote(column.name)), dialect.builder.raw(values[i]!)]),
+  );
+}
+
 function changeSql(write: Update | Delete, table: string, renderer: Renderer): string {
   const { dialect } = renderer;
   const { builder } = dialect;
@@ -96,12 +108,8 @@ function changeSql(write: Update | Delete, table: string, renderer: Renderer): s
       // knex takes raw SQL for the second table, although its types ask for a name.
       const joined = rows as unknown as string;
       if (write.kind === 'delete') return sqlOf((rows ? query.using([joined]) : query).delete());
-      const set = dialect
-        .orderAssignments(write.set)
-        .map(
-          ({ column, value }) => [nameToken(dialect.quote(column.name)), builder.raw(renderer.bare(value))] as const,
-        );
-      return sqlOf((rows ? query.updateFrom(joined) : query).update(Object.fromEntries(set)));
+      const set = assignments(write, renderer);
+      return sqlOf((rows ? query.updateFrom(joined) : query).update(set));
     },
   );
 }

@@ -3,7 +3,6 @@ import { named } from '../catalog/catalog';
 import type { Tables } from '../diff/declared-tables';
 import type { SchemaDifference } from '../diff/descriptions';
 import { diffSchema } from '../diff/diff-schema';
-import { checkOptions } from '../option-names';
 import { Session } from '../session/session';
 import { byName, type MigrationFile, readFiles } from './files';
 import { type Entry, History, isUnfinished } from './history';
@@ -58,9 +57,8 @@ export function statusOf(files: readonly MigrationFile[], entries: readonly Entr
 }
 
 /** The migrations that the database has had, in that order, and then the pending ones. It changes nothing. */
-export async function migrationStatus(db: Database, options: FolderOptions): Promise<MigrationStatus[]> {
-  checkOptions('migrationStatus', options, ['folder']);
-  const files = await readFiles(options.folder);
+export async function migrationStatus(db: Database, { folder }: FolderOptions): Promise<MigrationStatus[]> {
+  const files = await readFiles(folder);
   return statusOf(files, await Session.use(db, (session) => new History(session).entries()));
 }
 
@@ -69,7 +67,6 @@ export async function checkMigrations(
   db: Database,
   options: FolderOptions & { readonly tables: Tables },
 ): Promise<MigrationCheck> {
-  checkOptions('checkMigrations', options, ['folder', 'tables']);
   const migrations = (await migrationStatus(db, options)).filter(
     ({ state }) => !['applied', 'baseline'].includes(state),
   );

@@ -150,6 +150,8 @@ export function sqliteDialect(driver: 'better-sqlite3' | 'sqlite3'): Dialect {
     nullsSortHigh: false,
     readsWrittenTable: true,
     groupValue: {},
+    // An update with FROM works out all its values first.
+    beforeWriting: 'from (select 1)',
     recursionPrefix: '',
     recursionHint: '',
     batching: 'each',
