@@ -76,9 +76,7 @@ async function runMigrations(flags: RunFlags, command: Command): Promise<void> {
 
 async function showStatus(_: object, command: Command): Promise<void> {
   const settings = await migrationSettings(command);
-  const migrations = await withDatabase(settings.database(), 'empty', (db) =>
-    migrationStatus(db, { folder: settings.folder }),
-  );
+  const migrations = await withDatabase(settings.database(), 'empty', (db) => migrationStatus(db, settings));
   if (migrations.length === 0) console.log(`There are no migrations in ${settings.folder}.`);
   printStatus(migrations);
 }

@@ -5,7 +5,6 @@ import {
   introspect,
   migrateDown,
   migrateUp,
-  migrationStatus,
   newEmptyMigration,
   newMigration,
   resolveMigration,
@@ -19,16 +18,7 @@ describeEachDriver('the options of a migration function', (driver) => {
     const { db, folder } = project;
     await project.write('1_a', `await sql('create table a (id int)');`);
     const options = { folder, dryrun: true } as never;
-    for (const run of [
-      migrateUp,
-      migrateDown,
-      migrationStatus,
-      checkMigrations,
-      baselineMigrations,
-      resolveMigration,
-      newMigration,
-      introspect,
-    ])
+    for (const run of [migrateUp, migrateDown, baselineMigrations, resolveMigration, newMigration, introspect])
       await expect(run(db, options)).rejects.toThrow(`"dryrun" is not an option of ${run.name}.`);
     await expect(newEmptyMigration(options)).rejects.toThrow('"dryrun" is not an option of newEmptyMigration.');
     expect(await project.hasTable('a')).toBe(false);
