@@ -2,7 +2,7 @@ import { toJSON } from '../entity/serialization';
 import { STATE, stateOf } from '../entity/state-access';
 
 /**
- * What `toJSON()` gives, for a class instance or mapped object, which has no such member: no hidden columns, `bigint`
+ * What an entity's `toJSON()` gives, for a class instance or mapped object: no hidden columns, `bigint`
  * as a string, bytes as base64, and a cycle cut to its key. The entity must have been loaded or added.
  *
  * @example

@@ -5,6 +5,7 @@ import type { TableModel } from '../schema/table-model';
 import { EntityState } from './entity-state';
 import { isMutable, keep } from './property-values';
 import { notLoaded } from './proxy-entity';
+import { hideColumns } from './serialization';
 import { type EntityMaker, foreignStates, makers, provideClassMakers, STATE } from './state-access';
 
 type Data = Record<string, unknown>;
@@ -93,6 +94,7 @@ class MappedState extends EntityState {
       { instance: instance as Data, seen },
     ];
     foreignStates.set(instance, this);
+    hideColumns(instance, table);
     this.current = instance;
     this.outdated = false;
   }

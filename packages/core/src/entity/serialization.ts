@@ -83,6 +83,19 @@ function entityJson(state: EntityState, outer: Path): Data {
   return (state.table ? copierOf(state.table) : copyUnbound)(state.values, { item: state, outer });
 }
 
+const hidingMember = perTable((table): PropertyDescriptor | false => {
+  function toJSON(this: Data): Data {
+    return copierOf(table)(this, { item: tryStateOf(this) ?? this, outer: undefined });
+  }
+  return table.columns.some(({ spec }) => spec.hidden) && { value: toJSON, writable: true, configurable: true };
+});
+
+/** Keeps hidden columns out of the JSON of an object that is no proxy, unless it is frozen or has a `toJSON`. */
+export function hideColumns(instance: object, table: TableModel): void {
+  const member = hidingMember(table);
+  if (member && !('toJSON' in instance)) Reflect.defineProperty(instance, 'toJSON', member);
+}
+
 /** The member of every entity that does not have its own. */
 export function toJSON(this: { readonly [STATE]: EntityState }): Data {
   return entityJson(this[STATE], undefined);

@@ -1,5 +1,5 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { table, toJson, validatorForPatch } from 'sluice-orm';
+import { mapped, table, toJson, validatorForPatch } from 'sluice-orm';
 import { useDatabase } from '../fixtures/harness';
 
 class User {
@@ -8,6 +8,10 @@ class User {
   credit = 2n ** 60n;
   mentor: User | null = null;
   pupils?: User[];
+}
+interface Login {
+  id: number;
+  password: string;
 }
 const Users = table('users', User, (t) => ({
   id: t.int().primaryKey().generated(),
@@ -33,6 +37,51 @@ describeEachDriver('a class instance as JSON', (driver) => {
     await users.add(Object.assign(new User(), { mentor }));
     const loaded = await users.include('pupils').first((u) => u.id.eq(1));
     expect(toJson(loaded)).toEqual({ id: 1, credit, mentor: null, pupils: [{ id: 2, credit, mentor: { id: 1 } }] });
+  });
+
+  test('JSON.stringify leaves out hidden columns, and keeps fields that have no column', async () => {
+    const users = h.db.sequenceOf(Users);
+    const mentor = await users.add(Object.assign(new User(), { mood: 'glad' }));
+    expect(JSON.parse(JSON.stringify(mentor))).toEqual({ id: 1, credit, mentor: null, mood: 'glad' });
+    await users.add(Object.assign(new User(), { mentor }));
+    const loaded = await users.include('pupils').first((u) => u.id.eq(1));
+    expect(JSON.parse(JSON.stringify({ loaded }))).toEqual({
+      loaded: { id: 1, credit, mentor: null, pupils: [{ id: 2, credit, mentor: { id: 1 } }] },
+    });
+    expect(loaded.password).toBe('secret');
+    expect(Object.keys(loaded)).not.toContain('toJSON');
+  });
+
+  test('an instance that waits for its flush hides them too', async () => {
+    await h.db.unitOfWork((uow) => {
+      const user = new User();
+      uow.add(Users, user);
+      expect(JSON.parse(JSON.stringify(user))).toEqual({ credit, mentor: null });
+    });
+  });
+
+  test('a mapped object hides them, unless it is frozen or has its own toJSON', async () => {
+    await h.db.sequenceOf(Users).add(new User());
+    const loadAs = (fromRow: (row: Login) => Login) =>
+      h.db
+        .sequenceOf(
+          table('users', mapped<Login>('Login', fromRow), (t) => ({
+            id: t.int().primaryKey(),
+            password: t.varchar().hidden(),
+          })),
+        )
+        .first();
+    expect(JSON.stringify(await loadAs((row) => row))).toBe('{"id":1}');
+    expect(JSON.stringify(await loadAs((row) => ({ ...row, toJSON: () => 'own' })))).toBe('"own"');
+    const frozen = await loadAs((row) => Object.freeze(row));
+    expect(frozen).toEqual({ id: 1, password: 'secret' });
+    expect(toJson(frozen)).toEqual({ id: 1 });
+  });
+
+  test('nothing is added where no column is hidden', async () => {
+    await h.db.sequenceOf(Users).add(new User());
+    const Keys = table('users', mapped<{ id: number }>('Key'), (t) => ({ id: t.int().primaryKey() }));
+    expect(Reflect.ownKeys(await h.db.sequenceOf(Keys).first())).toEqual(['id']);
   });
 
   test('shows pending changes, and is taken back by a validator', async () => {
