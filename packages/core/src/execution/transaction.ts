@@ -46,6 +46,11 @@ export class Transaction {
     return !this.closed;
   }
 
+  /** It is open and unspoiled, and nothing runs in it. */
+  get isAtRest(): boolean {
+    return !this.closed && !this.busy && !this.spoiler();
+  }
+
   /** A hook may leave work running that outlives its flush. That work still belongs to the transaction. */
   get live(): Transaction {
     return this.closed && this.scope !== this ? this.parent!.live : this;
@@ -173,9 +178,13 @@ export class Transaction {
     transactionChannel.publish(event);
   }
 
+  private spoiler(): Transaction['failure'] {
+    return this.scope.failure ?? this.scope.parent?.spoiler();
+  }
+
   private assertUnspoiled(): void {
-    const failure = this.scope.failure;
-    if (!failure) return this.scope.parent?.assertUnspoiled();
+    const failure = this.spoiler();
+    if (!failure) return;
     throw new TransactionError(
       'An earlier error has spoiled this transaction, so it is rolled back. To recover from an error, run that step in a nested useTransaction.',
       { cause: failure.error },

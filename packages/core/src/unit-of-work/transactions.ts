@@ -44,8 +44,11 @@ const checkOptions = optionsCheck<TransactionOptions>('a transaction', {
   signal: true,
 });
 
-export const flushUnit = (host: FlushHost, context: Context, isLast = false): Promise<number> =>
-  flush(host, { requests: [], includesUnit: true, isLast }, context);
+export function flushUnit(host: FlushHost, context: Context, isLast = false): Promise<number> {
+  // Most units only read. A flush with nothing to write would still wait for its turn, or report a spoiled transaction.
+  if (context.transaction?.isAtRest && (context.unit as Unit | undefined)?.isEmpty) return Promise.resolve(0);
+  return flush(host, { requests: [], includesUnit: true, isLast }, context);
+}
 
 export function withScopeValues(context: Context, scope: Scope): Context {
   const entries = Object.entries(scope);

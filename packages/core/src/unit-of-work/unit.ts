@@ -42,6 +42,12 @@ export class Unit implements Owner, PendingWork {
     private readonly flush: (context: Context) => Promise<unknown>,
   ) {}
 
+  /** No entity is on the dirty list. */
+  get isEmpty(): boolean {
+    for (const candidates of this.candidates.values()) if (candidates.size > 0) return false;
+    return true;
+  }
+
   find(table: TableModel, identity: unknown): EntityState | undefined {
     return this.identities.get(table)?.get(identity);
   }

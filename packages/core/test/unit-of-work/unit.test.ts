@@ -41,6 +41,33 @@ describeEachDriver('a unit of work', (driver) => {
     expect(h.verbs()).toEqual(['select', 'begin', 'select', 'commit']);
   });
 
+  test('a flush with nothing to write still refuses a unit that is spoiled or has ended', async () => {
+    const ended = await h.db.unitOfWork(async (uow) => {
+      expect(await uow.flushChanges()).toBe(0);
+      return uow;
+    });
+    await expect(ended.flushChanges()).rejects.toThrow(/has ended/);
+    let refusal;
+    const spoiled = h.db.unitOfWork(async (uow) => {
+      await h.db.insert(Departments, { id: 1, name: 'twin', location: 'Faro' }).catch(() => undefined);
+      refusal = await uow.flushChanges().catch((error) => error);
+    });
+    await expect(spoiled).rejects.toThrow(TransactionError);
+    expect(refusal).toBeInstanceOf(TransactionError);
+  });
+
+  test('a flush waits for a savepoint that was not awaited, though nothing is pending yet', async () => {
+    await h.db.unitOfWork(async (uow) => {
+      const nested = h.db.useTransaction(async () => {
+        await nextTurn();
+        (await employees().findById(1)).salary = 7n;
+      });
+      await uow.flushChanges();
+      expect(h.verbs()).toContain('update');
+      await nested;
+    });
+  });
+
   test('add and delete return nothing, and wait for the flush', async () => {
     const dan = await employees().findById(4);
     h.forget();
