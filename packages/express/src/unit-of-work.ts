@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Database, type TransactionOptions, type UnitOfWork, UsageError } from 'sluice-orm';
+import { useDictionaryMode } from './dictionary-mode';
 import { type ErrorWatcher, type Next, watchErrors } from './error-watch';
 import { HeldResponse } from './held-response';
 
@@ -47,6 +48,8 @@ class RequestUnit implements ErrorWatcher {
     private readonly res: ServerResponse,
     private readonly next: Next,
   ) {
+    useDictionaryMode(req);
+    useDictionaryMode(res);
     this.response = new HeldResponse(res, (status) => {
       const succeeded = status < 400 && !this.isFailing;
       this.decide(succeeded);
