@@ -171,12 +171,18 @@ export class EntityState {
   /** The database now holds `stored` for this property. The entity keeps its value, which may be a change again. */
   rebase(property: Property, stored: Kept, transaction: Transaction | undefined): void {
     const { name } = property;
-    if (transaction) {
-      const before = this.baseline(name) ?? keep(property, this.values[name]);
-      transaction.onRollback(() => void (this.isTracked && this.setBaseline(property, before)));
-    }
     const value = this.values[name];
-    this.setBaseline(property, value === stored.value && !isMutable(property, value) ? undefined : stored);
+    const isClean = value === stored.value && !isMutable(property, value);
+    if (transaction) {
+      const before = this.baseline(name) ?? keep(property, value);
+      const { id } = transaction.scope;
+      // A rollback ends at the first baseline and the first content. Later ones would each keep a copy of a collection.
+      if (before.writtenIn !== id)
+        transaction.onRollback(() => void (this.isTracked && this.setBaseline(property, before)));
+      if (!isClean) stored.writtenIn = id;
+      if (before.heldIn === id && before.value === stored.value) stored.heldIn = id;
+    }
+    this.setBaseline(property, isClean ? undefined : stored);
   }
 
   /** The database holds this value. A clean property takes it, and a changed one stays changed. */

@@ -1,12 +1,12 @@
 import type { Transaction } from '../execution/transaction';
 import type { ColumnModel } from '../schema/column-model';
-import type { Property, RelationProperty } from '../schema/properties';
+import type { Property } from '../schema/properties';
 import type { TableModel } from '../schema/table-model';
 import { identityOf } from '../values/snapshot';
 import { userValue } from '../values/value-type';
 import type { EntityState, Owner, Store } from './entity-state';
 import { buildPart } from './parts';
-import { asKindOf, keep, memberChanges, memberIdentity, membersOf, refill, sameProperty } from './property-values';
+import { asKindOf, sameProperty } from './property-values';
 import { makerOf, tryStateOf } from './state-access';
 
 /** Takes from an older reading of an entity's row, such as a stream's, only what the entity lacks. */
@@ -40,51 +40,6 @@ export function merge(
     state.receive(property, fresh[name], held === undefined ? undefined : transaction);
   }
   return state;
-}
-
-type Members = readonly unknown[];
-
-function inOrderOf(model: Members, members: Members): Members {
-  const positions = new Map(model.map((member, position) => [member, position]));
-  return members.toSorted((a, b) => (positions.get(a) ?? model.length) - (positions.get(b) ?? model.length));
-}
-
-/**
- * Changes a loaded relation to follow the database. `edit` is applied to what is stored, and pending edits stay on top.
- * With `keepsOrder`, members that stay also stay where the user has put them.
- */
-export function editMembers(
-  state: EntityState,
-  relation: RelationProperty,
-  edit: (stored: Members) => Members,
-  transaction: Transaction | undefined,
-  keepsOrder = false,
-): void {
-  const { name } = relation;
-  const live = state.values[name];
-  const baseline = state.baseline(name);
-  const before = keep(relation, live);
-  const stored = edit(membersOf(baseline ? baseline.copy : live));
-  const { added, removed } = memberChanges(baseline ? baseline.copy : live, live);
-  const pending = new Set([...added, ...removed].map(memberIdentity));
-  const withPending =
-    pending.size === 0 ? stored : [...stored.filter((member) => !pending.has(memberIdentity(member))), ...added];
-  const members = keepsOrder && baseline ? inOrderOf(membersOf(live), withPending) : withPending;
-  const value = !relation.many ? (members.at(-1) ?? null) : Array.isArray(live) ? refill(live, members) : [...members];
-  if (baseline)
-    state.setBaseline(relation, {
-      ...baseline,
-      value: relation.many ? value : (stored[0] ?? null),
-      copy: relation.many ? [...stored] : (stored[0] ?? null),
-    });
-  state.put(name, value);
-  // A collection that was first read before any write holds nothing that a rollback takes away.
-  if (live === undefined && !transaction?.session.begun) return;
-  transaction?.onRollback(() => {
-    state.put(name, Array.isArray(live) ? refill(live, before.copy as Members) : live);
-    if (live === undefined) state.setBaseline(relation, undefined);
-    else if (state.isTracked) state.setBaseline(relation, baseline ?? before);
-  });
 }
 
 export interface Home {

@@ -13,6 +13,8 @@ export class Kept {
   /** The transaction in which the value was last handed out, and the transaction clock at that time. */
   declare heldIn?: number;
   declare heldAt?: number;
+  /** The transaction in which this took the place of an earlier baseline. */
+  declare writtenIn?: number;
 
   constructor(
     readonly value: unknown,

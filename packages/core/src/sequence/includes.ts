@@ -1,6 +1,7 @@
 import type { EntityState } from '../entity/entity-state';
 import { hydratorOf, Load } from '../entity/hydration';
-import { editMembers, merge } from '../entity/merging';
+import { editMembers } from '../entity/member-edits';
+import { merge } from '../entity/merging';
 import { cellOf, identityOfState, storedCells } from '../entity/property-values';
 import { notLoaded } from '../entity/proxy-entity';
 import { tryStateOf } from '../entity/state-access';

@@ -1,5 +1,5 @@
 import type { EntityState } from '../entity/entity-state';
-import { editMembers } from '../entity/merging';
+import { editMembers } from '../entity/member-edits';
 import { identityOfState, memberIdentity, membersOf, storedCells } from '../entity/property-values';
 import { tryStateOf } from '../entity/state-access';
 import type { Transaction } from '../execution/transaction';
@@ -54,7 +54,8 @@ export class Memberships {
           relation,
           (stored) => {
             const staying = stored.filter(
-              (member) => !lost.has(memberIdentity(member)) && tryStateOf(member)?.status !== 'deleted',
+              (member) =>
+                (lost.size === 0 || !lost.has(memberIdentity(member))) && tryStateOf(member)?.status !== 'deleted',
             );
             const present = new Set(staying.map(memberIdentity));
             return [

@@ -2,6 +2,7 @@ import { describeEachDriver } from '@sluice-orm/testkit';
 import { entity, table } from 'sluice-orm';
 import { companyTables, Department, Departments, Employee, Employees, seedCompany } from '../fixtures/company';
 import { useDatabase } from '../fixtures/harness';
+import { heapInUse } from '../fixtures/heap';
 import { names } from '../fixtures/properties';
 
 const [Post, Comment, Tag, Cover] = ['Post', 'Comment', 'Tag', 'Cover'].map((name) => entity(name));
@@ -66,6 +67,52 @@ describeEachDriver('saving collections', (driver) => {
       .sequenceOf(Departments)
       .sortedBy((d) => d.id)
       .include('employees');
+
+  const waysToAdd = [
+    ['adds', (_post, comment) => h.db.sequenceOf(Comments).add(comment)],
+    ['pushes', (post, comment) => (post.comments.push(comment), post.flushChanges())],
+  ];
+
+  test.each(waysToAdd)('a rollback takes back many %s, as far as its savepoint', async (_, way) => {
+    const post = await posts().include('comments').first();
+    const add = (text) => way(post, Comment({ postId: post.id, text }));
+    const texts = () => post.comments.map(({ text }) => text).join('');
+    const failure = new Error('undo');
+    const seen = [];
+    const outer = h.db.unitOfWork(async (uow) => {
+      uow.attach(post);
+      for (const text of 'de') await add(text);
+      const inner = h.db.useTransaction(async () => {
+        for (const text of 'fg') await add(text);
+        seen.push(texts());
+        throw failure;
+      });
+      await expect(inner).rejects.toBe(failure);
+      seen.push(texts());
+      for (const text of 'hi') await add(text);
+      seen.push(texts());
+      throw failure;
+    });
+    await expect(outer).rejects.toBe(failure);
+    expect([...seen, texts()]).toEqual(['abdefg', 'abde', 'abdehi', 'ab']);
+    expect(post.changedProperties).toEqual({});
+  });
+
+  test.each(waysToAdd)('a loop of %s does not keep a copy of the loaded collection for each', async (_, add) => {
+    const [members, adds] = [4000, 200];
+    await h.db.batchInsert(
+      Comments,
+      Array.from({ length: members }, () => ({ postId: 1, text: 'x' })),
+    );
+    await h.db.unitOfWork(async () => {
+      const post = await posts().include('comments').first();
+      const before = heapInUse();
+      for (let i = 0; i < adds; i++) await add(post, Comment({ postId: 1, text: 'y' }));
+      const bytesOfAllCopies = 8 * members * adds;
+      expect(heapInUse() - before).toBeLessThan(bytesOfAllCopies / 2);
+      expect(post.comments).toHaveLength(2 + members + adds);
+    });
+  });
 
   test('a new graph is saved with one insert for each table', async () => {
     await h.db.deleteAll(PostTags);
