@@ -53,7 +53,7 @@ const file = process.argv[2] ?? DEFAULT_OUTPUT;
 const run = readJson(file);
 if (!run.isComplete) {
   console.error(
-    `${file} is not from a full run. Run npm run bench with no options, with PostgreSQL and MariaDB installed.`,
+    `${file} is not from a full run. Run npm run bench with no options, with PostgreSQL, MySQL and MariaDB installed.`,
   );
   process.exit(1);
 }
@@ -64,7 +64,7 @@ const sections = {
   losses: losses(run),
   targets: targetsTable(run),
 };
-for (const [driver, { workloads }] of Object.entries(run.databases)) sections[driver] = comparisonTable(workloads);
+for (const [name, { workloads }] of Object.entries(run.databases)) sections[name] = comparisonTable(workloads);
 for (const [name, results] of Object.entries(run.extras)) sections[name] = EXTRA_TABLES[name](results);
 
 const page = path.join(root, 'docs/performance.md');

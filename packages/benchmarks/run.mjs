@@ -31,9 +31,9 @@ if (
   await installPeers();
 run.versions = packageVersions();
 
-for (const driver of selection.workloads.length > 0 ? selection.databases : []) {
-  run.databases[driver] = await compare(driver, selection, settings);
-  show(DATABASES[driver].label, comparisonTable(run.databases[driver].workloads));
+for (const database of selection.workloads.length > 0 ? selection.databases : []) {
+  run.databases[database] = await compare(database, selection, settings);
+  show(DATABASES[database].label, comparisonTable(run.databases[database].workloads));
 }
 for (const name of selection.extras) {
   run.extras[name] = await EXTRAS[name].measure(settings, selection);

@@ -23,7 +23,15 @@ const SQLITE = {
   version: `select 'SQLite ' || sqlite_version() as version`,
 };
 
-/** By driver. */
+const mysqlFamily = (label) => ({
+  label,
+  driver: 'mysql2',
+  config: (connection) => ({ client: 'mysql2', connection }),
+  key: 'integer primary key auto_increment',
+  version: `select concat('${label} ', substring_index(version(), '-', 1)) as version`,
+});
+
+/** Each is named after its driver, unless it shares that with another. */
 export const DATABASES = {
   pg: {
     label: 'PostgreSQL',
@@ -35,27 +43,23 @@ export const DATABASES = {
     version: `select 'PostgreSQL ' || split_part(current_setting('server_version'), ' ', 1) as version`,
   },
   'better-sqlite3': { label: 'better-sqlite3', ...SQLITE },
-  mysql2: {
-    label: 'MariaDB',
-    start: testkit.startMariaDb,
-    isAvailable: testkit.hasMariaDb,
-    config: (connection) => ({ client: 'mysql2', connection }),
-    key: 'integer primary key auto_increment',
-    version: `select concat('MariaDB ', substring_index(version(), '-', 1)) as version`,
-  },
+  mysql: { ...mysqlFamily('MySQL'), start: testkit.startMysqlOrMariaDb, isAvailable: testkit.hasMysql },
+  mariadb: { ...mysqlFamily('MariaDB'), start: testkit.startMariaDb, isAvailable: testkit.hasMariaDb },
   sqlite3: { label: 'sqlite3', ...SQLITE },
 };
 
+export const driverOf = (database) => DATABASES[database].driver ?? database;
+
 /** A throwaway database, and a connection to it that no measured library shares. */
 class Company {
-  static async start(driver) {
-    return new Company(driver, await onDatabaseCore(DATABASES[driver].start));
+  static async start(database) {
+    return new Company(database, await onDatabaseCore(DATABASES[database].start));
   }
 
-  constructor(driver, server) {
-    this.kind = DATABASES[driver];
+  constructor(database, server) {
+    this.kind = DATABASES[database];
     this.server = server;
-    this.target = { driver, url: server.url };
+    this.target = { driver: driverOf(database), url: server.url };
     this.knex = knex(this.kind.config(server.url));
   }
 
@@ -116,8 +120,8 @@ class Company {
   }
 }
 
-export async function withCompany(driver, employees, use) {
-  const company = await Company.start(driver);
+export async function withCompany(database, employees, use) {
+  const company = await Company.start(database);
   try {
     await company.fill(employees);
     return await use(company);

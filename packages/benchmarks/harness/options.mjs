@@ -67,9 +67,9 @@ function select(flags) {
   }
   // Every figure is a ratio to the raw driver's.
   selection.libraries = [...new Set(['raw', ...selection.libraries])];
-  for (const driver of selection.databases.filter((name) => !DATABASES[name].isAvailable)) {
-    if (flags.databases) refuse(`${DATABASES[driver].label} is not installed.`);
-    console.log(`${DATABASES[driver].label} is not installed, and is left out.`);
+  for (const database of selection.databases.filter((name) => !DATABASES[name].isAvailable)) {
+    if (flags.databases) refuse(`${DATABASES[database].label} is not installed.`);
+    console.log(`${DATABASES[database].label} is not installed, and is left out.`);
   }
   selection.databases = selection.databases.filter((name) => DATABASES[name].isAvailable);
   selection.extras = selection.extras.filter((name) => DATABASES[EXTRAS[name].needsDatabase]?.isAvailable ?? true);

@@ -33,7 +33,7 @@ class Field {
 
   async enter(library) {
     const { profile, nodeOptions = [] } = this.settings;
-    const name = `${library}-${this.company.target.driver}.cpuprofile`;
+    const name = `${library}-${this.company.kind.label}.cpuprofile`;
     const options = profile ? ['--cpu-prof', `--cpu-prof-dir=${profile}`, `--cpu-prof-name=${name}`] : [];
     const worker = startChild(new URL('worker.mjs', import.meta.url), [
       ...nodeOptions,
@@ -54,7 +54,7 @@ class Field {
       await workload.check(this.company, input, result.digest, memo);
       return result;
     } catch (cause) {
-      throw new Error(`${library} failed at ${name} on ${this.company.target.driver}.`, { cause });
+      throw new Error(`${library} failed at ${name} on ${this.company.kind.label}.`, { cause });
     }
   }
 

@@ -7,7 +7,7 @@ export { startProgram } from './program';
 export { behindPgBouncer } from './run/run-plan';
 export { startGalera } from './servers/galera';
 export { hasMariaDb, startMariaDb } from './servers/mariadb';
-export { hasMysqlOrMariaDb, startMysqlOrMariaDb } from './servers/mysql';
+export { hasMysql, hasMysqlOrMariaDb, startMysqlOrMariaDb } from './servers/mysql';
 export { startPgBouncer } from './servers/pgbouncer';
 export { hasPostgres, startPostgres, startPostgresReplica } from './servers/postgres';
 export { startRelay, type TestRelay } from './servers/relay';

@@ -17,8 +17,11 @@ function findMysqld(): string | undefined {
 
 const mysqld = findMysqld();
 
-/** Whether `startMysqlOrMariaDb` can work on this machine. */
-export const hasMysqlOrMariaDb: boolean = mysqld !== undefined || hasMariaDb;
+/** Whether `startMysqlOrMariaDb` starts MySQL. */
+export const hasMysql: boolean = mysqld !== undefined;
+
+/** Whether it can start either. */
+export const hasMysqlOrMariaDb: boolean = hasMysql || hasMariaDb;
 
 export const mysqlOrMariaDbMissing = `${mariaDbMissing}, or name MySQL's mysqld in SLUICE_TEST_MYSQLD`;
 
