@@ -208,7 +208,8 @@ describeEachDriver('operators', (driver) => {
 
   test('cast converts alike on every database', async () => {
     expect(await values(T.big.cast(types.text()))).toEqual([`${BIG}`, `${BIG + 1n}`, '-7']);
-    expect(h.sql()[0]).toMatch(/^select cast\(thing.big as (text|char)\)/);
+    const asText = driver.dialect === 'mysql' ? 'concat(thing.big)' : 'cast(thing.big as text)';
+    expect(h.sql()[0]).toContain(`select ${asText} from`);
     expect(await values(T.ratio.cast(types.int()))).toEqual([2, 7, 0]);
     expect(await values(T.price.cast(types.long()))).toEqual([0n, 19n, 3n]);
     expect(await values(T.rank.cast(types.double()).div(2))).toEqual([3.5, -3.5, null]);
