@@ -36,6 +36,8 @@ export function rewritten(node: Node, rewrite: Rewrite): Node {
   const given = isOperation(node, 'and') || isOperation(node, 'or') ? operandsOf(node) : node.args;
   const args = given.map((arg) => rewritten(arg, rewrite));
   if (args.every((arg, i) => arg === given[i])) return node;
+  // A run that is flattened here must keep its key, by which GROUP BY and DISTINCT recognise it.
+  if (args.every((arg, i) => arg.key === given[i]!.key)) return { ...node, args };
   return node.kind === 'fragment'
     ? fragmentNode(node.type, node.parts, args)
     : operation(node.name, node.type, args, node.option);

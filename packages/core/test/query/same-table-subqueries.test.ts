@@ -126,7 +126,7 @@ describeEachDriver("a subquery over its outer query's table", (driver) => {
     });
   });
 
-  // MySQL has no RETURNING, and an upsert there cannot read its own table.
+  // MySQL has no RETURNING on an update.
   if (driver.dialect !== 'mysql') {
     test('reads the existing row of an upsert, and the row that is returned', async () => {
       await undone(h.db, async () => {
@@ -177,5 +177,20 @@ describeEachDriver('a column that is compared with itself in one query', (driver
   test('may be a derived table beside its own table', async () => {
     const others = from(Employees).where(Employees.managerId.eq(Employees.managerId)).as('others');
     expect(await h.db.from(Employees).innerJoin(others, others.id.eq(Employees.id)).count()).toBe(2);
+  });
+});
+
+describeEachDriver('a label that is a chain of conditions', (driver) => {
+  const h = useSharedDatabase(driver, companyTables, seedCompany);
+  const senior = Employees.salary.gt(60n).and(Employees.id.gt(0)).and(Employees.id.lt(9));
+
+  test('is still what the query is grouped by', async () => {
+    const groups = h.db.from(Employees).select({ senior, people: count() }).groupBy(senior);
+    expect(await groups.having((row) => row.senior).toList()).toEqual([{ senior: true, people: 3 }]);
+  });
+
+  test('is still what makes its rows distinct', async () => {
+    const kinds = h.db.from(Employees).selectDistinct({ senior });
+    expect(await kinds.orderBy((row) => row.senior).toList()).toEqual([{ senior: false }, { senior: true }]);
   });
 });
