@@ -47,8 +47,13 @@ export interface Dialect {
   readonly supportsReturning: Readonly<Record<'insert' | 'update' | 'delete', boolean>>;
   /** Whether NULL sorts after every value when no order is asked for it. */
   readonly nullsSortHigh: boolean;
-  /** A subquery of an update or delete may read the table that is written. */
+  /** A subquery of a write may read the table that is written. Otherwise it reads a copy. */
   readonly readsWrittenTable: boolean;
+  /**
+   * That copy is made when it is first needed, which may be after some rows are written. With this join in front of its
+   * table, an update or delete writes nothing until it has read all.
+   */
+  readonly deferringJoin?: string | undefined;
   /**
    * The function that gives an expression's one value in a group, for the clauses in which the database would not
    * recognise an expression that the query is grouped, or made distinct, by.

@@ -22,6 +22,8 @@ export abstract class SourceRenderer {
   hasInstants = false;
   /** The table that is written, where the database cannot also read it as it is. */
   written: TableInfo | undefined;
+  /** A subquery reads that table, or a view, which may. */
+  readsWritten = false;
   private readonly aliases = new Map<string, string>();
 
   constructor(
@@ -53,6 +55,7 @@ export abstract class SourceRenderer {
     const name = this.tableName(source.table);
     const alias = this.aliasOf(source);
     const item = name === alias ? name : `${name} as ${alias}`;
+    this.readsWritten ||= source.table === this.written || source.table.isView;
     if (conditions.length > 0) return `(select * from ${item} where ${conditions.join(' and ')}) as ${alias}`;
     return source.table === this.written ? `(select * from ${name}) as ${alias}` : item;
   }

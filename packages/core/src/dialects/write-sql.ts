@@ -61,7 +61,10 @@ function insertedRows({ columns, rows, arrays, query }: Insert, table: string, r
 function insertSql(insert: Insert, table: string, renderer: Renderer): string {
   const { dialect } = renderer;
   const { target, conflict } = insert;
+  // Only values need the copy. An insert's query may read the table itself, and the update of an upsert must.
+  if (!dialect.readsWrittenTable && insert.rows) renderer.written = target.table;
   const sql = sqlOf(dialect.builder.from(dialect.builder.raw(table)).insert(insertedRows(insert, table, renderer)));
+  renderer.written = undefined;
   if (!conflict) return sql;
   return renderer.within({ sources: [target], implied: undefined, withDeleted: false }, () => {
     const guard =
@@ -93,13 +96,11 @@ function changeSql(write: Update | Delete, table: string, renderer: Renderer): s
   return renderer.within(
     { sources: rowSource ? [target, rowSource] : [target], implied: undefined, withDeleted, unqualified: !using },
     () => {
-      const query = builder.from(builder.raw(table));
       const conditions = [
         ...(write.where ? [renderer.conjunct(write.where)] : []),
         ...renderer.filters(target, withDeleted, using ? undefined : ''),
       ];
       if (using) conditions.push(lockInKeyOrder(write, using, table, renderer));
-      if (conditions.length > 0) query.whereRaw(conditions.join(' and '));
       const rows =
         using &&
         builder.raw(
@@ -107,8 +108,12 @@ function changeSql(write: Update | Delete, table: string, renderer: Renderer): s
         );
       // knex takes raw SQL for the second table, although its types ask for a name.
       const joined = rows as unknown as string;
-      if (write.kind === 'delete') return sqlOf((rows ? query.using([joined]) : query).delete());
-      const set = assignments(write, renderer);
+      const set = write.kind === 'update' && assignments(write, renderer);
+      const deferred = renderer.readsWritten && dialect.deferringJoin;
+      const tables = deferred ? `${set ? '' : `${table} using `}${deferred} ${table}` : table;
+      const query = builder.from(builder.raw(tables));
+      if (conditions.length > 0) query.whereRaw(conditions.join(' and '));
+      if (!set) return sqlOf((rows ? query.using([joined]) : query).delete());
       return sqlOf((rows ? query.updateFrom(joined) : query).update(set));
     },
   );

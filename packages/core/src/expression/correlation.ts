@@ -1,28 +1,11 @@
 import { UsageError } from '../errors/errors';
 import { type ColumnNode, columnNode, type Node } from './node';
 import { rewrittenSelect } from './rewriting';
-import { type QueryNode, type SelectNode, selectNode, sourcesOf } from './select-node';
+import { type SelectNode, selectNode, sourcesOf } from './select-node';
 import { rootOf, type Source } from './source';
+import { nodesIn } from './walking';
 
-/** Every column of these trees, those of subqueries included. A long chain of conditions is too deep for recursion. */
-function columnsIn(trees: readonly (Node | QueryNode)[]): ColumnNode[] {
-  const columns: ColumnNode[] = [];
-  const stack = [...trees];
-  for (let next = stack.pop(); next; next = stack.pop()) {
-    if (next.kind === 'column') columns.push(next);
-    else for (const child of childrenOf(next)) if (child) stack.push(child);
-  }
-  return columns;
-}
-
-function childrenOf(tree: Exclude<Node | QueryNode, ColumnNode>): readonly (Node | QueryNode | undefined)[] {
-  if (tree.kind === 'param') return [];
-  if (tree.kind === 'compound') return tree.operands;
-  if (tree.kind !== 'select') return tree.args;
-  const { outputs, joins = [], where, groupBy = [], having, orderBy = [] } = tree.select;
-  const bodies = sourcesOf(tree.select).map((source) => (source.kind === 'derived' ? source.body : undefined));
-  return [...outputs.nodes, ...bodies, ...joins.map((join) => join.on), where, ...groupBy, having, ...orderBy];
-}
+const columnsIn = (tree: Node): ColumnNode[] => nodesIn(tree).filter((node) => node.kind === 'column');
 
 /** Whether a callback of a query around this one was given the column, as one of the table with this key. */
 function isOuter({ source }: ColumnNode, key: string): boolean {
@@ -32,7 +15,7 @@ function isOuter({ source }: ColumnNode, key: string): boolean {
 
 /** In `from(Employees).select(avg(e.salary))`, the outer row would make no sense, and the inner was not asked for. */
 function refuseOnlyOuter(node: Node, { key, alias }: Source): void {
-  const columns = columnsIn([node]);
+  const columns = columnsIn(node);
   if (columns.length === 0 || !columns.every((column) => isOuter(column, key))) return;
   throw new UsageError(
     `A subquery over ${alias} takes ${columns[0]!.label} from a callback's parameter, which is the outer query's row, and uses no column of its own with it. Take the subquery's columns from the table itself, or give that another name with aliased().`,
@@ -51,7 +34,7 @@ function renamed(query: SelectNode, source: Source): SelectNode {
 
 /** A subquery in which each table that would hide the row of a running callback has another name. */
 export function correlated(query: SelectNode): SelectNode {
-  const columns = columnsIn([query]);
+  const columns = columnsIn(query);
   return sourcesOf(query.select)
     .filter(({ key }) => columns.some((column) => isOuter(column, key)))
     .reduce(renamed, query);

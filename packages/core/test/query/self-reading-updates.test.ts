@@ -1,5 +1,5 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { coalesce, from, scalar, sum } from 'sluice-orm';
+import { caseWhen, coalesce, count, exists, from, max, scalar, sum, types } from 'sluice-orm';
 import { companyTables, Employees, seedCompany } from '../fixtures/company';
 import { useDatabase } from '../fixtures/harness';
 
@@ -18,12 +18,62 @@ describeEachDriver('an update that reads other rows of its table', (driver) => {
   });
 
   test('sees their old values through a reference, and keeps to its condition', async () => {
-    const count = await h.db.update(
+    const matched = await h.db.update(
       Employees,
       (e) => ({ salary: coalesce(e.manager.salary, 0n), job: 'any' }),
       (e) => e.departmentId.eq(1),
     );
-    expect([count, await salaries()]).toEqual([2, [0n, 100n, 200n, 100n]]);
+    expect([matched, await salaries()]).toEqual([2, [0n, 100n, 200n, 100n]]);
+  });
+
+  test('sees their old values in a subquery that only later rows need', async () => {
+    await h.db.updateAll(Employees, (e) => ({
+      salary: caseWhen(e.manager.isNull(), 7n).otherwise(coalesce(e.manager.salary, 0n)),
+    }));
+    expect(await salaries()).toEqual([7n, 100n, 7n, 200n]);
+  });
+
+  test('chooses its rows by their old values', async () => {
+    const highest = scalar(from(Employees).select(max(Employees.salary)));
+    const matched = await h.db.update(Employees, { salary: 900n }, (e) => e.id.eq(1).or(e.salary.eq(highest)));
+    expect([matched, await salaries()]).toEqual([2, [900n, 50n, 900n, 100n]]);
+  });
+
+  test('may count, for each of two columns, by the other', async () => {
+    await h.db.updateAll(Employees, {
+      salary: scalar(from(Employees).where(Employees.job.eq('trainee')).select(count())).cast(types.long()),
+      job: scalar(from(Employees).where(Employees.salary.gt(60n)).select(count())).cast(types.text()),
+    });
+    expect(await h.db.from(Employees).selectDistinct([Employees.salary, Employees.job]).toList()).toEqual([[1n, '3']]);
+  });
+
+  test('is matched by a delete, which chooses among the rows that were there', async () => {
+    await h.db.updateAll(Employees, { managerId: null });
+    const deleted = await h.db.delete(Employees, (e) =>
+      e.id.eq(1).or(exists(from(Employees).where(Employees.id.eq(e.id.minus(1))))),
+    );
+    expect([deleted, await salaries()]).toEqual([4, []]);
+  });
+
+  test('is matched by an insert, whose values may read the table', async () => {
+    const ada = await h.db.from(Employees).orderBy(Employees.id).first();
+    await h.db.insert(Employees, {
+      ...ada,
+      id: 5,
+      salary: coalesce(scalar(from(Employees).select(sum(Employees.salary))), 0n),
+    });
+    expect(await salaries()).toEqual([100n, 50n, 200n, 100n, 450n]);
+  });
+
+  test('is matched by an upsert, whose values and update may both read the table', async () => {
+    const ada = await h.db.from(Employees).orderBy(Employees.id).first();
+    const highest = coalesce(scalar(from(Employees).select(max(Employees.salary))), 0n);
+    await h.db.insertOrUpdate(
+      Employees,
+      { ...ada, salary: highest },
+      { update: (existing, excluded) => ({ salary: payroll(existing).plus(excluded.salary) }) },
+    );
+    expect(await salaries()).toEqual([350n, 50n, 200n, 100n]);
   });
 
   // MySQL returns no rows from an update.

@@ -1,15 +1,11 @@
 import { UnsupportedError } from '../../errors/errors';
 import type { Node } from '../../expression/node';
+import { sourcesOf } from '../../expression/select-node';
 import type { Source } from '../../expression/source';
+import { type AnyNode, nodesIn } from '../../expression/walking';
 import type { Assignment, Conflict } from '../../expression/write-node';
 import type { Renderer } from '../renderer';
 import { OTHER_KEY_CONFLICT } from './errors';
-
-function partsOf(node: Node): readonly (Node | undefined)[] {
-  if (node.kind !== 'select') return 'args' in node ? node.args : [];
-  const { outputs, joins = [], where, groupBy = [], having, orderBy = [] } = node.select;
-  return [...outputs.nodes, ...joins.map((join) => join.on), where, ...groupBy, having, ...orderBy];
-}
 
 /** The names of the columns of `target` that an expression reads, in its subqueries and through references too. */
 function columnsRead(value: Node, target: Source): Set<string> {
@@ -18,12 +14,10 @@ function columnsRead(value: Node, target: Source): Set<string> {
     if (source.key === target.key) names.add(name);
     else if (source.kind === 'reference') for (const pair of source.pairs) note(source.parent, pair.parent);
   };
-  const stack: (Node | undefined)[] = [value];
-  while (stack.length > 0) {
-    const node = stack.pop();
-    if (node?.kind === 'column') note(node.source, node.name);
-    else if (node) for (const part of partsOf(node)) stack.push(part);
-  }
+  // In a subquery over the target itself, those columns are the subquery's own.
+  const seesTarget = (node: AnyNode): boolean =>
+    node.kind !== 'select' || sourcesOf(node.select).every(({ key }) => key !== target.key);
+  for (const node of nodesIn(value, seesTarget)) if (node.kind === 'column') note(node.source, node.name);
   return names;
 }
 

@@ -136,6 +136,8 @@ export function mysqlDialect(isMariaDb: boolean): Dialect {
     supportsReturning: { insert: isMariaDb, update: false, delete: isMariaDb },
     nullsSortHigh: false,
     readsWrittenTable: isMariaDb,
+    // Only the first table of a join is written as it is read. The union keeps this one from being folded to a constant.
+    deferringJoin: isMariaDb ? undefined : '(select 1 as sluice_once union select 1) as sluice_once straight_join',
     groupValue: { having: 'min', elsewhere: isMariaDb ? undefined : 'any_value' },
     // After 1,000 rounds MySQL fails, but MariaDB gives the rows that it has so far as if they were all.
     recursionPrefix: isMariaDb ? 'set statement max_recursive_iterations = 4294967295 for ' : '',
