@@ -1,6 +1,14 @@
 import { UnsupportedError, UsageError } from '../errors/errors';
 import { invalidValue } from '../errors/misfit';
-import { isOperation, type Node, operandsOf, operation, type OperationNode, type ParamNode } from '../expression/node';
+import {
+  AGGREGATES,
+  isOperation,
+  type Node,
+  operandsOf,
+  operation,
+  type OperationNode,
+  type ParamNode,
+} from '../expression/node';
 import type { QueryNode } from '../expression/select-node';
 import type { Source, TableInfo } from '../expression/source';
 import { checkValue, JSON_MEMBER, type ValueType } from '../values/value-type';
@@ -29,7 +37,6 @@ interface Grouped {
 
 /** Wide runs of a connective are grouped, since parsers nest them and SQLite stops at a depth of 1,000. */
 const WIDEST_RUN = 16;
-const AGGREGATES = ['count', 'sum', 'avg', 'min', 'max'];
 
 /** An aggregate over a window has a second argument, and reads the groups as other expressions do. */
 const readsUngroupedRows = (node: Node): boolean =>

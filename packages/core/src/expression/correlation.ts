@@ -1,11 +1,27 @@
 import { UsageError } from '../errors/errors';
-import { type ColumnNode, columnNode, type Node } from './node';
+import { AGGREGATES, type ColumnNode, columnNode, type Node } from './node';
 import { rewrittenSelect } from './rewriting';
 import { type SelectNode, selectNode, sourcesOf } from './select-node';
-import { rootOf, type Source } from './source';
-import { nodesIn } from './walking';
+import { type Callback, rootOf, type Source } from './source';
+import { type AnyNode, nodesIn } from './walking';
 
 const columnsIn = (tree: Node): ColumnNode[] => nodesIn(tree).filter((node) => node.kind === 'column');
+
+/** Labels that SQL computes over the rows of whichever query they stand in, with the callback that was given them. */
+const overOwnRows = new WeakMap<AnyNode, Callback>();
+
+/** Only its columns tie an aggregate to an outer query, and nothing ties a window function to one. */
+const readsOwnRows = (node: AnyNode): boolean =>
+  node.kind === 'operation' &&
+  (node.name === 'window' || (AGGREGATES.includes(node.name) && columnsIn(node).length === 0));
+
+/** A label as a callback is to be given it, so that a subquery which would change its meaning can refuse it. */
+export function keptFromSubqueries(label: Node, callback: Callback): Node {
+  if (!nodesIn(label, ({ kind }) => kind !== 'select').some(readsOwnRows)) return label;
+  const copy = { ...label };
+  overOwnRows.set(copy, callback);
+  return copy;
+}
 
 /** Whether a callback of a query around this one was given the column, as one of the table with this key. */
 function isOuter({ source }: ColumnNode, key: string): boolean {
@@ -34,7 +50,13 @@ function renamed(query: SelectNode, source: Source): SelectNode {
 
 /** A subquery in which each table that would hide the row of a running callback has another name. */
 export function correlated(query: SelectNode): SelectNode {
-  const columns = columnsIn(query);
+  const nodes = nodesIn(query);
+  if (nodes.some((node) => overOwnRows.get(node)?.isRunning)) {
+    throw new UsageError(
+      "A subquery uses a label that holds count() or a window function, which there would read the subquery's own rows. Make the outer query a table with as(), and use that table's column.",
+    );
+  }
+  const columns = nodes.filter((node) => node.kind === 'column');
   return sourcesOf(query.select)
     .filter(({ key }) => columns.some((column) => isOuter(column, key)))
     .reduce(renamed, query);

@@ -112,6 +112,8 @@ export type OperationName =
   | 'postgresCall'
   | 'match';
 
+export const AGGREGATES: readonly OperationName[] = ['count', 'sum', 'avg', 'min', 'max'];
+
 const NONE: readonly Tree[] = [];
 
 function isParam(tree: Tree): tree is ParamNode {

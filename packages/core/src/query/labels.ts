@@ -1,3 +1,4 @@
+import { keptFromSubqueries } from '../expression/correlation';
 import type { ColumnNode, Node } from '../expression/node';
 import { rewritten } from '../expression/rewriting';
 import type { Callback, Source } from '../expression/source';
@@ -25,7 +26,7 @@ export function withLabels<S, T>(labels: S, sources: readonly Source[], run: (la
     return { key: source.key, column };
   });
   try {
-    return run(copied(labels, (node) => rewrites.reduce(rewritten, node)) as S);
+    return run(copied(labels, (node) => keptFromSubqueries(rewrites.reduce(rewritten, node), callback)) as S);
   } finally {
     callback.isRunning = false;
   }

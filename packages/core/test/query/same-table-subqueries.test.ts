@@ -1,5 +1,5 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { aliased, avg, count, cte, exists, from, max, scalar, sql, types, UsageError } from 'sluice-orm';
+import { aliased, avg, count, cte, exists, from, max, rank, scalar, sql, types, UsageError } from 'sluice-orm';
 import { companyTables, Departments, Employees, seedCompany } from '../fixtures/company';
 import { undone, useSharedDatabase } from '../fixtures/harness';
 
@@ -153,6 +153,19 @@ describeEachDriver("a subquery over its outer query's table", (driver) => {
     expect(() =>
       employees().filter((e) => scalar(from(Employees).where(e.salary.gt(60n)).select(count())).gt(1)),
     ).toThrow(fault);
+  });
+
+  test("is refused a label that it would compute over its own rows, but not a derived table's column", async () => {
+    const fault = /uses a label that holds count\(\) or a window function/;
+    const jobs = from(Employees).groupBy(Employees.job).select(Employees.job);
+    const sizes = h.db.from(Employees).groupBy(Employees.departmentId).select({ people: count() });
+    expect(() => sizes.having((row) => exists(jobs.having(count().lt(row.people))))).toThrow(fault);
+    const places = h.db.from(Employees).select({ place: rank().over({ orderBy: Employees.salary }).plus(1) });
+    expect(() => places.orderBy((row) => scalar(from(Departments).select(row.place).limit(1)))).toThrow(fault);
+
+    expect(await sizes.having((row) => row.people.gt(1).and(exists(jobs.having(count().eq(1))))).count()).toBe(2);
+    const larger = h.db.from(sizes.as('sizes')).where((row) => exists(jobs.having(count().lt(row.people))));
+    expect(await larger.count()).toBe(2);
   });
 
   test('is refused in a CTE, which sees no outer row', async () => {
