@@ -38,21 +38,35 @@ export function migrationSource(
   differences: readonly SchemaDifference[],
   { ddl, dialect }: Session,
 ): { source: string; warnings: readonly string[] } {
+  // A rename rewrites the triggers and rules of a view, so there it must come before they are noted.
+  const renamesFirst = dialect.viewAttachments !== undefined && views.dropped.length > 0;
+  const rename = (script: Script): void => renames.forEach((each) => script.rename(each));
+  const renameBack = (script: Script): void => renames.toReversed().forEach((each) => script.rename(reversed(each)));
+  const undo = (script: Script): Script => {
+    script.write(
+      schemaChange(change.after, change.before),
+      respellings.map((each) => ({ ...each, from: each.to, to: each.from })),
+    );
+    return script;
+  };
+
   const up = dialect.script(ddl, { direction: 'up', keyNames });
+  if (renamesFirst) rename(up);
   keepViews(up, views.dropped, dialect);
   for (const view of views.dropped.toReversed()) up.dropView(view);
-  for (const rename of renames) up.rename(rename);
+  if (!renamesFirst) rename(up);
   up.write(change, respellings);
   for (const view of views.added) up.createView(view);
 
   const down = dialect.script(ddl, { direction: 'down', keyNames });
+  if (renamesFirst) renameBack(down);
   keepViews(down, views.dropped, dialect);
   for (const view of views.added.toReversed()) down.dropView(view);
-  down.write(
-    schemaChange(change.after, change.before),
-    respellings.map((each) => ({ ...each, from: each.to, to: each.from })),
-  );
-  for (const rename of renames.toReversed()) down.rename(reversed(rename));
+  if (!renamesFirst || undo(dialect.script(ddl, { direction: 'down', keyNames })).steps.length > 0) {
+    // The steps that undo the change go by the new names.
+    if (renamesFirst) rename(down);
+    renameBack(undo(down));
+  }
   for (const view of views.dropped) down.createView(view);
 
   const parts = [

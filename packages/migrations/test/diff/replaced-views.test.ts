@@ -45,6 +45,29 @@ describeEachDriver('a view that is replaced', (driver) => {
     expect(await names()).toEqual(['by trigger?', 'by trigger?']);
   });
 
+  test.each([false, true])('keeps what writes to a renamed table working, with other changes: %s', async (adds) => {
+    const People = table('people', (t) => ({
+      id: t.int().primaryKey(),
+      name: t.varchar('alias'),
+      ...(adds && { age: t.int().nullable() }),
+    }));
+    const Staff = table('the staff', (t) => ({ id: t.int(), name: t.varchar() }), {
+      view: () => from(People).select({ id: People.id, name: People.name }),
+    });
+    const insert = `insert into users (id, name) values (new.id, 'hired')`;
+    await project.migrateTo([Users, Named]);
+    await project.run(
+      driver.dialect === 'sqlite'
+        ? `create trigger hire instead of insert on «the staff» begin ${insert}; end`
+        : `create rule hire as on insert to «the staff» do instead ${insert}`,
+    );
+    await project.migrateTo([People, Staff], { renames: { users: 'people', 'people.name': 'alias' } });
+    await project.run('insert into «the staff» (id) values (1)');
+    await migrateDown(project.db, { folder: project.folder });
+    await project.run('insert into «the staff» (id) values (2)');
+    expect(await names()).toEqual(['hired', 'hired']);
+  });
+
   if (driver.dialect !== 'postgres') return;
 
   test('keeps its owner, grants, options, rules, defaults and comments, and gains no default privilege', async () => {
