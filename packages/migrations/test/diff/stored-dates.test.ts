@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { describeEachDriver } from '@sluice-orm/testkit';
 import { type DateSpelling, table } from 'sluice-orm';
-import { diffSchema, migrateDown } from 'sluice-orm/migrations';
+import { diffSchema, migrateDown, migrateUp, newMigration } from 'sluice-orm/migrations';
 import { useProject } from '../fixtures/project';
 
 const SPELLINGS = [
@@ -99,6 +99,104 @@ describeEachDriver(
           .where(Events.at.eq(new Date('2021-01-31')))
           .count(),
       ).toBe(1);
+    });
+
+    test('leaves a day that the calendar lacks', async () => {
+      await project.migrateTo([events('sql')]);
+      await project.run(`insert into events values (1, '2021-01-31 10:00:00'), (2, '2021-02-30 10:00:00')`);
+      await project.migrateTo([events('iso')], CONSENT);
+      expect((await stored()).map(({ at }) => at)).toEqual(['2021-01-31T10:00:00', '2021-02-30 10:00:00']);
+    });
+
+    test('sets off no trigger, and keeps each', async () => {
+      await project.migrateTo([events('sql')]);
+      await fill(events('sql'));
+      await project.run(
+        `create trigger "the ""touch""" after update on events begin update events set at = 0 where id = new.id; end`,
+      );
+      await project.migrateTo([events('iso')], CONSENT);
+      await expectFound(events('iso'));
+      await migrateDown(project.db, { folder: project.folder });
+      await expectFound(events('sql'));
+      await project.run('update events set id = id');
+      expect((await stored()).map(({ at }) => Number(at))).toEqual([0, 0, 0, 0]);
+    });
+
+    test("fails where two values become one, whatever the table's conflict clause", async () => {
+      await project.run(
+        'create table events (id integer primary key, at text unique on conflict replace)',
+        `insert into events values (1, '2021-01-31 10:00:00'), (2, '2021-01-31 11:00:00')`,
+      );
+      const Days = table('events', (t) => ({ id: t.int().primaryKey(), at: t.date().nullable().unique() }));
+      await expect(project.migrateTo([Days], CONSENT)).rejects.toThrow(/unique/i);
+      expect(await stored()).toHaveLength(2);
+    });
+
+    test('converts together the columns that a check compares', async () => {
+      const stays = (storedAs: DateSpelling) =>
+        table(
+          'stays',
+          (t) => ({ id: t.int().primaryKey(), starts: t.timestamp({ storedAs }), ends: t.timestamp({ storedAs }) }),
+          { checks: (s) => ({ ordered: s.starts.lt(s.ends) }) },
+        );
+      const stay = { id: 1, starts: new Date('2021-01-31T10:00Z'), ends: new Date('2021-01-31T11:00Z') };
+      await project.migrateTo([stays('sql')]);
+      await project.db.insert(stays('sql'), stay);
+      for (const to of ['iso', 'epochMillis', 'epochSeconds', 'sql'] as const) {
+        await project.migrateTo([stays(to)], CONSENT);
+        expect(await project.db.from(stays(to)).toList()).toEqual([stay]);
+      }
+    });
+
+    test('takes milliseconds in a column of reals for what they are', async () => {
+      await project.run('create table events (id integer primary key, at real)');
+      await fill(events('epochMillis'));
+      await project.migrateTo([events('sql')], CONSENT);
+      await expectFound(events('sql'));
+    });
+
+    test('goes by the unit of most numbers, and not by a stray one', async () => {
+      await project.migrateTo([events('epochSeconds')]);
+      await fill(events('epochSeconds'));
+      await project.run('insert into events values (9, 1612051200123)');
+      expect(await diffSchema(project.db, [events('epochSeconds')])).toEqual([]);
+      await project.migrateTo([events('sql')], CONSENT);
+      await expectFound(events('sql'));
+    });
+
+    test('takes the seconds of the year 9999 for what they are', async () => {
+      const rows = [new Date('9999-12-31T23:59:59Z'), new Date('9999-12-31'), INSTANTS[0]!].map((at, id) => ({
+        id,
+        at,
+      }));
+      await project.migrateTo([events('epochSeconds')]);
+      await project.db.batchInsert(events('epochSeconds'), rows);
+      await project.migrateTo([events('sql')], CONSENT);
+      expect(await project.db.from(events('sql')).toList()).toEqual(rows);
+    });
+
+    test('is seen in days among which some times have been written', async () => {
+      await project.migrateTo([events('sql')]);
+      await project.run(`insert into events values (1, '2021-01-30'), (2, '2021-01-31'), (3, '2021-02-01 10:00:00')`);
+      const { steps } = await project.migrateTo([events('sql')], CONSENT);
+      expect(steps).toEqual([`convert the dates in events.at from 'date' to 'sql'`]);
+    });
+
+    test.each([
+      ['epochMillis', 50_000_000_000],
+      ['epochSeconds', 1_612_051_200_000],
+    ] as const)('leaves a file that is in %s already, though it was written against another', async (storedAs, at) => {
+      const { db, folder } = project;
+      const Events = events(storedAs);
+      await project.migrateTo([Events]);
+      await project.run(`insert into events values (1, ${at})`);
+      await newMigration(db, { folder, name: 'convert', tables: [Events], ...CONSENT });
+      await db.deleteAll(Events);
+      await fill(Events);
+      await db.insert(Events, { id: 9, at: new Date('1971-06-01') });
+      const before = await stored();
+      expect(await migrateUp(db, { folder })).toHaveLength(1);
+      expect(await stored()).toEqual(before);
     });
 
     test.each([

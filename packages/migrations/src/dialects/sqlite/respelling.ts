@@ -1,7 +1,8 @@
-import type { TypeDescription } from 'sluice-orm';
+import type { Ddl, TypeDescription } from 'sluice-orm';
+import type { TableName } from '../../catalog/catalog';
 import type { Respelling, Spelling } from '../../diff/stored-dates';
 import type { Session } from '../../session/session';
-import { DAY, temporalType } from './values';
+import { looksLikeMillis, spellingsIn, startsWithDay } from './values';
 
 /** As milliseconds, numbers below this would all lie in the first two days of 1970. */
 const LEAST_SECONDS = 1e8;
@@ -39,26 +40,42 @@ function fromText(name: string, to: Spelling): Conversion {
   const digits = `rtrim(substr(${name}, 21, max(0, length(${name}) - 20 - length(${zone}))), '0')`;
   return {
     value: `(select ${spelled(to)} from (select ${seconds} as seconds, ${digits} as digits))`,
-    where: `${name} glob '${DAY}*' and ${seconds} is not null`,
+    where: `${startsWithDay(name)} and ${seconds} is not null`,
   };
 }
 
-function fromNumber(name: string, from: Spelling, to: Spelling): Conversion {
+/** A text column holds a number as its digits. */
+const isNumber = (name: string): string => `${name} = cast(${name} as numeric)`;
+
+/** The file in which a migration runs may have another unit than the one that it was written against. */
+const hasUnit = (table: string, name: string, unit: Spelling): string =>
+  `(select avg(${looksLikeMillis(name)}) from ${table} where ${isNumber(name)}) ${unit === 'epochMillis' ? '>=' : '<'} 0.5`;
+
+function fromNumber(table: string, name: string, from: Spelling, to: Spelling): Conversion {
   const millis = `cast(round(${name}${from === 'epochSeconds' ? ' * 1000' : ''}) as integer)`;
   const rest = '(millis % 1000 + 1000) % 1000';
   const parts = `(millis - ${rest}) / 1000 as seconds, rtrim(printf('%03d', ${rest}), '0') as digits`;
+  // Beside text, numbers are read as milliseconds, so converting them as such changes no date.
+  const guard = from === 'epochMillis' && !isEpoch(to) ? '' : ` and ${hasUnit(table, name, from)}`;
   return {
     value: `(select ${spelled(to)} from (select ${parts} from (select ${millis} as millis)))`,
-    where: `${name} = cast(${name} as numeric) and abs(${millis}) < ${MOST_SECONDS * 1000}`,
+    where: `${isNumber(name)} and abs(${millis}) < ${MOST_SECONDS * 1000}${guard}`,
   };
 }
 
-/** The updates that respell a column, given the quoted names. Numbers go first, as text may become one. */
-export function respellingSql(table: string, name: string, { from, to }: Respelling): string[] {
-  const column = `${table}.${name}`;
-  return [...(isEpoch(from) ? [fromNumber(column, from, to)] : []), fromText(column, to)].map(
-    ({ value, where }) => `update ${table} set ${name} = ${value} where ${where}`,
-  );
+/**
+ * The update that respells some columns of a table: all at once, since a check may compare them. `or abort` overrules a
+ * conflict clause that would delete rows, and with `from` every value is worked out before any is written.
+ */
+export function respellingSql(ddl: Ddl, target: TableName, respellings: readonly Respelling[]): string {
+  const table = ddl.table(target);
+  const assignments = respellings.map(({ column, from, to }) => {
+    const name = `${table}.${ddl.name(column)}`;
+    const conversions = [...(isEpoch(from) ? [fromNumber(table, name, from, to)] : []), fromText(name, to)];
+    const cases = conversions.map(({ value, where }) => `when ${where} then ${value}`);
+    return `${ddl.name(column)} = case ${cases.join(' ')} else ${name} end`;
+  });
+  return `update or abort ${table} set ${assignments.join(', ')} from (select 1)`;
 }
 
 /** No schema records a spelling, so the values tell: most have another than the declared one, and some would change. */
@@ -68,9 +85,11 @@ export async function findRespelling(
   name: string,
   declared: TypeDescription,
 ): Promise<Pick<Respelling, 'from' | 'to'> | undefined> {
-  const { type } = await temporalType(session, table, name, declared, true);
-  const [from, to] = [spellingOf(type ?? declared), spellingOf(declared)];
-  if (from === to) return undefined;
+  const spellings = await spellingsIn(session, table, name);
+  const [from, to] = [spellings[0], spellingOf(declared)];
+  if (from === undefined || from === to) return undefined;
+  // Small numbers are also the milliseconds around 1970, so any large one bears the declaration out.
+  if (from === 'epochSeconds' && to === 'epochMillis' && spellings.includes(to)) return undefined;
   const column = `${table}.${name}`;
   const { value, where } = fromText(column, to);
   const least = isEpoch(to) ? (to === 'epochMillis' ? LEAST_SECONDS : MOST_SECONDS) : 0;

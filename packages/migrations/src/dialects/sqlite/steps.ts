@@ -71,9 +71,22 @@ export class SqliteScript extends Script {
   }
 
   private respell(respellings: readonly Respelling[]): void {
-    for (const respelling of respellings) {
-      const { table, column } = respelling;
-      for (const sql of respellingSql(this.ddl.table(table), this.ddl.name(column), respelling)) this.sql(sql);
+    for (const table of new Set(respellings.map((each) => each.table))) {
+      const own = respellings.filter((each) => each.table === table);
+      this.withoutTriggers(table, respellingSql(this.ddl, table, own));
     }
+  }
+
+  /** A trigger would take the update for a change of each row. They differ from file to file, so the migration reads them. */
+  private withoutTriggers({ name }: TableName, update: string): void {
+    const triggers = `select printf('drop trigger "%w"', name) as removal, sql from sqlite_master where type = 'trigger' and tbl_name = ${this.ddl.literal(name)} collate nocase order by rowid`;
+    const lines = [
+      enclosed('const triggers = await sql(', [quoted(triggers)], ');'),
+      'for (const trigger of triggers) await sql(String(trigger.removal));',
+      enclosed('await sql(', [quoted(update)], ');'),
+      'for (const trigger of triggers) await sql(String(trigger.sql));',
+    ];
+    this.tools.add('sql');
+    this.steps.push(block('{', lines, '}'));
   }
 }

@@ -4,7 +4,7 @@ import { isInteger, isTemporal, type Kind } from '../../catalog/column-types';
 import type { Session } from '../../session/session';
 import type { Observation } from '../dialect';
 
-export const DAY = '[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]';
+const DAY = '[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]';
 
 /** Epoch seconds of this size would be past the year 5000. */
 const LEAST_MILLISECONDS = 1e11;
@@ -12,12 +12,22 @@ const LEAST_MILLISECONDS = 1e11;
 /** Julian days stay below this. */
 const LEAST_FRACTIONAL_SECONDS = 1e7;
 
+/** The year 9999 stands for "never", and as milliseconds would be nine hours of 1978. */
+const LAST_YEAR_IN_SECONDS = 'between 253370764800 and 253402300800';
+
+/** The condition that a number is more likely milliseconds than seconds. */
+export const looksLikeMillis = (name: string): string =>
+  `(abs(${name}) >= ${LEAST_MILLISECONDS} and abs(${name}) not ${LAST_YEAR_IN_SECONDS})`;
+
+/** The condition that a value starts with a day of the calendar. SQLite itself would take 30 February for 2 March. */
+export const startsWithDay = (name: string): string =>
+  `${name} glob '${DAY}*' and date(substr(${name}, 1, 10), '+0 days') is substr(${name}, 1, 10)`;
+
 /** Gives a value's shape: its digits as `0`, or its kind of number. */
 const shapeOf = (name: string): string => `case
-  when typeof(${name}) = 'real' and abs(${name}) >= ${LEAST_FRACTIONAL_SECONDS} then 'epochSeconds'
-  when typeof(${name}) = 'integer' then iif(abs(${name}) >= ${LEAST_MILLISECONDS}, 'epochMillis', 'epochSeconds')
-  when typeof(${name}) <> 'text' or ${name} not glob '${DAY}*' or date(${name}) is null
-    or date(substr(${name}, 1, 10), '+0 days') <> substr(${name}, 1, 10) then 'unreadable'
+  when typeof(${name}) = 'integer' or (typeof(${name}) = 'real' and abs(${name}) >= ${LEAST_FRACTIONAL_SECONDS})
+    then iif(${looksLikeMillis(name)}, 'epochMillis', 'epochSeconds')
+  when typeof(${name}) <> 'text' or not (${startsWithDay(name)}) or date(${name}) is null then 'unreadable'
   else 'text' || ${[...'123456789'].reduce((sql, digit) => `replace(${sql}, '${digit}', '0')`, `substr(${name}, 11)`)} end`;
 
 function spellingOf(shape: string, showsMillis: boolean): DateSpelling | 'date' {
@@ -27,24 +37,42 @@ function spellingOf(shape: string, showsMillis: boolean): DateSpelling | 'date' 
   return shape.startsWith('textT') ? `iso${millis}${shape.endsWith('Z') ? 'Utc' : ''}` : `sql${millis}`;
 }
 
-/** The kind and the spelling that most of a column's dates have. */
-export async function temporalType(
-  session: Session,
-  from: string,
-  name: string,
-  type: TypeDescription,
-  skipsUnreadable = false,
-): Promise<Observation> {
-  const all = await session.query<{ shape: string; timed: unknown }>(
-    `select ${shapeOf(name)} as shape,
+interface Shape {
+  readonly shape: string;
+  readonly count: unknown;
+  readonly timed: unknown;
+}
+
+/** The shapes of a column's values, the most frequent first. */
+const shapesIn = (session: Session, from: string, name: string): Promise<Shape[]> =>
+  session.query<Shape>(
+    `select ${shapeOf(name)} as shape, count(*) as count,
        max(iif(typeof(${name}) in ('integer', 'real'), ${name} % 86400 <> 0, substr(${name}, 11) glob '*[1-9]*')) as timed
-     from ${from} where ${name} is not null group by 1 order by count(*) desc`,
+     from ${from} where ${name} is not null group by 1 order by count(*) desc, 1`,
   );
-  const shapes = all.filter(({ shape }) => shape !== 'unreadable');
-  if (shapes.length < all.length && !skipsUnreadable) return { problem: 'holds values that are no dates' };
+
+/** A program that writes milliseconds at all writes them always, unless some value shows otherwise. */
+const alwaysShowMillis = (shapes: readonly Shape[]): boolean =>
+  shapes.filter(({ shape }) => shape.includes(':')).every(({ shape }) => shape.includes('.'));
+
+/** The spellings of a column's dates, the most frequent first. */
+export async function spellingsIn(session: Session, from: string, name: string): Promise<(DateSpelling | 'date')[]> {
+  const shapes = (await shapesIn(session, from, name)).filter(({ shape }) => shape !== 'unreadable');
+  const showsMillis = alwaysShowMillis(shapes);
+  const counts = new Map<DateSpelling | 'date', number>();
+  for (const { shape, count } of shapes) {
+    const spelling = spellingOf(shape, showsMillis);
+    counts.set(spelling, (counts.get(spelling) ?? 0) + Number(count));
+  }
+  return [...counts].sort(([, a], [, b]) => b - a).map(([spelling]) => spelling);
+}
+
+/** The kind and the spelling that most of a column's dates have. */
+async function temporalType(session: Session, from: string, name: string, type: TypeDescription): Promise<Observation> {
+  const shapes = await shapesIn(session, from, name);
   if (shapes.length === 0) return { type };
-  // A program that writes milliseconds at all writes them always, unless some value shows otherwise.
-  const showsMillis = shapes.filter(({ shape }) => shape.includes(':')).every(({ shape }) => shape.includes('.'));
+  if (shapes.some(({ shape }) => shape === 'unreadable')) return { problem: 'holds values that are no dates' };
+  const showsMillis = alwaysShowMillis(shapes);
   const hasMillis = shapes.some(({ shape }) => shape === 'epochMillis');
   const [spelling, ...others] = new Set(
     shapes.map(({ shape }) => spellingOf(hasMillis && shape === 'epochSeconds' ? 'epochMillis' : shape, showsMillis)),
