@@ -17,6 +17,7 @@ import { countStale, exposedToCascade } from './cascade-guard';
 import type { Change, Wait } from './change';
 import { AWAITED } from './encoding';
 import { compareKeys, isAscending, splitRepeats } from './key-order';
+import { linkConflict } from './link-conflict';
 import type { Step } from './ordering';
 
 const unwritten = ({ table, cells }: Change): ColumnModel[] =>
@@ -165,10 +166,7 @@ export class Writing {
     const rows = [
       ...new Map(changes.map(({ cells }) => [identityOf(pair.map(({ index }) => cells[index])), cells])).values(),
     ];
-    const isUnique = table.uniques.some(
-      (columns) => columns.length === pair.length && columns.every((column) => pair.includes(column)),
-    );
-    const conflict = isUnique ? { target: pair.map((column) => column.node), set: [], where: undefined } : undefined;
+    const conflict = linkConflict(table, pair);
     await insertRows({ table, columns: writtenColumns(table, rows[0]!), readBack: [], conflict }, rows, this.context);
   }
 
