@@ -36,6 +36,8 @@ function trySet(instance: Data, name: string, value: unknown): boolean {
 class MappedState extends EntityState {
   private views: View[] = [];
   private outdated = true;
+  /** Where its hooks last ran. Declared only, so that other instances do not pay for the field. */
+  declare private hookedIn?: Transaction | undefined;
 
   constructor(
     values: Data,
@@ -59,10 +61,18 @@ class MappedState extends EntityState {
         const value = read(instance, name);
         if (value === seen[name]) continue;
         // Outside its own unit there is no telling when it was assigned, so a rollback leaves the change pending.
-        this.assign(name, value, this.unit !== undefined && this.unit === this.surroundings().unit ? madeIn : null);
+        const isOwn = this.unit !== undefined && this.unit === this.surroundings().unit;
+        this.assign(name, value, isOwn ? madeIn : this.hookedIn?.isOpen ? this.hookedIn : null);
         seen[name] = value;
       }
     }
+  }
+
+  /** A hook is about to be given these. What the same flush then finds changed is the hook's doing, in any unit. */
+  override changes(): ReturnType<EntityState['changes']> {
+    const changes = super.changes();
+    this.hookedIn = this.surroundings().transaction;
+    return changes;
   }
 
   override push(): void {
