@@ -21,8 +21,20 @@ function plain(value: unknown, path: Path): unknown {
   const state = tryStateOf(value);
   if (!state) return plainData(value, path);
   if (isOn(path, state)) return keyJson(state);
-  // `JSON.stringify` will call the one that the entity's type has.
-  return hasOwnToJson(state, value) ? value : entityJson(state, path);
+  return hasOwnToJson(state, value) ? ownJson(value as { toJSON(): unknown }, path) : entityJson(state, path);
+}
+
+/** What is being written around the entity whose own `toJSON` is running. That may call `toJson`, and lead in a circle. */
+let around: Path;
+
+function ownJson(entity: { toJSON(): unknown }, path: Path): unknown {
+  const outer = around;
+  around = path;
+  try {
+    return entity.toJSON();
+  } finally {
+    around = outer;
+  }
 }
 
 function plainData(value: object, outer: Path): unknown {
@@ -98,5 +110,5 @@ export function hideColumns(instance: object, table: TableModel): void {
 
 /** The member of every entity that does not have its own. */
 export function toJSON(this: { readonly [STATE]: EntityState }): Data {
-  return entityJson(this[STATE], undefined);
+  return entityJson(this[STATE], around);
 }
