@@ -1,7 +1,7 @@
 import { UnsupportedError, UsageError } from '../errors/errors';
 import { invalidValue } from '../errors/misfit';
 import {
-  AGGREGATES,
+  isAggregate,
   isOperation,
   type Node,
   operandsOf,
@@ -40,7 +40,7 @@ const WIDEST_RUN = 16;
 
 /** An aggregate over a window has a second argument, and reads the groups as other expressions do. */
 const readsUngroupedRows = (node: Node): boolean =>
-  node.kind === 'select' || (node.kind === 'operation' && AGGREGATES.includes(node.name) && node.args.length === 1);
+  node.kind === 'select' || (node.kind === 'operation' && isAggregate(node) && node.args.length === 1);
 
 export function missingScope(table: TableInfo, scope: string): UsageError {
   return new UsageError(

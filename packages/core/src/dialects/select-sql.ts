@@ -143,7 +143,12 @@ export function selectSql(select: Select, renderer: Renderer, isResult: boolean)
   if (twice)
     throw new UsageError(`${twice.alias} stands twice in one query. Give one of them another name with aliased().`);
   for (const source of sources) renderer.aliasOf(source);
-  const frame: Frame = { sources, implied: new Map(), withDeleted: select.withDeleted ?? false };
+  const frame: Frame = {
+    sources,
+    implied: new Map(),
+    withDeleted: select.withDeleted ?? false,
+    hasDistinctGroups: select.distinct === true && select.groupBy !== undefined,
+  };
   const isOutermost = !renderer.frames.some((outer) => outer.implied);
   const sql = renderer.within(frame, () => clauses(select, frame, renderer, isResult));
   return isOutermost ? withClause(renderer) + sql : sql;

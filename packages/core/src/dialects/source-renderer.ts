@@ -13,6 +13,8 @@ export interface Frame {
   readonly withDeleted: boolean;
   /** Columns of this frame need no table in front of them. */
   readonly unqualified?: boolean;
+  /** The select has both DISTINCT and GROUP BY. */
+  readonly hasDistinctGroups?: boolean;
 }
 
 /** Names the tables and columns of one statement, and adds the joins and filters that they imply. */

@@ -1,5 +1,5 @@
 import { UsageError } from '../errors/errors';
-import { AGGREGATES, type ColumnNode, columnNode, type Node } from './node';
+import { type ColumnNode, columnNode, isAggregate, type Node } from './node';
 import { rewrittenSelect } from './rewriting';
 import { type SelectNode, selectNode, sourcesOf } from './select-node';
 import { type Callback, rootOf, type Source } from './source';
@@ -12,8 +12,7 @@ const overOwnRows = new WeakMap<AnyNode, Callback>();
 
 /** Only its columns tie an aggregate to an outer query, and nothing ties a window function to one. */
 const readsOwnRows = (node: AnyNode): boolean =>
-  node.kind === 'operation' &&
-  (node.name === 'window' || (AGGREGATES.includes(node.name) && columnsIn(node).length === 0));
+  node.kind === 'operation' && (node.name === 'window' || (isAggregate(node) && columnsIn(node).length === 0));
 
 /** A label as a callback is to be given it, so that a subquery which would change its meaning can refuse it. */
 export function keptFromSubqueries(label: Node, callback: Callback): Node {

@@ -112,7 +112,9 @@ export type OperationName =
   | 'postgresCall'
   | 'match';
 
-export const AGGREGATES: readonly OperationName[] = ['count', 'sum', 'avg', 'min', 'max'];
+export const AGGREGATES = ['count', 'sum', 'avg', 'min', 'max'] as const;
+
+export const isAggregate = ({ name }: OperationNode): boolean => AGGREGATES.some((aggregate) => aggregate === name);
 
 const NONE: readonly Tree[] = [];
 

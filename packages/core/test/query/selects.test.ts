@@ -8,10 +8,12 @@ import {
   from,
   InvalidValueError,
   lower,
+  max,
   NotFoundError,
   or,
   sum,
   table,
+  types,
   UnsupportedError,
   UsageError,
 } from 'sluice-orm';
@@ -216,6 +218,19 @@ describeEachDriver('selects', (driver) => {
     expect(await distinct.orderBy(band().desc().nullsFirst()).toList()).toEqual([null, 13, 11]);
     const sizes = h.db.from(Employees).groupBy(band()).selectDistinct(count().plus(1));
     expect(await sizes.orderBy(count().plus(1).desc()).toList()).toEqual([3, 2]);
+  });
+
+  test('distinct groups are told apart by an output that names no column', async () => {
+    const groups = h.db.from(Employees).groupBy(Employees.managerId);
+    const sorted = async (query) => (await query.toList()).map(String).sort();
+    expect(await sorted(groups.selectDistinct(count().gt(1)))).toEqual(['false', 'true']);
+    expect(await sorted(groups.selectDistinct(count().times(2)))).toEqual(['2', '4']);
+    expect(await sorted(groups.selectDistinct(sum(bound(3, types.int())).plus(1)))).toEqual(['4', '7']);
+    expect(await sorted(groups.selectDistinct([max(Employees.id).gt(0), count().plus(1)]))).toEqual([
+      'true,2',
+      'true,3',
+    ]);
+    expect(await groups.selectDistinct(count().plus(1)).count()).toBe(2);
   });
 
   test('a list that is written twice is the same in the selection and the grouping', async () => {

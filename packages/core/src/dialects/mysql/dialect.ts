@@ -7,6 +7,7 @@ import type { Renderer } from '../renderer';
 import { aggregateCall, jsonPathText, LOCK_WAITS, standardOperations } from '../standard-sql';
 import { onDuplicateKey, orderAssignments } from './assignments';
 import { cast } from './casts';
+import { withVaryingAggregates } from './distinct-groups';
 import { mysqlCodec as codec } from './codecs';
 import { translateMysqlError } from './errors';
 import { listItems } from './lists';
@@ -125,6 +126,7 @@ function lockClause(isMariaDb: boolean, { mode, wait, of }: Lock, tables: readon
 }
 
 export function mysqlDialect(isMariaDb: boolean): Dialect {
+  const own = { ...operations, compare: comparison(isMariaDb), inList: membership(isMariaDb) };
   return {
     name: 'mysql',
     label: isMariaDb ? MARIADB.label : MYSQL.label,
@@ -147,7 +149,7 @@ export function mysqlDialect(isMariaDb: boolean): Dialect {
     noLimit: 'limit 18446744073709551615',
     explain: 'explain',
     locksRows: true,
-    operations: { ...operations, compare: comparison(isMariaDb), inList: membership(isMariaDb) },
+    operations: isMariaDb ? withVaryingAggregates(own) : own,
     ddl,
     quote,
     codec,
