@@ -81,8 +81,11 @@ export class EntityState {
     this.baselines = withBaseline(this.baselines, property, kept);
   }
 
-  /** Catches up with changes that the entity could not report. They were made in `madeIn`, or else just now. */
-  pull(_madeIn?: Transaction): void {}
+  /**
+   * Catches up with changes that the entity could not report. They were made in `madeIn`, or else just now. For an entity
+   * of another unit, that holds only if it `isCertain`.
+   */
+  pull(_madeIn?: Transaction, _isCertain?: boolean): void {}
 
   /** Takes back the changes that `pull` has not seen. */
   push(): void {}

@@ -36,8 +36,6 @@ function trySet(instance: Data, name: string, value: unknown): boolean {
 class MappedState extends EntityState {
   private views: View[] = [];
   private outdated = true;
-  /** Where its hooks last ran. Declared only, so that other instances do not pay for the field. */
-  declare private hookedIn?: Transaction | undefined;
 
   constructor(
     values: Data,
@@ -55,24 +53,17 @@ class MappedState extends EntityState {
     return this.current;
   }
 
-  override pull(madeIn?: Transaction): void {
+  override pull(madeIn?: Transaction, isCertain = false): void {
     for (const { instance, seen } of this.views) {
       for (const name of Object.keys(seen)) {
         const value = read(instance, name);
         if (value === seen[name]) continue;
         // Outside its own unit there is no telling when it was assigned, so a rollback leaves the change pending.
-        const isOwn = this.unit !== undefined && this.unit === this.surroundings().unit;
-        this.assign(name, value, isOwn ? madeIn : this.hookedIn?.isOpen ? this.hookedIn : null);
+        const isKnown = isCertain || (this.unit !== undefined && this.unit === this.surroundings().unit);
+        this.assign(name, value, isKnown ? madeIn : null);
         seen[name] = value;
       }
     }
-  }
-
-  /** A hook is about to be given these. What the same flush then finds changed is the hook's doing, in any unit. */
-  override changes(): ReturnType<EntityState['changes']> {
-    const changes = super.changes();
-    this.hookedIn = this.surroundings().transaction;
-    return changes;
   }
 
   override push(): void {

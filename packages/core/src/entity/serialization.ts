@@ -97,7 +97,7 @@ function entityJson(state: EntityState, outer: Path): Data {
 
 const hidingMember = perTable((table): PropertyDescriptor | false => {
   function toJSON(this: Data): Data {
-    return copierOf(table)(this, { item: tryStateOf(this) ?? this, outer: undefined });
+    return copierOf(table)(this, { item: tryStateOf(this) ?? this, outer: around });
   }
   return table.columns.some(({ spec }) => spec.hidden) && { value: toJSON, writable: true, configurable: true };
 });

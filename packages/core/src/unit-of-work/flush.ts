@@ -197,7 +197,13 @@ class Flush {
     };
     // What a hook has done cannot be told apart from the rest, so its failure takes the whole transaction.
     this.hasWritten = true;
-    await table.options.hooks![HOOKS[when][action]]?.(state!.entity, hookContext);
+    state!.pull();
+    try {
+      await table.options.hooks![HOOKS[when][action]]?.(state!.entity, hookContext);
+    } finally {
+      // A rollback must undo what the hook has assigned to a class instance, or a retry would do it twice.
+      state!.pull(transaction, true);
+    }
   }
 }
 

@@ -16,6 +16,10 @@ const Logins = table(
     hooks: {
       beforeInsert(login) {
         login.password = `hash(${login.password})`;
+        if (login.name === '') throw new Error('No name.');
+      },
+      afterUpdate(login) {
+        if (login.name === 'eve') throw new Error(`No ${(login.password = 'entry')}.`);
       },
       beforeUpdate(login) {
         login.edits++;
@@ -35,6 +39,17 @@ describeEachDriver('what a hook assigns to a class instance from outside the uni
     login.name = 'bob';
     await logins().add(login);
     expect(await h.db.from(Logins).selectDistinct(Logins.password).toList()).toEqual(['hash(secret)']);
+  });
+
+  test('is undone when the hook itself throws, before or after the write', async () => {
+    const login = Object.assign(new Login(), { name: '' });
+    await expect(logins().add(login)).rejects.toThrow('No name.');
+    expect(login.password).toBe('secret');
+    login.name = 'ann';
+    await logins().add(login);
+    login.name = 'eve';
+    await expect(logins().update(login)).rejects.toThrow('No entry.');
+    expect(login).toMatchObject({ name: 'eve', password: 'hash(secret)', edits: 0 });
   });
 
   test('is undone with the transaction or savepoint around it', async () => {
