@@ -148,8 +148,9 @@ export function batchInsert(
       const columns = writtenColumns(table, items[0]!.cells);
       const conflict = upsert && conflictClause(table, columns, upsert, context);
       await insertRows({ table, columns, readBack: [], conflict }, cellsIn(items), context, positionsIn(items));
-      if (upsert && reachesOtherScopes(table, upsert, context))
-        await requireInScope(table, upsert, cellsIn(items), context);
+      const target = upsert && conflictTarget(table, upsert);
+      if (target && reachesOtherScopes(table, target, context))
+        await requireInScope(table, target, cellsIn(items), context);
       return items.length;
     },
   };

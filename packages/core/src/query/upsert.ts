@@ -87,9 +87,7 @@ export function conflictClause(
 }
 
 /** Whether the row that an upsert collides with may belong to another scope, where it must be left alone. */
-export function reachesOtherScopes(table: TableModel, options: AnyUpsertOptions, { unscoped }: Context): boolean {
-  if (table.scopes.length === 0) return false;
-  const target = conflictTarget(table, options);
+export function reachesOtherScopes(table: TableModel, target: readonly ColumnModel[], { unscoped }: Context): boolean {
   return table.columns.some(
     (column) => column.spec.scope !== undefined && !unscoped.includes(column.spec.scope) && !target.includes(column),
   );
@@ -98,11 +96,10 @@ export function reachesOtherScopes(table: TableModel, options: AnyUpsertOptions,
 /** After an upsert, refuses the rows that were neither inserted nor updated because another scope has their key. */
 export async function requireInScope(
   table: TableModel,
-  options: AnyUpsertOptions,
+  target: readonly ColumnModel[],
   rows: readonly Cells[],
   context: Context,
 ): Promise<void> {
-  const target = conflictTarget(table, options);
   const keyed = rows.filter((cells) =>
     target.every(({ index }) => cells[index] !== undefined && cells[index] !== null),
   );

@@ -71,12 +71,13 @@ export function insertRow(
     conflict,
   };
   if (!upsert) return execute(write, table, options, context);
-  if (reachesOtherScopes(table, upsert, context)) {
-    const computed = conflictTarget(table, upsert).find(({ index }) => (nodes.get(index)?.kind ?? 'param') !== 'param');
+  const target = conflictTarget(table, upsert);
+  if (reachesOtherScopes(table, target, context)) {
+    const computed = target.find(({ index }) => (nodes.get(index)?.kind ?? 'param') !== 'param');
     if (computed) throw new UsageError(`An upsert within a scope needs a plain value for ${computed.label}.`);
     return atomically(context, async (inner) => {
       const result = await execute(write, table, options, inner);
-      await requireInScope(table, upsert, [cells], inner);
+      await requireInScope(table, target, [cells], inner);
       return result;
     });
   }

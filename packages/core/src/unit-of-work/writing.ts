@@ -12,12 +12,11 @@ import type { ColumnModel } from '../schema/column-model';
 import type { Link } from '../schema/links';
 import type { TableModel } from '../schema/table-model';
 import { groupBy } from '../values/grouping';
-import { identityOf } from '../values/snapshot';
 import { countStale, exposedToCascade } from './cascade-guard';
 import type { Change, Wait } from './change';
 import { AWAITED } from './encoding';
+import { insertJoinRows } from './join-rows';
 import { compareKeys, isAscending, splitRepeats } from './key-order';
-import { linkConflict } from './link-conflict';
 import type { Step } from './ordering';
 
 const unwritten = ({ table, cells }: Change): ColumnModel[] =>
@@ -28,7 +27,8 @@ export function isSingleStatement(steps: readonly Step[], dialect: Dialect): boo
   const [step] = steps;
   if (steps.length > 1 || step!.kind === 'unlink' || step!.changes.length > 1) return false;
   const change = step!.changes[0]!;
-  if (change.deferred) return false;
+  // A join row that was not inserted may belong to another scope, and only a locking read can tell.
+  if (change.deferred || (change.join && change.table.scopes.length > 0)) return false;
   return step!.kind === 'insert'
     ? !readsBackSeparately(dialect, unwritten(change))
     : change.table.computed.length === 0;
@@ -156,18 +156,8 @@ export class Writing {
         this.context,
       );
     }
-    for (const group of groupByColumns(byKind.get(true) ?? [], cellsOf)) await this.insertJoins(table, group);
-  }
-
-  /** Both sides may ask for the same link, and a collection that was filtered may not show that it exists. */
-  private async insertJoins(table: TableModel, changes: readonly Change[]): Promise<void> {
-    const { link, through } = changes[0]!.join!.relation;
-    const pair = table.columns.filter((column) => link.columns.includes(column) || through!.columns.includes(column));
-    const rows = [
-      ...new Map(changes.map(({ cells }) => [identityOf(pair.map(({ index }) => cells[index])), cells])).values(),
-    ];
-    const conflict = linkConflict(table, pair);
-    await insertRows({ table, columns: writtenColumns(table, rows[0]!), readBack: [], conflict }, rows, this.context);
+    for (const group of groupByColumns(byKind.get(true) ?? [], cellsOf))
+      await insertJoinRows(table, group, this.context);
   }
 
   private async change(kind: 'update' | 'delete', table: TableModel, changes: readonly Change[]): Promise<void> {

@@ -1,5 +1,5 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { entity, type Entity, table } from 'sluice-orm';
+import { DuplicateKeyError, entity, type Entity, table } from 'sluice-orm';
 import { useDatabase } from '../fixtures/harness';
 
 interface Tag extends Entity {
@@ -52,6 +52,19 @@ describe.each(['the pair', 'the pair and the tenant'])('a join table whose key i
           [3, 1],
         ]);
       }));
+
+    test("links beside another tenant's row where the key allows it, and otherwise says so", async () => {
+      await h.db.insert(Posts, { id: 1 });
+      await h.db.insert(Tags, { id: 1 });
+      const [post, tag] = [await h.db.sequenceOf(Posts).first(), await h.db.sequenceOf(Tags).first()];
+      await h.db.withScope({ tenant: 2 }, () => h.db.insert(Links, { postId: 1, tagId: 1 }));
+      post.tags = [tag];
+      const outcome = await h.db.withScope({ tenant: 1 }, () => post.flushChanges()).catch((error: unknown) => error);
+      const rows = await h.raw.query('select tenant from link order by 1');
+      expect([outcome, rows.map(({ tenant }) => Number(tenant)), Object.keys(post.changedProperties)]).toEqual(
+        key === 'the pair' ? [expect.any(DuplicateKeyError), [2], ['tags']] : [1, [1, 2], []],
+      );
+    });
   });
 });
 
