@@ -1,5 +1,5 @@
 import { UsageError } from '../errors/errors';
-import { wholeNumber } from '../errors/misfit';
+import { kindOf, wholeNumber } from '../errors/misfit';
 import { NO_OPTIONS } from '../errors/options';
 import { negation } from '../expression/expression';
 import { nullTest } from '../expression/operands';
@@ -26,10 +26,12 @@ import { SequenceWrites } from './sequence-writes';
 type LeftOut<T, C> = Exclude<PropertyOf<T[ColumnKey<T>]>, PropertyOf<C | T[KeysWith<T, 'key'>]>> & PropertyKey;
 
 export function includeOf(host: FlushHost, table: TableModel, key: PropertyKey, refine: unknown): Include {
-  const property = table.properties.get(key as string);
+  if (typeof key !== 'string')
+    throw new UsageError(`To include or load a relation of ${table.label}, give its name, not ${kindOf(key)}.`);
+  const property = table.properties.get(key);
   if (property?.kind !== 'relation' && property?.kind !== 'reference') {
     throw new UsageError(
-      `${table.label}.${String(key)} is neither a reference nor a relation of ${table.name}, so it cannot be included.`,
+      `${table.label}.${key} is neither a reference nor a relation of ${table.name}, so it cannot be included.`,
     );
   }
   const members = new EntitySequence(host, memberPlan(property));

@@ -266,6 +266,8 @@ describeEachDriver('relations', (driver) => {
 
     test('says what cannot be included', () => {
       expect(() => authors().include('name' as never)).toThrow('neither a reference nor a relation');
+      expect(() => authors().include(((a: any) => a.books) as never)).toThrow('give its name, not a function');
+      expect(() => authors().include(['books'] as never)).toThrow('give its name, not an array');
       expect(() => authors().include('books', () => undefined as never)).toThrow(UsageError);
       expect(() => authors().include('books', () => authors())).toThrow(UsageError);
       expect(() => books().include('author', (s) => s.take(1))).toThrow('single entity');
