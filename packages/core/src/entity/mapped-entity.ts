@@ -5,7 +5,7 @@ import type { TableModel } from '../schema/table-model';
 import { EntityState } from './entity-state';
 import { isMutable, keep } from './property-values';
 import { notLoaded } from './proxy-entity';
-import { hideColumns } from './serialization';
+import { provideToJson } from './serialization';
 import { type EntityMaker, foreignStates, makers, provideClassMakers, STATE } from './state-access';
 
 type Data = Record<string, unknown>;
@@ -73,12 +73,13 @@ class MappedState extends EntityState {
   }
 
   override put(name: string, value: unknown): void {
-    const wasPartial =
-      this.isStored && this.values[name] === undefined && this.table!.properties.get(name)?.kind !== 'relation';
+    const isRelation = this.table?.properties.get(name)?.kind === 'relation';
+    const wasPartial = this.isStored && this.values[name] === undefined && !isRelation;
     super.put(name, value);
     for (const { instance, seen } of this.views) {
       const isSet = read(instance, name) === value || trySet(instance, name, value);
       seen[name] = read(instance, name);
+      if (isRelation) provideToJson(instance, this.table!);
       if (instance === this.current && (!isSet || (wasPartial && Object.hasOwn(instance, PARTIAL))))
         this.outdated = true;
     }
@@ -95,7 +96,7 @@ class MappedState extends EntityState {
       { instance: instance as Data, seen },
     ];
     foreignStates.set(instance, this);
-    hideColumns(instance, table);
+    provideToJson(instance, table);
     this.current = instance;
     this.outdated = false;
   }
@@ -169,6 +170,7 @@ export function substitute(state: EntityState, instance: object): void {
 
 function mappedMaker(mapping: Mapping): EntityMaker {
   return {
+    makesProxies: false,
     blank: () => ({}),
     create: (values) => new MappedState(values, mapping),
     adopt(entity, table) {

@@ -172,6 +172,7 @@ export function entity<E extends Entity>(name: string, members: Partial<E> & Thi
     return created;
   };
   const maker: EntityMaker = {
+    makesProxies: true,
     blank: () => new Class() as unknown as Data,
     create: (values) => Target.attach(values as unknown as Target),
     adopt: () => undefined,

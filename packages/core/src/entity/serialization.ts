@@ -4,7 +4,7 @@ import { perTable, type TableModel } from '../schema/table-model';
 import { isPlainObject } from '../values/json';
 import { holdersOf, leafOf } from './property-values';
 import { type Copier, recordCopier } from './record-copier';
-import { type EntityState, STATE, tryStateOf } from './state-access';
+import { type EntityState, makerOf, STATE, tryStateOf } from './state-access';
 
 type Data = Record<string, unknown>;
 
@@ -95,17 +95,32 @@ function entityJson(state: EntityState, outer: Path): Data {
   return (state.table ? copierOf(state.table) : copyUnbound)(state.values, { item: state, outer });
 }
 
-const hidingMember = perTable((table): PropertyDescriptor | false => {
+const instanceMember = perTable((table): PropertyDescriptor => {
   function toJSON(this: Data): Data {
     return copierOf(table)(this, { item: tryStateOf(this) ?? this, outer: around });
   }
-  return table.columns.some(({ spec }) => spec.hidden) && { value: toJSON, writable: true, configurable: true };
+  return { value: toJSON, writable: true, configurable: true };
 });
 
-/** Keeps hidden columns out of the JSON of an object that is no proxy, unless it is frozen or has a `toJSON`. */
-export function hideColumns(instance: object, table: TableModel): void {
-  const member = hidingMember(table);
-  if (member && !('toJSON' in instance)) Reflect.defineProperty(instance, 'toJSON', member);
+const hidesColumns = perTable((table) => table.columns.some(({ spec }) => spec.hidden));
+
+/** Whether the table's entities have a `toJSON` of Sluice's, or lead by relations to some that have. */
+const leadsToToJson = perTable((table) => {
+  const reached = new Set([table]);
+  for (const { relations } of reached) for (const { target } of relations) reached.add(target);
+  return [...reached].some((other) => hidesColumns(other) || makerOf(other).makesProxies);
+});
+
+/**
+ * Gives an object that is no proxy a `toJSON` where it needs one, unless it is frozen or has its own. It needs one to keep
+ * hidden columns out, and when its members have one: each of those would write its owner again, with all the other members.
+ */
+export function provideToJson(instance: object, table: TableModel): void {
+  if ('toJSON' in instance) return;
+  const isNeeded =
+    hidesColumns(table) ||
+    table.relations.some(({ name, target }) => (instance as Data)[name] !== undefined && leadsToToJson(target));
+  if (isNeeded) Reflect.defineProperty(instance, 'toJSON', instanceMember(table));
 }
 
 /** The member of every entity that does not have its own. */

@@ -10,6 +10,8 @@ export const STATE = Symbol.for('sluice.state');
 
 /** Makes and recognises the entities of one type. */
 export interface EntityMaker {
+  /** Its entities come from `entity()`, and have the members of `Entity`. */
+  readonly makesProxies: boolean;
   /** An empty record for an entity's values. */
   blank(): Record<string, unknown>;
   /** The state of a new entity around values that came from `blank`. */

@@ -1,5 +1,5 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { mapped, table, toJson, validatorForPatch } from 'sluice-orm';
+import { entity, mapped, table, toJson, validatorForPatch } from 'sluice-orm';
 import { useDatabase } from '../fixtures/harness';
 
 class User {
@@ -94,5 +94,70 @@ describeEachDriver('a class instance as JSON', (driver) => {
 
   test('must have been loaded or added, since only its table knows what is hidden', () => {
     expect(() => toJson(new User())).toThrow('Expected an entity that was loaded or added');
+  });
+});
+
+class League {
+  id?: number;
+  teams?: Team[];
+}
+class Team {
+  id?: number;
+  league!: League;
+  players?: object[];
+}
+
+describeEachDriver('a class instance whose members have a toJSON', (driver) => {
+  describe.each([
+    ['hide a column', mapped<any>('Player'), true],
+    ['come from entity()', entity<any>('Player'), false],
+  ])('since they %s', (_reason, Player, hides) => {
+    const Leagues: any = table('league', League, (t) => ({
+      id: t.int().primaryKey(),
+      teams: t.hasMany(() => Teams.leagueId),
+    }));
+    const Teams: any = table('team', Team, (t) => ({
+      id: t.int().primaryKey(),
+      leagueId: t.int().references(
+        () => Leagues,
+        (team) => team.league,
+      ),
+      players: t.hasMany(() => Players.teamId),
+    }));
+    const Players: any = table('player', Player, (t) => ({
+      id: t.int().primaryKey(),
+      pin: hides ? t.int().hidden() : t.int(),
+      teamId: t.int().references(
+        () => Teams,
+        (player) => player.team,
+      ),
+    }));
+    const h = useDatabase(driver, [Leagues, Teams, Players]);
+    const player = (id: number) => ({ id, team: { id: 1 }, ...(!hides && { pin: 7 }) });
+    const sent = (value: unknown) => JSON.parse(JSON.stringify(value));
+
+    beforeEach(async () => {
+      await h.db.insert(Leagues, { id: 1 });
+      for (const id of [1, 2]) await h.db.insert(Teams, { id, leagueId: 1 });
+      for (const id of [1, 2]) await h.db.insert(Players, { id, pin: 7, teamId: 1 });
+    });
+
+    test('writes each member once, at any depth', async () => {
+      const leagues = h.db.sequenceOf(Leagues).include('teams', (teams: any) => teams.include('players'));
+      expect(sent(await leagues.first())).toEqual({
+        id: 1,
+        teams: [
+          { id: 1, league: { id: 1 }, players: [player(1), player(2)] },
+          { id: 2, league: { id: 1 }, players: [] },
+        ],
+      });
+    });
+
+    test('is left alone until they are loaded', async () => {
+      const team: any = await h.db.sequenceOf(Teams).findById(1);
+      expect('toJSON' in team).toBe(false);
+      await h.db.load([team], 'players');
+      expect(sent(team)).toEqual({ id: 1, league: { id: 1 }, players: [player(1), player(2)] });
+    });
   });
 });
