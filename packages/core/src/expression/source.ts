@@ -1,3 +1,4 @@
+import { UsageError } from '../errors/errors';
 import type { ValueType } from '../values/value-type';
 import type { QueryNode } from './select-node';
 
@@ -68,6 +69,11 @@ export function keyText(text: string): string {
   return `${text.length}'${text}`;
 }
 
+export function checkName(name: unknown, what: string): void {
+  if (typeof name !== 'string' || name === '' || name.includes('\0'))
+    throw new UsageError(`${what} needs a name that is not empty and holds no NUL.`);
+}
+
 export function tableSource(table: TableInfo, alias?: string): TableSource {
   return {
     kind: 'table',
@@ -83,5 +89,6 @@ export function querySource(
   body: QueryNode | undefined,
   recursive = false,
 ): QuerySource {
+  checkName(name, kind === 'cte' ? 'A CTE' : 'A derived table');
   return { kind, name, alias: name, body, recursive, key: `${kind[0]}${keyText(name)}` };
 }

@@ -1,5 +1,5 @@
 import { UsageError } from '../errors/errors';
-import { type Source, type TableInfo, type TableSource, tableSource } from '../expression/source';
+import { checkName, type Source, type TableInfo, type TableSource, tableSource } from '../expression/source';
 import { ColumnBuilder, RelationBuilder, type RelationSpec, type Role } from './column-builder';
 import { ColumnExpression, ColumnModel } from './column-model';
 import { type Link, ownColumnsIn, resolveLinks } from './links';
@@ -11,11 +11,6 @@ export type ColumnRecord = Readonly<Record<string, ColumnExpression>>;
 
 let lastId = 0;
 let slots = 0;
-
-function checkName(name: unknown, what: string): void {
-  if (typeof name !== 'string' || name === '' || name.includes('\0'))
-    throw new UsageError(`${what} needs a name that is not empty and holds no NUL.`);
-}
 
 /** An entity would seem to have such a property before it was set or loaded. */
 const inheritedFault = (name: string): string =>

@@ -1,7 +1,7 @@
 import { UsageError } from '../errors/errors';
 import { Expression } from '../expression/expression';
 import { type ColumnNode, columnNode } from '../expression/node';
-import { keyText, type Source, tableSource } from '../expression/source';
+import { checkName, keyText, type Source, tableSource } from '../expression/source';
 import { isPlainObject } from '../values/json';
 import type { Check, ColumnShape, Misfit, RelationShape } from './binding-types';
 import { type ColumnTypes, type TableTypes, tableTypes } from './column-types';
@@ -92,6 +92,7 @@ export function aliased<T extends Selectable, S extends string>(
 } & (T extends TableOf ? TableOf<EntityOf<T>, S> : Selectable<S>);
 export function aliased(original: object, alias: string): unknown {
   const { model, source } = metaOf(original);
+  checkName(alias, 'An alias');
   if (model) return model.columnsAt(tableSource(model, alias));
   const columns = Object.values(original as Record<string, Expression>).map((column) => column.node as ColumnNode);
   return queryColumns({ ...source, alias, key: `${source.key}'${keyText(alias)}` }, columns);

@@ -5,6 +5,7 @@ import { negation } from '../expression/expression';
 import { nullTest } from '../expression/operands';
 import { listOf, orderNode, orderNodes, type SortKeys } from '../expression/ordering';
 import type { Predicate } from '../expression/predicate';
+import { runSelector } from '../expression/selector';
 import { nodeOf, type Typed } from '../expression/typed';
 import { lockFrom, type LockOptions } from '../query/locking';
 import type { FieldsOf } from '../schema/field-types';
@@ -70,6 +71,8 @@ export class EntitySequence<T extends EntityTable, R = EntityOf<T>> extends Sequ
     value: V,
     predicate: (fields: FieldsOf<T>, value: NonNullable<V>) => Typed<boolean | null>,
   ): EntitySequence<T, R> {
+    // Swapped arguments would filter always, or never.
+    if (typeof predicate !== 'function') throw new UsageError('filterIf takes a value, then a predicate.');
     return value ? this.filter((fields) => predicate(fields, value)) : this;
   }
 
@@ -78,7 +81,7 @@ export class EntitySequence<T extends EntityTable, R = EntityOf<T>> extends Sequ
     select: (columns: T) => C | readonly C[],
   ): EntitySequence<T, Omit<R, LeftOut<T, C>>> {
     const { table, source } = this.plan;
-    const given = listOf(select(table.columnsAt(source) as never));
+    const given = listOf(runSelector(select, table.columnsAt(source) as never));
     const columns = given.length === 0 ? [] : columnsIn(given, 'filterColumns');
     if (columns.some((column) => column.table !== table))
       throw new UsageError(`filterColumns must give columns of ${table.name}.`);
@@ -90,14 +93,14 @@ export class EntitySequence<T extends EntityTable, R = EntityOf<T>> extends Sequ
     return this.with(
       sorted(
         this.plan,
-        selectors.flatMap((select) => orderNodes(select(this.fields()))),
+        selectors.flatMap((select) => orderNodes(runSelector(select, this.fields()))),
       ),
     );
   }
 
   /** Sorts by one key, greatest first. */
   sortedByDescending(selector: (fields: FieldsOf<T>) => Typed): EntitySequence<T, R> {
-    return this.with(sorted(this.plan, [orderNode(nodeOf(selector(this.fields()), 'a sort key'), true)]));
+    return this.with(sorted(this.plan, [orderNode(nodeOf(runSelector(selector, this.fields()), 'a sort key'), true)]));
   }
 
   /** The first `rows` entities. */
@@ -148,7 +151,7 @@ export class EntitySequence<T extends EntityTable, R = EntityOf<T>> extends Sequ
 
   /** Groups the entities by an expression. */
   groupingBy<K>(selector: (fields: FieldsOf<T>) => Typed<K>): Grouping<FieldsOf<T>, R, K> {
-    const key = selector(this.fields());
+    const key = runSelector(selector, this.fields());
     nodeOf(key, 'an expression to group by');
     return new Grouping(this.host, this.plan, key);
   }

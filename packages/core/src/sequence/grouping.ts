@@ -1,5 +1,6 @@
 import { avg, count, max, min, sum } from '../expression/aggregates';
 import { outputs, selectNode } from '../expression/select-node';
+import { runSelector } from '../expression/selector';
 import type { Typed } from '../expression/typed';
 import { valueReader } from '../query/decoding';
 import { readAll, rowsOf } from '../query/reading';
@@ -22,7 +23,8 @@ export class Grouping<Fields, R, K> {
 
   /** Aggregates for each group: one, or a tuple or object of them. */
   async aggregateColumns<const S extends Selection>(select: (fields: Fields) => S): Promise<Map<K, Selected<S>>> {
-    const projection = project([this.key, select(fieldsAt(this.plan.table, this.plan.source))], undefined);
+    const selected = runSelector(select, fieldsAt(this.plan.table, this.plan.source));
+    const projection = project([this.key, selected], undefined);
     const query = { ...toAggregate(this.plan, projection.outputs), groupBy: [this.key.node] };
     return new Map((await readAll(selectNode(query), projection, this.host.executor.context())) as [K, Selected<S>][]);
   }
@@ -34,22 +36,22 @@ export class Grouping<Fields, R, K> {
 
   /** Each group's total. */
   eachSumBy<V extends Numeric>(select: (fields: Fields) => Typed<V>): Promise<Map<K, V | null>> {
-    return this.aggregateColumns((fields): Typed<V | null, never> => sum(select(fields)));
+    return this.aggregateColumns((fields): Typed<V | null, never> => sum(runSelector(select, fields)));
   }
 
   /** Each group's least value. */
   eachMinBy<V>(select: (fields: Fields) => Typed<V>): Promise<Map<K, V | null>> {
-    return this.aggregateColumns((fields): Typed<V | null, never> => min(select(fields)));
+    return this.aggregateColumns((fields): Typed<V | null, never> => min(runSelector(select, fields)));
   }
 
   /** Each group's greatest value. */
   eachMaxBy<V>(select: (fields: Fields) => Typed<V>): Promise<Map<K, V | null>> {
-    return this.aggregateColumns((fields): Typed<V | null, never> => max(select(fields)));
+    return this.aggregateColumns((fields): Typed<V | null, never> => max(runSelector(select, fields)));
   }
 
   /** Each group's mean. */
   eachAverageBy(select: (fields: Fields) => Typed<Numeric>): Promise<Map<K, number | null>> {
-    return this.aggregateColumns((fields) => avg(select(fields)));
+    return this.aggregateColumns((fields) => avg(runSelector(select, fields)));
   }
 
   /** Combines each group's entities. For a group's first one, `accumulator` is `undefined`. */

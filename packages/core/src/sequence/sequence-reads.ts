@@ -8,6 +8,7 @@ import { compare, connect, type Node, operation } from '../expression/node';
 import { reversed } from '../expression/ordering';
 import { type Predicate, runPredicate } from '../expression/predicate';
 import { outputs, selectNode } from '../expression/select-node';
+import { runSelector } from '../expression/selector';
 import type { Typed, TYPES } from '../expression/typed';
 import { hasWindow } from '../expression/window';
 import { cellNode } from '../query/automatic-columns';
@@ -178,28 +179,28 @@ export abstract class SequenceReads<T extends EntityTable, R> {
   /** Aggregates over all its rows: one, or a tuple or object of them. */
   aggregateColumns<const S extends Selection>(select: (fields: FieldsOf<T>) => S): Promise<Selected<S>>;
   async aggregateColumns(select: (fields: FieldsOf<T>) => unknown): Promise<unknown> {
-    const projection = project(select(this.fields()), undefined);
+    const projection = project(runSelector(select, this.fields()), undefined);
     return (await readAll(selectNode(toAggregate(this.plan, projection.outputs)), projection, this.context()))[0];
   }
 
   /** The total of an expression; `null` when there are no rows. */
   sumBy<V extends Numeric>(select: (fields: FieldsOf<T>) => Typed<V>): Promise<V | null> {
-    return this.aggregateColumns((fields): Typed<V | null, never> => sum(select(fields)));
+    return this.aggregateColumns((fields): Typed<V | null, never> => sum(runSelector(select, fields)));
   }
 
   /** The least value of an expression; `null` when there are no rows. */
   minBy<V>(select: (fields: FieldsOf<T>) => Typed<V>): Promise<V | null> {
-    return this.aggregateColumns((fields): Typed<V | null, never> => min(select(fields)));
+    return this.aggregateColumns((fields): Typed<V | null, never> => min(runSelector(select, fields)));
   }
 
   /** The greatest value of an expression; `null` when there are no rows. */
   maxBy<V>(select: (fields: FieldsOf<T>) => Typed<V>): Promise<V | null> {
-    return this.aggregateColumns((fields): Typed<V | null, never> => max(select(fields)));
+    return this.aggregateColumns((fields): Typed<V | null, never> => max(runSelector(select, fields)));
   }
 
   /** The mean of an expression; `null` when there are no rows. */
   averageBy(select: (fields: FieldsOf<T>) => Typed<Numeric>): Promise<number | null> {
-    return this.aggregateColumns((fields) => avg(select(fields)));
+    return this.aggregateColumns((fields) => avg(runSelector(select, fields)));
   }
 
   /** Reads expressions instead of entities: one, or a tuple or object of them. `distinct` keeps the first of equals. */
@@ -212,7 +213,7 @@ export abstract class SequenceReads<T extends EntityTable, R> {
     options: { readonly distinct?: boolean } = NO_OPTIONS,
   ): Promise<unknown[]> {
     checkMapOptions(options);
-    const projection = project(select(this.fields()), undefined);
+    const projection = project(runSelector(select, this.fields()), undefined);
     // SQL computes a window before it applies the limit.
     const plan = projection.nodes.some(hasWindow) ? opened(this.plan) : this.plan;
     const query = (options.distinct ? toDistinct : toSelect)(plan, projection.outputs);

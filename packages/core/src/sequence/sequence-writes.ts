@@ -9,6 +9,7 @@ import { expected, invalidValue } from '../errors/misfit';
 import { NO_OPTIONS, optionsCheck } from '../errors/options';
 import { TRUE } from '../expression/node';
 import type { Predicate } from '../expression/predicate';
+import { runSelector } from '../expression/selector';
 import { assignmentsFrom } from '../query/assignments';
 import { type AnyUpsertOptions, UPSERT_OPTIONS, type UpsertOptions } from '../query/upsert';
 import { deleteWhere, updateWhere } from '../query/writes';
@@ -101,7 +102,7 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
     const context = this.context();
     return (await updateWhere(
       table,
-      assignmentsFrom(table, table.source, values(this.fields()), context),
+      assignmentsFrom(table, table.source, runSelector(values, this.fields()), context),
       reachOf(this.plan),
       {},
       context,

@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
 import { ISOLATION_LEVELS, type IsolationLevel } from '../dialects/dialect';
 import { UnsupportedError, UsageError } from '../errors/errors';
-import { expected, invalidValue, oneOf } from '../errors/misfit';
+import { expected, invalidValue, kindOf, oneOf } from '../errors/misfit';
 import { optionsCheck } from '../errors/options';
 import { atomically, inNewTransaction, keepingOpen, type Work } from '../execution/atomic';
 import { type Context, enter, type Limits, withoutTransaction } from '../execution/context';
@@ -51,6 +51,8 @@ export function flushUnit(host: FlushHost, context: Context, isLast = false): Pr
 }
 
 export function withScopeValues(context: Context, scope: Scope): Context {
+  if (typeof scope !== 'object' || scope === null)
+    throw new UsageError(`Expected scope values by name, such as { tenant: 7 }, got ${kindOf(scope)}.`);
   const entries = Object.entries(scope);
   for (const [name, value] of entries)
     if (value === undefined || value === null) throw invalidValue(`the scope '${name}'`, expected('a value', value));

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { Database, SluiceError, table, Transactional } from 'sluice-orm';
+import { aliased, Database, SluiceError, table, Transactional } from 'sluice-orm';
 import { companyTables, Department, Departments, Employee, Employees, seedCompany } from '../fixtures/company';
 import { useSharedDatabase } from '../fixtures/harness';
 
@@ -10,7 +10,9 @@ const untypedTable = table as (...args: unknown[]) => unknown;
 const thing = (columns: (t: any) => object): unknown =>
   untypedTable('thing', Department, (t: any) => ({ id: t.int().primaryKey(), ...columns(t) }));
 const pending = Promise.resolve(Department());
+const byJob = (db: any) => db.sequenceOf(Employees).groupingBy((e: any) => e.job);
 const AWAIT = 'got a promise (is an await missing?)';
+const SELECTOR = 'such as (e) => e.name, got a string.';
 
 const MISTAKES: Mistake[] = [
   ['new Database', () => new (Database as any)('sqlite::memory:'), 'await Database.connect(url)'],
@@ -89,6 +91,26 @@ const MISTAKES: Mistake[] = [
     '"beforeSave" is not an option of hooks',
   ],
   ['a scope without work', (db) => db.withScope({ tenant: 1 }), 'Expected the work as a function'],
+  ['a scope value without its name', (db) => db.withScope('acme', () => 1), 'such as { tenant: 7 }, got a string.'],
+  [
+    'a derived table without a name',
+    (db) => db.from(Employees).select({ id: Employees.id }).as(),
+    'A derived table needs a name',
+  ],
+  ['an alias without a name', () => aliased(Employees, undefined as never), 'An alias needs a name'],
+  [
+    'filterIf in the wrong order',
+    (db) => db.sequenceOf(Employees).filterIf((e: any) => e.id.eq(1), true),
+    'a value, then a predicate',
+  ],
+  ...'sortedBy sortedByDescending filterColumns groupingBy mapColumns aggregateColumns sumBy minBy maxBy averageBy updateColumns'
+    .split(' ')
+    .map((method): Mistake => [`a name for ${method}`, (db) => db.sequenceOf(Employees)[method]('salary'), SELECTOR]),
+  ...['aggregateColumns', 'eachSumBy', 'eachMinBy', 'eachMaxBy', 'eachAverageBy'].map((method): Mistake => [
+    `a name for a grouping's ${method}`,
+    (db) => byJob(db)[method]('salary'),
+    SELECTOR,
+  ]),
 ];
 
 describeEachDriver('the message for a usual mistake', (driver) => {
