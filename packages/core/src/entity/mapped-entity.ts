@@ -79,7 +79,7 @@ class MappedState extends EntityState {
     for (const { instance, seen } of this.views) {
       const isSet = read(instance, name) === value || trySet(instance, name, value);
       seen[name] = read(instance, name);
-      if (isRelation) provideToJson(instance, this.table!);
+      if (isRelation) provideToJson(instance, this.table!, read);
       if (instance === this.current && (!isSet || (wasPartial && Object.hasOwn(instance, PARTIAL))))
         this.outdated = true;
     }
@@ -96,7 +96,7 @@ class MappedState extends EntityState {
       { instance: instance as Data, seen },
     ];
     foreignStates.set(instance, this);
-    provideToJson(instance, table);
+    provideToJson(instance as Data, table, read);
     this.current = instance;
     this.outdated = false;
   }
@@ -157,6 +157,7 @@ class MappedState extends EntityState {
 
 const PARTIAL = Symbol('partial');
 
+/** A partial instance was never constructed, so its class's getters must not run. */
 function read(instance: Data, name: string): unknown {
   return Object.hasOwn(instance, PARTIAL)
     ? (Object.getOwnPropertyDescriptor(instance, name)?.value as unknown)

@@ -115,11 +115,15 @@ const leadsToToJson = perTable((table) => {
  * Gives an object that is no proxy a `toJSON` where it needs one, unless it is frozen or has its own. It needs one to keep
  * hidden columns out, and when its members have one: each of those would write its owner again, with all the other members.
  */
-export function provideToJson(instance: object, table: TableModel): void {
+export function provideToJson(
+  instance: Data,
+  table: TableModel,
+  read: (instance: Data, name: string) => unknown,
+): void {
   if ('toJSON' in instance) return;
   const isNeeded =
     hidesColumns(table) ||
-    table.relations.some(({ name, target }) => (instance as Data)[name] !== undefined && leadsToToJson(target));
+    table.relations.some(({ name, target }) => read(instance, name) !== undefined && leadsToToJson(target));
   if (isNeeded) Reflect.defineProperty(instance, 'toJSON', instanceMember(table));
 }
 

@@ -161,3 +161,37 @@ describeEachDriver('a class instance whose members have a toJSON', (driver) => {
     });
   });
 });
+
+class Shelf {
+  id?: number;
+  parent: Shelf | null = null;
+  #shelves: Shelf[] | undefined;
+  get shelves(): Shelf[] | undefined {
+    return this.#shelves;
+  }
+  set shelves(shelves: Shelf[] | undefined) {
+    this.#shelves = shelves;
+  }
+}
+const Shelves = table('shelf', Shelf, (t) => ({
+  id: t.int().primaryKey(),
+  parentId: t
+    .int()
+    .nullable()
+    .references(
+      () => Shelves,
+      (s) => s.parent,
+    ),
+  shelves: t.hasMany(() => Shelves.parentId),
+}));
+
+describeEachDriver('a class that keeps its collection in a #private field', (driver) => {
+  const h = useDatabase(driver, [Shelves]);
+
+  test('can be a key-only reference, which has no such field', async () => {
+    await h.db.insert(Shelves, { id: 1 });
+    await h.db.insert(Shelves, { id: 2, parentId: 1 });
+    const shelf = await h.db.sequenceOf(Shelves).findById(2);
+    expect(JSON.stringify(shelf)).toBe('{"id":2,"parent":{"id":1}}');
+  });
+});
