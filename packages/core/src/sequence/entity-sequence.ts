@@ -71,7 +71,6 @@ export class EntitySequence<T extends EntityTable, R = EntityOf<T>> extends Sequ
     value: V,
     predicate: (fields: FieldsOf<T>, value: NonNullable<V>) => Typed<boolean | null>,
   ): EntitySequence<T, R> {
-    // Swapped arguments would filter always, or never.
     if (typeof predicate !== 'function') throw new UsageError('filterIf takes a value, then a predicate.');
     return value ? this.filter((fields) => predicate(fields, value)) : this;
   }

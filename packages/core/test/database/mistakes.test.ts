@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { aliased, Database, SluiceError, table, Transactional } from 'sluice-orm';
+import { aliased, cte, Database, SluiceError, table, Transactional } from 'sluice-orm';
 import { companyTables, Department, Departments, Employee, Employees, seedCompany } from '../fixtures/company';
 import { useSharedDatabase } from '../fixtures/harness';
 
@@ -97,6 +97,7 @@ const MISTAKES: Mistake[] = [
     (db) => db.from(Employees).select({ id: Employees.id }).as(),
     'A derived table needs a name',
   ],
+  ['a CTE without a name', (db) => cte('', db.from(Employees).select({ id: Employees.id })), 'A CTE needs a name'],
   ['an alias without a name', () => aliased(Employees, undefined as never), 'An alias needs a name'],
   [
     'filterIf in the wrong order',
