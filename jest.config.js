@@ -1,7 +1,20 @@
+const { availableParallelism } = require('node:os');
+
+const everyTest = '<rootDir>/{packages,examples}/*/test/**/*.test.ts';
+const slowTests = '<rootDir>/{packages,examples}/*/test/**/*.slow.test.ts';
+
+/** The files of each tier. `scripts/test.mjs` names the tier, and Jest by itself finds every file. */
+const tiers = {
+  all: [everyTest],
+  slow: [slowTests],
+  quick: [everyTest, '!**/*.slow.test.ts'],
+  sqlite: [everyTest, '!**/*.slow.test.ts'],
+};
+
 /** @type {import('jest').Config} */
 module.exports = {
   roots: ['<rootDir>/packages', '<rootDir>/examples'],
-  testMatch: ['<rootDir>/{packages,examples}/*/test/**/*.test.ts'],
+  testMatch: tiers[process.env.SLUICE_TEST_TIER ?? 'all'],
   modulePathIgnorePatterns: ['<rootDir>/(packages|examples)/[^/]+/dist/'],
   // isolatedModules in the base config makes ts-jest transpile only; types have a check of their own.
   transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/tsconfig.base.json' }] },
@@ -10,6 +23,9 @@ module.exports = {
     '^sluice-orm/([a-z-]+)$': '<rootDir>/packages/$1/src/index.ts',
     '^@sluice-orm/testkit$': '<rootDir>/packages/testkit/src/index.ts',
   },
+  testEnvironment: '<rootDir>/packages/testkit/jest-environment.cjs',
+  // Jest would leave one core idle, which on two cores is half of them.
+  maxWorkers: Math.min(availableParallelism(), 8),
   setupFiles: ['<rootDir>/packages/testkit/src/run/forbid-generated-code.ts'],
   globalSetup: '<rootDir>/packages/testkit/src/run/global-setup.ts',
   globalTeardown: '<rootDir>/packages/testkit/src/run/global-teardown.ts',

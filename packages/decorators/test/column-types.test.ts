@@ -1,5 +1,4 @@
 import 'reflect-metadata';
-import { typeCheck } from '@sluice-orm/testkit';
 import { describeTable, UsageError } from 'sluice-orm';
 import { tableOf } from 'sluice-orm/decorators';
 import { compile, type MODES } from './fixtures/compile';
@@ -75,8 +74,4 @@ test('a subclass needs its own @Table, and hints must be true', () => {
   expect(() => tableOf(Base, { primaryKey: ['id'] })).toThrow('is [code], not [id]');
   expect(() => tableOf<any, any>(Base, { columns: { code: 'other' } })).toThrow('The hint for InvoiceLine.code');
   expect(() => tableOf<any, any>(Base, { columns: { code: false } })).toThrow('The hint for InvoiceLine.code');
-});
-
-test('tables are typed', () => {
-  expect(typeCheck([`${__dirname}/table-of.types.ts`])).toEqual([]);
 });

@@ -1,9 +1,9 @@
 import { spawn, type ChildProcess, type ChildProcessByStdio } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Writable } from 'node:stream';
+import { scratchRoot } from './scratch-root';
 
 /** A temporary folder that goes away with this process, however the process ends. */
 export class ScratchFolder {
@@ -12,7 +12,7 @@ export class ScratchFolder {
   private readonly reaped: Promise<unknown>;
 
   constructor(label: string) {
-    this.path = mkdtempSync(join(tmpdir(), `sluice-${label}-`));
+    this.path = mkdtempSync(join(scratchRoot(), `sluice-${label}-`));
     this.reaper = spawn(process.execPath, [join(__dirname, '../reaper.cjs'), this.path], {
       detached: true,
       stdio: ['pipe', 'ignore', 'ignore'],

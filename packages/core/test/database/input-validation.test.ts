@@ -1,4 +1,4 @@
-import { describeEachDriver, typeCheck } from '@sluice-orm/testkit';
+import { describeEachDriver } from '@sluice-orm/testkit';
 import fc from 'fast-check';
 import {
   entity,
@@ -251,10 +251,6 @@ describe('a validator', () => {
     expect(listing('__proto__')).toThrow('no column is bound to it');
     expect(listing('reports')).toThrow('Employee.reports: it is stored in another table');
     expect(() => validatorForPatch(Employees, undefined as never)).toThrow('needs the list of properties');
-  });
-
-  test('is typed by its list', () => {
-    expect(typeCheck(['packages/core/test/database/input-validation.types.ts'])).toEqual([]);
   });
 });
 

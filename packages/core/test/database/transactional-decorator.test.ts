@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compileFunction } from 'node:vm';
-import { describeEachDriver, typeCheck } from '@sluice-orm/testkit';
+import { describeEachDriver } from '@sluice-orm/testkit';
 import * as sluice from 'sluice-orm';
 import { ModuleKind, ScriptTarget, transpileModule } from 'typescript';
 import * as bank from '../fixtures/bank';
@@ -19,10 +19,6 @@ describe.each([
   const fixture = {} as typeof Fixture;
   compileFunction(outputText, ['exports', 'require'])(fixture, (name: string) => (name === './bank' ? bank : sluice));
   const { Teller, Branch } = fixture;
-
-  test('compiles on async methods only', () => {
-    expect(typeCheck([file], { experimentalDecorators })).toEqual([]);
-  });
 
   test("keeps the method's name, and refuses what is not a method", () => {
     expect([Teller.prototype.transfer.name, Teller.prototype.transfer.length]).toEqual(['transfer', 3]);

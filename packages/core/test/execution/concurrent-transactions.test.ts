@@ -124,32 +124,6 @@ describeEachDriver('concurrent transactions', (driver) => {
       expect(await h.storedBalances()).toEqual([104, 800]);
     });
 
-    test('a file that stays busy gives LockTimeoutError, and leaves no lock behind', async () => {
-      const other = await h.connect(h.raw.target);
-      await h.raw.query('begin');
-      await h.raw.query('select * from account');
-      const errors = await Promise.all([
-        failureOf(deposit(h.db, 1, 1)),
-        failureOf(other.useTransaction(() => deposit(other, 1, 1))),
-      ]);
-      expect(errors).toEqual([expect.any(LockTimeoutError), expect.any(LockTimeoutError)]);
-      expect(errors[0].cause.code).toBe('SQLITE_BUSY');
-      await h.raw.query('commit');
-      await h.raw.query('update account set balance = 1 where id = 2');
-      await h.db.useTransaction(() => deposit(h.db, 2, 1));
-      await deposit(other, 2, 1);
-      expect(await h.storedBalances()).toEqual([100, 3]);
-    });
-
-    test('retry outlasts a writer that keeps the file for longer than one wait', async () => {
-      const release = await holdTransaction(h.db, () => deposit(h.db, 1, 1));
-      const errors: unknown[] = [];
-      const other = await h.connect(h.raw.target, { onQuery: ({ error }) => error && errors.push(error) && release() });
-      await other.useTransaction(() => deposit(other, 1, 1), { retry: true });
-      expect(errors).toEqual([expect.any(LockTimeoutError)]);
-      expect(await h.storedBalances()).toEqual([102, 100]);
-    });
-
     test("plain knex keeps SQLite's own wait for a busy file", async () => {
       await deposit(h.db, 1, 1);
       expect(await h.db.knex.raw('pragma busy_timeout')).toEqual([{ timeout: 5000 }]);

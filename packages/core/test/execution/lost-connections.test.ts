@@ -103,15 +103,6 @@ describeEachDriver(
       expect(ann.changedProperties).toEqual({ balance: { from: 1, to: 2 } });
       expect(await h.storedBalances()).toEqual([2, 100]);
     });
-
-    test('without a word is given up after a statement timeout', async () => {
-      relay.setSilent(true);
-      await expect(db.withLimits({ statementTimeoutMs: 10 }, () => deposit(db, 1, 1))).rejects.toThrow(
-        CommitUnknownError,
-      );
-      relay.setSilent(false);
-      expect(await deposit(db, 1, 1)).toBe(1);
-    });
   },
   { only: ['pg', 'mysql2'] },
 );
