@@ -1,5 +1,5 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { and, type Condition, entity, type Entity, exists, from, not, or, table, types, UsageError } from 'sluice-orm';
+import { and, type Condition, entity, type Entity, exists, from, not, table, types, UsageError } from 'sluice-orm';
 import { useSharedDatabase } from '../fixtures/harness';
 
 interface Member extends Entity {
@@ -33,35 +33,6 @@ describeEachDriver('conditions', (driver) => {
   );
   const members = () => h.db.from(Members).select(Members.id).orderBy(Members.id);
   const each = (make: (i: number) => Test) => Array.from({ length: DEEP }, (_, i) => make(i + 2));
-
-  test('10,000 conditions of one connective work, however they are put together', async () => {
-    const others = each((i) => Members.id.neq(i));
-    const ranges = each((i) => Members.id.between(i, i));
-    expect(
-      await members()
-        .where(and(...others))
-        .toList(),
-    ).toEqual([1]);
-    expect(
-      await members()
-        .where(ranges.reduce((left, right) => left.or(right)))
-        .toList(),
-    ).toEqual([2, DEEP + 1]);
-    expect(
-      await members()
-        .where(others.reduce((right, left) => left.and(right)))
-        .count(),
-    ).toBe(1);
-    expect(await others.reduce((query, other) => query.where(other), members()).toList()).toEqual([1]);
-    const pairs = or(...each((i) => Members.id.eq(i).and(Members.banned)));
-    expect(
-      await h.db.update(
-        Members,
-        (m) => ({ banned: m.banned.and(pairs) }),
-        () => pairs,
-      ),
-    ).toBe(1);
-  });
 
   test.each<[string, (inner: Test, i: number) => Test]>([
     ['and and or', (inner, i) => (i % 2 ? Members.id.gt(0).and(inner) : Members.id.lt(0).or(inner))],

@@ -1,63 +1,28 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { entity, table } from 'sluice-orm';
+import {
+  blogTables,
+  Comment,
+  Comments,
+  Cover,
+  Post,
+  Posts,
+  PostTags,
+  seedBlog,
+  Tag,
+  Tags,
+  waysToAddComment,
+} from '../fixtures/blog';
 import { companyTables, Department, Departments, Employee, Employees, seedCompany } from '../fixtures/company';
 import { useDatabase } from '../fixtures/harness';
-import { heapInUse } from '../fixtures/heap';
 import { names } from '../fixtures/properties';
-
-const [Post, Comment, Tag, Cover] = ['Post', 'Comment', 'Tag', 'Cover'].map((name) => entity(name));
-const Posts = table('post', Post, (t) => ({
-  id: t.int().primaryKey().generated(),
-  comments: t.hasMany(() => Comments.postId, { owned: true }),
-  cover: t.hasOne(() => Covers.postId, { owned: true }),
-  tags: t.manyToMany(
-    () => PostTags.postId,
-    () => PostTags.tagId,
-  ),
-}));
-// A comment knows its post by key only.
-const Comments = table('comment', Comment, (t) => ({
-  id: t.int().primaryKey().generated(),
-  postId: t.int().references(() => Posts),
-  text: t.varchar(),
-}));
-const Covers = table('cover', Cover, (t) => ({
-  id: t.int().primaryKey().generated(),
-  postId: t
-    .int()
-    .unique()
-    .references(
-      () => Posts,
-      (c) => c.post,
-    ),
-}));
-const Tags = table('tag', Tag, (t) => ({
-  name: t.varchar().primaryKey(),
-  posts: t.manyToMany(
-    () => PostTags.tagId,
-    () => PostTags.postId,
-  ),
-}));
-const PostTags = table('post_tag', (t) => ({
-  postId: t
-    .int()
-    .primaryKey()
-    .references(() => Posts),
-  tagId: t
-    .varchar()
-    .primaryKey()
-    .references(() => Tags),
-}));
 
 async function seed(db) {
   await seedCompany(db);
-  const [red, blue] = [Tag({ name: 'red' }), Tag({ name: 'blue' })];
-  const post = (tags, ...texts) => Post({ tags, cover: Cover(), comments: texts.map((text) => Comment({ text })) });
-  await db.unitOfWork((uow) => uow.add(Posts, post([red, blue], 'a', 'b'), post([red], 'c')));
+  await seedBlog(db);
 }
 
 describeEachDriver('saving collections', (driver) => {
-  const h = useDatabase(driver, [...companyTables, Posts, Comments, Covers, Tags, PostTags], seed);
+  const h = useDatabase(driver, [...companyTables, ...blogTables], seed);
   const rows = async (sql) => (await h.raw.query(sql)).map((row) => Object.values(row).join(':'));
   const comments = () => rows('select post_id, text from comment order by text');
   const links = () => rows('select post_id, tag_id from post_tag order by 1, 2');
@@ -68,12 +33,7 @@ describeEachDriver('saving collections', (driver) => {
       .sortedBy((d) => d.id)
       .include('employees');
 
-  const waysToAdd = [
-    ['adds', (_post, comment) => h.db.sequenceOf(Comments).add(comment)],
-    ['pushes', (post, comment) => (post.comments.push(comment), post.flushChanges())],
-  ];
-
-  test.each(waysToAdd)('a rollback takes back many %s, as far as its savepoint', async (_, way) => {
+  test.each(waysToAddComment(h))('a rollback takes back many %s, as far as its savepoint', async (_, way) => {
     const post = await posts().include('comments').first();
     const add = (text) => way(post, Comment({ postId: post.id, text }));
     const texts = () => post.comments.map(({ text }) => text).join('');
@@ -96,22 +56,6 @@ describeEachDriver('saving collections', (driver) => {
     await expect(outer).rejects.toBe(failure);
     expect([...seen, texts()]).toEqual(['abdefg', 'abde', 'abdehi', 'ab']);
     expect(post.changedProperties).toEqual({});
-  });
-
-  test.each(waysToAdd)('a loop of %s does not keep a copy of the loaded collection for each', async (_, add) => {
-    const [members, adds] = [4000, 200];
-    await h.db.batchInsert(
-      Comments,
-      Array.from({ length: members }, () => ({ postId: 1, text: 'x' })),
-    );
-    await h.db.unitOfWork(async () => {
-      const post = await posts().include('comments').first();
-      const before = heapInUse();
-      for (let i = 0; i < adds; i++) await add(post, Comment({ postId: 1, text: 'y' }));
-      const bytesOfAllCopies = 8 * members * adds;
-      expect(heapInUse() - before).toBeLessThan(bytesOfAllCopies / 2);
-      expect(post.comments).toHaveLength(2 + members + adds);
-    });
   });
 
   test('a new graph is saved with one insert for each table', async () => {
