@@ -23,10 +23,11 @@ module.exports = {
     '^sluice-orm/([a-z-]+)$': '<rootDir>/packages/$1/src/index.ts',
     '^@sluice-orm/testkit$': '<rootDir>/packages/testkit/src/index.ts',
   },
-  testEnvironment: '<rootDir>/packages/testkit/jest-environment.cjs',
+  testEnvironment: '<rootDir>/packages/testkit/jest/environment.cjs',
   // Jest would leave one core idle, which on two cores is half of them.
   maxWorkers: Math.min(availableParallelism(), 8),
   setupFiles: ['<rootDir>/packages/testkit/src/run/forbid-generated-code.ts'],
+  setupFilesAfterEnv: ['<rootDir>/packages/testkit/src/run/reuse-databases.ts'],
   globalSetup: '<rootDir>/packages/testkit/src/run/global-setup.ts',
   globalTeardown: '<rootDir>/packages/testkit/src/run/global-teardown.ts',
   collectCoverageFrom: ['packages/*/src/**/*.ts', '!packages/testkit/**'],

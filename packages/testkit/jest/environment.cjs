@@ -1,7 +1,13 @@
-// Jest's Node environment, without two costs that would otherwise outweigh the tests themselves.
+// Jest's Node environment, without the costs that would otherwise outweigh the tests themselves.
 const asyncHooks = require('node:async_hooks');
+const v8 = require('node:v8');
 const vm = require('node:vm');
 const { TestEnvironment } = require('jest-environment-node');
+require('./share-compiled-modules.cjs');
+
+// Optimized code is thrown away with each test file's sandbox, so only what runs for long is worth optimizing. Later
+// versions of Node lack this flag.
+if (process.versions.node.startsWith('20.')) v8.setFlagsFromString('--interrupt-budget=2000000');
 
 // On Node 20, each AsyncLocalStorage slows every promise of the process until it is disabled. Each test file loads
 // Sluice anew and so adds its own, which would make every file slower than the one before.

@@ -17,6 +17,7 @@ const SETTINGS = [
   'wal_level=minimal',
   'max_wal_senders=0',
   'jit=off',
+  'autovacuum=off',
 ];
 
 const DURABLE_SETTINGS = ['synchronous_commit=on', 'wal_level=replica', 'max_wal_senders=4'];
@@ -41,7 +42,8 @@ function postgresRecipe(folder: string, durable: boolean): ServerRecipe {
       '--pgdata=data',
       '--username=postgres',
       '--pwfile=password',
-      '--auth=scram-sha-256',
+      // SCRAM is slow by design, and a run logs in thousands of times.
+      '--auth=md5',
       '--encoding=UTF8',
       '--locale=C',
       `--lc-ctype=${process.platform === 'darwin' ? 'en_US' : 'C'}.UTF-8`,
