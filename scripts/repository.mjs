@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -13,4 +13,15 @@ export function workspaceFolders() {
     .workspaces.map((pattern) => path.join(root, path.dirname(pattern)))
     .flatMap((group) => readdirSync(group).map((name) => path.join(group, name)))
     .filter((folder) => existsSync(path.join(folder, 'package.json')));
+}
+
+/** Lends `work` an empty folder. It lies inside the repository, so that imports resolve as they do in an application. */
+export async function withScratchFolder(label, work) {
+  mkdirSync(path.join(root, '.scratch'), { recursive: true });
+  const folder = mkdtempSync(path.join(root, '.scratch', `${label}-`));
+  try {
+    return await work(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
 }
