@@ -21,7 +21,7 @@ const coreLayers = [
 const source = ['{packages,examples}/*/src/**/*.ts'];
 
 export default defineConfig(
-  globalIgnores(['**/dist/', 'coverage/', 'examples/main-job/main.ts']),
+  globalIgnores(['**/dist/', '**/release-*/', 'coverage/', 'examples/main-job/main.ts']),
   js.configs.recommended,
   tseslint.configs.recommended,
   {

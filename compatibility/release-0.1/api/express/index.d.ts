@@ -1,0 +1,2 @@
+export { problemDetails } from './problem-details';
+export { unitOfWork, type RequestOptions } from './unit-of-work';
