@@ -3,31 +3,37 @@ import { entity, table } from 'sluice-orm';
 /** The table and rows of release-0.1/app.sqlite: every type that SQLite can hold. Neither may ever change. */
 export const Specimen = entity('Specimen');
 
-export const Specimens = table('specimen', Specimen, (t) => ({
-  id: t.int().primaryKey().generated(),
-  version: t.int().version(),
-  boolean: t.boolean().nullable(),
-  short: t.short().nullable(),
-  year: t.year().nullable(),
-  long: t.long().nullable(),
-  float: t.float().nullable(),
-  double: t.double().nullable(),
-  decimal: t.decimal({ precision: 12, scale: 4 }).nullable(),
-  varchar: t.varchar().nullable(),
-  text: t.text().nullable(),
-  uuid: t.uuid().nullable(),
-  enum: t.enum(['red', 'green']).nullable(),
-  bytes: t.bytes().nullable(),
-  blob: t.blob().nullable(),
-  timestamp: t.timestamp().nullable(),
-  datetime: t.datetime().nullable(),
-  date: t.date().nullable(),
-  time: t.time().nullable(),
-  yearMonth: t.yearMonth().nullable(),
-  monthDay: t.monthDay().nullable(),
-  json: t.json().nullable(),
-  custom: t.custom('custom', 'point').nullable(),
-}));
+const specimensWith = (customType: string) =>
+  table('specimen', Specimen, (t) => ({
+    id: t.int().primaryKey().generated(),
+    version: t.int().version(),
+    boolean: t.boolean().nullable(),
+    short: t.short().nullable(),
+    year: t.year().nullable(),
+    long: t.long().nullable(),
+    float: t.float().nullable(),
+    double: t.double().nullable(),
+    decimal: t.decimal({ precision: 12, scale: 4 }).nullable(),
+    varchar: t.varchar().nullable(),
+    text: t.text().nullable(),
+    uuid: t.uuid().nullable(),
+    enum: t.enum(['red', 'green']).nullable(),
+    bytes: t.bytes().nullable(),
+    blob: t.blob().nullable(),
+    timestamp: t.timestamp().nullable(),
+    datetime: t.datetime().nullable(),
+    date: t.date().nullable(),
+    time: t.time().nullable(),
+    yearMonth: t.yearMonth().nullable(),
+    monthDay: t.monthDay().nullable(),
+    json: t.json().nullable(),
+    custom: t.custom('custom', customType).nullable(),
+  }));
+
+export const Specimens = specimensWith('point');
+
+/** The same table with a custom type that every database can store and compare. */
+export const PortableSpecimens = specimensWith('char(5)');
 
 export const VALUES = {
   boolean: true,
