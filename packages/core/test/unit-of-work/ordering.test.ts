@@ -1,6 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describeEachDriver } from '@sluice-orm/testkit';
 import { Database, entity, InvalidValueError, table } from 'sluice-orm';
 import { companyTables, Department, Departments, Employee, Employees, seedCompany } from '../fixtures/company';
+import { gate, until } from '../fixtures/coordination';
 import { useDatabase } from '../fixtures/harness';
 import { Player, Players, Team, Teams } from '../fixtures/teams';
 
@@ -123,8 +125,11 @@ describeEachDriver('the order of a flush', (driver) => {
   test('each of many inserts gets the key of its own row, whether or not some have explicit keys', async () => {
     const afterCreate = (connection, done) => connection.query('set auto_increment_increment = 2', done);
     const db = await Database.connect(h.raw.target, driver.dialect === 'mysql' ? { pool: { afterCreate } } : {});
+    // The first row has no key, and the explicit keys are among those that the database would generate first. A
+    // PostgreSQL sequence ignores explicit keys in any order, so there they lie beyond its reach.
+    const offset = driver.dialect === 'postgres' ? 100_000 : 0;
     const items = Array.from({ length: 2500 }, (_, i) =>
-      Item({ code: `c${i}`, ...(i % 3 === 0 && { id: 100_000 + i }), ...(i % 7 === 0 && { parentId: null }) }),
+      Item({ code: `c${i}`, ...(i % 3 === 1 && { id: offset + i }), ...(i % 7 === 0 && { parentId: null }) }),
     );
     await db
       .sequenceOf(Items)
@@ -164,5 +169,71 @@ describeEachDriver('the order of a flush', (driver) => {
     };
     await Promise.all([0, 1, 2, 3].map(worker));
     expect(h.events.filter(({ error }) => error)).toEqual([]);
+  });
+});
+
+const Counter = entity('Counter');
+const Counters = table('counter', Counter, (t) => ({ id: t.int().primaryKey(), n: t.int() }));
+const Writes = table('written', (t) => ({ id: t.int().primaryKey().generated(), counterId: t.int() }));
+
+describeEachDriver('a flush of rows that were changed from the last to the first', (driver) => {
+  // Within one statement the database chooses the order, so these are more rows than one statement takes.
+  // MySQL needs enough of them to look each statement's rows up, since a scan would always start at the first.
+  const keys = Array.from({ length: { postgres: 10_100, mysql: 5000, sqlite: 1100 }[driver.dialect] }, (_, i) => i + 1);
+  const h = useDatabase(driver, [Counters, Writes], (db) =>
+    db.batchInsert(
+      Counters,
+      keys.map((id) => ({ id, n: 0 })),
+    ),
+  );
+
+  const changeAll = (kind: string) =>
+    h.db.unitOfWork(async (uow) => {
+      for (const counter of await h.db
+        .sequenceOf(Counters)
+        .sortedByDescending((c) => c.id)
+        .toList()) {
+        if (kind === 'update') counter.n = 1;
+        else uow.delete(counter);
+      }
+    });
+
+  test.each(['update', 'delete'])('sends each %s in the order of the keys', async (kind) => {
+    const record = 'insert into written (counter_id) values (old.id);';
+    const trigger = `create trigger record after ${kind} on counter for each row`;
+    if (driver.dialect === 'postgres') {
+      await h.raw.query(
+        `create function record() returns trigger language plpgsql as 'begin ${record} return null; end'`,
+      );
+      await h.raw.query(`${trigger} execute function record()`);
+    } else {
+      await h.raw.query(`${trigger} begin ${record} end`);
+    }
+    await changeAll(kind);
+    const written = await h.raw.query('select counter_id from written order by id');
+    expect(written.map((row) => row.counter_id)).toEqual(keys);
+  });
+
+  // SQLite has one writer at a time.
+  if (driver.dialect === 'sqlite') return;
+
+  test('does not deadlock with a transaction that writes the first row and later the last', async () => {
+    const [hasFirstRow, mayGoOn] = [gate(), gate()];
+    const ascending = h.db.unitOfWork(async (uow) => {
+      (await h.db.sequenceOf(Counters).findById(1)).n = 2;
+      await uow.flushChanges();
+      hasFirstRow.open();
+      await mayGoOn;
+      (await h.db.sequenceOf(Counters).findById(keys.length)).n = 2;
+    });
+    await Promise.race([hasFirstRow, ascending]);
+    h.forget();
+    const descending = changeAll('update');
+    await until(() => h.verbs().includes('select'));
+    // This is the time in which a flush in the wrong order takes the last row. One in the right order only waits.
+    await sleep(500);
+    mayGoOn.open();
+    await Promise.all([ascending, descending]);
+    expect(await h.raw.query('select distinct n from counter')).toEqual([{ n: 1 }]);
   });
 });
