@@ -47,6 +47,14 @@ export default defineConfig(
       '@typescript-eslint/no-explicit-any': 'off',
       '@typescript-eslint/no-unused-expressions': 'off',
       '@typescript-eslint/no-require-imports': 'off',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            "CallExpression[arguments.length=0][callee.property.name='toThrow'][callee.object.property.name!='not']",
+          message: 'Name the error. A bare toThrow() also passes on a mistake in the test.',
+        },
+      ],
     },
   },
   {

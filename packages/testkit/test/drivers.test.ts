@@ -53,7 +53,10 @@ describeEachDriver(
 
       await database.drop();
 
-      await expect(client.raw('select * from note')).rejects.toThrow();
+      // The client either meets its ended session, or has noticed that and finds the database gone.
+      await expect(client.raw('select * from note')).rejects.toThrow(
+        /database ".*" does not exist|Unknown database|terminat|Connection lost|closed state|ECONNRESET/,
+      );
       await client.destroy();
     });
   },

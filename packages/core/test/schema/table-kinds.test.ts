@@ -180,7 +180,9 @@ describeEachDriver('kinds of table', (driver) => {
       if (driver.dialect === 'sqlite') await expect(h.db.createTables(Across)).rejects.toThrow(UnsupportedError);
       else await h.db.createTables(Across);
       await h.db.dropTables(There, Across);
-      await expect(query.toList()).rejects.toThrow();
+      await expect(query.toList()).rejects.toThrow(
+        /no such table: other\.\w+\.part|other\.\w+\.part. (does not|doesn't) exist/,
+      );
       expect(await h.raw.query('select id from part')).toEqual([{ id: 2 }]);
     } finally {
       // On MySQL a schema is a database of its own, which would outlive the test's.

@@ -291,7 +291,7 @@ describeEachDriver('relations', (driver) => {
       expect(await matching((a) => a.books.all((b) => b.pages.gt(0)))).toEqual([1, 3]);
       expect(await matching((a) => a.books.count().between(1, 2))).toEqual([2]);
       expect(await authors().mapColumns((a) => a.books.count((b) => b.tags.any()))).toEqual([2, 1, 0]);
-      expect(() => authors().filter((a) => a.books.any(undefined))).toThrow();
+      expect(() => authors().filter((a) => a.books.any(undefined))).toThrow('A condition is undefined');
     });
 
     test('nested subqueries keep their tables apart', async () => {

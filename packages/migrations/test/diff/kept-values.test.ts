@@ -168,7 +168,9 @@ describeEachDriver(
 
     test('the invalid index that a failed concurrent build leaves is a difference', async () => {
       await project.run('create table items (n int not null)', 'insert into items values (1), (1)');
-      await expect(project.run('create unique index concurrently items_n_unique on items (n)')).rejects.toThrow();
+      await expect(project.run('create unique index concurrently items_n_unique on items (n)')).rejects.toThrow(
+        'could not create unique index "items_n_unique"',
+      );
       await project.run('delete from items');
       const { steps } = await project.migrateTo([table('items', (t) => ({ n: t.int().unique() }))]);
       expect(steps).toEqual([expect.stringMatching(/^drop unique index/), expect.stringMatching(/^add unique index/)]);
