@@ -30,7 +30,8 @@ async function buildPackages() {
 try {
   if (!isInstalled()) {
     console.log('Installing dependencies.');
-    await runCommand(root, 'npm', 'install', '--include=dev', '--ignore-scripts');
+    // Versions of npm differ in how they write a lock file, and setting up must not change the checkout.
+    await runCommand(root, 'npm', 'install', '--include=dev', '--ignore-scripts', '--no-save');
   }
   await buildPackages();
   await buildSqliteDrivers(process.argv.slice(2));

@@ -4,7 +4,7 @@ export { describeEachDriver, type DialectName, type TestDriver } from './drivers
 export { hasPublicData, publicDataFolder } from './public-data';
 export type { DriverName } from './run/run-plan';
 export { startProgram } from './program';
-export { behindPgBouncer } from './run/run-plan';
+export { behindPgBouncer, hasPgvector } from './run/run-plan';
 export { startGalera } from './servers/galera';
 export { hasMariaDb, startMariaDb } from './servers/mariadb';
 export { hasMysql, hasMysqlOrMariaDb, startMysqlOrMariaDb } from './servers/mysql';

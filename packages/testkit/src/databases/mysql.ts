@@ -13,9 +13,10 @@ export async function createMysqlSite(serverUrl: string): Promise<DatabaseSite> 
   };
 }
 
-export async function isMariaDb(serverUrl: string): Promise<boolean> {
+export async function mysqlVersion(serverUrl: string): Promise<{ mariadb: string } | { mysql: string }> {
   const [server] = await withConnection(connect(serverUrl), (admin) => admin.query('select version() as version'));
-  return /mariadb/i.test(String(server!.version));
+  const version = String(server!.version);
+  return /mariadb/i.test(version) ? { mariadb: version } : { mysql: version };
 }
 
 /** A transaction that a failed test left open would make the drop wait forever. */

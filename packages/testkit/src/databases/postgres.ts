@@ -65,6 +65,14 @@ async function createNewSite(serverUrl: string): Promise<DatabaseSite> {
   };
 }
 
+export async function postgresVersions(serverUrl: string): Promise<{ postgres: string; pgvector?: string }> {
+  const [row] = await withConnection(connect(serverUrl), (admin) =>
+    admin.query(`select current_setting('server_version') as postgres,
+      (select default_version from pg_available_extensions where name = 'vector') as pgvector`),
+  );
+  return { postgres: row!.postgres as string, pgvector: (row!.pgvector as string | null) ?? undefined };
+}
+
 async function connect(url: string): Promise<Connection> {
   const { Client, types } = await import('pg');
   const client = new Client({ connectionString: url });

@@ -17,7 +17,6 @@ const SETTINGS = [
   'wal_level=minimal',
   'max_wal_senders=0',
   'jit=off',
-  'autovacuum=off',
 ];
 
 const DURABLE_SETTINGS = ['synchronous_commit=on', 'wal_level=replica', 'max_wal_senders=4'];
