@@ -10,6 +10,15 @@ import { PortableSpecimens, VALUES } from './specimens';
 
 const NULLS = Object.fromEntries(Object.keys(VALUES).map((name) => [name, null]));
 
+/** For each dialect, the query that lists the columns of a table with their SQL types. */
+const COLUMN_TYPES = {
+  sqlite: 'select name, type from pragma_table_xinfo(?)',
+  postgres: `select attname, format_type(atttypid, atttypmod) from pg_attribute
+    where attrelid = ?::regclass and attnum > 0 order by attnum`,
+  mysql: `select column_name, column_type, collation_name from information_schema.columns
+    where table_schema = database() and table_name = ? order by ordinal_position`,
+};
+
 // A failure here means that users' data no longer opens. Never record a release anew.
 function describeRecording(driver: TestDriver, recording: string): void {
   const folder = join(recording, 'migrations');
@@ -57,6 +66,20 @@ function describeRecording(driver: TestDriver, recording: string): void {
     await expectSameRow(PortableSpecimens, 'specimen', VALUES, 4);
     await expectSameRow(Rooms, 'room', ROOM, 2);
     if (driver.dialect === 'postgres') await expectSameRow(Collections, 'collection', COLLECTION, 2);
+  });
+
+  test('has the column types that its tables get today', async () => {
+    const names = ['specimen', 'room', ...(driver.dialect === 'postgres' ? ['collection'] : [])];
+    const columnTypes = async () => {
+      const columns = [];
+      for (const name of names) columns.push(...(await raw.query(COLUMN_TYPES[driver.dialect], [name])));
+      return columns;
+    };
+    const recorded = await columnTypes();
+    await db.dropTables(...tables);
+    await db.createTables(...tables);
+    expect(recorded.length).toBeGreaterThan(Object.keys(VALUES).length);
+    expect(await columnTypes()).toEqual(recorded);
   });
 
   test('has cursors that lead to the next page', async () => {
