@@ -1,5 +1,7 @@
 import { inspect, types } from 'node:util';
 import type { Knex } from 'knex';
+import { noteRequest } from '../entity/load-notes';
+import { nextTime } from '../entity/origin';
 import { storeOf } from '../entity/proxy-entity';
 import { stateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
@@ -102,14 +104,14 @@ export class Database extends TableWrites {
       if (storeOf(state, 'load a relation of') !== this.store)
         throw new UsageError('This entity was loaded from another Database.');
     const tables = new Set(states.map((state) => state.table!));
+    const calledAt = nextTime();
     await Promise.all(
-      [...tables].map((table) =>
-        this.loader.load(
-          includeOf(this.store, table, key, refine),
-          states.filter((state) => state.table === table),
-          context,
-        ),
-      ),
+      [...tables].map(async (table) => {
+        const include = includeOf(this.store, table, key, refine);
+        const parents = states.filter((state) => state.table === table);
+        await this.loader.load(include, parents, context);
+        noteRequest(parents, include, calledAt);
+      }),
     );
     return Array.isArray(given) ? states.map((state) => state.entity) : states[0]!.entity;
   }

@@ -1,5 +1,6 @@
 import type { EntityState } from '../entity/entity-state';
 import { hydratorOf, Load } from '../entity/hydration';
+import { noteRefresh } from '../entity/load-notes';
 import { merge } from '../entity/merging';
 import { storedCells } from '../entity/property-values';
 import { StaleEntityError, UsageError } from '../errors/errors';
@@ -63,6 +64,7 @@ export class EntityStore implements FlushHost, QueryHost {
     load.refreshing = state;
     const fresh = hydratorOf(plan.selection.layout, this.executor.dialect)(row, load);
     if (fresh !== state) merge(state, fresh.values, load.transaction, true);
+    noteRefresh(state);
   }
 
   inUnit<T>(work: (context: Context) => Promise<T>): Promise<T> {

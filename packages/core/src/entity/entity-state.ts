@@ -5,6 +5,7 @@ import type { Property } from '../schema/properties';
 import type { TableModel } from '../schema/table-model';
 import { checkAssignment } from './assignment-checks';
 import { baselineIn, type Baselines, withBaseline } from './baselines';
+import { noteAssignment, type Origin } from './origin';
 import { copyOf, isMutable, keep, type Kept, revive, sameProperty } from './property-values';
 
 /** `adding` and `deleting` wait for a unit of work's flush. */
@@ -44,6 +45,8 @@ export class EntityState {
   writing: Promise<void> | undefined = undefined;
   /** Where it stands in the list of the flush that last looked at it. */
   position = 0;
+  /** How a unit of work loaded it, which decides what its JSON holds. */
+  origin: Origin | undefined = undefined;
   /** Its values may come from a replica. Declared only, so that other entities do not pay for the field. */
   declare mayLag?: true;
 
@@ -98,6 +101,7 @@ export class EntityState {
 
   /** The user assigns a property. A rollback of `madeIn` undoes it: the ambient transaction unless given, or none for `null`. */
   assign(name: string, value: unknown, madeIn?: Transaction | null): void {
+    noteAssignment(this, name, value);
     const old = this.values[name];
     if (old === value) return;
     const property = this.table?.properties.get(name);

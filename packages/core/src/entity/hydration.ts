@@ -10,6 +10,7 @@ import type { PartProperty, Property, ReferenceProperty } from '../schema/proper
 import { scalarIdentity } from '../values/snapshot';
 import type { EntityState, Owner, Store } from './entity-state';
 import { keyOnlyLayout, type Layout } from './layout';
+import { originOfRead } from './load-notes';
 import { complete, merge } from './merging';
 import { buildPart } from './parts';
 import { rowFiller, type Step } from './row-filler';
@@ -77,6 +78,7 @@ class Compilation {
       state.table = table;
       state.store = load.store;
       state.status = 'stored';
+      if (unit) state.origin = originOfRead(table);
       if (load.mayLag) state.mayLag = true;
       if (identity !== undefined && load.retains) unit!.register(state, identity);
       return state;

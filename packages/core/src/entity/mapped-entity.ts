@@ -3,9 +3,9 @@ import type { Transaction } from '../execution/transaction';
 import type { EntityData, EntityType } from '../schema/entity-type';
 import type { TableModel } from '../schema/table-model';
 import { EntityState } from './entity-state';
+import { provideToJson } from './instance-json';
 import { isMutable, keep } from './property-values';
 import { notLoaded } from './proxy-entity';
-import { provideToJson } from './serialization';
 import { type EntityMaker, foreignStates, makers, provideClassMakers, STATE } from './state-access';
 
 type Data = Record<string, unknown>;

@@ -5,6 +5,7 @@ import type { TableModel } from '../schema/table-model';
 import { identityOf } from '../values/snapshot';
 import { userValue } from '../values/value-type';
 import type { EntityState, Owner, Store } from './entity-state';
+import { originOfRead } from './load-notes';
 import { buildPart } from './parts';
 import { asKindOf, sameProperty } from './property-values';
 import { makerOf, tryStateOf } from './state-access';
@@ -80,6 +81,7 @@ export function keyOnlyEntity(
     if (value !== undefined) values[property.name] = value;
   }
   const state = Object.assign(maker.create(values), { table, store: home.store, status: 'stored' as const });
+  if (home.unit) state.origin = originOfRead(table);
   if (identity !== undefined) home.unit?.register(state, identity);
   return state;
 }

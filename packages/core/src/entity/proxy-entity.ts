@@ -4,7 +4,7 @@ import type { Entity, EntityData, EntityType } from '../schema/entity-type';
 import { cloneData } from '../values/snapshot';
 import { EntityState, type Store } from './entity-state';
 import { copyOf, isMutable } from './property-values';
-import { toJSON } from './serialization';
+import { routeOwnToJson, toJSON } from './serialization';
 import { type EntityMaker, makers, STATE } from './state-access';
 import { guardUnsaved } from './unsaved-values';
 
@@ -159,6 +159,7 @@ export function entity<E extends Entity>(name: string, members: Partial<E> & Thi
   const Class = class extends Target {};
   Object.defineProperty(Class, 'name', { value: name });
   addMembers(Class.prototype, members, name);
+  routeOwnToJson(Class.prototype);
   const factory = (values: object = {}): object => {
     if (typeof values !== 'object' || values === null)
       throw new UsageError(`${name}() takes an object of values, not ${kindOf(values)}.`);

@@ -1,5 +1,6 @@
 import type { EntityState } from '../entity/entity-state';
 import { hydratorOf, Load } from '../entity/hydration';
+import { noteInclude } from '../entity/load-notes';
 import { editMembers } from '../entity/member-edits';
 import { merge } from '../entity/merging';
 import { cellOf, identityOfState, storedCells } from '../entity/property-values';
@@ -138,6 +139,7 @@ async function includeRelation(
       throw new UsageError(
         `${link.target.label}.${relation.name} is a hasOne, but a row has ${found.length}. Sort them and take(1).`,
       );
+    noteInclude(parent, relation, plan, load.unit, found);
     editMembers(parent, relation, () => found.map((member) => member.entity), load.transaction);
   });
 }
@@ -182,6 +184,7 @@ async function includeReference(
   }
   // A row that is soft-deleted or out of scope stays key-only, and nothing is loaded through it.
   await loadIncludes(plan.includes, [...visible], load, context);
+  for (const parent of parents) noteInclude(parent, property, plan, load.unit);
   // An immutable entity that has been filled in is a new object.
   for (const parent of parents) {
     const referent = tryStateOf(parent.values[name]);
