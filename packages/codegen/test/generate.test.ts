@@ -1,54 +1,23 @@
 import { join } from 'node:path';
-import { describeEachDriver, typeCheck } from '@sluice-orm/testkit';
+import { describeEachDriver } from '@sluice-orm/testkit';
 import { describeTable } from 'sluice-orm';
-import { type GenerateConfig, uniqueFinders } from 'sluice-orm/codegen';
 import { useDatabase } from '../../core/test/fixtures/harness';
 import { createProject } from './fixtures/projects';
+import { config, generateSchools } from './fixtures/school-config';
 
-const config: GenerateConfig = { converters: { Money: './src/values#money' }, plugins: [uniqueFinders()] };
 const school = createProject('school');
 const byName = createProject('school');
 const tables: any[] = [];
 let generated: any;
 
 beforeAll(async () => {
-  await school.generate(config);
-  await byName.generate({
-    ...config,
-    enumConverter: './src/values#byName',
-    sources: ['src/rooms.ts'],
-    emit: { factories: false },
-  });
+  await generateSchools(school, byName);
   generated = {
     ...require(school.output),
     ...require(join(school.folder, 'src/rooms')),
     ...require(join(school.folder, 'src/values')),
   };
   tables.push(...generated.tables);
-});
-
-test('the output compiles under --strict, with exact types', () => {
-  school.write({
-    'use.ts': `
-      import type { Database } from 'sluice-orm';
-      import { Courses, findStudentByEmail, sequencesOf, Student } from './src/tables.generated';
-      export async function use(db: Database): Promise<string | undefined> {
-        const { students, courses, buildings } = sequencesOf(db);
-        const all: Student[] = await students.filter((s) => s.department.name.eq('x')).toList();
-        await courses.findById({ code: 'a', year: 1 });
-        await buildings.filter((b) => b.label.eq('a')).include('rooms').toList();
-        // @ts-expect-error a bigint key
-        await students.findById('1');
-        // @ts-expect-error not a member
-        Student({ mode: 'other' });
-        // @ts-expect-error a number column
-        Courses.year.eq('1');
-        // @ts-expect-error an email is a string
-        await findStudentByEmail(db, 1);
-        return (await findStudentByEmail(db, all[0].name))?.greeting();
-      }`,
-  });
-  expect(typeCheck([join(school.folder, 'use.ts'), byName.output])).toEqual([]);
 });
 
 test('the output reads like a table written by hand', () => {
