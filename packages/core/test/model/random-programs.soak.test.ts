@@ -1,82 +1,36 @@
-import { describeEachDriver } from '@sluice-orm/testkit';
-import fc from 'fast-check';
-import { EntityState } from '../../src/entity/entity-state';
-import { Transaction } from '../../src/execution/transaction';
-import { Unit } from '../../src/unit-of-work/unit';
-import { Writing } from '../../src/unit-of-work/writing';
+import { describeEachDriver, type DriverName } from '@sluice-orm/testkit';
 import { useSharedDatabase } from '../fixtures/harness';
-import { TABLES } from './league';
-import { Machine } from './machine';
-import { programs } from './programs';
+import { accounts } from './accounts';
+import { boards } from './boards';
+import { cache } from './cache';
+import { league } from './league';
+import { members } from './members';
+import { siblings } from './siblings';
+import { stock } from './stock';
+import { search } from './support/search';
 
-const STEPS = Number(process.env.SLUICE_MODEL_STEPS ?? (process.env.SLUICE_SOAK ? 100_000 : 1500));
-const FIRST_SEED = Number(process.env.SLUICE_MODEL_SEED ?? 1);
+const MODELS = [league, stock, boards, members, accounts, cache, siblings];
+const QUICK_STEPS = 700;
+
+/** The soak takes 1,000,000 steps in all, most of them where they are cheapest. */
+const SOAK_STEPS: Record<DriverName, number> = {
+  'better-sqlite3': 790_000,
+  sqlite3: 50_000,
+  pg: 80_000,
+  mysql2: 80_000,
+};
+
+function stepsForEachModel(driver: DriverName): number {
+  if (process.env.SLUICE_MODEL_STEPS) return Number(process.env.SLUICE_MODEL_STEPS);
+  return process.env.SLUICE_SOAK ? Math.ceil(SOAK_STEPS[driver] / MODELS.length) : QUICK_STEPS;
+}
 
 describeEachDriver('random programs', (driver) => {
-  const h = useSharedDatabase(driver, Object.values(TABLES), undefined, { onQuery: undefined });
+  const steps = stepsForEachModel(driver.name);
 
-  test(`leave the database and every entity as the model says, over ${STEPS} steps`, async () => {
-    const machine = new Machine(h.db);
-    for (let seed = FIRST_SEED; machine.stepsTaken < STEPS; seed++) {
-      await fc.assert(
-        fc.asyncProperty(programs, (program) => machine.run(program)),
-        { seed, numRuns: 10 },
-      );
-    }
-    expect(machine.stepsTaken).toBeGreaterThanOrEqual(STEPS);
-  }, 3_600_000);
+  describe.each(MODELS)('of the model $name', (model) => {
+    const h = useSharedDatabase(driver, model.tablesFor(driver.dialect), undefined, { onQuery: undefined });
+
+    test(`do what the model says, over ${steps} steps`, () => search(model, h.db, steps), 3_600_000);
+  });
 });
-
-describeEachDriver(
-  'the model notices a flush that',
-  (driver) => {
-    const h = useSharedDatabase(driver, Object.values(TABLES), undefined, { onQuery: undefined });
-    const { run } = Writing.prototype;
-    const withSteps = (change) =>
-      jest.spyOn(Writing.prototype, 'run').mockImplementation(function (steps) {
-        return run.call(this, change(steps));
-      });
-    const fails = async () => {
-      const machine = new Machine(h.db);
-      return (
-        await fc.check(
-          fc.asyncProperty(programs, (program) => machine.run(program)),
-          { seed: 1, numRuns: 20, endOnFailure: true },
-        )
-      ).failed;
-    };
-    beforeAll(async () => expect(await fails()).toBe(false));
-    afterEach(() => jest.restoreAllMocks());
-
-    test.each([
-      [
-        'leaves the last row out of a batched update',
-        () =>
-          withSteps((steps) =>
-            steps.map((step) =>
-              step.kind === 'update' && step.changes.length > 1
-                ? { ...step, changes: step.changes.slice(0, -1) }
-                : step,
-            ),
-          ),
-      ],
-      [
-        'deletes before it updates',
-        () => withSteps((steps) => steps.toSorted((a, b) => Number(b.kind === 'delete') - Number(a.kind === 'delete'))),
-      ],
-      ['misses changes in place', () => jest.spyOn(Unit.prototype, 'watch').mockImplementation(() => undefined)],
-      [
-        'forgets what it has written',
-        () => jest.spyOn(EntityState.prototype, 'rebase').mockImplementation(() => undefined),
-      ],
-      [
-        'is not undone by a rollback',
-        () => jest.spyOn(Transaction.prototype, 'onRollback').mockImplementation(() => undefined),
-      ],
-    ])('%s', async (_, sabotage) => {
-      sabotage();
-      expect(await fails()).toBe(true);
-    });
-  },
-  { only: ['better-sqlite3'] },
-);

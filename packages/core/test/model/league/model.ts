@@ -1,4 +1,4 @@
-import { REFERENCES } from './league';
+import { REFERENCES } from './schema';
 
 export type Kind = keyof typeof REFERENCES;
 

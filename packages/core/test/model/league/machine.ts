@@ -1,5 +1,6 @@
 import type { Database, UnitOfWork } from 'sluice-orm';
-import { Note, Notes, Player, Players, REFERENCES, TABLES, Team, Teams } from './league';
+import type { Trace } from '../support/trace';
+import { Note, Notes, Player, Players, REFERENCES, TABLES, Team, Teams } from './schema';
 import {
   changedValues,
   collectionEdits,
@@ -28,8 +29,6 @@ function expectSame(actual, expected): void {
 
 /** Runs a program against Sluice and against the model, and compares the two after every step. */
 export class Machine {
-  /** How many steps took effect. */
-  stepsTaken = 0;
   private model: Model = [];
   private entities = [];
   private uow: UnitOfWork;
@@ -37,7 +36,10 @@ export class Machine {
   /** The open transaction's connection, to look at its rows without causing a flush. */
   private connection;
 
-  constructor(private readonly db: Database) {
+  constructor(
+    private readonly db: Database,
+    private readonly trace: Trace,
+  ) {
     this.pool = db.knex;
   }
 
@@ -66,10 +68,12 @@ export class Machine {
 
   private async transact(fails: boolean, work: () => Promise<void>): Promise<void> {
     const before = copyOf(this.model);
+    this.trace.add('begin');
     try {
       await this.db.unitOfWork(async (uow) => {
         this.uow = uow;
         await work();
+        this.trace.add(fails ? 'throw' : 'return');
         if (fails) throw UNDO;
       });
       flush(this.model);
@@ -85,7 +89,7 @@ export class Machine {
     for (const step of steps) {
       if (step.action === 'savepoint') await this.transact(step.fails, () => this.take(step.steps));
       else if (!(await this.attempt(step))) continue;
-      this.stepsTaken++;
+      this.trace.steps++;
       await this.compare();
     }
   }
@@ -96,6 +100,7 @@ export class Machine {
     const real = this.plan(model, step);
     if (!real || !isFlushable(model) || !holdsTogether(model)) return false;
     this.model = model;
+    this.trace.add(JSON.stringify(step));
     await real();
     return true;
   }
