@@ -14,6 +14,8 @@ const coreLayers = [
   'query',
   'entity',
   'unit-of-work',
+  'flush',
+  'transactions',
   'sequence',
   'database',
 ];

@@ -119,9 +119,9 @@ export type { TableSchema } from './dialects/table-schema';
 export type { Limits } from './execution/context';
 export type { QueryEvent, TransactionEvent } from './execution/events';
 export type { StreamOptions } from './execution/stream';
-export type { RetryOptions } from './unit-of-work/retry';
-export type { Scope, TransactionOptions } from './unit-of-work/transactions';
-export type { UnitOfWork } from './unit-of-work/unit-of-work';
+export type { RetryOptions } from './transactions/retry';
+export type { Scope, TransactionOptions, UnitOfWorkOptions } from './transactions/transactions';
+export type { UnitOfWork } from './transactions/unit-of-work';
 
 export {
   CheckError,

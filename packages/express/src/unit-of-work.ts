@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type Database, type TransactionOptions, type UnitOfWork, UsageError } from 'sluice-orm';
+import { type Database, type UnitOfWork, type UnitOfWorkOptions, UsageError } from 'sluice-orm';
 import { useDictionaryMode } from './dictionary-mode';
 import { type ErrorWatcher, type Next, watchErrors } from './error-watch';
 import { HeldResponse } from './held-response';
@@ -17,11 +17,14 @@ declare global {
 }
 
 /** Options of a request's unit of work. There is no `retry`, as a request's handlers cannot be run again. */
-export type RequestOptions = Pick<TransactionOptions, 'isolation' | 'readOnly' | 'scope' | 'statementTimeoutMs'>;
+export type RequestOptions = Pick<
+  UnitOfWorkOptions,
+  'guard' | 'isolation' | 'readOnly' | 'scope' | 'statementTimeoutMs'
+>;
 
 type Request = IncomingMessage & { uow?: UnitOfWork; next?: Next };
 
-const OPTIONS: readonly string[] = ['isolation', 'readOnly', 'scope', 'statementTimeoutMs'];
+const OPTIONS: readonly string[] = ['guard', 'isolation', 'readOnly', 'scope', 'statementTimeoutMs'];
 const ROLLBACK = new Error('The request did not succeed.');
 const served = new WeakSet<IncomingMessage>();
 
@@ -68,7 +71,7 @@ class RequestUnit implements ErrorWatcher {
     this.isFailing = false;
   }
 
-  async run(db: Database, { isolation, readOnly, scope, statementTimeoutMs }: RequestOptions): Promise<void> {
+  async run(db: Database, { guard, isolation, readOnly, scope, statementTimeoutMs }: RequestOptions): Promise<void> {
     const { res, response, departure } = this;
     const { signal } = departure;
     // Every statement in flight listens to it, and a request may have any number.
@@ -79,7 +82,15 @@ class RequestUnit implements ErrorWatcher {
     };
     res.once('close', leave);
     try {
-      const options = { isolation, readOnly, scope, statementTimeoutMs, signal, lateWork: 'autocommit' } as const;
+      const options = {
+        guard,
+        isolation,
+        readOnly,
+        scope,
+        statementTimeoutMs,
+        signal,
+        lateWork: 'autocommit',
+      } as const;
       await db.unitOfWork((uow) => this.handle(uow), options);
     } catch (error) {
       if (error !== ROLLBACK && !signal.aborted) return response.replace(error, () => this.fail(error));

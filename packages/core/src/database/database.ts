@@ -22,11 +22,13 @@ import { planFor } from '../sequence/plan';
 import {
   acrossScopes,
   runTransaction,
+  runUnitOfWork,
   type Scope,
   type TransactionOptions,
+  type UnitOfWorkOptions,
   withScopeValues,
-} from '../unit-of-work/transactions';
-import { UnitOfWork } from '../unit-of-work/unit-of-work';
+} from '../transactions/transactions';
+import { UnitOfWork } from '../transactions/unit-of-work';
 import { connect, type ConnectOptions, type ConnectTarget } from './connect';
 import { EntityStore } from './entity-store';
 import { createTables, dropTables } from './schema-changes';
@@ -120,13 +122,13 @@ export class Database extends TableWrites {
    * Runs `work` with one object for each row, then writes all that it changed in one transaction. Every call on this
    * `Database` inside it takes part. If it fails, the database and the entities are as they were.
    */
-  unitOfWork<T>(work: (uow: UnitOfWork) => T | Promise<T>, options: TransactionOptions = {}): Promise<T> {
-    return runTransaction(this.store, true, (context) => callback(work)(new UnitOfWork(this.store, context)), options);
+  unitOfWork<T>(work: (uow: UnitOfWork) => T | Promise<T>, options: UnitOfWorkOptions = {}): Promise<T> {
+    return runUnitOfWork(this.store, (context) => callback(work)(new UnitOfWork(this.store, context)), options);
   }
 
   /** Runs `work` in a transaction, or inside another in a savepoint. Every call on this `Database` inside it takes part. */
   useTransaction<T>(work: () => T | Promise<T>, options: TransactionOptions = {}): Promise<T> {
-    return runTransaction(this.store, false, () => callback(work)(), options);
+    return runTransaction(this.store, () => callback(work)(), options);
   }
 
   /** Runs `work` outside the ambient transaction, unit of work and limits. For timers and jobs that outlive them. */
@@ -137,6 +139,7 @@ export class Database extends TableWrites {
         transaction: this.executor.root.transaction,
         limits: undefined,
         isAdmitted: false,
+        startedIn: undefined,
       },
       callback(work),
     );

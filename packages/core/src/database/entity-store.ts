@@ -1,48 +1,36 @@
+import type { Author } from '../entity/author';
+import { storedCells } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
 import { hydratorOf, Load } from '../entity/hydration';
 import { noteRefresh } from '../entity/load-notes';
-import { merge } from '../entity/merging';
-import { storedCells } from '../entity/property-values';
 import { StaleEntityError, UsageError } from '../errors/errors';
 import type { Context } from '../execution/context';
 import type { Executor } from '../execution/executor';
 import { selectNode } from '../expression/select-node';
 import type { Source } from '../expression/source';
+import { deleteEntity, saveEntities } from '../flush/requests';
+import type { FlushHost } from '../flush/flush';
 import { rowsOf } from '../query/reading';
 import { amongKeys } from '../query/row-lookups';
-import type { Part, QueryHost } from '../query/selection';
+import type { EntityRead, Part, QueryHost } from '../query/selection';
 import type { TableModel } from '../schema/table-model';
 import { filtered, planFor, selectionOf, toSelect } from '../sequence/plan';
-import { flush, type FlushHost } from '../unit-of-work/flush';
+import { runUnitOfWork } from '../transactions/transactions';
 import { scheduleDelete } from '../unit-of-work/scheduling';
-import { runTransaction } from '../unit-of-work/transactions';
-import type { Unit } from '../unit-of-work/unit';
 
 /** The `Database` as its entities, queries and flushes see it. */
 export class EntityStore implements FlushHost, QueryHost {
   constructor(readonly executor: Executor) {}
 
   flushOne(state: EntityState): Promise<number> {
-    return flush(
-      this,
-      { requests: [{ states: [state], table: state.table!, intent: 'save' }], includesUnit: false },
-      this.executor.context(),
-    );
+    return saveEntities(this, [{ states: [state], table: state.table!, intent: 'save' }], { isBatch: false });
   }
 
   async deleteOne(state: EntityState): Promise<number> {
+    if (state.status !== 'adding') return deleteEntity(this, state, 'delete');
     const context = this.executor.context();
-    if (state.status === 'adding') {
-      scheduleDelete(state.entity, state.unit as Unit, context.transaction ?? state.unit!.transaction);
-      return 0;
-    }
-    // The unit's other changes go first, as they may move rows away from this one.
-    await flush(
-      this,
-      { requests: [{ states: [state], table: state.table!, intent: 'delete' }], includesUnit: true },
-      context,
-    );
-    return 1;
+    scheduleDelete(state.entity, context.unit ? (context as Author) : state.scheduledBy!);
+    return 0;
   }
 
   async refresh(state: EntityState): Promise<void> {
@@ -62,23 +50,23 @@ export class EntityStore implements FlushHost, QueryHost {
     if (!row) throw new StaleEntityError(`The row of this ${table.label} no longer exists.`, { table: table.name });
     const load = new Load(this, ambient);
     load.refreshing = state;
-    const fresh = hydratorOf(plan.selection.layout, this.executor.dialect)(row, load);
-    if (fresh !== state) merge(state, fresh.values, load.transaction, true);
+    hydratorOf(plan.selection.layout, this.executor.dialect)(row, load);
     noteRefresh(state);
   }
 
   inUnit<T>(work: (context: Context) => Promise<T>): Promise<T> {
-    return runTransaction(this, true, work, {});
+    return runUnitOfWork(this, work, {});
   }
 
-  entityPart(table: TableModel, source: Source, withReferences: boolean, retains: boolean): Part {
+  entityPart(table: TableModel, source: Source, withReferences: boolean, { isStream, locked }: EntityRead): Part {
     const { layout, outputs } = selectionOf(table, source, withReferences);
     const telling = (table.key.length > 0 ? table.key : table.columns).map((column) => layout.positions.get(column)!);
     return {
       nodes: outputs.nodes,
       open: (context, offset) => {
         const hydrate = hydratorOf(layout, this.executor.dialect, offset);
-        const load = new Load(this, context, retains);
+        const load = new Load(this, context, !isStream);
+        if (locked?.some(({ key }) => key === source.key)) load.reading = 'lock';
         // An outer join that found no row gives NULL for the key.
         return (row) =>
           telling.every((position) => row[offset + position] === null) ? null : hydrate(row, load).entity;

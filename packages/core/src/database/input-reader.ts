@@ -1,7 +1,9 @@
+import { cellIn, storedCell } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
 import type { Home } from '../entity/merging';
 import { buildPart } from '../entity/parts';
-import { cellIn, cellOf, leafOf, sameProperty } from '../entity/property-values';
+import { leafOf } from '../entity/parts';
+import { sameProperty } from '../entity/property-values';
 import { stateOf } from '../entity/state-access';
 import { StaleEntityError, UsageError } from '../errors/errors';
 import { expected } from '../errors/misfit';
@@ -15,7 +17,7 @@ import { checked, Place, runSchema } from './wire-values';
 
 type Data = Record<string, unknown>;
 
-const NOWHERE: Home = { store: undefined, unit: undefined };
+const NOWHERE: Home = { store: undefined, author: undefined };
 
 function patchedPart(property: PartProperty, current: unknown, given: unknown): unknown {
   const leaves = property.leaves.map(({ path }) => leafOf(leafOf(given, path) === undefined ? current : given, path));
@@ -25,7 +27,7 @@ function patchedPart(property: PartProperty, current: unknown, given: unknown): 
 function changesKey(state: EntityState, property: StoredProperty, value: unknown): boolean {
   return property.columns.some((column) => {
     const cell = column.spec.primaryKey ? cellIn(property, value, column) : undefined;
-    return cell !== undefined && scalarIdentity(cell) !== scalarIdentity(cellOf(state, column, true));
+    return cell !== undefined && scalarIdentity(cell) !== scalarIdentity(storedCell(state, column));
   });
 }
 
@@ -80,7 +82,7 @@ export class InputReader {
     const { table } = this;
     const state = stateOf(entity, table);
     state.pull();
-    const given = this.parse(input, { store: state.store, unit: state.store && state.surroundings().unit });
+    const given = this.parse(input, { store: state.store, author: state.store && state.currentAuthor() });
     const changes = this.properties.flatMap((property) => {
       if (!Object.hasOwn(given, property.name)) return [];
       const current = state.values[property.name];

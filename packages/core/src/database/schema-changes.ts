@@ -1,4 +1,4 @@
-import { plainStatement } from '../dialects/compiler';
+import { plainStatement, unbound } from '../dialects/compiler';
 import { type DdlStatement, DdlWriter } from '../dialects/ddl';
 import { unsupported } from '../dialects/dialect';
 import { tableSchema } from '../dialects/table-schema';
@@ -16,7 +16,7 @@ async function apply(statements: readonly DdlStatement[], outer: Context): Promi
   const run = async (context: Context): Promise<void> => {
     for (const { sql, optional } of statements) {
       try {
-        await executor.run(plainStatement(sql), [], context);
+        await executor.run(unbound(plainStatement(sql)), context);
       } catch (error) {
         if (!optional || (error as Error).constructor !== DatabaseError) throw error;
       }
@@ -43,7 +43,7 @@ async function refuseIfReferredTo(tables: readonly TableModel[], context: Contex
   const sql = tables.length > 0 && executor.dialect.ddl.referrersSql?.(tables);
   if (!sql) return;
   const statement = { ...plainStatement(sql), outputs: [operation('keyword', TEXT, [], 'name')] };
-  const [row] = (await executor.run(statement, [], context)).rows;
+  const [row] = (await executor.run(unbound(statement), context)).rows;
   if (!row) return;
   const table = String(row[0]);
   throw new ForeignKeyError(`${table} refers to a table that would be dropped. Drop both, or neither.`, { table });

@@ -1,16 +1,17 @@
 import { UsageError } from '../errors/errors';
 import { optionsCheck } from '../errors/options';
-import type { TransactionOptions } from '../unit-of-work/transactions';
+import type { UnitOfWorkOptions } from '../transactions/transactions';
 import { Database } from './database';
 
 /** Options of `@Transactional()`. */
-export interface TransactionalOptions<This = never> extends Omit<TransactionOptions, 'join' | 'signal'> {
+export interface TransactionalOptions<This = never> extends Omit<UnitOfWorkOptions, 'join' | 'signal'> {
   /** The database, or how to get it from the instance at each call. Unless given, the one in a field of the instance. */
   readonly db?: Database | ((instance: This) => Database) | undefined;
 }
 
 const checkOptions = optionsCheck<TransactionalOptions>('@Transactional()', {
   db: true,
+  guard: true,
   isolation: true,
   readOnly: true,
   retry: true,

@@ -1,5 +1,5 @@
 import { type Home, keyOnlyEntity } from '../entity/merging';
-import { holdersOf } from '../entity/property-values';
+import { holdersOf } from '../entity/cells';
 import { expected } from '../errors/misfit';
 import type { ColumnModel } from '../schema/column-model';
 import type { PartProperty, Property, ReferenceProperty, RelationProperty } from '../schema/properties';

@@ -1,4 +1,5 @@
 import { UsageError } from '../errors/errors';
+import { type Criteria, criteriaOf } from '../expression/criteria';
 import { type Node, type ParamNode, paramsOf, type Tree } from '../expression/node';
 import { GROUPED } from '../expression/select-node';
 import type { TableInfo } from '../expression/source';
@@ -6,7 +7,7 @@ import type { StatementNode } from '../expression/write-node';
 import { scalarIdentity } from '../values/snapshot';
 import { BoundedCache } from './bounded-cache';
 import type { Dialect } from './dialect';
-import { Renderer, type ScopeValues, type Slot } from './renderer';
+import { type ExcludedRows, Renderer, type ScopeValues, type Slot } from './renderer';
 import { renderQuery, selectSql } from './select-sql';
 import { writeSql } from './write-sql';
 
@@ -20,6 +21,8 @@ export interface Statement {
   readonly outputs: readonly Node[];
   /** The tables that it uses, or `undefined` when plain SQL hides them. */
   readonly tables: ReadonlySet<TableInfo> | undefined;
+  /** For a query whose tables are known: what decides its result. */
+  readonly criteria?: Criteria | undefined;
   readonly writes: boolean;
   readonly locks: boolean;
   readonly hasInstants: boolean;
@@ -29,6 +32,9 @@ export interface Statement {
 export interface Bound {
   readonly statement: Statement;
   readonly values: readonly unknown[];
+  /** The tree that it was compiled from, and for each of its parameters the position of its value. */
+  readonly node?: StatementNode | undefined;
+  readonly positions?: readonly number[] | undefined;
 }
 
 const CACHED_SHAPES = 2000;
@@ -39,6 +45,12 @@ const LONGEST_CACHED_KEY = 20_000;
 export function plainStatement(sql: string, reusable = false): Statement {
   return { sql, reusable, slots: [], outputs: [], tables: undefined, writes: true, locks: false, hasInstants: false };
 }
+
+/** For SQL that Sluice did not write. */
+export const mayWrite = (sql: string): boolean => !/^\s*select\b/i.test(sql);
+
+/** A statement without parameters, or one whose values do not matter. */
+export const unbound = (statement: Statement): Bound => ({ statement, values: [] });
 
 export function driverValues({ slots }: Statement, values: readonly unknown[], scopes: ScopeValues): unknown[] {
   const encoded = new Array<unknown>(slots.length);
@@ -86,7 +98,15 @@ export class Compiler {
     const create = (reusable: boolean): Statement =>
       this.render(node, new Map(params.map((param, i) => [param, positions[i]!])), unscoped, reusable);
     const statement = key.length > LONGEST_CACHED_KEY ? create(false) : this.cached(key, unscoped, () => create(true));
-    return { statement, values: params.map((param) => param.value) };
+    return { statement, values: params.map((param) => param.value), node, positions };
+  }
+
+  /** The same query, for the same values, as if these rows were not there. */
+  excluding({ statement, node, positions }: Bound, excluded: ExcludedRows, unscoped: readonly string[]): Statement {
+    const { tables } = statement;
+    if (node?.kind !== 'select' || (tables && ![...tables].some((table) => excluded.has(table)))) return statement;
+    const indexes = new Map(paramsOf(node).map((param, i) => [param, positions![i]!]));
+    return this.render(node, indexes, unscoped, false, excluded);
   }
 
   /** For a shape that its caller can name without building it. Values are then given in the order of `params`. */
@@ -111,9 +131,10 @@ export class Compiler {
     indexes: ReadonlyMap<ParamNode, number>,
     unscoped: readonly string[],
     reusable: boolean,
+    excluded?: ExcludedRows,
   ): Statement {
     const { dialect } = this;
-    const renderer = new Renderer(dialect, { indexes, unscoped, renderQuery });
+    const renderer = new Renderer(dialect, { indexes, unscoped, excluded, renderQuery });
     const marked = node.kind === 'select' ? selectSql(node.select, renderer, true) : writeSql(node.write, renderer);
     const slots: Slot[] = [];
     const numbers = new Map<string, number>();
@@ -130,12 +151,14 @@ export class Compiler {
         `This statement has ${slots.length} parameters, and ${dialect.label} takes ${dialect.maxParameters}. inList takes any number of values.`,
       );
     }
+    const hidesTables = renderer.hasFragments || [...renderer.tables].some((table) => table.isView);
     return {
       sql,
       reusable,
       slots,
       outputs: (node.kind === 'select' ? node.select.outputs : node.write.returning)?.nodes ?? [],
-      tables: renderer.hasFragments || [...renderer.tables].some((table) => table.isView) ? undefined : renderer.tables,
+      tables: hidesTables ? undefined : renderer.tables,
+      criteria: hidesTables || node.kind === 'write' ? undefined : criteriaOf(node.select, indexes),
       writes: node.kind === 'write',
       locks: renderer.locks,
       hasInstants: renderer.hasInstants,

@@ -45,6 +45,8 @@ export interface Dialect {
   readonly labelsOutputs: boolean;
   readonly supportsFullJoin: boolean;
   readonly supportsReturning: Readonly<Record<'insert' | 'update' | 'delete', boolean>>;
+  /** An update can return the values that it overwrites, through a locked subquery beside its table. */
+  readonly returnsOldRows: boolean;
   /** Whether NULL sorts after every value when no order is asked for it. */
   readonly nullsSortHigh: boolean;
   /** A subquery of a write may read the table that is written. Otherwise it reads a copy. */

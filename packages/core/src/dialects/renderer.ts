@@ -21,9 +21,13 @@ export type ScopeValues = ReadonlyMap<string, unknown>;
 /** Gives the driver's value for one placeholder, from a statement's parameters and the current scope. */
 export type Slot = (values: readonly unknown[], scopes: ScopeValues) => unknown;
 
+/** For some tables, the condition that leaves out certain rows wherever the table stands. */
+export type ExcludedRows = ReadonlyMap<TableInfo, { conditionAt(source: Source): Node }>;
+
 export interface RenderOptions {
   readonly indexes: ReadonlyMap<ParamNode, number>;
   readonly unscoped: readonly string[];
+  readonly excluded?: ExcludedRows | undefined;
   /** Writes values into the SQL, for DDL, which takes no parameters. */
   readonly inline?: boolean;
   readonly renderQuery: (node: QueryNode, renderer: Renderer) => string;
@@ -134,12 +138,23 @@ export class Renderer extends SourceRenderer {
       }
     };
     if (this.inline) return this.dialect.ddl.literal(encodeChecked(node.value));
-    const index = this.options.indexes.get(node)!;
+    const index = this.options.indexes.get(node);
+    // A condition on excluded rows brings its own values, and its statement is never cached.
+    if (index === undefined) return this.constantSlot(encodeChecked(node.value));
     return this.slot(`${index}:${variant}`, (values) => encodeChecked(values[index]));
   }
 
   query(node: QueryNode): string {
     return this.options.renderQuery(node, this);
+  }
+
+  override filters(source: Source, withDeleted: boolean, prefix?: string): string[] {
+    const conditions = super.filters(source, withDeleted, prefix);
+    if (source.kind !== 'table' && source.kind !== 'reference') return conditions;
+    const excluded = this.options.excluded?.get(source.table);
+    if (!excluded || (withDeleted && source.table.deletedColumn !== undefined)) return conditions;
+    const frame = { sources: [{ ...source, kind: 'table' as const }], implied: undefined, withDeleted };
+    return [...conditions, this.within(frame, () => this.sql(excluded.conditionAt(frame.sources[0]!)))];
   }
 
   protected scopeValue(table: TableInfo, scope: string, type: ValueType): string {
@@ -206,6 +221,10 @@ export class Renderer extends SourceRenderer {
       );
     }
     return operands.join(joint);
+  }
+
+  private constantSlot(value: unknown): string {
+    return this.slot(`constant ${this.slots.length}`, () => value);
   }
 
   /** Placeholders are marked with NUL, which no name or fragment holds, so a `?` in the SQL is never mistaken for one. */

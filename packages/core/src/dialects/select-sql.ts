@@ -4,6 +4,7 @@ import type { Node } from '../expression/node';
 import {
   type CompoundNode,
   type Lock,
+  lockedSources,
   type Outputs,
   type QueryNode,
   type Select,
@@ -72,10 +73,9 @@ function rowCount(node: Node, renderer: Renderer): string {
 
 function lockClause(lock: Lock, select: Select, frame: Frame, renderer: Renderer): string {
   renderer.locks = true;
-  const joins = select.joins ?? [];
-  const inner = joins.filter(({ type }) => type === 'inner' || type === 'cross').map((join) => join.source);
+  const hasOuterJoins = frame.implied?.size || select.joins?.some(({ type }) => type !== 'inner' && type !== 'cross');
   // PostgreSQL cannot lock the nullable side of an outer join, and nobody means to.
-  const locked = lock.of ?? (inner.length < joins.length || frame.implied?.size ? [select.from, ...inner] : undefined);
+  const locked = (lock.of ?? hasOuterJoins) ? lockedSources(select) : undefined;
   return renderer.dialect.lock(
     lock,
     locked?.map((source) => renderer.aliasOf(source)),

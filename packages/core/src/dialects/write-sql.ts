@@ -1,5 +1,6 @@
 import type { Knex } from 'knex';
 import type { ColumnNode, Node, ParamNode } from '../expression/node';
+import type { QuerySource } from '../expression/source';
 import type { Delete, Insert, RowArrays, Update, Write } from '../expression/write-node';
 import { arrayOf } from '../values/value-type';
 import { nameToken, unsupported } from './dialect';
@@ -87,25 +88,33 @@ function assignments({ set }: Update, renderer: Renderer): Record<string, Knex.R
   );
 }
 
+const oldRowsOf = (write: Write): QuerySource | undefined => (write.kind === 'update' ? write.old : undefined);
+
 function changeSql(write: Update | Delete, table: string, renderer: Renderer): string {
   const { dialect } = renderer;
   const { builder } = dialect;
   const { target, using, withDeleted = false } = write;
   const rowSource = using?.cells[0]!.source;
+  const old = oldRowsOf(write);
+  const unqualified = !using && !old;
   if (!dialect.readsWrittenTable) renderer.written = target.table;
   return renderer.within(
-    { sources: rowSource ? [target, rowSource] : [target], implied: undefined, withDeleted, unqualified: !using },
+    { sources: rowSource ? [target, rowSource] : [target], implied: undefined, withDeleted, unqualified },
     () => {
       const conditions = [
         ...(write.where ? [renderer.conjunct(write.where)] : []),
-        ...renderer.filters(target, withDeleted, using ? undefined : ''),
+        ...renderer.filters(target, withDeleted, unqualified ? '' : undefined),
       ];
       if (using) conditions.push(lockInKeyOrder(write, using, table, renderer));
-      const rows =
-        using &&
-        builder.raw(
-          `${unnest(table, using.columns, using.arrays, renderer)} as ${renderer.aliasOf(rowSource!)}(${using.cells.map((cell) => dialect.quote(cell.name)).join(', ')})`,
+      const others: string[] = [];
+      if (using) {
+        const names = using.cells.map((cell) => dialect.quote(cell.name)).join(', ');
+        others.push(
+          `${unnest(table, using.columns, using.arrays, renderer)} as ${renderer.aliasOf(rowSource!)}(${names})`,
         );
+      }
+      if (old) others.push(`lateral (${renderer.query(old.body!)}) as ${renderer.aliasOf(old)}`);
+      const rows = others.length > 0 && builder.raw(others.join(', '));
       // knex takes raw SQL for the second table, although its types ask for a name.
       const joined = rows as unknown as string;
       const set = write.kind === 'update' && assignments(write, renderer);
@@ -128,11 +137,12 @@ export function writeSql(write: Write, renderer: Renderer): string {
   const table = renderer.tableName(target.table);
   const sql = write.kind === 'insert' ? insertSql(write, table, renderer) : changeSql(write, table, renderer);
   if (!returning) return sql;
+  const old = oldRowsOf(write);
   const frame = {
-    sources: [target],
+    sources: old ? [target, old] : [target],
     implied: undefined,
     withDeleted: false,
-    unqualified: write.kind === 'insert' || !write.using,
+    unqualified: write.kind === 'insert' || (!write.using && !old),
   };
   return `${sql} returning ${renderer.within(frame, () => resultColumns(returning, renderer)).join(', ')}`;
 }

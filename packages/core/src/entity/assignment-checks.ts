@@ -3,8 +3,8 @@ import { invalidValue, Misfit } from '../errors/misfit';
 import { checkWritable } from '../query/automatic-columns';
 import type { Property } from '../schema/properties';
 import { scalarIdentity } from '../values/snapshot';
+import { cellIn, storedCell } from './cells';
 import type { EntityState } from './entity-state';
-import { cellIn, cellOf } from './property-values';
 
 /** Refuses at once what no flush could write to a stored entity's row. */
 export function checkAssignment(state: EntityState, property: Property, value: unknown): void {
@@ -20,8 +20,7 @@ export function checkAssignment(state: EntityState, property: Property, value: u
     if (!column.spec.primaryKey || (value === null && property.columns.some((other) => other.nullable))) continue;
     const cell = value === null ? null : cellIn(property, value, column);
     const isShared = cell === undefined && property.columns.length > 1;
-    if (!isShared && scalarIdentity(cell) !== scalarIdentity(cellOf(state, column, true)))
-      throw keyChanged(column.label);
+    if (!isShared && scalarIdentity(cell) !== scalarIdentity(storedCell(state, column))) throw keyChanged(column.label);
   }
 }
 

@@ -1,15 +1,18 @@
 import { ambientContext } from '../execution/context';
 import type { Executor } from '../execution/executor';
-import { type Transaction, transactionClock } from '../execution/transaction';
+import type { Transaction } from '../execution/transaction';
 import type { Property } from '../schema/properties';
 import type { TableModel } from '../schema/table-model';
 import { checkAssignment } from './assignment-checks';
-import { baselineIn, type Baselines, withBaseline } from './baselines';
+import { type Author, authorIn, type TrackingUnit, unitOf } from './author';
 import { noteAssignment, type Origin } from './origin';
-import { copyOf, isMutable, keep, type Kept, revive, sameProperty } from './property-values';
+import { copyOf, keep, type Kept, sameProperty } from './property-values';
+import { REDIRECT, type Redirectable } from './state-access';
+import { Track } from './track';
+import { addHold, type Hold, take, takeOutside, type Watched } from './watchlist';
 
-/** `adding` and `deleting` wait for a unit of work's flush. */
-export type Status = 'new' | 'adding' | 'stored' | 'deleting' | 'deleted';
+/** `adding` and `deleting` wait for a unit of work's flush. A `marked` entity is soft-deleted, and still has its row. */
+export type Status = 'new' | 'adding' | 'stored' | 'deleting' | 'marked' | 'deleted';
 
 /** How an entity reaches the database that holds it. */
 export interface Store {
@@ -19,36 +22,38 @@ export interface Store {
   refresh(state: EntityState): Promise<void>;
 }
 
-/** A unit of work, as its entities see it. */
-export interface Owner {
-  readonly transaction: Transaction;
-  /** Puts the entity on the dirty list. */
-  note(state: EntityState, transaction: Transaction): void;
-  /** A mutable value was handed out, and held this content then. */
-  watch(state: EntityState, property: Property, kept: Kept): void;
-  find(table: TableModel, identity: unknown): EntityState | undefined;
-  register(state: EntityState, identity: unknown): void;
-}
-
 const NO_PROPERTIES: readonly Property[] = [];
 
 /** What Sluice knows about one entity. */
-export class EntityState {
+export class EntityState implements Watched {
   status: Status = 'new';
   table: TableModel | undefined = undefined;
   store: Store | undefined = undefined;
   /** The unit that loaded or added it. */
-  unit: Owner | undefined = undefined;
-  /** The stored value of each property that may differ from it: one that was assigned, or handed out while mutable. */
-  baselines: Baselines | undefined = undefined;
+  unit: TrackingUnit | undefined = undefined;
+  tracks: Track | undefined = undefined;
   /** Settles when the write in flight has ended. */
   writing: Promise<void> | undefined = undefined;
   /** Where it stands in the list of the flush that last looked at it. */
   position = 0;
   /** How a unit of work loaded it, which decides what its JSON holds. */
   origin: Origin | undefined = undefined;
-  /** Its values may come from a replica. Declared only, so that other entities do not pay for the field. */
+
+  // The fields below are declared only, so that the entities which never need one do not pay for it.
+  /** Who asked for the add or delete that is pending. */
+  declare scheduledBy?: Author | undefined;
+  /** Its values may come from a replica. */
   declare mayLag?: true;
+  /** It came from a stream, whose transaction must not keep it alive. */
+  declare isStreamed?: true;
+  /** The state that has taken over its entity, since both stood for one row. */
+  declare successor?: EntityState | undefined;
+  /** The values of other proxies that stand for its row, and are kept in step. */
+  declare twins?: readonly Record<string, unknown>[];
+  /** For a class instance: the transactions that have it, and the transaction clock when Sluice first saw it. */
+  declare holds: Hold | undefined;
+  declare readonly createdAt: number;
+  declare readonly property: undefined;
 
   constructor(
     /** Reading or writing here is not tracked. */
@@ -61,8 +66,16 @@ export class EntityState {
     return this.current;
   }
 
+  get state(): this {
+    return this;
+  }
+
   get isStored(): boolean {
     return this.status === 'stored' || this.status === 'deleting';
+  }
+
+  get isDeleted(): boolean {
+    return this.status === 'marked' || this.status === 'deleted';
   }
 
   /** A deleted entity still tracks its changes, since a restore or a rollback may bring its row back. */
@@ -70,160 +83,222 @@ export class EntityState {
     return this.status !== 'new' && this.status !== 'adding';
   }
 
-  /** Whether it must be looked at in every flush, because it cannot report its changes. */
+  /** Whether it cannot report an assignment, so that only a comparison finds one. */
   get isSilent(): boolean {
     return false;
   }
 
-  baseline(name: string): Kept | undefined {
-    return baselineIn(this.baselines, name);
+  /** The open transaction that a change made right now belongs to. */
+  currentAuthor(): Author | undefined {
+    const ambient = authorIn(this.store ? this.store.executor.context() : ambientContext(undefined));
+    // Code that has lost its async context still changes an entity of the unit that loaded it.
+    return ambient ?? (this.unit?.transaction.isOpen ? this.unit.assumedAuthor : undefined);
   }
 
-  /** With `undefined`, the value that the property has is the stored one. */
-  setBaseline(property: Property, kept: Kept | undefined): void {
-    this.baselines = withBaseline(this.baselines, property, kept);
+  findTrack(name: string): Track | undefined {
+    let track = this.tracks;
+    while (track && track.name !== name) track = track.next;
+    return track;
   }
 
-  /**
-   * Catches up with changes that the entity could not report. They were made in `madeIn`, or else just now. For an entity
-   * of another unit, that holds only if it `isCertain`.
-   */
-  pull(_madeIn?: Transaction, _isCertain?: boolean): void {}
+  /** A new track starts from `stored`, or else from the present value. */
+  trackOf(name: string, property: Property | undefined, stored?: Kept): Track {
+    let last = this.tracks;
+    while (last && last.name !== name && last.next) last = last.next;
+    if (last?.name === name) return last;
+    const track = new Track(this, name, property, stored);
+    if (last) last.next = track;
+    else this.tracks = track;
+    return track;
+  }
 
-  /** Takes back the changes that `pull` has not seen. */
-  push(): void {}
+  dropTrack(track: Track): void {
+    if (this.tracks === track) this.tracks = track.next;
+    for (let other = this.tracks; other; other = other.next) if (other.next === track) other.next = track.next;
+  }
+
+  bindTo(table: TableModel | undefined): void {
+    if (this.table === table) return;
+    this.table = table;
+    for (let track = this.tracks; track; track = track.next) track.property = table?.properties.get(track.name);
+  }
+
+  /** What the row holds for a property. For an entity that has no row yet, its value. */
+  storedValue(name: string): unknown {
+    const track = this.tracks && this.isTracked ? this.findTrack(name) : undefined;
+    return track ? track.stored.copy : this.values[name];
+  }
+
+  /** Finds the assignments that a class instance could not report. `caller` hands it to Sluice just now. */
+  pull(_caller?: Author): void {}
+
+  /** As `pull`, where the assignments are known to be this author's. */
+  pullFor(_author: Author | undefined): void {}
+
+  /** Makes a class instance report the next assignment to the property, even one of the value that it has. */
+  noticeNextAssignment(_property: Property, _author: Author): void {}
+
+  /** Finds every change that left no trace. */
+  compare(caller?: Author): void {
+    this.pull(caller);
+    for (let track = this.tracks; track; track = track.next) track.compare(this.isSilent ? caller : undefined);
+  }
 
   /** Sets a value without tracking it. */
   put(name: string, value: unknown): void {
-    if (value === undefined) Reflect.deleteProperty(this.values, name);
-    else this.values[name] = value;
+    putInto(this.values, name, value);
+    if (this.twins) for (const twin of this.twins) putInto(twin, name, value);
   }
 
-  /** The user assigns a property. A rollback of `madeIn` undoes it: the ambient transaction unless given, or none for `null`. */
-  assign(name: string, value: unknown, madeIn?: Transaction | null): void {
-    noteAssignment(this, name, value);
-    const old = this.values[name];
-    if (old === value) return;
+  /** The program assigns a property. */
+  assign(name: string, value: unknown): void {
     const property = this.table?.properties.get(name);
-    if (property && this.isStored) checkAssignment(this, property, value);
-    this.replace(name, property, value);
-    const { transaction, unit } = this.surroundings();
-    if (!transaction) return;
-    if (property) unit?.note(this, transaction);
-    if (madeIn !== null)
-      (madeIn ?? transaction).onRollback(() => this.replace(name, this.table?.properties.get(name), old));
+    if (property && this.isStored && value !== this.values[name]) checkAssignment(this, property, value);
+    const author = this.currentAuthor();
+    if (author && !author.isAssumed) author.transaction.noteActivity();
+    this.record(name, property, value, author);
   }
 
-  /** The user is given a value that can be changed in place. From now on it is compared at each flush. */
-  handOut(property: Property, value: unknown): void {
-    const known = this.baseline(property.name);
-    const baseline = known ?? keep(property, value);
-    if (!known) this.setBaseline(property, baseline);
-    const { transaction, unit } = this.surroundings();
-    if (!transaction) return;
-    baseline.heldAt = transactionClock();
-    if (baseline.heldIn === transaction.scope.id) return;
-    baseline.heldIn = transaction.scope.id;
-    const now = known ? keep(property, value) : baseline;
-    unit?.watch(this, property, now);
-    transaction.onRollback(() => this.restore(property, now));
+  /** Records an assignment that `author` has made. */
+  record(name: string, property: Property | undefined, value: unknown, author: Author | undefined): void {
+    noteAssignment(this, name, value);
+    const isTracked = property !== undefined && this.isTracked;
+    const known = this.findTrack(name);
+    if (!author && !isTracked && !known) return this.put(name, value);
+    const isForced = isTracked && author !== undefined && this.isContested(property, known, author);
+    if (value === this.values[name] && !isForced && !known?.valueLayers) return;
+    known?.compare();
+    const track = known ?? this.trackOf(name, property);
+    track.assign(value, author, isForced);
+    if (isTracked && author && track.seen && !this.isSilent) take(track, value, author);
   }
 
-  /** Brings back a value as it was kept. */
-  restore(property: Property, kept: Kept): void {
-    this.replace(property.name, property, revive(property, kept));
+  /** The program is given a value that can be changed in place. From now on it is compared. */
+  handOut(property: Property, value: unknown, author: Author | undefined): void {
+    const known = this.findTrack(property.name);
+    const track = known ?? this.trackOf(property.name, property);
+    if (!author) takeOutside(track);
+    else if (known) take(track, value, author);
+    else addHold(track, value, author).watchlist.markRecent(track.holds!);
+  }
+
+  /** Makes the author's transaction watch all that the program may change without telling. */
+  hold(author: Author): void {
+    for (let track = this.tracks; track; track = track.next) if (track.seen) take(track, track.value, author);
   }
 
   isChanged(property: Property): boolean {
-    const baseline = this.baseline(property.name);
-    return baseline !== undefined && !sameProperty(property, baseline.copy, this.values[property.name]);
+    return this.findTrack(property.name)?.isChanged ?? false;
   }
 
-  get hasChanges(): boolean {
-    for (let entry = this.baselines; entry; entry = entry.next) if (this.differs(entry)) return true;
+  /** Whether a rollback of this transaction or savepoint would undo an edit of it. */
+  wasEditedIn(transaction: Transaction): boolean {
+    for (let track = this.tracks; track; track = track.next)
+      if (track.editFor(transaction)?.transaction.isWithin(transaction)) return true;
     return false;
   }
 
-  changed(): readonly Property[] {
-    let changed: Property[] | undefined;
-    for (let entry = this.baselines; entry; entry = entry.next) {
-      if (!this.differs(entry)) continue;
-      const { property } = entry;
-      // Pushing onto an empty array would make room for seventeen.
-      if (changed) changed.push(property);
-      else changed = [property];
-    }
-    return changed ?? NO_PROPERTIES;
+  get hasChanges(): boolean {
+    for (let track = this.tracks; track; track = track.next) if (track.isChanged) return true;
+    return false;
   }
 
+  /** The properties that a flush in this transaction writes, as far as comparisons have found. */
+  pendingFor(flusher: Transaction | undefined): readonly Property[] {
+    let pending: Property[] | undefined;
+    for (let track = this.tracks; track; track = track.next) {
+      if (!track.isPendingFor(flusher)) continue;
+      // Pushing onto an empty array would make room for seventeen.
+      if (pending) pending.push(track.property!);
+      else pending = [track.property!];
+    }
+    return pending ?? NO_PROPERTIES;
+  }
+
+  /** The stored and the present value of each changed property, whoever changed it. */
   changes(): Record<string, { from: unknown; to: unknown }> {
     this.pull();
-    const pairs = this.changed().map((property) => {
-      const { name } = property;
-      return [name, { from: copyOf(property, this.baseline(name)!.copy), to: this.values[name] }] as const;
-    });
-    return Object.fromEntries(pairs);
+    const changes: Record<string, { from: unknown; to: unknown }> = {};
+    for (let track = this.isTracked ? this.tracks : undefined; track; track = track.next)
+      if (track.isChanged) changes[track.name] = { from: copyOf(track.property!, track.stored.copy), to: track.value };
+    return changes;
   }
 
+  /** Brings back the stored values. What another open transaction has changed is not this one's to take back. */
   discard(): void {
-    this.pull();
-    const { transaction } = this.surroundings();
-    for (const property of this.changed()) {
-      const pending = keep(property, this.values[property.name]);
-      transaction?.onRollback(() => this.restore(property, pending));
-      this.restore(property, this.baseline(property.name)!);
+    if (!this.isTracked) return;
+    this.compare();
+    const author = this.currentAuthor();
+    for (const { name } of this.pendingFor(author?.transaction)) {
+      const track = this.findTrack(name)!;
+      track.revert(track.storedFor(author?.transaction), author);
+      if (author && track.seen) take(track, track.value, author);
     }
   }
 
   /** The database now holds `stored` for this property. The entity keeps its value, which may be a change again. */
-  rebase(property: Property, stored: Kept, transaction: Transaction | undefined): void {
-    const { name } = property;
-    const value = this.values[name];
-    const isClean = value === stored.value && !isMutable(property, value);
-    if (transaction) {
-      const before = this.baseline(name) ?? keep(property, value);
-      const { id } = transaction.scope;
-      // A rollback ends at the first baseline and the first content. Later ones would each keep a copy of a collection.
-      if (before.writtenIn !== id)
-        transaction.onRollback(() => void (this.isTracked && this.setBaseline(property, before)));
-      if (!isClean) stored.writtenIn = id;
-      if (before.heldIn === id && before.value === stored.value) stored.heldIn = id;
-    }
-    this.setBaseline(property, isClean ? undefined : stored);
+  rebase(property: Property, stored: Kept, author: Author | undefined): void {
+    this.beforeStoring(property, author);
+    const track = this.trackOf(property.name, property);
+    track.store(stored, author);
+    if (!author) track.dropIfIdle();
   }
 
   /** The database holds this value. A clean property takes it, and a changed one stays changed. */
-  receive(property: Property, value: unknown, transaction: Transaction | undefined): void {
-    const { name } = property;
-    const old = this.values[name];
-    const baseline = this.baseline(name);
-    if (sameProperty(property, baseline ? baseline.copy : old, value)) return;
-    if (this.isChanged(property)) return this.rebase(property, keep(property, value), transaction);
-    transaction?.onRollback(() => {
-      this.put(name, old);
-      this.setBaseline(property, baseline);
-    });
-    this.setBaseline(property, undefined);
-    this.put(name, value);
+  receive(property: Property, value: unknown, author: Author | undefined): void {
+    const known = this.findTrack(property.name);
+    known?.compare();
+    if (sameProperty(property, known ? known.stored.copy : this.values[property.name], value)) return;
+    if (known?.isChanged) this.rebase(property, keep(property, value), author);
+    else this.replace(property, value, author);
   }
 
-  /** The open transaction and unit that a change made right now belongs to. */
-  surroundings(): { transaction?: Transaction | undefined; unit?: Owner | undefined } {
-    const context = this.store ? this.store.executor.context() : ambientContext(undefined);
-    const ambient = context?.transaction?.live;
-    const own = this.unit?.transaction.isOpen ? this.unit : undefined;
-    // Code that has lost its async context still changes an entity of the unit that loaded it.
-    if (!ambient?.isOpen) return { transaction: own?.transaction, unit: own };
-    return { transaction: ambient, unit: (context!.unit as Owner | undefined) ?? own };
+  /** The database holds this value, and the entity takes it in place of whatever it has. */
+  replace(property: Property, value: unknown, author: Author | undefined): void {
+    this.beforeStoring(property, author);
+    if (!author && !this.findTrack(property.name)) return this.put(property.name, value);
+    const track = this.trackOf(property.name, property);
+    const kept = keep(property, value);
+    track.store(kept, author);
+    track.receive(kept, author);
+    if (!author) track.dropIfIdle();
   }
 
-  private differs({ property, kept }: Baselines): boolean {
-    return !sameProperty(property, kept.copy, this.values[property.name]);
+  /** Makes another entity of the same row a second face of this one. Gives what separates them again. */
+  absorb(other: EntityState): () => void {
+    const proxied = other.values as unknown as Redirectable;
+    const { twins } = this;
+    const own = { ...other.values };
+    const { current, tracks } = other;
+    Object.assign(other, { current: this.current, tracks: undefined });
+    this.twins = [...(twins ?? []), other.values];
+    for (const name of this.table!.properties.keys()) putInto(other.values, name, this.values[name]);
+    proxied[REDIRECT](this);
+    return () => {
+      this.twins = twins;
+      for (const name of this.table!.properties.keys()) putInto(other.values, name, own[name]);
+      Object.assign(other, { current, tracks });
+      proxied[REDIRECT](other);
+    };
   }
 
-  private replace(name: string, property: Property | undefined, value: unknown): void {
-    if (property && this.isTracked && !this.baseline(name))
-      this.setBaseline(property, keep(property, this.values[name]));
-    this.put(name, value);
+  /** Whether the stored value is not, or may not stay, the one that the author started from. */
+  private isContested(property: Property, track: Track | undefined, author: Author): boolean {
+    if (property.kind === 'relation') return false;
+    const firstReads = unitOf(author)?.firstReads;
+    firstReads?.meet(this);
+    return (firstReads?.hasMoved(this, property) ?? false) || (track?.hasLayersOutside(author.transaction) ?? false);
   }
+
+  /** The unit that loaded it must remember what it read before another transaction changes that. */
+  private beforeStoring(property: Property, author: Author | undefined): void {
+    const { unit } = this;
+    if (author && unit?.transaction.isOpen && unit.transaction.top !== author.transaction.top)
+      unit.firstReads.pin(this, property, undefined);
+  }
+}
+
+function putInto(values: Record<string, unknown>, name: string, value: unknown): void {
+  if (value === undefined) Reflect.deleteProperty(values, name);
+  else values[name] = value;
 }

@@ -2,24 +2,27 @@ import type { Dialect } from '../dialects/dialect';
 import { SluiceError } from '../errors/errors';
 import type { Context } from '../execution/context';
 import type { Row } from '../execution/driver';
-import type { Transaction } from '../execution/transaction';
 import { canonicalReader, identityReader, type Reader, storedValueError } from '../query/decoding';
 import type { ColumnModel } from '../schema/column-model';
 import type { Link } from '../schema/links';
 import type { PartProperty, Property, ReferenceProperty } from '../schema/properties';
 import { scalarIdentity } from '../values/snapshot';
-import type { EntityState, Owner, Store } from './entity-state';
+import { type Author, authorIn, type TrackingUnit, unitOf } from './author';
+import type { EntityState, Store } from './entity-state';
 import { keyOnlyLayout, type Layout } from './layout';
 import { originOfRead } from './load-notes';
-import { complete, merge } from './merging';
+import { complete, merge, type Reading } from './merging';
 import { buildPart } from './parts';
 import { rowFiller, type Step } from './row-filler';
 import { makerOf } from './state-access';
+import { setStatus } from './status';
 
 /** One run of a query. */
 export class Load {
-  readonly unit: Owner | undefined;
-  readonly transaction: Transaction | undefined;
+  readonly unit: TrackingUnit | undefined;
+  readonly author: Author | undefined;
+  /** How the entities that the query asks for are read. Those that it joins are never locked. */
+  reading: Reading = 'query';
   /** For each reference, the entities already made, by foreign key. Rows that refer to one row share its entity. */
   readonly referents: Map<unknown, object>[] = [];
   /** While children are loaded: the parent of the row at hand, which its reference then leads back to. */
@@ -34,10 +37,20 @@ export class Load {
     /** False for a stream, whose entities the unit of work does not keep. */
     readonly retains = true,
   ) {
-    this.transaction = context.transaction?.live.isOpen ? context.transaction.live : undefined;
-    this.unit = this.transaction && (context.unit as Owner | undefined);
+    this.author = authorIn(context);
+    this.unit = unitOf(this.author);
     this.mayLag = context.executor.replicas?.serve(context) ?? false;
   }
+}
+
+/** Gives the entity that the unit has for a row what a query has read of that row. */
+function reread(state: EntityState, values: Record<string, unknown>, load: Load, reading: Reading): EntityState {
+  // A stream's rows may be older than the entity.
+  if (!load.retains) return complete(state, values);
+  const author = load.author!;
+  if (state.status === 'marked') setStatus(state, 'stored', author);
+  if (state.isSilent) state.hold(author);
+  return merge(state, values, author, reading);
 }
 
 export type Hydrator = (row: Row, load: Load) => EntityState;
@@ -54,6 +67,7 @@ class Compilation {
   hydrator(layout: Layout, isKeyOnly = false): Hydrator {
     const { table } = layout;
     const maker = makerOf(table);
+    const isRoot = layout === this.root;
     const fill = rowFiller(layout.properties.map((property) => this.step(property, layout)));
     const identify =
       table.key.length > 0 && table.key.every((column) => layout.positions.has(column))
@@ -70,17 +84,19 @@ class Compilation {
       } catch (error) {
         throw this.explain(layout, row, error);
       }
+      if (isRoot && load.refreshing) return merge(load.refreshing, values, load.refreshing.currentAuthor(), 'refresh');
       // A row may refer to itself, and have been made by now.
       const existing = known ?? (identity === undefined ? undefined : unit!.find(table, identity));
-      if (existing && !load.retains) return complete(existing, values);
-      if (existing) return merge(existing, values, load.transaction, existing === load.refreshing);
+      if (existing) return reread(existing, values, load, isRoot ? load.reading : 'query');
       const state = maker.create(values);
       state.table = table;
       state.store = load.store;
       state.status = 'stored';
       if (unit) state.origin = originOfRead(table);
       if (load.mayLag) state.mayLag = true;
-      if (identity !== undefined && load.retains) unit!.register(state, identity);
+      if (!load.retains) state.isStreamed = true;
+      else if (identity !== undefined) unit!.register(state, identity);
+      if (unit && load.retains && !maker.makesProxies) state.hold(load.author!);
       return state;
     };
   }

@@ -1,6 +1,6 @@
 import { UsageError } from '../errors/errors';
 import type { Node } from '../expression/node';
-import { type Outputs, outputs } from '../expression/select-node';
+import { entityOutputs, type Outputs } from '../expression/select-node';
 import type { Source } from '../expression/source';
 import type { ColumnModel } from '../schema/column-model';
 import { referenceSource } from '../schema/fields';
@@ -80,5 +80,5 @@ export function selectEntity(
       queue.push({ layout: child, source, path: [...path, target] });
     }
   }
-  return { layout, outputs: outputs(nodes) };
+  return { layout, outputs: entityOutputs(nodes) };
 }

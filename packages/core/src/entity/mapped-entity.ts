@@ -1,12 +1,17 @@
 import { UsageError } from '../errors/errors';
-import type { Transaction } from '../execution/transaction';
+import { transactionClock } from '../execution/transaction';
 import type { EntityData, EntityType } from '../schema/entity-type';
+import type { Property } from '../schema/properties';
 import type { TableModel } from '../schema/table-model';
+import { attribute } from './attribution';
+import { type Author, unitOf } from './author';
 import { EntityState } from './entity-state';
 import { provideToJson } from './instance-json';
-import { isMutable, keep } from './property-values';
+import { PARTIAL, read, trySet, View } from './instance-views';
+import { isMutable } from './property-values';
 import { notLoaded } from './proxy-entity';
 import { type EntityMaker, foreignStates, makers, provideClassMakers, STATE } from './state-access';
+import { type Hold, take } from './watchlist';
 
 type Data = Record<string, unknown>;
 
@@ -16,24 +21,14 @@ interface Mapping {
   readonly accepts: (entity: object) => boolean;
 }
 
-/** An object that stands for the row, and what each of its properties held when Sluice last looked. */
-interface View {
-  readonly instance: Data;
-  readonly seen: Data;
-}
-
-function trySet(instance: Data, name: string, value: unknown): boolean {
-  return value === undefined && Object.hasOwn(instance, name)
-    ? Reflect.deleteProperty(instance, name)
-    : Reflect.set(instance, name, value);
-}
-
 /**
  * The state of an entity that knows nothing of Sluice. `values` shadows the instance: `pull` finds what the user
  * changed, and `put` writes through. An instance that cannot be written is replaced by a new one from the mapper, and
  * both go on standing for the row.
  */
 class MappedState extends EntityState {
+  override holds: Hold | undefined = undefined;
+  override readonly createdAt = transactionClock();
   private views: View[] = [];
   private outdated = true;
 
@@ -53,32 +48,61 @@ class MappedState extends EntityState {
     return this.current;
   }
 
-  override pull(madeIn?: Transaction, isCertain = false): void {
-    for (const { instance, seen } of this.views) {
-      for (const name of Object.keys(seen)) {
-        const value = read(instance, name);
-        if (value === seen[name]) continue;
-        // Outside its own unit there is no telling when it was assigned, so a rollback leaves the change pending.
-        const isKnown = isCertain || (this.unit !== undefined && this.unit === this.surroundings().unit);
-        this.assign(name, value, isKnown ? madeIn : null);
-        seen[name] = value;
-      }
+  override pull(caller?: Author): void {
+    this.pullAs((property) => attribute(this, property, caller));
+  }
+
+  /** Finds the assignments, all of which are known to be this author's. */
+  override pullFor(author: Author | undefined): void {
+    this.pullAs(() => author);
+  }
+
+  override hold(author: Author): void {
+    this.compare(author);
+    take(this, this, author);
+    unitOf(author)?.firstReads.noteRead(this, undefined);
+  }
+
+  override noticeNextAssignment(property: Property, { transaction }: Author): void {
+    const { name } = property;
+    for (const view of this.views) {
+      view.trap(name, () => {
+        view.seen[name] = read(view.instance, name);
+        this.record(name, property, view.seen[name], this.currentAuthor());
+      });
+      transaction.top.onCommit(() => view.release(name));
+      transaction.top.onRollback(() => view.release(name));
     }
   }
 
-  override push(): void {
-    for (const { instance, seen } of this.views) {
-      for (const name of Object.keys(seen)) if (read(instance, name) !== seen[name]) trySet(instance, name, seen[name]);
+  override absorb(other: EntityState): () => void {
+    const guest = other as MappedState;
+    const { views, tracks, current } = guest;
+    const values = { ...guest.values };
+    const names = [...this.table!.properties.keys()];
+    Object.assign(guest, { views: [], tracks: undefined, current: this.entity, outdated: false });
+    for (const view of views) {
+      foreignStates.set(view.instance, this);
+      for (const name of names) view.show(name, this.values[name]);
     }
+    this.views = [...views, ...this.views];
+    return () => {
+      this.views = this.views.filter((view) => !views.includes(view));
+      Object.assign(guest, { views, tracks, current });
+      for (const view of views) {
+        foreignStates.set(view.instance, guest);
+        for (const name of names) view.show(name, values[name]);
+      }
+    };
   }
 
   override put(name: string, value: unknown): void {
     const isRelation = this.table?.properties.get(name)?.kind === 'relation';
     const wasPartial = this.isStored && this.values[name] === undefined && !isRelation;
     super.put(name, value);
-    for (const { instance, seen } of this.views) {
-      const isSet = read(instance, name) === value || trySet(instance, name, value);
-      seen[name] = read(instance, name);
+    for (const view of this.views) {
+      const { instance } = view;
+      const isSet = view.show(name, value);
       if (isRelation) provideToJson(instance, this.table!, read);
       if (instance === this.current && (!isSet || (wasPartial && Object.hasOwn(instance, PARTIAL))))
         this.outdated = true;
@@ -86,27 +110,47 @@ class MappedState extends EntityState {
     this.holdMutable(name);
   }
 
+  /** The present instance stays the one that queries give, unless it cannot take the new values. */
+  takeChangesOf(instance: object, author: Author | undefined): void {
+    this.compare();
+    const present = this.entity as Data;
+    this.follow(instance, this.table!, false);
+    this.pullFor(author);
+    const isInStep = Object.entries(this.values).every(([name, value]) => read(present, name) === value);
+    if (isInStep && !Object.isFrozen(present) && !Object.hasOwn(present, PARTIAL)) this.current = present;
+  }
+
   /** Starts following an instance. What it holds counts as assigned once `pull` runs. */
   follow(instance: object, table: TableModel, isInStep: boolean): void {
     const seen = Object.fromEntries(
       [...table.properties.keys()].map((name) => [name, isInStep ? read(instance as Data, name) : undefined]),
     );
-    this.views = [
-      ...this.views.filter((view) => !Object.isFrozen(view.instance)),
-      { instance: instance as Data, seen },
-    ];
+    this.views = [...this.views.filter((view) => !Object.isFrozen(view.instance)), new View(instance as Data, seen)];
     foreignStates.set(instance, this);
     provideToJson(instance as Data, table, read);
     this.current = instance;
     this.outdated = false;
   }
 
-  /** The user may hold any mutable value, so each is compared at every flush. */
+  private pullAs(authorOf: (property: Property) => Author | undefined): void {
+    for (const { instance, seen } of this.views) {
+      for (const name in seen) {
+        const value = read(instance, name);
+        if (value === seen[name]) continue;
+        const property = this.table?.properties.get(name);
+        this.record(name, property, value, property && authorOf(property));
+        seen[name] = value;
+      }
+    }
+  }
+
+  /** The user may hold any mutable value, so each is compared along with the instance. */
   private holdMutable(name: string): void {
     const property = this.table?.properties.get(name);
-    const value = this.values[name];
-    if (property && this.isTracked && isMutable(property, value) && !this.baseline(name))
-      this.setBaseline(property, keep(property, value));
+    if (!property || !this.isTracked || !isMutable(property, this.values[name])) return;
+    this.trackOf(name, property);
+    if (property.kind === 'relation')
+      for (let hold = this.holds; hold; hold = hold.next) hold.watchlist.index(hold, property);
   }
 
   private rebuild(): void {
@@ -125,7 +169,7 @@ class MappedState extends EntityState {
         throw new UsageError(`The mapper of ${table.label} leaves out ${name}, which cannot be set afterwards.`);
       }
       const held = read(instance, name);
-      if (typeof held === 'object' && held === read(instance, name) && !this.baseline(name)) this.values[name] = held;
+      if (typeof held === 'object' && held === read(instance, name) && !this.findTrack(name)) this.values[name] = held;
       this.holdMutable(name);
     }
     for (const { name } of table.relations) {
@@ -155,18 +199,9 @@ class MappedState extends EntityState {
   }
 }
 
-const PARTIAL = Symbol('partial');
-
-/** A partial instance was never constructed, so its class's getters must not run. */
-function read(instance: Data, name: string): unknown {
-  return Object.hasOwn(instance, PARTIAL)
-    ? (Object.getOwnPropertyDescriptor(instance, name)?.value as unknown)
-    : instance[name];
-}
-
-/** Makes another instance stand for a stored row, so that what differs in it counts as changed. */
-export function substitute(state: EntityState, instance: object): void {
-  if (state instanceof MappedState) state.follow(instance, state.table!, false);
+/** Makes another instance stand for a stored row too, so that what differs in it counts as changed. */
+export function substitute(state: EntityState, instance: object, author: Author | undefined): void {
+  if (state instanceof MappedState) state.takeChangesOf(instance, author);
 }
 
 function mappedMaker(mapping: Mapping): EntityMaker {
@@ -178,7 +213,7 @@ function mappedMaker(mapping: Mapping): EntityMaker {
       if (!mapping.accepts(entity)) return undefined;
       const state = new MappedState({}, mapping);
       state.follow(entity, table, false);
-      state.pull();
+      state.pullFor(undefined);
       return state;
     },
     owns: (state) => state instanceof MappedState && state.mapping === mapping,

@@ -1,51 +1,95 @@
-import type { Transaction } from '../execution/transaction';
+import type { Context } from '../execution/context';
 import type { ColumnModel } from '../schema/column-model';
 import type { Property } from '../schema/properties';
 import type { TableModel } from '../schema/table-model';
 import { identityOf } from '../values/snapshot';
 import { userValue } from '../values/value-type';
-import type { EntityState, Owner, Store } from './entity-state';
+import { type Author, unitOf } from './author';
+import { asKindOf, holdersOf } from './cells';
+import type { EntityState, Store } from './entity-state';
 import { originOfRead } from './load-notes';
 import { buildPart } from './parts';
-import { asKindOf, sameProperty } from './property-values';
+import { sameProperty } from './property-values';
 import { makerOf, tryStateOf } from './state-access';
 
-/** Takes from an older reading of an entity's row, such as a stream's, only what the entity lacks. */
-export function complete(state: EntityState, older: Readonly<Record<string, unknown>>): EntityState {
-  const missing = Object.entries(older).filter(([name]) => state.values[name] === undefined);
-  return merge(state, Object.fromEntries(missing), undefined, false);
-}
+type Values = Readonly<Record<string, unknown>>;
 
 /**
- * Takes a newer reading of an entity's row. While changes are pending, the version stays as it was, unless
- * `takesVersion`: otherwise a write based on old values would pass for an up-to-date one.
+ * How a row came to be read again: by a query, under a lock, or by `refresh()`. Only the last two move on what a unit
+ * checks its writes against.
  */
-export function merge(
-  state: EntityState,
-  fresh: Readonly<Record<string, unknown>>,
-  transaction: Transaction | undefined,
-  takesVersion: boolean,
-): EntityState {
-  state.pull();
-  const { properties, roles } = state.table!;
-  const keepsVersion = roles.version && !takesVersion && (state.status === 'deleting' || state.changed().length > 0);
-  for (const name of Object.keys(fresh)) {
-    const property = properties.get(name);
-    const held = state.values[name];
-    if (!property || property.kind === 'relation' || (held === fresh[name] && !state.baseline(name))) continue;
-    if (keepsVersion && held !== undefined && property.columns[0] === roles.version) continue;
-    const [referent, reread] = property.kind === 'reference' ? [tryStateOf(held), tryStateOf(fresh[name])] : [];
-    if (referent && reread && referent !== reread && sameProperty(property, held, fresh[name]))
-      merge(referent, reread.values, transaction, false);
-    // What was merely not loaded before stays loaded after a rollback.
-    state.receive(property, fresh[name], held === undefined ? undefined : transaction);
+export type Reading = 'query' | 'lock' | 'refresh';
+
+export const versionOf = ({ roles: { version } }: TableModel): Property | undefined =>
+  version && holdersOf(version.table)[version.index]![0];
+
+/** Takes from a reading of an entity's row only what the entity lacks. It stays loaded after a rollback. */
+export function complete(state: EntityState, values: Values): EntityState {
+  for (const [name, value] of Object.entries(values)) {
+    const property = state.values[name] === undefined ? state.table!.properties.get(name) : undefined;
+    if (property && property.kind !== 'relation') state.replace(property, value, undefined);
   }
   return state;
 }
 
+/** Whether somebody has written the row since the entity's version. */
+function hasNewerVersion(state: EntityState, version: Property | undefined, fresh: Values): boolean {
+  return version !== undefined && (fresh[version.name] as number) > (state.storedValue(version.name) as number);
+}
+
+/**
+ * Takes a newer reading of an entity's row: clean properties follow it, and changed ones stay changed. While changes are
+ * pending, only `refresh()` takes the version, or a write based on old values would pass for an up-to-date one.
+ */
+export function merge(state: EntityState, fresh: Values, author: Author | undefined, reading: Reading): EntityState {
+  state.pull();
+  const { properties } = state.table!;
+  const version = versionOf(state.table!);
+  const firstReads = unitOf(author)?.firstReads;
+  const isPending = state.status === 'deleting' || state.hasChanges;
+  const movesOn = reading === 'refresh' || (reading === 'lock' && !isPending);
+  const remembers =
+    !movesOn &&
+    firstReads !== undefined &&
+    (firstReads.isGuarded || hasNewerVersion(state, version, fresh)) &&
+    !firstReads.isLocked(state);
+  for (const name of Object.keys(fresh)) {
+    const property = properties.get(name);
+    const held = state.values[name];
+    const value = fresh[name];
+    const track = state.findTrack(name);
+    if (!property || property.kind === 'relation' || (held === value && !track)) continue;
+    if (held === undefined && !track) {
+      state.replace(property, value, undefined);
+      continue;
+    }
+    if (property === version && isPending && reading !== 'refresh') continue;
+    // Another transaction has a change in flight, which this reading knows nothing of.
+    if (track?.hasLayersOutside(author?.transaction)) continue;
+    if (!sameProperty(property, state.storedValue(name), value)) {
+      if (remembers) firstReads.pin(state, property, author!.transaction);
+      state.receive(property, value, author);
+      // A result that was worked out from the older value may happen to equal the newer one.
+      if (remembers) state.noticeNextAssignment(property, author!);
+    } else if (property.kind === 'reference') {
+      const [referent, reread] = [tryStateOf(state.storedValue(name)), tryStateOf(value)];
+      if (referent && reread && referent !== reread) merge(referent, reread.values, author, 'query');
+    }
+  }
+  if (movesOn && author) moveOn(state, undefined, author);
+  return state;
+}
+
+/** Tells the author's unit, and those that it was started in, that what the row now holds counts as first read. */
+export function moveOn(state: EntityState, properties: readonly Property[] | undefined, author: Author): void {
+  for (let context: Context | undefined = author; context; context = context.startedIn)
+    unitOf(context)?.firstReads.moveOn(state, properties, author.transaction);
+}
+
+/** Where an entity that is made without a query belongs. */
 export interface Home {
   readonly store: Store | undefined;
-  readonly unit: Owner | undefined;
+  readonly author: Author | undefined;
 }
 
 /** A property's value from canonical column values, or `undefined` where one of them is not known. */
@@ -72,7 +116,8 @@ export function keyOnlyEntity(
   const cellOf = (column: ColumnModel): unknown => asKindOf(column, cells[columns.indexOf(column)]);
   const key = table.key.map(cellOf);
   const identity = key.length > 0 && !key.includes(undefined) ? identityOf(key) : undefined;
-  const known = identity === undefined ? undefined : home.unit?.find(table, identity);
+  const unit = unitOf(home.author);
+  const known = identity === undefined ? undefined : unit?.find(table, identity);
   if (known) return known;
   const maker = makerOf(table);
   const values = maker.blank();
@@ -81,7 +126,8 @@ export function keyOnlyEntity(
     if (value !== undefined) values[property.name] = value;
   }
   const state = Object.assign(maker.create(values), { table, store: home.store, status: 'stored' as const });
-  if (home.unit) state.origin = originOfRead(table);
-  if (identity !== undefined) home.unit?.register(state, identity);
+  if (unit) state.origin = originOfRead(table);
+  if (identity !== undefined) unit?.register(state, identity);
+  if (unit && state.isSilent) state.hold(home.author!);
   return state;
 }

@@ -1,5 +1,5 @@
 import type { IncludeTree } from './include-tree';
-import { membersOf } from './property-values';
+import { membersOf } from './members';
 import { type EntityState, tryStateOf } from './state-access';
 
 let clock = 0;

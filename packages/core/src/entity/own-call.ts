@@ -3,7 +3,7 @@ import type { LinkProperty } from './include-tree';
 import { linkJson, type Way, type Writer } from './json-links';
 import type { Step } from './json-path';
 import { isInKey } from './json-route';
-import { membersOf } from './property-values';
+import { membersOf } from './members';
 import { type EntityState, tryStateOf } from './state-access';
 
 type Data = Record<string, unknown>;

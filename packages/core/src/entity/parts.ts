@@ -24,3 +24,10 @@ export function buildPart({ leaves }: PartProperty, values: readonly unknown[]):
     0,
   );
 }
+
+/** `null` below a part that is `null`, and `undefined` below one that is unset. */
+export function leafOf(part: unknown, path: readonly string[]): unknown {
+  let value = part;
+  for (const step of path) if (value !== null && value !== undefined) value = (value as Data)[step];
+  return value;
+}

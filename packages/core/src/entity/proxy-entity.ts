@@ -4,8 +4,9 @@ import type { Entity, EntityData, EntityType } from '../schema/entity-type';
 import { cloneData } from '../values/snapshot';
 import { EntityState, type Store } from './entity-state';
 import { copyOf, isMutable } from './property-values';
+import { noteRead, openUnits } from './read-tracking';
 import { routeOwnToJson, toJSON } from './serialization';
-import { type EntityMaker, makers, STATE } from './state-access';
+import { type EntityMaker, makers, REDIRECT, STATE } from './state-access';
 import { guardUnsaved } from './unsaved-values';
 
 type Data = Record<string, unknown>;
@@ -25,7 +26,7 @@ export function notLoaded(label: string, name: string): NotLoadedError {
 
 export function storeOf(state: EntityState, verb: string): Store {
   const name = state.table?.label ?? state.values.constructor.name;
-  if (state.status === 'deleted') throw new UsageError(`Cannot ${verb} this ${name}: it has been deleted.`);
+  if (state.isDeleted) throw new UsageError(`Cannot ${verb} this ${name}: it has been deleted.`);
   if (state.status === 'new' || !state.store)
     throw new UsageError(`Cannot ${verb} this ${name}: it is new. Add it to a sequence or a unit of work first.`);
   return state.store;
@@ -41,6 +42,10 @@ class Target {
 
   get [STATE](): EntityState {
     return this.#state!;
+  }
+
+  [REDIRECT](state: EntityState): void {
+    this.#state = state;
   }
 
   get changedProperties(): object {
@@ -69,6 +74,7 @@ class Target {
 
   copy(): object {
     const { values, table } = this[STATE];
+    noteRead(this[STATE]);
     const copy = new (values.constructor as typeof Target)();
     for (const [name, value] of Object.entries(values)) {
       const property = table?.properties.get(name);
@@ -78,7 +84,10 @@ class Target {
       if (!isGenerated && property?.kind !== 'relation')
         (copy as unknown as Data)[name] = property ? copyOf(property, value) : cloneData(value);
     }
-    return Target.attach(copy).entity;
+    const state = Target.attach(copy);
+    // The table says which of the values are hidden.
+    state.bindTo(table);
+    return state.entity;
   }
 }
 
@@ -104,18 +113,19 @@ function hasAccessor(target: Target, key: string): boolean {
 const HANDLER: ProxyHandler<Target> = {
   get(target, key) {
     if (key === STATE) return target[STATE];
+    if (openUnits.all > 0 && typeof key === 'string') noteRead(target[STATE], key);
     const value = (target as unknown as Data)[key as string];
     if ((typeof value !== 'object' && value !== undefined) || value === null || typeof key === 'symbol') return value;
     const state = target[STATE];
     if (!state.isTracked) {
-      const transaction = value && state.surroundings().transaction;
+      const transaction = value && state.currentAuthor()?.transaction;
       if (transaction) guardUnsaved(value, transaction);
       return value;
     }
     const property = state.table!.properties.get(key);
     if (!property) return value;
     if (value === undefined && property.kind !== 'relation' && state.isStored) throw notLoaded(state.table!.label, key);
-    if (isMutable(property, value)) state.handOut(property, value);
+    if (isMutable(property, value)) state.handOut(property, value, state.currentAuthor());
     return value;
   },
   set: write,

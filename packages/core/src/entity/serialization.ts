@@ -2,11 +2,13 @@ import { types } from 'node:util';
 import type { PartProperty, Property } from '../schema/properties';
 import { perTable, type TableModel } from '../schema/table-model';
 import { isPlainObject } from '../values/json';
+import { holdersOf } from './cells';
 import { linkJson, type Way } from './json-links';
 import { DEEPEST, isOn, newStep, type Path, type Step, writeOrPostpone, writeWhole } from './json-path';
 import { isInKey, rootRoute, type Route } from './json-route';
 import { OwnCall } from './own-call';
-import { holdersOf, leafOf } from './property-values';
+import { leafOf } from './parts';
+import { noteRead, openUnits } from './read-tracking';
 import { type Copier, recordCopier } from './record-copier';
 import { type EntityState, STATE, tryStateOf } from './state-access';
 
@@ -154,6 +156,7 @@ export function recordJson(table: TableModel, record: Data, step: Step): Data {
 function entityJson(step: Step): Data {
   const state = step.item as EntityState;
   state.pull();
+  if (openUnits.all > 0) noteRead(state);
   if (!state.table) return copyUnbound(state.values, step);
   return step.route ? recordJson(state.table, state.values, step) : copierOf(state.table)(state.values, step);
 }

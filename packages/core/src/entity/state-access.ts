@@ -8,6 +8,13 @@ export type { EntityState };
 
 export const STATE = Symbol.for('sluice.state');
 
+export const REDIRECT = Symbol('redirect');
+
+/** What stands behind a proxy. It can be told to serve the state of another entity of its row. */
+export interface Redirectable {
+  [REDIRECT](state: EntityState): void;
+}
+
 /** Makes and recognises the entities of one type. */
 export interface EntityMaker {
   /** Its entities come from `entity()`, and have the members of `Entity`. */

@@ -1,6 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Statement } from '../dialects/compiler';
-import type { ScopeValues } from '../dialects/renderer';
+import type { Bound } from '../dialects/compiler';
+import type { ExcludedRows, ScopeValues } from '../dialects/renderer';
+import type { Node } from '../expression/node';
+import type { TableModel } from '../schema/table-model';
 import type { Executor } from './executor';
 import type { Transaction } from './transaction';
 
@@ -12,10 +14,25 @@ export interface Limits {
   readonly signal?: AbortSignal | undefined;
 }
 
+/** The rows that a write without entities may change. Without a condition, all of the table's. */
+export interface WriteReach {
+  readonly table: TableModel;
+  /** Called only if it is needed. */
+  readonly where: () => Node | undefined;
+  readonly withDeleted?: boolean | undefined;
+  readonly isDelete?: boolean;
+}
+
 /** A unit of work, as the layers below it see one. */
 export interface PendingWork {
-  /** Flushes, if something pending could change what the statement does. */
-  flushBefore(statement: Statement | undefined, context: Context): Promise<unknown> | undefined;
+  /** Flushes, if something pending could change what the statement does. Without one, it could read anything. */
+  flushBefore(bound: Bound | undefined, context: Context): Promise<unknown> | undefined;
+  /** Follows `flushBefore` for a query of knex's, once its text is known. */
+  beforePlainSql(sql: string, context: Context): Promise<unknown> | undefined;
+  /** The rows that are as good as deleted, although their deletes wait for a later flush. */
+  excludedRows(): ExcludedRows | undefined;
+  /** Runs a write without entities, so that the unit can later tell its effect from another transaction's. */
+  aroundWrite<T>(reach: WriteReach, context: Context, write: (context: Context) => Promise<T>): Promise<T>;
 }
 
 /** What is ambient for one `Database`. */
@@ -34,10 +51,24 @@ export interface Context {
   readonly onPrimary?: boolean;
   /** This follows from a transaction that `close` waits for, so it may go on while the `Database` closes. */
   readonly isAdmitted?: boolean;
+  /** For an independent transaction, the context in which it was started. */
+  readonly startedIn?: Context | undefined;
+  /** For a transaction with `retry`, what it knows of its attempts. */
+  readonly attempts?: Attempts | undefined;
 }
 
+export interface Attempts {
+  /** An earlier attempt has failed. */
+  isRepeat: boolean;
+  /** The values in which an attempt found a change that nobody was known to have made. */
+  readonly unexplained: WeakMap<object, Transaction>;
+}
+
+/** The unit that flushes before a statement. The statements of a flush, and of its hooks, start no other. */
+export const pendingWorkOf = (context: Context): PendingWork | undefined => (context.flush ? undefined : context.unit);
+
 export function withoutTransaction(context: Context): Context {
-  return { ...context, transaction: undefined, unit: undefined, flush: undefined };
+  return { ...context, transaction: undefined, unit: undefined, flush: undefined, attempts: undefined };
 }
 
 /** The contexts of every `Database` that has one here, innermost first. */

@@ -1,10 +1,10 @@
 import type { Knex } from 'knex';
-import { type Bound, Compiler, driverValues, type Statement } from '../dialects/compiler';
+import { type Bound, Compiler, driverValues, type Statement, unbound } from '../dialects/compiler';
 import type { Dialect } from '../dialects/dialect';
 import type { DriverError } from '../dialects/driver-errors';
 import { CommitUnknownError, ConnectionError, SluiceError, UsageError } from '../errors/errors';
 import type { StatementNode } from '../expression/write-node';
-import { ambientContext, type Context, type Limits, withoutTransaction } from './context';
+import { ambientContext, type Context, type Limits, pendingWorkOf, withoutTransaction } from './context';
 import type { Connection, Driver, Result, Row, ValueLists } from './driver';
 import { type QueryEvent, queryChannel, warn } from './events';
 import { patiently, underLimits } from './limits';
@@ -74,11 +74,19 @@ export class Executor {
     return this.compiler.compile(node, context.unscoped);
   }
 
-  run(statement: Statement, values: readonly unknown[], context: Context): Result | Promise<Result> {
-    const encoded = driverValues(statement, values, context.scopes);
-    const replica = this.replicas?.pick(statement, context);
-    if (!replica) return this.runHere(statement, encoded, context);
-    return this.replicas!.read(replica, (executor) => executor.runHere(statement, encoded, context));
+  /** Lets the ambient unit flush what the statement depends on, and runs it. */
+  run(bound: Bound, context: Context): Result | Promise<Result> {
+    // A value that cannot be sent is refused before anything is flushed.
+    const encoded = driverValues(bound.statement, bound.values, context.scopes);
+    const flushing = pendingWorkOf(context)?.flushBefore(bound, context);
+    if (flushing) return flushing.then(() => this.runFlushed(bound, encoded, context));
+    return this.runFlushed(bound, encoded, context);
+  }
+
+  /** The statement as it must be sent: a query leaves out the rows whose deletes the ambient unit has postponed. */
+  withoutExcludedRows(bound: Bound, context: Context): Statement {
+    const excluded = pendingWorkOf(context)?.excludedRows();
+    return excluded ? this.compiler.excluding(bound, excluded, context.unscoped) : bound.statement;
   }
 
   /** The context in which a stream reads: on a replica, where one may serve the statement. */
@@ -89,9 +97,20 @@ export class Executor {
 
   /** Runs one statement for each list of driver values. More than one needs a transaction around it. */
   runEach(statement: Statement, lists: ValueLists, context: Context): Result | Promise<Result> {
-    const { driver } = this;
     // What is wrong with every list, such as a scope without a value, is refused before anything is sent.
     const first = lists.at(0);
+    const flushing = pendingWorkOf(context)?.flushBefore(unbound(statement), context);
+    if (flushing) return flushing.then(() => this.sendEach(statement, lists, lists.at(0), context));
+    return this.sendEach(statement, lists, first, context);
+  }
+
+  private sendEach(
+    statement: Statement,
+    lists: ValueLists,
+    first: readonly unknown[],
+    context: Context,
+  ): Result | Promise<Result> {
+    const { driver } = this;
     if (lists.length === 1) return this.runHere(statement, first, context);
     const oneByOne = async (connection: Connection): Promise<Result> => {
       const rows: Row[] = [];
@@ -111,13 +130,12 @@ export class Executor {
     );
   }
 
-  /** Flushes what the statement depends on, finds a connection and sends. */
+  /** Finds a connection and sends. */
   dispatch(statement: Statement, logged: readonly unknown[], context: Context, send: Send): Result | Promise<Result> {
     if (statement.locks && !context.transaction)
       throw new UsageError('A lock lasts until its transaction ends, so take it inside useTransaction or unitOfWork.');
-    const flushing = context.after ?? (context.flush ? undefined : context.unit?.flushBefore(statement, context));
-    return flushing
-      ? flushing.then(() => this.route(statement, logged, context, send))
+    return context.after
+      ? context.after.then(() => this.route(statement, logged, context, send))
       : this.route(statement, logged, context, send);
   }
 
@@ -149,6 +167,14 @@ export class Executor {
     await Promise.all([this.replicas?.close(), this.pool.close()]);
   }
 
+  private runFlushed(bound: Bound, asCompiled: readonly unknown[], context: Context): Result | Promise<Result> {
+    const statement = this.withoutExcludedRows(bound, context);
+    const encoded = statement === bound.statement ? asCompiled : driverValues(statement, bound.values, context.scopes);
+    const replica = this.replicas?.pick(statement, context);
+    if (!replica) return this.runHere(statement, encoded, context);
+    return this.replicas!.read(replica, (executor) => executor.runHere(statement, encoded, context));
+  }
+
   private runHere(statement: Statement, encoded: readonly unknown[], context: Context): Result | Promise<Result> {
     return this.dispatch(statement, encoded, context, (connection) => this.driver.run(connection, statement, encoded));
   }
@@ -163,6 +189,7 @@ export class Executor {
     // A call of several statements may have begun before its transaction ended.
     const late = transaction && handedOver(context);
     if (late) return this.dispatch(statement, logged, late, send);
+    if (transaction && statement.writes) transaction.session.hasWritten = true;
     if (transaction?.carries(statement))
       return transaction.use((connection) => this.send(connection, statement, logged, limits, send));
     const idle = limits ? undefined : this.pool.idle();

@@ -1,7 +1,8 @@
 import { EventEmitter } from 'node:events';
 import knex, { type Knex } from 'knex';
+import { mayWrite } from '../dialects/compiler';
 import { UsageError } from '../errors/errors';
-import type { Context } from './context';
+import { type Context, pendingWorkOf } from './context';
 import type { Connection, Result } from './driver';
 import type { Executor } from './executor';
 import { underLimits } from './limits';
@@ -36,11 +37,18 @@ function knexInside(context: Context, transaction: Transaction): Knex {
   const inside = rerouted(context.executor.knex, {
     transacting: true,
     async acquireConnection() {
-      if (!context.flush) await context.unit?.flushBefore(undefined, context);
+      await pendingWorkOf(context)?.flushBefore(undefined, context);
       return transaction.use((connection) => connection);
     },
     releaseConnection: () => Promise.resolve(),
-    query: (connection, query) => transaction.use(() => limited(context, connection, query)),
+    async query(connection, query) {
+      // Only now is the SQL known, and with it the tables that it names.
+      const sql = typeof query === 'string' ? query : String((query as { sql?: unknown }).sql);
+      const flushing = pendingWorkOf(context)?.beforePlainSql(sql, context);
+      if (flushing) await flushing;
+      transaction.session.hasWritten ||= mayWrite(sql);
+      return transaction.use(() => limited(context, connection, query));
+    },
   });
   return Object.assign(inside, { isTransaction: true, isCompleted: () => !transaction.live.isOpen });
 }

@@ -19,6 +19,8 @@ const IN_SANDBOX = {
 export class Session {
   /** These end the waits for a connection and for SQLite's write lock. COMMIT and ROLLBACK are never cut short. */
   limits: Limits | undefined;
+  /** A statement that may write has been sent. */
+  hasWritten = false;
   private readonly pool: Pool;
   private beginning: Promise<Connection> | undefined;
   private connection: Connection | undefined;

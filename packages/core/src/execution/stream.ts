@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type Bound, driverValues, plainStatement, type Statement } from '../dialects/compiler';
+import { type Bound, driverValues, plainStatement, type Statement, unbound } from '../dialects/compiler';
 import { wholeNumber } from '../errors/misfit';
 import { optionsCheck } from '../errors/options';
 import type { StatementNode } from '../expression/write-node';
 import { exclusively } from './atomic';
-import type { Context, Limits } from './context';
+import { type Context, type Limits, pendingWorkOf } from './context';
 import type { Row } from './driver';
 import type { Executor } from './executor';
 import { aborted, narrowed } from './limits';
@@ -69,14 +69,11 @@ async function* fetched({ statement, values }: Bound, outer: Context, chunkSize:
   const fetch: Statement = { ...plainStatement(`fetch ${chunkSize} from ${cursor}`), outputs: statement.outputs };
   let declared = false;
   try {
-    await executor.run(
-      { ...statement, reusable: false, sql: `declare ${cursor} no scroll cursor for ${statement.sql}` },
-      values,
-      context,
-    );
+    const sql = `declare ${cursor} no scroll cursor for ${statement.sql}`;
+    await executor.run({ statement: { ...statement, reusable: false, sql }, values }, context);
     declared = true;
     for (let more = true; more;) {
-      const { rows } = await executor.run(fetch, [], context);
+      const { rows } = await executor.run(unbound(fetch), context);
       more = rows.length === chunkSize;
       if (rows.length > 0) yield rows;
     }
@@ -85,7 +82,7 @@ async function* fetched({ statement, values }: Bound, outer: Context, chunkSize:
     // In a transaction that has failed or ended, the cursor has gone with it.
     else if (declared)
       await (async () =>
-        executor.run(plainStatement(`close ${cursor}`), [], { ...context, limits: undefined }))().catch(
+        executor.run(unbound(plainStatement(`close ${cursor}`)), { ...context, limits: undefined }))().catch(
         () => undefined,
       );
   }
@@ -118,8 +115,14 @@ async function* streamChunks(bound: Bound, outer: Context, options: StreamOption
   const context = { ...outer, limits: narrowed(outer.limits, options) };
   if (context.after) await context.after;
   const signal = context.limits?.signal;
-  if (!context.flush) await context.unit?.flushBefore(bound.statement, context);
-  const chunks = chunksOf(bound, context.executor.forStream(bound.statement, context), chunkSize);
+  const unit = pendingWorkOf(context);
+  if (unit) await unit.flushBefore(bound, context);
+  const statement = context.executor.withoutExcludedRows(bound, context);
+  const chunks = chunksOf(
+    { statement, values: bound.values },
+    context.executor.forStream(statement, context),
+    chunkSize,
+  );
   // Whoever aborts may never ask for another row, so the connection is given back without waiting for that.
   const release = (): void => void chunks.return().catch(() => undefined);
   signal?.addEventListener('abort', release);
@@ -146,7 +149,7 @@ export function streamRows<T>(
   const current = (): Context => {
     const context = executor.context();
     const limits = narrowed(context.limits, options);
-    // A unit's pending changes must not be flushed under another scope than their own.
+    // The reader's unit must not be given the entities of another scope.
     return context.scopes === scopes && context.unscoped === unscoped
       ? { ...context, limits }
       : { ...context, limits, scopes, unscoped, unit: undefined };

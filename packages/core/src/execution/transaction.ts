@@ -1,8 +1,9 @@
 import type { Statement } from '../dialects/compiler';
 import { TransactionError } from '../errors/errors';
+import type { Context } from './context';
 import type { Connection } from './driver';
 import { transactionChannel, type TransactionEvent, warn } from './events';
-import { type Origin, Reactions } from './reactions';
+import { type Origin, Reactions, type Undo } from './reactions';
 import type { Session } from './session';
 
 let lastId = 0;
@@ -25,11 +26,24 @@ export class Transaction {
   private readonly firstReaction: number;
   private readonly waiting: (() => void)[] = [];
   private savepoint: string | undefined;
-  private failure: { readonly error: unknown } | undefined;
+  private failure: { readonly error: unknown; readonly isRefusal?: boolean } | undefined;
+  private isReleased = false;
   private busy = false;
   private closed = false;
   /** Where late work is handed over: settles with the transaction, and rejects if that was rolled back. */
   handover: { readonly outcome: Promise<void>; isCommitted: boolean } | undefined;
+  /** The savepoint or section that has the turn. */
+  child: Transaction | undefined;
+  /** The context of the user's callback, where this runs one. */
+  callback: Context | undefined;
+  /** It had to wait for its turn. */
+  hasWaited = false;
+  /** Its callback has not awaited anything yet, so nothing else can have run. */
+  isStarting = false;
+  /** Code outside this savepoint is known to have been under way, in the same transaction, while it was open. */
+  isOverlapped = false;
+  /** Runs before a rollback of this transaction, or of any savepoint in it, undoes anything. */
+  beforeUndo: ((failed: Transaction) => void) | undefined;
 
   constructor(
     readonly session: Session,
@@ -56,6 +70,13 @@ export class Transaction {
     return this.closed && this.scope !== this ? this.parent!.live : this;
   }
 
+  /** The transaction or savepoint whose rollback would now undo what was done in this one. */
+  get owner(): Transaction {
+    let owner = this.scope;
+    while (owner.isReleased) owner = owner.parent!.scope;
+    return owner;
+  }
+
   /** Whether the statement runs in the transaction. Reads before the first write of a lazy one do not. */
   carries(statement: Statement): boolean {
     this.live.assertOpen();
@@ -63,8 +84,18 @@ export class Transaction {
   }
 
   /** Registers what to do if the work so far is rolled back. The latest is undone first. */
-  onRollback(undo: () => void): void {
+  onRollback(undo: Undo | (() => void)): void {
     this.reactions.onRollback(this.scope, undo);
+  }
+
+  /** Lets the garbage collector take the entities that only the undo log still holds. */
+  weakenUndoLog(): void {
+    this.reactions.weaken();
+  }
+
+  /** Says that code is running in this transaction, and so beside any savepoint that is open in it. */
+  noteActivity(): void {
+    for (let inner = this.child; inner; inner = inner.child) inner.isOverlapped = true;
   }
 
   onCommit(afterCommit: () => unknown): void {
@@ -84,6 +115,11 @@ export class Transaction {
   /** From now on it can only be rolled back. */
   spoil(error: unknown): void {
     this.scope.failure ??= { error };
+  }
+
+  /** Spoils the whole transaction. Whatever it tries next fails with this very error. */
+  refuse(error: Error): void {
+    this.top.failure ??= { error, isRefusal: true };
   }
 
   /**
@@ -114,8 +150,11 @@ export class Transaction {
     if (turn) await turn;
     try {
       this.assertUnspoiled();
-      return await new Transaction(this.session, this, kind === 'section').run(body);
+      this.child = new Transaction(this.session, this, kind === 'section');
+      this.child.hasWaited = turn !== undefined;
+      return await this.child.run(body);
     } finally {
+      this.child = undefined;
       this.passTurn();
     }
   }
@@ -182,9 +221,10 @@ export class Transaction {
     return this.scope.failure ?? this.scope.parent?.spoiler();
   }
 
-  private assertUnspoiled(): void {
+  assertUnspoiled(): void {
     const failure = this.spoiler();
     if (!failure) return;
+    if (failure.isRefusal) throw failure.error;
     throw new TransactionError(
       'An earlier error has spoiled this transaction, so it is rolled back. To recover from an error, run that step in a nested useTransaction.',
       { cause: failure.error },
@@ -203,9 +243,12 @@ export class Transaction {
     if (!this.parent) return this.session.commit();
     if (this.savepoint !== undefined)
       await this.session.control(await this.session.begin(), `release savepoint ${this.savepoint}`);
+    this.isReleased = true;
   }
 
   private async rollback(): Promise<void> {
+    // Entities come first: once the locks are gone, another transaction may write them.
+    this.undo();
     try {
       if (!this.parent) {
         await this.session.rollback();
@@ -218,15 +261,18 @@ export class Transaction {
       // The savepoint is gone because the server has ended the whole transaction, as MySQL does on a deadlock.
       this.top.spoil(this.failure?.error ?? error);
     }
-    this.undo();
   }
 
   private undo(): void {
+    this.top.beforeUndo?.(this);
     this.reactions.rollBack(this, this.firstReaction);
   }
 
   private takeTurn(): Promise<void> | undefined {
-    if (this.busy) return new Promise((resolve) => this.waiting.push(resolve));
+    if (this.busy) {
+      this.noteActivity();
+      return new Promise((resolve) => this.waiting.push(resolve));
+    }
     this.busy = true;
     return undefined;
   }

@@ -6,6 +6,8 @@ export interface Outputs extends Tree {
   readonly nodes: readonly Node[];
   /** The names by which an enclosing query reads them. */
   readonly names: readonly string[] | undefined;
+  /** They only fill entities, which keep their pending changes whatever the row holds. */
+  readonly fillEntities?: boolean;
 }
 
 export type JoinType = 'inner' | 'left' | 'right' | 'full' | 'cross';
@@ -62,8 +64,19 @@ export function outputs(nodes: readonly Node[], names?: readonly string[]): Outp
   return { ...branch(names ? names.map(keyText).join('') : '', nodes), nodes, names };
 }
 
+export function entityOutputs(nodes: readonly Node[]): Outputs {
+  return { ...branch('entities', nodes), nodes, names: undefined, fillEntities: true };
+}
+
 export function sourcesOf({ from, joins = [] }: Pick<Select, 'from' | 'joins'>): Source[] {
   return [from, ...joins.map((join) => join.source)];
+}
+
+/** The tables whose rows a query is sure to lock. */
+export function lockedSources({ from, joins = [], lock }: Pick<Select, 'from' | 'joins' | 'lock'>): readonly Source[] {
+  if (!lock) return [];
+  const inner = joins.filter(({ type }) => type === 'inner' || type === 'cross').map((join) => join.source);
+  return lock.of ?? [from, ...inner];
 }
 
 function sourceHead(source: Source): string {

@@ -1,6 +1,6 @@
 import { branch, type ColumnNode, type Node, type Tree } from './node';
 import type { Outputs, SelectNode } from './select-node';
-import type { TableSource } from './source';
+import type { QuerySource, TableSource } from './source';
 
 export interface Assignment {
   readonly column: ColumnNode;
@@ -51,6 +51,8 @@ interface Filtered extends Targeted {
 export interface Update extends Filtered {
   readonly kind: 'update';
   readonly set: readonly Assignment[];
+  /** A query for each row as it was before, whose columns `returning` may read. */
+  readonly old?: QuerySource | undefined;
 }
 
 export interface Delete extends Filtered {
@@ -82,6 +84,7 @@ function childrenOf(write: Write): (Tree | undefined)[] {
   const { using, where } = write;
   return [
     write.kind === 'update' ? assignments(write.set) : undefined,
+    write.kind === 'update' ? write.old?.body : undefined,
     group(using?.columns),
     group(using?.arrays),
     where,

@@ -1,7 +1,7 @@
 import { InvalidValueError, UsageError } from '../errors/errors';
 import { atPosition, expected, invalidValue, Misfit, wholeNumber } from '../errors/misfit';
 import { atomically } from '../execution/atomic';
-import type { Context } from '../execution/context';
+import type { Context, WriteReach } from '../execution/context';
 import type { ColumnModel } from '../schema/column-model';
 import { columnsIn } from '../schema/links';
 import type { TableModel } from '../schema/table-model';
@@ -10,8 +10,10 @@ import { identityOf } from '../values/snapshot';
 import { givenColumn } from './assignments';
 import { type Cells, checkInScope, completeInsert, emptyCells } from './automatic-columns';
 import { insertRows } from './row-inserts';
+import { foundBy } from './row-lookups';
 import { groupByColumns, sizeOf, writeRows, writtenColumns } from './row-writes';
 import { type AnyUpsertOptions, conflictClause, conflictTarget, reachesOtherScopes, requireInScope } from './upsert';
+import { changingRows } from './writes';
 
 /** Rows from anywhere: an array, a generator, a stream. */
 export type Rows<T> = Iterable<T> | AsyncIterable<T>;
@@ -125,6 +127,10 @@ function runBatch(
 const cellsIn = (items: readonly Item[]): Cells[] => items.map((item) => item.cells);
 const positionsIn = (items: readonly Item[]): number[] => items.map((item) => item.position);
 
+function reachOf(table: TableModel, by: readonly ColumnModel[], items: readonly Item[]): WriteReach {
+  return { table, where: () => foundBy(by, cellsIn(items)), withDeleted: true };
+}
+
 /** Resolves to the number of rows given. */
 export function batchInsert(
   table: TableModel,
@@ -147,8 +153,10 @@ export function batchInsert(
     async write(items, context) {
       const columns = writtenColumns(table, items[0]!.cells);
       const conflict = upsert && conflictClause(table, columns, upsert, context);
-      await insertRows({ table, columns, readBack: [], conflict }, cellsIn(items), context, positionsIn(items));
+      const insert = (inner: Context): Promise<number> =>
+        insertRows({ table, columns, readBack: [], conflict }, cellsIn(items), inner, positionsIn(items));
       const target = upsert && conflictTarget(table, upsert);
+      await (target ? changingRows(reachOf(table, target, items), context, insert) : insert(context));
       if (target && reachesOtherScopes(table, target, context))
         await requireInScope(table, target, cellsIn(items), context);
       return items.length;
@@ -182,9 +190,10 @@ export function batchUpdate(
     },
     write(items, context) {
       const set = writtenColumns(table, items[0]!.cells).filter((column) => !key.includes(column));
-      return writeRows({ kind: 'update', table, set, key, guard: [] }, cellsIn(items), context, {
-        positions: positionsIn(items),
-      });
+      const shape = { kind: 'update', table, set, key, guard: [] } as const;
+      return changingRows(reachOf(table, key, items), context, (inner) =>
+        writeRows(shape, cellsIn(items), inner, { positions: positionsIn(items) }),
+      );
     },
   };
   return runBatch(table, rows, job, options, outer);

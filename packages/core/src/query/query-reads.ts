@@ -3,7 +3,7 @@ import { NO_OPTIONS } from '../errors/options';
 import type { Context } from '../execution/context';
 import { type StreamOptions, streamRows } from '../execution/stream';
 import { correlated } from '../expression/correlation';
-import { type CompoundNode, type Select, type SelectNode, selectNode } from '../expression/select-node';
+import { type CompoundNode, lockedSources, type Select, type SelectNode, selectNode } from '../expression/select-node';
 import { Subquery, Typed } from '../expression/typed';
 import { modelOf } from '../schema/meta';
 import type { ColumnKey, InsertRow, TableOf } from '../schema/table-types';
@@ -74,7 +74,7 @@ export abstract class QueryReads<Row> extends Subquery<Row> {
 
   /** Reads any number of rows in constant memory. Queries and writes may run inside the loop. */
   stream(options: StreamOptions = NO_OPTIONS): AsyncGenerator<Row, void> {
-    const projection = project(this.state.selection, this.host, false);
+    const projection = project(this.state.selection, this.host, { isStream: true });
     return streamRows(
       this.context().executor,
       selectNode(this.toSelect(projection)),
@@ -120,7 +120,7 @@ export abstract class QueryReads<Row> extends Subquery<Row> {
   }
 
   private async read(state: QueryState): Promise<Row[]> {
-    const projection = project(state.selection, this.host);
+    const projection = project(state.selection, this.host, { locked: lockedSources(state) });
     return (await readAll(selectNode(this.toSelect(projection, state)), projection, this.context())) as Row[];
   }
 

@@ -23,8 +23,8 @@ export function rowCountNode(rows: number): Node {
 }
 
 export async function rowsOf(node: StatementNode, context: Context): Promise<readonly Row[]> {
-  const { statement, values } = context.executor.compile(node, context);
-  return (await context.executor.run(statement, values, context)).rows;
+  const { executor } = context;
+  return (await executor.run(executor.compile(node, context), context)).rows;
 }
 
 export async function readAll<T>(node: StatementNode, part: Pick<Part<T>, 'open'>, context: Context): Promise<T[]> {
@@ -64,8 +64,7 @@ export async function explainPlan(select: Select, context: Context): Promise<str
   const { explain, recursionPrefix } = executor.dialect;
   const sql = statement.sql.slice(statement.sql.startsWith(recursionPrefix) ? recursionPrefix.length : 0);
   const { rows } = await executor.run(
-    { ...statement, sql: `${explain} ${sql}`, reusable: false, locks: false },
-    values,
+    { statement: { ...statement, sql: `${explain} ${sql}`, reusable: false, locks: false }, values },
     context,
   );
   return rows.map((row) => Object.values(row).join(' | ')).join('\n');

@@ -1,4 +1,4 @@
-import { plainStatement } from '../dialects/compiler';
+import { plainStatement, unbound } from '../dialects/compiler';
 import type { Dialect } from '../dialects/dialect';
 import { DatabaseError, UnsupportedError } from '../errors/errors';
 import type { Context } from '../execution/context';
@@ -36,7 +36,9 @@ async function countKeysUp(
   const { executor } = context;
   if (!insertId) throw new DatabaseError(`${key.label} is generated(), but its column is not AUTO_INCREMENT.`);
   const step =
-    rows.length > 1 ? (await executor.run(plainStatement(executor.dialect.keyStepSql!), [], context)).rows[0]![0] : 0;
+    rows.length > 1
+      ? (await executor.run(unbound(plainStatement(executor.dialect.keyStepSql!)), context)).rows[0]![0]
+      : 0;
   rows.forEach((cells, i) => {
     const value = BigInt(insertId) + BigInt(i) * BigInt(step as string);
     cells[key.index] = key.type.kind === 'long' ? value : Number(value);
@@ -51,7 +53,7 @@ async function hasAscendingKey(
   const { executor } = context;
   const sql = executor.dialect.ascendingKeySql?.(table.name, key.name);
   if (sql === undefined || set.length === 0 || conflict || table.schema !== undefined) return false;
-  return (await executor.run({ ...plainStatement(sql, true), outputs: [ONE] }, [], context)).rows.length > 0;
+  return (await executor.run(unbound({ ...plainStatement(sql, true), outputs: [ONE] }), context)).rows.length > 0;
 }
 
 function requireInserted({ name }: TableModel, count: number, rows: readonly Cells[]): void {

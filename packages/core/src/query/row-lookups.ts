@@ -26,6 +26,13 @@ export function amongKeys(
   );
 }
 
+/** A condition for the rows that these columns find, or more. A column that some row has no value for finds any. */
+export function foundBy(by: readonly ColumnModel[], rows: readonly Cells[]): Node | undefined {
+  const known = by.filter(({ index }) => rows.every((cells) => cells[index] !== undefined));
+  const keys = rows.map((cells) => known.map(({ index }) => cells[index])).filter((key) => !key.includes(null));
+  return known.length === 0 ? undefined : amongKeys(known, keys);
+}
+
 /** The condition under which these columns are unique, where only a partial index makes them so. */
 export function partialIndexCondition(table: TableModel, columns: readonly ColumnModel[]): Node | undefined {
   const isSame = (others: readonly ColumnModel[]): boolean =>
@@ -74,6 +81,8 @@ export async function readBack(
         outputs: outputs(columns.map((column) => column.node)),
         from: table.source,
         where,
+        // Rows are locked in one order, so that two such reads cannot deadlock.
+        orderBy: lock && by.map((column) => orderNode(column.node, false)),
         lock,
         withDeleted: true,
       }),

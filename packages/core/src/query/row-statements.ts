@@ -1,13 +1,14 @@
 import { shapeOf, type Statement } from '../dialects/compiler';
 import type { Context } from '../execution/context';
 import { columnNode, compare, connect, type Node, operation, type ParamNode, paramNode } from '../expression/node';
-import { outputs } from '../expression/select-node';
-import { querySource } from '../expression/source';
+import { outputs, selectNode } from '../expression/select-node';
+import { type QuerySource, querySource, tableSource } from '../expression/source';
 import { type Assignment, type Conflict, type RowArrays, type Write, writeNode } from '../expression/write-node';
 import type { ColumnModel } from '../schema/column-model';
 import type { TableModel } from '../schema/table-model';
 import { BOOLEAN } from '../values/value-type';
 import { nextVersion } from './automatic-columns';
+import { FOR_UPDATE } from './row-lookups';
 
 /** What all rows of a batch have in common. Each row has a value for `set`, then `key`, then `guard`. */
 export interface RowShape {
@@ -19,6 +20,8 @@ export interface RowShape {
   /** Must also match: the version. */
   readonly guard: readonly ColumnModel[];
   readonly returning?: readonly ColumnModel[] | undefined;
+  /** An update or delete returns what these columns held before it. Only where the dialect `returnsOldRows`. */
+  readonly returnsOld?: readonly ColumnModel[] | undefined;
   readonly conflict?: Conflict | undefined;
   readonly withDeleted?: boolean | undefined;
   /** An update that only completes another write does not count as a new version. */
@@ -65,6 +68,25 @@ function byCase(
   return { values, where: operation('inQuery', BOOLEAN, [key[0]!.node, operation('row', BOOLEAN, found.flat())]) };
 }
 
+/** The lock makes it the latest version of the row, even if another transaction has only just committed that. */
+function oldRow({ table, key }: RowShape, columns: readonly ColumnModel[], keyValues: readonly Node[]): QuerySource {
+  const from = tableSource(table, 'locked');
+  const select = selectNode({
+    outputs: outputs(
+      columns.map((column) => column.at(from)),
+      columns.map(({ name }) => name),
+    ),
+    from,
+    where: connect(
+      'and',
+      key.map((column, i) => compare(column.at(from), '=', keyValues[i]!)),
+    ),
+    lock: FOR_UPDATE,
+    withDeleted: true,
+  });
+  return querySource('derived', 'before', select);
+}
+
 function buildWrite(shape: RowShape, form: Form, rows: readonly (readonly Node[])[]): Write {
   const { kind, table, set, key, guard, conflict, withDeleted } = shape;
   const target = table.source;
@@ -83,11 +105,27 @@ function buildWrite(shape: RowShape, form: Form, rows: readonly (readonly Node[]
     rows.length > 1 || shape.isSparse
       ? byCase(shape, rows)
       : { values: row, where: matches([...key, ...guard], row.slice(set.length)) };
-  if (kind === 'delete') return { kind, target, where, using, withDeleted };
+  const { returnsOld } = shape;
+  if (kind === 'delete')
+    return {
+      kind,
+      target,
+      where,
+      using,
+      withDeleted,
+      returning: returnsOld && outputs(returnsOld.map(({ node }) => node)),
+    };
   const assignments: Assignment[] = set.map((column, i) => ({ column: column.node, value: values[i]! }));
   const { version } = table.roles;
   if (version && !set.includes(version) && !shape.keepsVersion) assignments.push(nextVersion(version.node));
-  return { kind, target, set: assignments, where, using, withDeleted };
+  const update = { kind, target, set: assignments, where, using, withDeleted };
+  if (!returnsOld) return update;
+  const old = oldRow(shape, returnsOld, row.slice(set.length));
+  return {
+    ...update,
+    old,
+    returning: outputs(returnsOld.map(({ name, type, label }) => columnNode(old, name, type, label))),
+  };
 }
 
 const indexes = (columns: readonly ColumnModel[] = []): string => columns.map((column) => column.index).join();
@@ -101,7 +139,7 @@ export interface RowStatement {
 export function rowStatement(shape: RowShape, form: Form, { executor, unscoped }: Context): RowStatement {
   const { kind, table, conflict } = shape;
   const clause = conflict && shapeOf(writeNode({ kind: 'insert', target: table.source, columns: [], conflict }));
-  const key = `rows ${kind} ${table.id} ${indexes(shape.set)};${indexes(shape.key)};${indexes(shape.guard)};${indexes(shape.returning)} ${form} ${shape.withDeleted} ${shape.keepsVersion} ${shape.isSparse} ${clause?.key}`;
+  const key = `rows ${kind} ${table.id} ${indexes(shape.set)};${indexes(shape.key)};${indexes(shape.guard)};${indexes(shape.returning)};${indexes(shape.returnsOld)} ${form} ${shape.withDeleted} ${shape.keepsVersion} ${shape.isSparse} ${clause?.key}`;
   const statement = executor.compiler.template(key, unscoped, () => {
     const rows = Array.from({ length: form === 'arrays' ? 1 : form }, (): ParamNode[] => [
       ...columnsOf(shape).map(({ type, label }) => paramNode(type, undefined, label)),

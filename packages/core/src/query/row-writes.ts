@@ -132,7 +132,7 @@ function send(shape: RowShape, rows: readonly Cells[], mode: Batching, context: 
   if (mode === 'each') return executor.runEach(statement, valuesOfEach(compiled, shape, rows, context), context);
   const values: unknown[] =
     mode === 'arrays' ? columnsOf(shape).map(({ index }) => rows.map((cells) => cells[index])) : flattened(rows, shape);
-  return executor.run(statement, values.concat(extra), context);
+  return executor.run({ statement, values: values.concat(extra) }, context);
 }
 
 export interface RowOptions {

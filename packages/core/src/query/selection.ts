@@ -50,10 +50,18 @@ export interface Part<T = unknown> {
   open(context: Context, offset: number): Reader<T>;
 }
 
+/** How a query reads the entities that it selects. */
+export interface EntityRead {
+  /** The unit of work does not keep them. */
+  readonly isStream?: boolean;
+  /** The tables whose rows it locks. */
+  readonly locked?: readonly Source[];
+}
+
 /** What a query needs from the `Database` that it runs on. */
 export interface QueryHost {
   readonly executor: Executor;
-  entityPart(table: TableModel, source: Source, withReferences: boolean, retains: boolean): Part;
+  entityPart(table: TableModel, source: Source, withReferences: boolean, read: EntityRead): Part;
 }
 
 /** Marks a table whose entity is selected with its references joined. */
@@ -67,7 +75,7 @@ export interface Projection extends Part {
 }
 
 /** `retains` is false for a stream, whose entities a unit of work does not keep. */
-export function project(selection: unknown, host: QueryHost | undefined, retains = true): Projection {
+export function project(selection: unknown, host: QueryHost | undefined, read: EntityRead = {}): Projection {
   const nodes: Node[] = [];
   const names: string[] = [];
   let holdsEntities = false;
@@ -84,7 +92,7 @@ export function project(selection: unknown, host: QueryHost | undefined, retains
     const meta = tryMetaOf(item instanceof WithReferences ? item.table : item);
     if (meta?.model?.entityType) {
       if (!host) throw new UsageError(`Only a query that starts at db.from can select entities of ${meta.model.name}.`);
-      const part = host.entityPart(meta.model, meta.source, item instanceof WithReferences, retains);
+      const part = host.entityPart(meta.model, meta.source, item instanceof WithReferences, read);
       for (const node of part.nodes) names.push(`${name}.${nodes.push(node)}`);
       holdsEntities = true;
       return (context, offset) => part.open(context, offset + position);

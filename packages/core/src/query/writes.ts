@@ -1,10 +1,10 @@
 import { DeadlockError, DuplicateKeyError, UsageError } from '../errors/errors';
 import { atomically } from '../execution/atomic';
-import type { Context } from '../execution/context';
+import { type Context, pendingWorkOf, type WriteReach } from '../execution/context';
 import { both, type Node } from '../expression/node';
 import { nullTest } from '../expression/operands';
 import type { SelectNode } from '../expression/select-node';
-import { type Assignment, type Write, writeNode } from '../expression/write-node';
+import { type Assignment, type Delete, type Update, type Write, writeNode } from '../expression/write-node';
 import { writtenRow } from '../schema/fields';
 import type { TableModel } from '../schema/table-model';
 import type { ColumnKey } from '../schema/table-types';
@@ -14,6 +14,7 @@ import { cellNode, completeInsert, completeUpdate, emptyCells } from './automati
 import { insertOfQuery } from './insert-query';
 import { readAll } from './reading';
 import { insertRows } from './row-inserts';
+import { foundBy } from './row-lookups';
 import { project, type Selected, type Selection } from './selection';
 import { type AnyUpsertOptions, conflictClause, conflictTarget, reachesOtherScopes, requireInScope } from './upsert';
 
@@ -29,6 +30,25 @@ export interface AnyReturning {
   readonly returning?: (columns: never) => Selection;
 }
 
+/** Runs a write that may change stored rows. The ambient unit may have entities for them, and gets to see which. */
+export function changingRows<T>(
+  reach: WriteReach,
+  context: Context,
+  write: (context: Context) => Promise<T>,
+): Promise<T> {
+  return pendingWorkOf(context)?.aroundWrite(reach, context, write) ?? write(context);
+}
+
+function executeChange(
+  write: Update | Delete,
+  table: TableModel,
+  options: AnyReturning,
+  context: Context,
+): Promise<unknown> {
+  const reach = { table, where: () => write.where, withDeleted: write.withDeleted, isDelete: write.kind === 'delete' };
+  return changingRows(reach, context, (inner) => execute(write, table, options, inner));
+}
+
 async function execute(
   write: Write,
   table: TableModel,
@@ -40,8 +60,8 @@ async function execute(
     const projection = project(returning({ ...writtenRow(table) } as never), undefined);
     return readAll(writeNode({ ...write, returning: projection.outputs }), projection, context);
   }
-  const { statement, values } = context.executor.compile(writeNode(write), context);
-  return (await context.executor.run(statement, values, context)).count;
+  const { executor } = context;
+  return (await executor.run(executor.compile(writeNode(write), context), context)).count;
 }
 
 export function insertRow(
@@ -72,21 +92,24 @@ export function insertRow(
   };
   if (!upsert) return execute(write, table, options, context);
   const target = conflictTarget(table, upsert);
+  const computed = target.find(({ index }) => (nodes.get(index)?.kind ?? 'param') !== 'param');
+  const colliding = { table, where: () => (computed ? undefined : foundBy(target, [cells])), withDeleted: true };
+  const send = (outer: Context): Promise<unknown> =>
+    changingRows(colliding, outer, (inner) => execute(write, table, options, inner));
   if (reachesOtherScopes(table, target, context)) {
-    const computed = target.find(({ index }) => (nodes.get(index)?.kind ?? 'param') !== 'param');
     if (computed) throw new UsageError(`An upsert within a scope needs a plain value for ${computed.label}.`);
     return atomically(context, async (inner) => {
-      const result = await execute(write, table, options, inner);
+      const result = await send(inner);
       await requireInScope(table, target, [cells], inner);
       return result;
     });
   }
-  return execute(write, table, options, context).catch((error: unknown) => {
+  return send(context).catch((error: unknown) => {
     // Two upserts of a new row can meet in its second unique key, or deadlock there. By now the other has won.
     const mayBeRace =
       table.uniques.length > 1 && (error instanceof DuplicateKeyError || error instanceof DeadlockError);
     if (!mayBeRace || context.transaction || !context.executor.dialect.locksRows) throw error;
-    return execute(write, table, options, context);
+    return send(context);
   });
 }
 
@@ -125,7 +148,7 @@ export function updateWhere(
   context: Context,
 ): Promise<unknown> {
   if (set.length === 0) throw new UsageError(`An update of ${table.name} needs at least one value.`);
-  return execute(
+  return executeChange(
     { kind: 'update', target: table.source, set: completeUpdate(table, set, (column) => column.node), ...reach },
     table,
     options,
@@ -142,7 +165,8 @@ export function deleteWhere(
   context: Context,
 ): Promise<unknown> {
   const { deletedAt } = table.roles;
-  if (!deletedAt || purge) return execute({ kind: 'delete', target: table.source, ...reach }, table, options, context);
+  if (!deletedAt || purge)
+    return executeChange({ kind: 'delete', target: table.source, ...reach }, table, options, context);
   return updateWhere(
     table,
     [{ column: deletedAt.node, value: cellNode(deletedAt, new Date()) }],

@@ -23,6 +23,8 @@ export class ColumnModel {
   readonly label: string;
   /** The column as read from the table under its own name. */
   readonly node: ColumnNode;
+  /** A foreign key refers to it, among those of the tables that have been used so far. */
+  isReferredTo = false;
 
   constructor(
     readonly table: TableModel,

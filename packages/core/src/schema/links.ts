@@ -79,6 +79,7 @@ export function createLink(
   if (property !== undefined && !target.entityType) {
     throw new UsageError(`${table.name}.${key} binds ${property} to ${target.name}, which has no entity.`);
   }
+  for (const column of targetColumns) column.isReferredTo = true;
   return { table, columns, target, targetColumns, property, options };
 }
 

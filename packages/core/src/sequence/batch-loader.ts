@@ -4,7 +4,7 @@ import { Load } from '../entity/hydration';
 import { NotLoadedError, StoredValueError, UsageError } from '../errors/errors';
 import type { Context } from '../execution/context';
 import { selectNode } from '../expression/select-node';
-import type { FlushHost } from '../unit-of-work/flush';
+import type { FlushHost } from '../flush/flush';
 import { scalarIdentity } from '../values/snapshot';
 import { loadIncludes } from './includes';
 import { type Include, toSelect } from './plan';

@@ -12,7 +12,7 @@ import type { FieldsOf } from '../schema/field-types';
 import { columnsIn } from '../schema/links';
 import type { TableModel } from '../schema/table-model';
 import type { AnyColumn, ColumnKey, EntityOf, EntityTable, KeysWith, PropertyOf } from '../schema/table-types';
-import type { FlushHost } from '../unit-of-work/flush';
+import type { FlushHost } from '../flush/flush';
 import { Grouping } from './grouping';
 import type { Loaded, Member, Refine, RelationKey } from './include-types';
 import { dropped, filtered, type Include, isLimited, memberPlan, narrowedTo, type Plan, sorted, taken } from './plan';

@@ -6,7 +6,7 @@ import { valueReader } from '../query/decoding';
 import { readAll, rowsOf } from '../query/reading';
 import { project, type Selected, type Selection } from '../query/selection';
 import { fieldsAt } from '../schema/fields';
-import type { FlushHost } from '../unit-of-work/flush';
+import type { FlushHost } from '../flush/flush';
 import { identityOf } from '../values/snapshot';
 import { entitiesFrom } from './loading';
 import { type Plan, toAggregate, toSelect } from './plan';

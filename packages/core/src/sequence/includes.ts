@@ -1,10 +1,11 @@
+import { identityOfState, storedCell, storedCells } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
 import { hydratorOf, Load } from '../entity/hydration';
 import { noteInclude } from '../entity/load-notes';
 import { editMembers } from '../entity/member-edits';
 import { merge } from '../entity/merging';
-import { cellOf, identityOfState, storedCells } from '../entity/property-values';
 import { notLoaded } from '../entity/proxy-entity';
+import { noteSpelling } from '../entity/spellings';
 import { tryStateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import type { Context } from '../execution/context';
@@ -62,14 +63,14 @@ function sortByKey(rows: Row[], keyOf: Reader<number | bigint>): void {
   positions.map((position) => rows[position]!).forEach((row, i) => (rows[i] = row));
 }
 
-/** Gives each family the rows of its members, in their order. */
+/** Gives each family the rows of its members, in their order. Resolves to the foreign keys that are spelled differently. */
 async function readMembers(
   relation: RelationProperty,
   plan: Plan,
   keys: Keys,
   families: ReadonlyMap<unknown, Family>,
   context: Context,
-): Promise<void> {
+): Promise<Map<unknown, unknown>> {
   const { link } = relation;
   const { dialect } = context.executor;
   const { select, parentAt, unsortedKey } = membersQuery(relation, plan, keys);
@@ -84,9 +85,15 @@ async function readMembers(
     for (const family of families.values()) family.rows.length = 0;
     for (const row of rows) (families.get(parentOf(row)) ?? families.get(respelled.get(parentOf(row))))?.rows.push(row);
   }
-  if (!unsortedKey) return;
+  if (!unsortedKey) return respelled;
   const keyOf = canonicalReader(dialect, unsortedKey, plan.selection.layout.positions.get(unsortedKey)!);
   for (const family of families.values()) sortByKey(family.rows, keyOf as Reader<number | bigint>);
+  return respelled;
+}
+
+function keepSpelling(member: EntityState, link: Link, respelled: ReadonlyMap<unknown, unknown>): void {
+  const foreignKey = identityOfState(member, link.columns);
+  if (respelled.has(foreignKey)) noteSpelling(member, foreignKey, respelled.get(foreignKey));
 }
 
 async function includeRelation(
@@ -98,7 +105,7 @@ async function includeRelation(
 ): Promise<void> {
   const { link } = relation;
   const unknown = link.targetColumns.find((column) =>
-    parents.some((parent) => cellOf(parent, column, true) === undefined),
+    parents.some((parent) => storedCell(parent, column) === undefined),
   );
   if (unknown) throw notLoaded(link.target.label, unknown.key);
   const keys = parents.map((parent) => storedCells(parent, link.targetColumns));
@@ -109,10 +116,11 @@ async function includeRelation(
     return families.get(identity);
   });
   const known = keys.filter((key) => key !== undefined);
-  if (known.length > 0) await readMembers(relation, plan, known, families, context);
+  const respelled = known.length > 0 ? await readMembers(relation, plan, known, families, context) : undefined;
 
   const hydrate = hydratorOf(plan.selection.layout, context.executor.dialect);
   const load = new Load(outer.store, context, outer.retains);
+  if (plan.lock) load.reading = 'lock';
   // Outside a unit, an entity that several parents share is still one object.
   const shared = new Map<unknown, EntityState>();
   const share = (member: EntityState): EntityState => {
@@ -124,6 +132,7 @@ async function includeRelation(
   for (const family of families.values()) {
     load.parent = relation.through ? undefined : { link, state: family.parent };
     const found = family.rows.map((row) => hydrate(row, load));
+    if (respelled?.size && !relation.through) for (const member of found) keepSpelling(member, link, respelled);
     membersIn.set(family, relation.through ? found.map(share) : found);
   }
   if (plan.includes.length > 0)
@@ -140,7 +149,7 @@ async function includeRelation(
         `${link.target.label}.${relation.name} is a hasOne, but a row has ${found.length}. Sort them and take(1).`,
       );
     noteInclude(parent, relation, plan, load.unit, found);
-    editMembers(parent, relation, () => found.map((member) => member.entity), load.transaction);
+    editMembers(parent, relation, () => found.map((member) => member.entity), load.author, { isLoad: true });
   });
 }
 
@@ -165,6 +174,7 @@ async function includeReference(
     );
   const wanted = referents.filter((state) => plan.lock ?? !isWhole(state));
   const load = new Load(outer.store, context, outer.retains);
+  if (plan.lock) load.reading = 'lock';
   const visible = new Set(referents);
   if (wanted.length > 0) {
     const condition = amongKeys(
@@ -179,7 +189,7 @@ async function includeReference(
     for (const state of wanted) {
       const fresh = loaded.get(identityOfState(state, link.targetColumns));
       if (!fresh) visible.delete(state);
-      else if (fresh !== state) merge(state, fresh.values, load.transaction, false);
+      else if (fresh !== state) merge(state, fresh.values, load.author, load.reading);
     }
   }
   // A row that is soft-deleted or out of scope stays key-only, and nothing is loaded through it.

@@ -3,7 +3,7 @@ import { hydratorOf, Load } from '../entity/hydration';
 import type { Context } from '../execution/context';
 import type { Row } from '../execution/driver';
 import { selectNode } from '../expression/select-node';
-import type { FlushHost } from '../unit-of-work/flush';
+import type { FlushHost } from '../flush/flush';
 import { loadIncludes } from './includes';
 import { type Plan, toSelect } from './plan';
 
@@ -17,6 +17,7 @@ export function entitiesFrom<E>(
 ): E[] | Promise<E[]> {
   const hydrate = hydratorOf(plan.selection.layout, host.executor.dialect);
   const load = new Load(host, context, retains);
+  if (plan.lock) load.reading = 'lock';
   // The sequence's type says what its rows are.
   const entityOf = (state: EntityState): E => state.entity as E;
   if (plan.includes.length === 0) return rows.map((row) => entityOf(hydrate(row, load)));
@@ -27,7 +28,6 @@ export function entitiesFrom<E>(
 export async function loadEntities<E>(host: FlushHost, plan: Plan): Promise<E[]> {
   const { executor } = host;
   const context = executor.context();
-  const { statement, values } = executor.compile(selectNode(toSelect(plan, plan.selection.outputs)), context);
-  const result = executor.run(statement, values, context);
+  const result = executor.run(executor.compile(selectNode(toSelect(plan, plan.selection.outputs)), context), context);
   return entitiesFrom(host, plan, ('then' in result ? await result : result).rows, context);
 }

@@ -1,6 +1,6 @@
 import { UsageError } from '../errors/errors';
 import { both, columnNode, compare, connect, type Node, paramNode } from '../expression/node';
-import { outputs, type Select, selectNode } from '../expression/select-node';
+import { entityOutputs, type Select, selectNode } from '../expression/select-node';
 import { windowCall, windowNode } from '../expression/window';
 import { amongKeys } from '../query/row-lookups';
 import type { ColumnModel } from '../schema/column-model';
@@ -58,7 +58,7 @@ export function membersQuery(relation: RelationProperty, refined: Plan, keys: Ke
   );
   const unsortedKey = keySortedLater(plan);
   const select = {
-    outputs: outputs(nodes),
+    outputs: entityOutputs(nodes),
     from: source,
     ...from,
     where: both(plan.where, condition),

@@ -8,7 +8,7 @@ import { type Node, operation, paramNode } from '../expression/node';
 import { type Select, selectNode } from '../expression/select-node';
 import { nodeOf, type Typed } from '../expression/typed';
 import { COUNT } from '../query/reading';
-import type { FlushHost } from '../unit-of-work/flush';
+import type { FlushHost } from '../flush/flush';
 import { checkValue, comparable, type ValueType } from '../values/value-type';
 import { entitiesFrom } from './loading';
 import { type Plan, taken, toAggregate, toSelect } from './plan';
@@ -72,10 +72,10 @@ class PreparedSelect {
     if (typeof given !== 'object' || given === null)
       throw invalidValue('the parameters', expected('an object of values by name', given));
     // Leaving a scope changes the SQL.
-    const { statement, values } =
-      context.unscoped.length > 0 ? this.compile(context) : (this.compiled ??= this.compile(context));
-    const bound = values.map((value) => (value instanceof Parameter ? value.valueIn(given) : value));
-    return context.executor.run(statement, bound, context);
+    const bound = context.unscoped.length > 0 ? this.compile(context) : (this.compiled ??= this.compile(context));
+    const { statement, node, positions } = bound;
+    const values = bound.values.map((value) => (value instanceof Parameter ? value.valueIn(given) : value));
+    return context.executor.run({ statement, values, node, positions }, context);
   }
 
   private compile(context: Context): Bound {

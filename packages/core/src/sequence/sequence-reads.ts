@@ -7,7 +7,7 @@ import { avg, max, min, sum } from '../expression/aggregates';
 import { compare, connect, type Node, operation } from '../expression/node';
 import { reversed } from '../expression/ordering';
 import { type Predicate, runPredicate } from '../expression/predicate';
-import { outputs, selectNode } from '../expression/select-node';
+import { entityOutputs, selectNode } from '../expression/select-node';
 import { runSelector } from '../expression/selector';
 import type { Typed, TYPES } from '../expression/typed';
 import { hasWindow } from '../expression/window';
@@ -29,7 +29,7 @@ import type { FieldsOf } from '../schema/field-types';
 import { fieldsAt } from '../schema/fields';
 import type { TableModel } from '../schema/table-model';
 import type { EntityTable, KeyOf } from '../schema/table-types';
-import type { FlushHost } from '../unit-of-work/flush';
+import type { FlushHost } from '../flush/flush';
 import { BOOLEAN, checkValue, comparable } from '../values/value-type';
 import { toDistinct } from './distinct';
 import { entitiesFrom, loadEntities } from './loading';
@@ -244,7 +244,7 @@ export abstract class SequenceReads<T extends EntityTable, R> {
     const rest = cursor === undefined || cursor === null ? plan : filtered(plan, keyset.after(cursor));
     const own = selection.outputs.nodes;
     const rows = await rowsOf(
-      selectNode(toSelect(taken(rest, size + 1), outputs([...own, ...keyset.outputs]))),
+      selectNode(toSelect(taken(rest, size + 1), entityOutputs([...own, ...keyset.outputs]))),
       context,
     );
     const items = await entitiesFrom<R>(this.host, plan, rows.slice(0, size), context);

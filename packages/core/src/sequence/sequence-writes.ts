@@ -1,7 +1,8 @@
+import { authorIn } from '../entity/author';
+import { identityOfState } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
 import { substitute } from '../entity/mapped-entity';
 import { keyOnlyEntity } from '../entity/merging';
-import { identityOfState } from '../entity/property-values';
 import { storeOf } from '../entity/proxy-entity';
 import { stateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
@@ -10,16 +11,14 @@ import { NO_OPTIONS, optionsCheck } from '../errors/options';
 import { TRUE } from '../expression/node';
 import type { Predicate } from '../expression/predicate';
 import { runSelector } from '../expression/selector';
+import { deleteEntity, insertEntities, saveEntities } from '../flush/requests';
 import { assignmentsFrom } from '../query/assignments';
 import { type AnyUpsertOptions, UPSERT_OPTIONS, type UpsertOptions } from '../query/upsert';
 import { deleteWhere, updateWhere } from '../query/writes';
 import type { FieldsOf } from '../schema/field-types';
 import type { EntityOf, EntityTable, KeyOf, UpdateValues } from '../schema/table-types';
-import type { Intent } from '../unit-of-work/change';
-import { flush } from '../unit-of-work/flush';
 import { alreadyStored } from '../unit-of-work/scheduling';
-import type { Unit } from '../unit-of-work/unit';
-import { upsertEntities } from '../unit-of-work/upserting';
+import { unitIn } from '../unit-of-work/unit';
 import { filtered, reachOf } from './plan';
 import { SequenceFolds } from './sequence-folds';
 import { keyCells } from './sequence-reads';
@@ -60,8 +59,10 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
   async upsertAll(entities: Iterable<EntityOf<T>>, options: UpsertOptions<T> = NO_OPTIONS): Promise<EntityOf<T>[]> {
     checkUpsert(options);
     const states = this.statesOf(entities);
-    await upsertEntities(this.host, this.plan.table, states, options, this.context());
-    return states.map((state) => state.entity);
+    const { table } = this.plan;
+    if (states.some((state) => state.status !== 'new')) throw alreadyStored(table);
+    await insertEntities(this.host, table, states, { isBatch: states.length > 1, upsert: options });
+    return states.map((state) => (state.successor ?? state).entity);
   }
 
   /** Deletes an entity's row, or marks it where the table has soft delete. Resolves to the number of rows. */
@@ -114,8 +115,7 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
     const { table } = this.plan;
     const cells = keyCells(table, key);
     if (cells.includes(null)) throw invalidValue(table.key[cells.indexOf(null)]!.label, expected('a key', null));
-    return keyOnlyEntity(table, table.key, cells, { store: this.host, unit: this.context().unit as Unit | undefined })
-      .entity;
+    return keyOnlyEntity(table, table.key, cells, { store: this.host, author: authorIn(this.context()) }).entity;
   }
 
   private async deleteMatching(predicate: Predicate<FieldsOf<T>>, purges: boolean): Promise<number> {
@@ -139,11 +139,7 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
     const { table } = this.plan;
     const states = this.statesOf(entities);
     if (states.some((state) => state.isStored)) throw alreadyStored(table);
-    await flush(
-      this.host,
-      { requests: [{ states, table, intent: 'insert' }], includesUnit: true, isBatch },
-      this.context(),
-    );
+    await insertEntities(this.host, table, states, { isBatch });
     return states.map((state) => state.entity);
   }
 
@@ -154,13 +150,13 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
       // Another instance for a row that the unit knows is compared with that row, so only what differs is written.
       const known =
         state.status === 'new' && state.isSilent
-          ? (context.unit as Unit | undefined)?.find(table, identityOfState(state, table.key))
+          ? unitIn(context)?.find(table, identityOfState(state, table.key))
           : undefined;
-      if (known) substitute(known, state.entity);
-      if (!known && state.status === 'new') return { states: [state], table, intent: 'update' as const };
+      if (known) substitute(known, state.entity, authorIn(context));
+      if (!known && state.status === 'new') return { states: [state], table, intent: 'overwrite' as const };
       return { states: [known ?? this.stored(state.entity, 'update')], table, intent: 'save' as const };
     });
-    return flush(this.host, { requests, includesUnit: false, isBatch }, context);
+    return saveEntities(this.host, requests, { isBatch });
   }
 
   private stored(entity: unknown, verb: string): EntityState {
@@ -174,14 +170,11 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
   }
 
   /** A soft-deleted entity counts as deleted, but still has its row. */
-  private async writeMarked(entity: unknown, intent: Intent): Promise<number> {
+  private async writeMarked(entity: unknown, intent: 'purge' | 'restore'): Promise<number> {
     const { table } = this.plan;
     const given = stateOf(entity, table);
     const state =
-      given.status === 'deleted' && given.table === table && table.roles.deletedAt
-        ? given
-        : this.stored(entity, intent);
-    await flush(this.host, { requests: [{ states: [state], table, intent }], includesUnit: true }, this.context());
-    return 1;
+      given.isDeleted && given.table === table && table.roles.deletedAt ? given : this.stored(entity, intent);
+    return deleteEntity(this.host, state, intent);
   }
 }

@@ -1,10 +1,11 @@
+import type { Author } from '../entity/author';
 import type { EntityState, Store } from '../entity/entity-state';
 import { storeOf } from '../entity/proxy-entity';
 import { stateOf } from '../entity/state-access';
+import { setStatus } from '../entity/status';
 import { UsageError } from '../errors/errors';
-import type { Transaction } from '../execution/transaction';
 import type { TableModel } from '../schema/table-model';
-import type { Unit } from './unit';
+import { isScheduledFor, unitIn } from './unit';
 
 export function alreadyStored(table: TableModel): UsageError {
   return new UsageError(
@@ -12,44 +13,54 @@ export function alreadyStored(table: TableModel): UsageError {
   );
 }
 
-function setStatus(
-  state: EntityState,
-  change: Partial<Pick<EntityState, 'status' | 'table' | 'store' | 'unit'>>,
-  unit: Unit,
-  transaction: Transaction,
-): void {
-  const { status, table, store, unit: owner } = state;
-  transaction.live.assertOpen();
-  Object.assign(state, change);
-  transaction.onRollback(() => Object.assign(state, { status, table, store, unit: owner }));
-  unit.note(state, transaction);
-}
-
-export function scheduleAdd(
-  table: TableModel,
-  entity: unknown,
-  store: Store,
-  unit: Unit,
-  transaction: Transaction,
-): void {
-  const state = stateOf(entity, table);
-  table.requireWritable();
-  if (state.status === 'adding' && state.unit !== unit)
-    throw new UsageError(`This ${table.label} is being added by another unit of work.`);
-  if (state.status === 'stored' && state.unit === unit && state.table === table) return;
-  if (state.status === 'stored') throw alreadyStored(table);
-  setStatus(
-    state,
-    state.status === 'deleting' ? { status: 'stored' } : { status: 'adding', table, store, unit },
-    unit,
-    transaction,
+export function scheduledElsewhere({ table, status }: EntityState): UsageError {
+  return new UsageError(
+    `This ${table!.label} is being ${status === 'adding' ? 'added' : 'deleted'} by another unit of work.`,
   );
 }
 
-export function scheduleDelete(entity: unknown, unit: Unit, transaction: Transaction): void {
+function checkMayBeScheduled(state: EntityState, { transaction }: Author): void {
+  transaction.live.assertOpen();
+  transaction.live.noteActivity();
+  const isScheduled = state.status === 'adding' || state.status === 'deleting';
+  if (isScheduled && !isScheduledFor(state, transaction)) throw scheduledElsewhere(state);
+}
+
+/** The author must be inside a unit of work. */
+export function scheduleAdd(table: TableModel, entity: unknown, store: Store, author: Author): void {
+  const unit = unitIn(author)!;
+  const state = stateOf(entity, table);
+  table.requireWritable();
+  if (state.status === 'stored' && state.unit === unit && state.table === table) return;
+  if (state.status === 'stored') throw alreadyStored(table);
+  checkMayBeScheduled(state, author);
+  if (state.status === 'adding') return;
+  if (state.status === 'deleting') {
+    setStatus(state, 'stored', author);
+  } else {
+    setStatus(state, 'adding', author);
+    state.bindTo(table);
+    state.store = store;
+    state.unit = unit;
+    state.scheduledBy = author;
+  }
+  if (state.isSilent) state.hold(author);
+  unit.noteChange(state, undefined, author.transaction);
+}
+
+/** The author must be inside a unit of work. */
+export function scheduleDelete(entity: unknown, author: Author): void {
   const state = stateOf(entity);
   storeOf(state, 'delete');
   state.table!.requireWritable();
+  checkMayBeScheduled(state, author);
+  if (state.isSilent) state.hold(author);
+  unitIn(author)!.noteChange(state, undefined, author.transaction);
   // An entity that only waits to be added has no row, and now never gets one.
-  setStatus(state, { status: state.status === 'adding' ? 'deleted' : 'deleting' }, unit, transaction);
+  setStatus(state, state.status === 'adding' ? 'deleted' : 'deleting', author);
+  state.scheduledBy = author;
 }
+
+/** It was added and deleted again before any flush, so nothing was ever written for it. */
+export const isCancelled = (state: EntityState): boolean =>
+  state.status === 'deleted' && state.scheduledBy !== undefined;

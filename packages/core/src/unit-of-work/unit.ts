@@ -1,50 +1,70 @@
-import type { Statement } from '../dialects/compiler';
-import type { EntityState, Owner } from '../entity/entity-state';
-import { identityOfState, isMutable, keep, type Kept, sameProperty } from '../entity/property-values';
+import { type Bound, mayWrite, type Statement } from '../dialects/compiler';
+import type { ExcludedRows } from '../dialects/renderer';
+import { type Author, type TrackingUnit, writesFor } from '../entity/author';
+import { identityOfState } from '../entity/cells';
+import type { EntityState } from '../entity/entity-state';
 import { tryStateOf } from '../entity/state-access';
-import { guardUnsaved } from '../entity/unsaved-values';
-import type { Context, PendingWork } from '../execution/context';
+import { Watchlist } from '../entity/watchlist';
+import { exclusively } from '../execution/atomic';
+import type { Context, WriteReach } from '../execution/context';
 import type { Transaction } from '../execution/transaction';
 import type { Property } from '../schema/properties';
 import type { TableModel } from '../schema/table-model';
-import type { Request } from './gathering';
+import { FirstReads, type Guard } from './first-reads';
+import { lockOwnRows } from './own-writes';
+import { Postponed, type Removal } from './postponed';
+import { compareBefore } from './relevance';
 
-/** For an entity from elsewhere that has only been read here: the mutable values that it handed out, as they were. */
-type Glimpses = Map<Property, Kept>;
-type Candidates = Map<EntityState, Glimpses | undefined>;
+/** Says whether a flush deletes, or refuses, a child that has left its parent. Otherwise it is postponed. */
+export type Finality = (removal: Removal) => boolean;
 
-const differsFrom = (glimpses: Glimpses, { values }: EntityState): boolean =>
-  [...glimpses].some(([property, kept]) => !sameProperty(property, kept.copy, values[property.name]));
+export const NOTHING_IS_FINAL: Finality = () => false;
+export const ALL_IS_FINAL: Finality = () => true;
 
-/** Whether writing the entity may also write other tables than its own. */
-function reachesFurther(state: EntityState): boolean {
-  const table = state.table!;
-  if (state.status === 'deleting' || table.options.hooks) return true;
-  const properties = state.isStored ? state.changed() : table.properties.values();
-  for (const { kind, name } of properties) {
-    const value = state.values[name];
-    if (
-      kind === 'relation' ? value !== undefined : kind === 'reference' && value && tryStateOf(value)?.isStored !== true
-    )
-      return true;
-  }
-  return false;
+/** Every unit of work is a `Unit`. The layers below this one know only its smaller interfaces. */
+export const unitIn = (context: Context): Unit | undefined => context.unit as Unit | undefined;
+
+/** Whether the pending add or delete is one that a flush in this transaction writes. */
+export function isScheduledFor(state: EntityState, flusher: Transaction | undefined): boolean {
+  return (state.status === 'adding' || state.status === 'deleting') && writesFor(flusher, state.scheduledBy!);
 }
 
+const mentions = (sql: string, name: string): boolean => sql.toLowerCase().includes(name.toLowerCase());
+
 /** The identity map and the dirty list of one unit of work. */
-export class Unit implements Owner, PendingWork {
+export class Unit implements TrackingUnit {
+  readonly transaction: Transaction;
+  /** The context of its callback. */
+  readonly context: Author;
+  readonly firstReads: FirstReads;
+  readonly postponed = new Postponed();
+  /** Rises whenever an entity is put on the dirty list. */
+  changeCount = 0;
   private readonly identities = new Map<TableModel, Map<unknown, EntityState>>();
   /** The entities that may have something to write. */
-  private readonly candidates = new Map<TableModel, Candidates>();
+  private readonly dirty = new Map<TableModel, Set<EntityState>>();
+  /** Those of them that may also write other tables than their own, and have not been looked at since. */
+  private farReaching: EntityState[] = [];
+  /** The entities from elsewhere that have joined. */
+  private readonly guests = new Set<EntityState>();
 
   constructor(
-    readonly transaction: Transaction,
-    private readonly flush: (context: Context) => Promise<unknown>,
-  ) {}
+    outer: Author,
+    guard: Guard | undefined,
+    private readonly flush: (context: Context, isFinal: Finality) => Promise<unknown>,
+  ) {
+    this.transaction = outer.transaction;
+    this.context = { ...outer, unit: this };
+    this.firstReads = new FirstReads(this, guard);
+  }
 
-  /** No entity is on the dirty list. */
-  get isEmpty(): boolean {
-    for (const candidates of this.candidates.values()) if (candidates.size > 0) return false;
+  get assumedAuthor(): Author {
+    return { ...this.context, isAssumed: true };
+  }
+
+  /** Nothing is known to be pending. */
+  get isClean(): boolean {
+    for (const states of this.dirty.values()) if (states.size > 0) return false;
     return true;
   }
 
@@ -52,148 +72,211 @@ export class Unit implements Owner, PendingWork {
     return this.identities.get(table)?.get(identity);
   }
 
-  register(state: EntityState, identity: unknown, owns = true): void {
-    const table = state.table!;
-    let byIdentity = this.identities.get(table);
-    if (!byIdentity) this.identities.set(table, (byIdentity = new Map<unknown, EntityState>()));
-    if (owns || !byIdentity.has(identity)) byIdentity.set(identity, state);
-    if (owns) state.unit = this;
-    if (owns && state.isSilent) this.keepWatching(state);
+  register(state: EntityState, identity: unknown): void {
+    this.identitiesOf(state.table!).set(identity, state);
+    state.unit = this;
   }
 
-  /** The entity may change without telling, so each flush looks at it. */
-  keepWatching(state: EntityState): void {
-    this.candidatesOf(state.table!).set(state, undefined);
+  /** Makes it the unit's object for its row, unless there is one. It goes on belonging to the unit that loaded it. */
+  registerIfAbsent(state: EntityState, identity: unknown = identityOfState(state)): void {
+    const identities = this.identitiesOf(state.table!);
+    if (identity !== undefined && !identities.has(identity)) identities.set(identity, state);
   }
 
   forget(state: EntityState, identity: unknown): void {
     if (this.find(state.table!, identity) === state) this.identities.get(state.table!)!.delete(identity);
   }
 
-  note(state: EntityState, transaction: Transaction): void {
-    const candidates = this.candidatesOf(state.table!);
-    if (state.unit === this) candidates.set(state, undefined);
-    else this.join(state, candidates, transaction);
+  noteChange(state: EntityState, property: Property | undefined, transaction: Transaction): void {
+    if (state.status === 'new') return;
+    this.changeCount++;
+    if (state.unit !== this) this.admit(state, transaction);
+    const isPlain = property?.kind === 'value' && !property.column.isReferredTo && !state.table!.options.hooks;
+    this.dirtyOf(state.table!).add(state);
+    if (!isPlain && this.farReaching.at(-1) !== state) this.farReaching.push(state);
   }
 
-  private join(state: EntityState, candidates: Candidates, transaction: Transaction): void {
-    const glimpses = candidates.get(state);
-    if (candidates.has(state) && !glimpses) return;
-    candidates.set(state, undefined);
-    const identity = state.isStored ? identityOfState(state) : undefined;
-    if (identity !== undefined) this.register(state, identity, false);
-    transaction.onRollback(() => (glimpses ? candidates.set(state, glimpses) : candidates.delete(state)));
+  noteUndone(state: EntityState): void {
+    if (!state.table || !this.transaction.isOpen) return;
+    this.dirtyOf(state.table).add(state);
+    if (this.farReaching.at(-1) !== state) this.farReaching.push(state);
   }
 
   /** Treats an entity from elsewhere as if it had been loaded here. What it has pending stays so after a rollback. */
-  attach(state: EntityState): void {
-    state.pull();
+  attach(state: EntityState, author: Author): void {
+    state.compare(author);
+    this.firstReads.meet(state);
     if (!state.unit?.transaction.isOpen) state.unit = this;
-    this.keepWatching(state);
-    const identity = identityOfState(state);
-    if (identity !== undefined) this.register(state, identity, false);
-    for (const property of state.changed()) {
-      const value = state.values[property.name];
-      if (isMutable(property, value)) state.handOut(property, value);
-    }
+    this.registerIfAbsent(state);
+    state.hold(author);
+    this.noteChange(state, undefined, author.transaction);
   }
 
-  watch(state: EntityState, property: Property, kept: Kept): void {
-    const candidates = this.candidatesOf(state.table!);
-    if (!candidates.has(state)) candidates.set(state, state.unit === this ? undefined : new Map());
-    const glimpses = candidates.get(state);
-    if (glimpses && !glimpses.has(property)) glimpses.set(property, kept);
+  /** The entities that may have something to write, by table. */
+  dirtyEntities(): [TableModel, EntityState[]][] {
+    const tables: [TableModel, EntityState[]][] = [];
+    for (const [table, states] of this.dirty)
+      if (states.size > 0) tables.push([table, [...states].filter((state) => this.isMember(state))]);
+    return tables;
   }
 
-  /** The entities that have something to write. */
-  requests(): Request[] {
-    const requests: Request[] = [];
-    for (const [table, candidates] of this.candidates) {
-      const states: EntityState[] = [];
-      candidates.forEach((glimpses, state) => this.isPending(state, glimpses) && states.push(state));
-      if (states.length > 0) requests.push({ states, table, intent: 'save' });
+  /** After a flush of all that was dirty: keeps only what is still pending, and has not been set aside. */
+  prune(setAside: ReadonlyMap<EntityState, unknown>): void {
+    this.farReaching = [];
+    for (const [table, states] of this.dirty) {
+      for (const state of states)
+        if (state.status !== 'deleted' && !setAside.has(state) && this.isPending(state)) this.farReaching.push(state);
+      this.dirty.delete(table);
     }
-    return requests;
+    for (const state of this.farReaching) this.dirtyOf(state.table!).add(state);
   }
 
-  /** After a flush: takes the entities that cannot change unnoticed off the list. */
-  prune(requests: readonly Request[], transaction: Transaction): void {
-    const pruned: EntityState[] = [];
-    for (const { states, table } of requests) {
-      const candidates = this.candidatesOf(table);
-      for (const state of states) {
-        const staysWatched =
-          state.status === 'adding' ||
-          (state.isStored && (state.status === 'deleting' || state.isSilent || state.baselines !== undefined));
-        if (!staysWatched && candidates.delete(state)) pruned.push(state);
-        else if (candidates.has(state)) candidates.set(state, undefined);
-      }
-    }
-    if (pruned.length > 0) transaction.onRollback(() => pruned.forEach((state) => this.keepWatching(state)));
+  flushBefore(bound: Bound | undefined, context: Context): Promise<unknown> | undefined {
+    const transaction = context.transaction!.live;
+    transaction.noteActivity();
+    const watchlist = Watchlist.of(transaction);
+    if (watchlist) compareBefore(bound, watchlist, this);
+    const statement = bound?.statement;
+    if (statement?.writes) return this.flushIfNeeded(undefined, context, (removal) => isMetBy(bound!, removal));
+    return this.flushIfNeeded(statement, context, NOTHING_IS_FINAL);
   }
 
-  flushBefore(statement: Statement | undefined, context: Context): Promise<unknown> | undefined {
-    // A write may refer to any pending row, and plain SQL may read any table.
-    const tables = statement?.writes === false ? statement.tables : undefined;
-    for (const [table, candidates] of this.candidates) {
-      if (candidates.size === 0) continue;
-      const isRead = !tables || [...tables].some(({ name }) => name === table.name);
-      for (const [state, glimpses] of candidates) {
-        if (this.isPending(state, glimpses) && (isRead || reachesFurther(state))) return this.flush(context);
-      }
+  beforePlainSql(sql: string, context: Context): Promise<unknown> | undefined {
+    const isWrite = mayWrite(sql);
+    for (const table of isWrite ? this.identities.keys() : []) {
+      const { version } = table.roles;
+      if (version && mentions(sql, table.name) && mentions(sql, version.name)) this.firstReads.trustReloads(table);
     }
-    return undefined;
+    const isNamed: Finality = ({ relation: { link, owned } }) =>
+      owned && (mentions(sql, link.table.name) || (isWrite && mentions(sql, link.target.name)));
+    return this.postponed.removals.some(isNamed) ? this.flush(context, isNamed) : undefined;
   }
 
-  /**
-   * Lets a rollback also undo what leaves no trace: changes to class instances, and changes made through a reference
-   * that was taken before the savepoint.
-   */
-  checkpoint(savepoint: Transaction): void {
-    const pending = new Map<EntityState, Glimpses>();
-    for (const state of this.watched()) {
-      state.pull(savepoint.parent);
-      if (!state.isStored) for (const value of Object.values(state.values)) guardUnsaved(value, savepoint);
-      const changed = state.changed();
-      if (changed.length > 0)
-        pending.set(state, new Map(changed.map((property) => [property, keep(property, state.values[property.name])])));
-    }
-    savepoint.onRollback(() => {
-      for (const state of this.watched()) {
-        state.push();
-        // A change that was pending may have been changed back since, so that it no longer shows as one.
-        for (const property of new Set([...state.changed(), ...(pending.get(state)?.keys() ?? [])])) {
-          const baseline = state.baseline(property.name);
-          const kept = pending.get(state)?.get(property) ?? baseline!;
-          const wasHandedOutSince = (baseline?.heldAt ?? 0) >= savepoint.id;
-          if (!wasHandedOutSince && isMutable(property, kept.value) && kept.value === state.values[property.name])
-            state.restore(property, kept);
-        }
-      }
+  excludedRows(): ExcludedRows | undefined {
+    return this.postponed.excludedRows();
+  }
+
+  aroundWrite<T>(reach: WriteReach, context: Context, write: (context: Context) => Promise<T>): Promise<T> {
+    const { firstReads } = this;
+    const { table } = reach;
+    if (reach.isDelete) firstReads.deletedFrom.add(table);
+    for (const other of this.identities.keys())
+      if (other !== table && other.name === table.name) firstReads.trustReloads(other);
+    const isChecked = firstReads.isGuarded || (table.roles.version !== undefined && !reach.isDelete);
+    if (!isChecked) return write(context);
+    return exclusively(context, context.transaction!, async (inner) => {
+      await this.flushBefore(undefined, inner);
+      const entities = this.identities.get(table);
+      if (entities?.size) await lockOwnRows(reach, entities, firstReads, inner);
+      return write(inner);
     });
   }
 
-  /** Entities outlive their unit, and must not keep each other alive through it. */
-  clear(): void {
+  /** Lets go of all entities, which from now on count as entities from elsewhere. */
+  disown(): void {
+    for (const entities of this.identities.values())
+      for (const state of entities.values()) if (state.unit === this) state.unit = undefined;
     this.identities.clear();
-    this.candidates.clear();
+    for (const state of this.guests) if (!this.dirty.get(state.table!)?.has(state)) this.guests.delete(state);
+    for (const states of this.dirty.values()) for (const state of states) this.guests.add(state);
   }
 
-  private *watched(): Generator<EntityState> {
-    for (const candidates of this.candidates.values())
-      for (const state of candidates.keys()) if (state.isStored || state.status === 'adding') yield state;
+  /** Entities outlive their unit, and must not keep each other alive through it. */
+  end(): void {
+    this.identities.clear();
+    this.dirty.clear();
+    this.guests.clear();
+    this.farReaching = [];
+    this.firstReads.read.clear();
+    for (const owner of this.postponed.owners) this.postponed.forgetOwner(owner);
   }
 
-  private isPending(state: EntityState, glimpses: Glimpses | undefined): boolean {
-    if (glimpses) return differsFrom(glimpses, state);
-    if (state.status !== 'stored') return state.status === 'adding' || state.status === 'deleting';
-    state.pull();
-    return state.hasChanges;
+  /** Without a statement, anything that is pending counts. */
+  private flushIfNeeded(
+    statement: Statement | undefined,
+    context: Context,
+    isFinal: Finality,
+  ): Promise<unknown> | undefined {
+    const isNeeded =
+      this.reachesFurther() ||
+      this.hasPendingIn(statement?.tables) ||
+      (isFinal !== NOTHING_IS_FINAL && this.postponed.removals.some(isFinal));
+    return isNeeded ? this.flush(context, isFinal) : undefined;
   }
 
-  private candidatesOf(table: TableModel): Candidates {
-    let candidates = this.candidates.get(table);
-    if (!candidates) this.candidates.set(table, (candidates = new Map<EntityState, Glimpses | undefined>()));
-    return candidates;
+  private hasPendingIn(tables: Statement['tables']): boolean {
+    for (const [table, states] of this.dirty) {
+      if (states.size === 0 || (tables && ![...tables].some(({ name }) => name === table.name))) continue;
+      for (const state of states) {
+        if (this.isPending(state)) return true;
+        states.delete(state);
+      }
+    }
+    return false;
   }
+
+  /** Whether a flush would write other tables than those of the entities on the dirty list. */
+  private reachesFurther(): boolean {
+    for (let state = this.farReaching.at(-1); state; state = this.farReaching.at(-1)) {
+      if (!this.isPending(state)) this.postponed.forgetOwner(state);
+      else if (writesOtherTables(state, this.transaction)) return true;
+      this.farReaching.pop();
+    }
+    return false;
+  }
+
+  private isMember(state: EntityState): boolean {
+    return state.unit === this || this.guests.has(state);
+  }
+
+  private isPending(state: EntityState): boolean {
+    if (!this.isMember(state)) return false;
+    if (isScheduledFor(state, this.transaction)) return true;
+    return state.isTracked && state.pendingFor(this.transaction).length > 0;
+  }
+
+  private admit(state: EntityState, transaction: Transaction): void {
+    if (this.guests.has(state)) return;
+    this.guests.add(state);
+    this.firstReads.meet(state);
+    if (state.isStored) this.registerIfAbsent(state);
+    const undo = (): void => {
+      // The parent of a savepoint may have changed it too.
+      if (!isScheduledFor(state, transaction) && !state.wasEditedIn(transaction.top)) this.guests.delete(state);
+    };
+    transaction.onRollback({ subject: state, undo });
+  }
+
+  private identitiesOf(table: TableModel): Map<unknown, EntityState> {
+    if (!this.identities.has(table)) this.identities.set(table, new Map());
+    return this.identities.get(table)!;
+  }
+
+  private dirtyOf(table: TableModel): Set<EntityState> {
+    if (!this.dirty.has(table)) this.dirty.set(table, new Set());
+    return this.dirty.get(table)!;
+  }
+}
+
+function writesOtherTables(state: EntityState, flusher: Transaction): boolean {
+  const table = state.table!;
+  if (state.status === 'deleting' || table.options.hooks) return true;
+  for (const { kind, name, columns } of state.isTracked ? state.pendingFor(flusher) : table.properties.values()) {
+    const value = state.values[name];
+    // The database may carry the new value over to the rows that refer to it.
+    if (state.isTracked && columns.some((column) => column.isReferredTo)) return true;
+    if (kind === 'relation' && value !== undefined) return true;
+    if (kind === 'reference' && value && tryStateOf(value)?.isStored !== true) return true;
+  }
+  return false;
+}
+
+/** Whether a write without entities could stumble over a child whose delete is postponed. */
+function isMetBy({ statement, node }: Bound, { relation }: Removal): boolean {
+  if (!relation.owned) return false;
+  const { target } = relation;
+  const isDelete = node?.kind === 'write' && node.write.kind === 'delete';
+  const names = [target, ...(isDelete ? target.links.map((link) => link.target) : [])].map(({ name }) => name);
+  const { tables, sql } = statement;
+  return names.some((name) => (tables ? [...tables].some((table) => table.name === name) : mentions(sql, name)));
 }

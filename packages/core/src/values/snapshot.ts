@@ -1,4 +1,4 @@
-import { types } from 'node:util';
+import { isDeepStrictEqual, types } from 'node:util';
 import { isPlainObject } from './json';
 import { userValue, type ValueType } from './value-type';
 
@@ -99,11 +99,27 @@ export function sameValue(type: ValueType, a: unknown, b: unknown): boolean {
   if (a === b) return true;
   if (a === null || b === null || a === undefined || b === undefined) return false;
   if (!type.conversion && !SPELLED_SEVERAL_WAYS.has(type.kind)) return sameData(a, b);
+  if (sameData(a, b)) return true;
   try {
-    return sameCanonical(type, type.check(a), type.check(b));
+    const canonical = type.check(a);
+    if (sameCanonical(type, canonical, type.check(b))) return true;
+    // A conversion that encrypts gives another result each time, so only the values themselves can tell.
+    return showsItsState(a) && isDeepStrictEqual(a, b) && !sameData(canonical, type.check(a));
   } catch {
-    return sameData(a, b);
+    return false;
   }
+}
+
+/** Whether comparing an object's properties compares all that it holds. A `#private` field would be missed. */
+function showsItsState(value: unknown, depth = 0): boolean {
+  if (typeof value !== 'object' || value === null || types.isDate(value) || types.isUint8Array(value)) return true;
+  if (depth > DEEPEST) return false;
+  const shows = (item: unknown): boolean => showsItsState(item, depth + 1);
+  if (types.isMap(value) || types.isSet(value) || Array.isArray(value)) return [...value].every(shows);
+  if (isPlainObject(value)) return Object.values(value).every(shows);
+  for (let type: unknown = value.constructor; typeof type === 'function'; type = Object.getPrototypeOf(type))
+    if (/#\w/.test(Function.prototype.toString.call(type))) return false;
+  return Object.keys(value).length > 0 && Object.values(value).every(shows);
 }
 
 /** A primitive that is equal for equal canonical values, to index rows by. */

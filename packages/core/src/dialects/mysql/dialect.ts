@@ -136,6 +136,7 @@ export function mysqlDialect(isMariaDb: boolean): Dialect {
     labelsOutputs: false,
     supportsFullJoin: false,
     supportsReturning: { insert: isMariaDb, update: false, delete: isMariaDb },
+    returnsOldRows: false,
     nullsSortHigh: false,
     readsWrittenTable: isMariaDb,
     // Only the first table of a join is written as it is read. The union keeps this one from being folded to a constant.

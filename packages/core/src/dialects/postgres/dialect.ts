@@ -128,6 +128,7 @@ export function postgresDialect(): Dialect {
     labelsOutputs: false,
     supportsFullJoin: true,
     supportsReturning: { insert: true, update: true, delete: true },
+    returnsOldRows: true,
     nullsSortHigh: true,
     readsWrittenTable: true,
     groupValue: {},

@@ -147,6 +147,7 @@ export function sqliteDialect(driver: 'better-sqlite3' | 'sqlite3'): Dialect {
     labelsOutputs: !hasBigInt,
     supportsFullJoin: true,
     supportsReturning: { insert: true, update: true, delete: true },
+    returnsOldRows: false,
     nullsSortHigh: false,
     readsWrittenTable: true,
     groupValue: {},

@@ -4,12 +4,14 @@ import { UnsupportedError, UsageError } from '../errors/errors';
 import { expected, invalidValue, kindOf, oneOf } from '../errors/misfit';
 import { optionsCheck } from '../errors/options';
 import { atomically, inNewTransaction, keepingOpen, type Work } from '../execution/atomic';
-import { type Context, enter, type Limits, withoutTransaction } from '../execution/context';
+import { type Attempts, type Context, enter, type Limits, withoutTransaction } from '../execution/context';
 import { transactionOwnedBy } from '../execution/knex-bridge';
 import { aborted, narrowed } from '../execution/limits';
-import { flush, type FlushHost } from './flush';
+import type { FlushHost } from '../flush/flush';
+import type { Guard } from '../unit-of-work/first-reads';
+import { NOTHING_IS_FINAL, unitIn } from '../unit-of-work/unit';
+import { flushUnit, runBody, type UnitRequest } from './body';
 import { retrying, type RetryOptions } from './retry';
-import { Unit } from './unit';
 
 /** Values for the scopes that columns declare with `scoped`, by name. */
 export type Scope = Readonly<Record<string, unknown>>;
@@ -32,7 +34,17 @@ export interface TransactionOptions extends Limits {
   readonly lateWork?: 'refuse' | 'autocommit' | undefined;
 }
 
-const checkOptions = optionsCheck<TransactionOptions>('a transaction', {
+/** Options of `unitOfWork`. */
+export interface UnitOfWorkOptions extends TransactionOptions {
+  /**
+   * Prevents lost updates on tables without a version column. With `writes`, each update and delete requires that the
+   * columns it overwrites still hold what the unit first read. With `reads`, a unit that writes also requires that of every
+   * column that the program has read. Otherwise the unit fails with `StaleEntityError`.
+   */
+  readonly guard?: 'writes' | 'reads' | undefined;
+}
+
+const TRANSACTION_OPTIONS = {
   isolation: true,
   readOnly: true,
   retry: true,
@@ -42,13 +54,10 @@ const checkOptions = optionsCheck<TransactionOptions>('a transaction', {
   lateWork: true,
   statementTimeoutMs: true,
   signal: true,
-});
+} as const;
 
-export function flushUnit(host: FlushHost, context: Context, isLast = false): Promise<number> {
-  // Most units only read. A flush with nothing to write would still wait for its turn, or report a spoiled transaction.
-  if (context.transaction?.isAtRest && (context.unit as Unit | undefined)?.isEmpty) return Promise.resolve(0);
-  return flush(host, { requests: [], includesUnit: true, isLast }, context);
-}
+const checkTransactionOptions = optionsCheck<TransactionOptions>('a transaction', TRANSACTION_OPTIONS);
+const checkUnitOptions = optionsCheck<UnitOfWorkOptions>('a unit of work', { ...TRANSACTION_OPTIONS, guard: true });
 
 export function withScopeValues(context: Context, scope: Scope): Context {
   if (typeof scope !== 'object' || scope === null)
@@ -63,7 +72,17 @@ export function withScopeValues(context: Context, scope: Scope): Context {
   };
 }
 
-/** A pending change is written under the scope in which it was made, so a unit is flushed at both borders. */
+/** Flushes the unit first, so that an error in what it has pending is not taken for one of the savepoint's. */
+async function inScopedSavepoint<T>(host: FlushHost, outer: Context, inner: Context, body: Work<T>): Promise<T> {
+  const mustWait = !outer.transaction!.live.isAtRest;
+  await flushUnit(host, outer, { ofUnit: 'all', isFinal: NOTHING_IS_FINAL });
+  return atomically(inner, (context) => {
+    context.transaction.hasWaited ||= mustWait;
+    return body(context);
+  });
+}
+
+/** Inside a unit, other scope values get a savepoint. That tells under which of them a change without a trace was made. */
 export async function acrossScopes<T>(
   host: FlushHost,
   outer: Context,
@@ -71,27 +90,7 @@ export async function acrossScopes<T>(
   work: () => T | Promise<T>,
 ): Promise<T> {
   if (!outer.unit) return enter(inner, work);
-  await flushUnit(host, outer);
-  return atomically(inner, (context) => runBody(host, context, false, work));
-}
-
-async function runBody<T>(
-  host: FlushHost,
-  outer: Parameters<Work<T>>[0],
-  needsUnit: boolean,
-  work: (context: Context) => T | Promise<T>,
-): Promise<T> {
-  const { transaction } = outer;
-  const own = needsUnit && !outer.unit ? new Unit(transaction, (context) => flushUnit(host, context)) : undefined;
-  const context = own ? { ...outer, unit: own } : outer;
-  const unit = context.unit as Unit | undefined;
-  if (own) transaction.onRollback(() => own.clear());
-  if (own) transaction.onCommit(() => own.clear());
-  unit?.checkpoint(transaction);
-  const value = await (own ? enter(context, () => work(context)) : work(context));
-  if (unit) await flushUnit(host, context, own !== undefined);
-  if (context.limits?.signal?.aborted) throw aborted(context.limits.signal);
-  return value;
+  return inScopedSavepoint(host, outer, inner, (context) => runBody(host, context, undefined, work));
 }
 
 function contextFor(ambient: Context, { independent, join, scope, ...limits }: TransactionOptions): Context {
@@ -110,7 +109,7 @@ function contextFor(ambient: Context, { independent, join, scope, ...limits }: T
   if (independent && join) throw new UsageError('A transaction cannot both be independent and join another.');
   if (independent && executor.root.transaction)
     throw new UnsupportedError('This Database was connected to a knex transaction, so it has no other connection.');
-  let context = independent ? withoutTransaction(ambient) : ambient;
+  let context: Context = independent ? { ...withoutTransaction(ambient), startedIn: ambient } : ambient;
   if (join && transaction?.session.owner !== join)
     context = { ...withoutTransaction(ambient), transaction: transactionOwnedBy(join, executor, transaction) };
   return { ...(scope ? withScopeValues(context, scope) : context), limits: narrowed(ambient.limits, limits) };
@@ -119,11 +118,38 @@ function contextFor(ambient: Context, { independent, join, scope, ...limits }: T
 /** Runs `work` in a transaction, or in a savepoint of the ambient one. */
 export async function runTransaction<T>(
   host: FlushHost,
-  needsUnit: boolean,
   work: (context: Context) => T | Promise<T>,
   options: TransactionOptions,
 ): Promise<T> {
-  checkOptions(options);
+  checkTransactionOptions(options);
+  return run(host, undefined, work, options);
+}
+
+/** As `runTransaction`, with a unit of work: the ambient one, or else a new one. */
+export async function runUnitOfWork<T>(
+  host: FlushHost,
+  work: (context: Context) => T | Promise<T>,
+  options: UnitOfWorkOptions,
+): Promise<T> {
+  checkUnitOptions(options);
+  const guard = options.guard === undefined ? undefined : oneOf<Guard>('guard', options.guard, ['writes', 'reads']);
+  return run(host, { guard }, work, options);
+}
+
+function checkNestedGuard(guard: Guard | undefined, context: Context): void {
+  const unit = unitIn(context);
+  if (!guard || !unit || unit.firstReads.guard === guard || unit.firstReads.guard === 'reads') return;
+  throw new UsageError(
+    `A nested unit of work cannot ask for guard: '${guard}'. Ask in the outermost one, or pass { independent: true }.`,
+  );
+}
+
+async function run<T>(
+  host: FlushHost,
+  unit: UnitRequest | undefined,
+  work: (context: Context) => T | Promise<T>,
+  options: TransactionOptions,
+): Promise<T> {
   const ambient = host.executor.context();
   const context = contextFor(ambient, options);
   const { readOnly, retry } = options;
@@ -132,7 +158,7 @@ export async function runTransaction<T>(
   const body: Work<T> = async (inner) => {
     if (inner.limits?.signal?.aborted) throw aborted(inner.limits.signal);
     if (isolation) await inner.transaction.connection();
-    return runBody(host, inner, needsUnit, work);
+    return runBody(host, inner, unit, work);
   };
   if (!context.transaction) {
     const handingOver: Work<T> = (inner) => (inner.transaction.handOverLateWork(), body(inner));
@@ -140,11 +166,14 @@ export async function runTransaction<T>(
       inNewTransaction(
         outer,
         { isolation, readOnly },
-        !needsUnit || isolation !== undefined,
+        !unit || isolation !== undefined,
         lateWork === 'autocommit' ? handingOver : body,
       );
     if (!retry) return attempt(context);
-    return keepingOpen(context, (admitted) => retrying(retry, host.executor.dialect, () => attempt(admitted)));
+    const attempts: Attempts = { isRepeat: false, unexplained: new WeakMap() };
+    return keepingOpen({ ...context, attempts }, (admitted) =>
+      retrying(retry, host.executor.dialect, () => attempt(admitted).finally(() => (attempts.isRepeat = true))),
+    );
   }
   const { session } = context.transaction;
   if (isolation && isolation !== session.mode.isolation) {
@@ -152,7 +181,7 @@ export async function runTransaction<T>(
       `A nested transaction cannot ask for '${isolation}'. Ask in the outermost one, or pass { independent: true }.`,
     );
   }
-  if (options.scope && context.unit) await flushUnit(host, ambient);
-  session.eager ||= !needsUnit;
-  return atomically(context, body);
+  checkNestedGuard(unit?.guard, context);
+  session.eager ||= !unit;
+  return options.scope && context.unit ? inScopedSavepoint(host, ambient, context, body) : atomically(context, body);
 }

@@ -1,13 +1,13 @@
-import type { Change } from './change';
+import type { Row } from './values';
 
 function compareCells(a: unknown, b: unknown): number {
-  // A change that stands for all of an owner's join rows has no value for the member's key.
+  // A delete of all an owner's join rows has no value for the member's key.
   if (typeof a === 'object' && Buffer.isBuffer(a) && Buffer.isBuffer(b)) return Buffer.compare(a, b);
   return (a as number) < (b as number) ? -1 : (a as number) > (b as number) ? 1 : 0;
 }
 
 /** Rows are written in the order of their keys, so that two flushes cannot deadlock. */
-export function compareKeys(a: Change, b: Change): number {
+export function compareKeys(a: Row, b: Row): number {
   for (const { index } of a.key) {
     const order = compareCells(a.found![index], b.found![index]);
     if (order !== 0) return order;
@@ -16,16 +16,16 @@ export function compareKeys(a: Change, b: Change): number {
 }
 
 /** In order, with no key twice. */
-export const isAscending = (changes: readonly Change[]): boolean =>
-  changes.every((change, i) => i === 0 || compareKeys(changes[i - 1]!, change) < 0);
+export const isAscending = (rows: readonly Row[]): boolean =>
+  rows.every((row, i) => i === 0 || compareKeys(rows[i - 1]!, row) < 0);
 
 /** Two objects may stand for one row. One statement can write a row only once, so the second waits for another. */
-export function splitRepeats(sorted: readonly Change[]): (readonly Change[])[] {
-  const rounds: Change[][] = [];
+export function splitRepeats(sorted: readonly Row[]): (readonly Row[])[] {
+  const rounds: Row[][] = [];
   let round = 0;
-  sorted.forEach((change, i) => {
-    round = i > 0 && compareKeys(sorted[i - 1]!, change) === 0 ? round + 1 : 0;
-    (rounds[round] ??= []).push(change);
+  sorted.forEach((row, i) => {
+    round = i > 0 && compareKeys(sorted[i - 1]!, row) === 0 ? round + 1 : 0;
+    (rounds[round] ??= []).push(row);
   });
   return rounds;
 }

@@ -1,0 +1,109 @@
+import { type Author, authorIn } from '../entity/author';
+import type { EntityState, Store } from '../entity/entity-state';
+import { UsageError } from '../errors/errors';
+import { type Context, enter, withoutTransaction } from '../execution/context';
+import { modelOf } from '../schema/meta';
+import type { HookContext } from '../schema/table-options';
+import { scheduleAdd, scheduleDelete } from '../unit-of-work/scheduling';
+import { underScope } from './scopes';
+import { forgetPending } from './settle';
+import type { Action, EntityWrite, Gathered } from './values';
+
+const NAMES = {
+  before: { insert: 'beforeInsert', update: 'beforeUpdate', delete: 'beforeDelete' },
+  after: { insert: 'afterInsert', update: 'afterUpdate', delete: 'afterDelete' },
+} as const;
+
+/** How many more runs hooks may take than 100 for each entity that the flush began with. */
+const MOST_EXTRA_RUNS = 100_000;
+
+export function endlessHooks(): UsageError {
+  return new UsageError('Hooks keep causing further writes. Make each one stop when its change is already there.');
+}
+
+/** An upsert cannot know which hook would be the right one. */
+export const hookedIn = ({ entities }: Gathered): EntityWrite[] =>
+  entities.filter(({ table, intent }) => table.options.hooks !== undefined && intent !== 'upsert');
+
+/** A write whose after hooks are due, with what it changes. */
+export interface HookedWrite {
+  readonly write: EntityWrite;
+  readonly changes: object;
+}
+
+/** What this transaction writes of the entity. Another's pending changes are not the hook's business. */
+function changesOf(state: EntityState, { transaction }: Context): object {
+  const own = new Set(state.isTracked ? state.pendingFor(transaction).map(({ name }) => name) : []);
+  return Object.fromEntries(Object.entries(state.changes()).filter(([name]) => own.has(name)));
+}
+
+/** Runs the hooks of one flush, each under the scope values of its entity's change. The context must have a unit. */
+export class Hooks {
+  /** Whether any has run. What a hook has done cannot be told apart from the rest. */
+  hasRun = false;
+  private readonly prepared = new Map<EntityState, Action>();
+  private runsLeft: number;
+
+  constructor(
+    private readonly store: Store,
+    entities: number,
+  ) {
+    this.runsLeft = 100 * entities + MOST_EXTRA_RUNS;
+  }
+
+  /** Gives `undefined` if no hook is due. Otherwise there may be more to write afterwards, so the flush must gather again. */
+  before(hooked: readonly EntityWrite[], context: Context): Promise<void> | undefined {
+    const due = hooked.filter(
+      ({ state, table, action }) => this.prepared.get(state) !== action && table.options.hooks![NAMES.before[action]],
+    );
+    return due.length === 0 ? undefined : this.runBefore(due, context);
+  }
+
+  /** Notes what the writes change, which the entities forget once they are settled. */
+  note(hooked: readonly EntityWrite[], context: Context): HookedWrite[] {
+    return hooked.map((write) => ({ write, changes: changesOf(write.state, context) }));
+  }
+
+  async after(written: readonly HookedWrite[], context: Context): Promise<void> {
+    this.prepared.clear();
+    for (const { write, changes } of written) {
+      const { state, table, action, scope } = write;
+      const { afterCommit } = table.options.hooks!;
+      if (afterCommit) {
+        const outside = { ...withoutTransaction(underScope(context, scope)), limits: undefined };
+        context.transaction!.onCommit(() => enter(outside, (): unknown => afterCommit(state.entity, action)));
+      }
+      await this.call('after', write, changes, context);
+      if (state.status === 'deleted') forgetPending(state, authorIn(context));
+    }
+  }
+
+  private async runBefore(due: readonly EntityWrite[], context: Context): Promise<void> {
+    for (const write of due) {
+      this.prepared.set(write.state, write.action);
+      await this.call('before', write, changesOf(write.state, context), context);
+    }
+  }
+
+  private async call(when: 'before' | 'after', write: EntityWrite, changes: object, outer: Context): Promise<void> {
+    if (--this.runsLeft < 0) throw endlessHooks();
+    const { table, action, scope } = write;
+    const state = write.state.successor ?? write.state;
+    const hook = table.options.hooks![NAMES[when][action]];
+    this.hasRun = true;
+    if (!hook) return;
+    const context = underScope(outer, scope) as Author;
+    const hookContext: HookContext<object> = {
+      changes,
+      add: (other, entity) => scheduleAdd(modelOf(other), entity, this.store, context),
+      delete: (entity) => scheduleDelete(entity, context),
+    };
+    state.pull();
+    try {
+      await enter(context, () => Reflect.apply(hook, table.options.hooks, [state.entity, hookContext]) as unknown);
+    } finally {
+      // A rollback must undo what the hook has assigned to a class instance, or a retry would do it twice.
+      state.pullFor(context);
+    }
+  }
+}

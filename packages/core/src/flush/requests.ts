@@ -1,0 +1,66 @@
+// The ways in which a program asks for a flush of particular entities.
+import type { EntityState } from '../entity/entity-state';
+import { UsageError } from '../errors/errors';
+import type { Context } from '../execution/context';
+import type { AnyUpsertOptions } from '../query/upsert';
+import type { TableModel } from '../schema/table-model';
+import { ALL_IS_FINAL, NOTHING_IS_FINAL, unitIn } from '../unit-of-work/unit';
+import { unlessMovedWithin } from './finality';
+import { flush, type FlushHost } from './flush';
+import type { Request } from './values';
+
+/** Inserts or upserts new entities. What the ambient unit has pending goes with them. */
+export function insertEntities(
+  host: FlushHost,
+  table: TableModel,
+  states: readonly EntityState[],
+  options: { readonly isBatch: boolean; readonly upsert?: AnyUpsertOptions },
+): Promise<number> {
+  const context = host.executor.context();
+  const request = { states, table, intent: options.upsert ? 'upsert' : 'insert', scope: context } as const;
+  const isFinal = context.unit ? NOTHING_IS_FINAL : ALL_IS_FINAL;
+  return flush(host, { requests: [request], ofUnit: 'known', isFinal, ...options }, context);
+}
+
+/** The unit's other changes go first, as they may move rows away from this one. */
+export async function deleteEntity(
+  host: FlushHost,
+  state: EntityState,
+  intent: 'delete' | 'purge' | 'restore',
+): Promise<number> {
+  const context = host.executor.context();
+  const request = { states: [state], table: state.table!, intent, scope: context };
+  await flush(
+    host,
+    { requests: [request], ofUnit: 'known', isFinal: context.unit ? NOTHING_IS_FINAL : ALL_IS_FINAL },
+    context,
+  );
+  return 1;
+}
+
+/** An independent transaction that is asked to write the changes of the one around it would write nothing. */
+function refuseOuterChanges(state: EntityState, { transaction, startedIn }: Context): void {
+  const outer = startedIn?.transaction;
+  if (!transaction || !outer?.top.isOpen || !state.isStored) return;
+  state.compare();
+  if (state.pendingFor(transaction).length > 0 || state.pendingFor(outer).length === 0) return;
+  throw new UsageError(
+    `The changes of this ${state.table!.label} belong to the transaction around this independent one. Make them inside it.`,
+  );
+}
+
+/** Writes these entities alone. */
+export async function saveEntities(
+  host: FlushHost,
+  requests: readonly Request[],
+  { isBatch }: { isBatch: boolean },
+): Promise<number> {
+  const context = host.executor.context();
+  const unit = unitIn(context);
+  const scoped = requests.map(({ states, table, intent }) => ({ states, table, intent, scope: context }));
+  const isFinal = unit ? unlessMovedWithin(unit) : ALL_IS_FINAL;
+  const count = await flush(host, { requests: scoped, ofUnit: 'nothing', isFinal, isBatch }, context);
+  if (count === 0 && context.startedIn)
+    for (const { states } of requests) for (const state of states) refuseOuterChanges(state, context);
+  return count;
+}

@@ -1,0 +1,70 @@
+// A unit holds one object for each row. These functions deal with a second one that a flush has written.
+import { type Author, unitOf } from '../entity/author';
+import { cellIn } from '../entity/cells';
+import type { EntityState } from '../entity/entity-state';
+import { moveOn, versionOf } from '../entity/merging';
+import { copyOf, sameProperty } from '../entity/property-values';
+import { setStatus } from '../entity/status';
+import type { Property } from '../schema/properties';
+import { unitIn } from '../unit-of-work/unit';
+import { sameData } from '../values/snapshot';
+import type { DerivedValues } from './derived-values';
+import type { Row } from './values';
+
+/** The properties that the row has written. The version counts only if `known` had the one that was replaced. */
+function writtenFor(known: EntityState, row: Row, derived: DerivedValues, author: Author | undefined): Property[] {
+  const { table, entity, found } = row;
+  const written = [...new Set([...entity!.properties, ...derived.propertiesOf(row)])];
+  const version = versionOf(table);
+  if (!found || !version || version.kind === 'relation') return written;
+  const first = (author && unitIn(author)?.firstReads.valueOf(known, version)) ?? known.storedValue(version.name);
+  const wasCurrent =
+    first === undefined || sameData(cellIn(version, first, table.roles.version!), found[table.roles.version!.index]);
+  return wasCurrent ? written : written.filter((property) => property !== version);
+}
+
+/** Gives the unit's object what an entity from elsewhere has written to its row. Both stay objects of their own. */
+export function followWrite(known: EntityState, row: Row, derived: DerivedValues, author: Author): void {
+  const { state } = row.entity!;
+  const written = writtenFor(known, row, derived, author);
+  known.pull();
+  for (const property of written) known.receive(property, copyOf(property, state.storedValue(property.name)), author);
+  moveOn(known, written, author);
+}
+
+/**
+ * Makes the entity that was just written, by key or by an upsert, a second face of the one that stood for the row before.
+ * The write came last, so it wins over what the earlier one had pending in those properties.
+ */
+export function unite(known: EntityState, row: Row, derived: DerivedValues, author: Author | undefined): void {
+  const { state, table } = row.entity!;
+  const written = writtenFor(known, row, derived, author);
+  known.compare();
+  state.compare();
+  if (known.status === 'marked') setStatus(known, 'stored', author);
+  for (const property of table.properties.values()) {
+    const { name } = property;
+    const value = state.values[name];
+    const isLacking = known.values[name] === undefined && value !== undefined;
+    if (!isLacking && !written.includes(property)) continue;
+    const isPending = state.isChanged(property);
+    const stored = isPending ? copyOf(property, state.storedValue(name)) : value;
+    // The earlier entity keeps an array that it has handed out, unless its content is outdated.
+    const isUpToDate = sameProperty(property, known.storedValue(name), stored) && !known.isChanged(property);
+    if (!isUpToDate && stored !== undefined) known.replace(property, stored, author);
+    if (isPending) known.record(name, property, value, author);
+  }
+  if (author) moveOn(known, row.entity!.intent === 'upsert' ? undefined : written, author);
+  absorb(known, state, author);
+}
+
+export function absorb(survivor: EntityState, other: EntityState, author: Author | undefined): void {
+  const separate = survivor.absorb(other);
+  other.successor = survivor;
+  const undo = (): void => {
+    other.successor = undefined;
+    separate();
+  };
+  author?.transaction.onRollback({ subject: survivor, undo });
+  if (unitOf(author)) survivor.hold(author!);
+}

@@ -1,0 +1,52 @@
+import { DuplicateKeyError } from '../errors/errors';
+import { atPosition, invalidValue, Misfit } from '../errors/misfit';
+import type { Context } from '../execution/context';
+import { insertRows } from '../query/row-inserts';
+import { FOR_UPDATE, readBack } from '../query/row-lookups';
+import { groupByColumns, writtenColumns } from '../query/row-writes';
+import { type AnyUpsertOptions, conflictClause, conflictTarget } from '../query/upsert';
+import type { TableModel } from '../schema/table-model';
+import { identityOf } from '../values/snapshot';
+import { AWAITED, type Row } from './values';
+
+/** Refuses rows that the upsert could not find again, or would write twice. */
+export function checkUpserts(table: TableModel, rows: readonly Row[], options: AnyUpsertOptions): void {
+  const target = conflictTarget(table, options);
+  const seen = new Set<unknown>();
+  rows.forEach(({ cells }, position) => {
+    const refuse = (label: string, why: string): never => {
+      const error = invalidValue(label, new Misfit(why));
+      throw rows.length > 1 ? atPosition(position, error) : error;
+    };
+    const key = target.map(({ index }) => cells[index]);
+    const unset = target.find((_, i) => key[i] === undefined || key[i] === null);
+    if (unset) refuse(unset.label, 'an upsert finds the row by it, so it needs a value');
+    if (key.includes(AWAITED)) return;
+    if (seen.has(identityOf(key))) refuse(target[0]!.label, 'an earlier entity of this upsert has the same one');
+    seen.add(identityOf(key));
+  });
+}
+
+/** Inserts the rows or updates those that they collide with, and reads each back whole. */
+export async function writeUpserts(
+  table: TableModel,
+  rows: readonly Row[],
+  options: AnyUpsertOptions,
+  context: Context,
+): Promise<void> {
+  const all = rows.map(({ cells }) => cells);
+  for (const group of groupByColumns(all, (cells) => cells)) {
+    const columns = writtenColumns(table, group[0]!);
+    await insertRows(
+      { table, columns, readBack: [], conflict: conflictClause(table, columns, options, context) },
+      group,
+      context,
+    );
+  }
+  // Only a locking read sees past a MySQL transaction's snapshot.
+  const hidden = await readBack(table, conflictTarget(table, options), table.columns, all, context, FOR_UPDATE);
+  if (hidden.length > 0)
+    throw new DuplicateKeyError(`A row of ${table.name} outside the current scope has this key.`, {
+      table: table.name,
+    });
+}

@@ -1,0 +1,163 @@
+import type { ReadObserver, TrackingUnit } from '../entity/author';
+import { cellIn, holdersOf } from '../entity/cells';
+import type { EntityState } from '../entity/entity-state';
+import { versionOf } from '../entity/merging';
+import { leafOf } from '../entity/parts';
+import { copyOf, sameProperty } from '../entity/property-values';
+import type { Transaction } from '../execution/transaction';
+import type { ColumnModel } from '../schema/column-model';
+import type { Property } from '../schema/properties';
+import type { TableModel } from '../schema/table-model';
+import { looseIdentityOf } from '../values/loose-identity';
+import { sameValue } from '../values/snapshot';
+import { userValue } from '../values/value-type';
+
+/** What a unit of work requires to be unchanged when it writes: the columns that it overwrites, or all that it has read. */
+export type Guard = 'writes' | 'reads';
+
+type Pins = Map<Property, unknown>;
+
+const storedProperties = (table: TableModel): Property[] =>
+  [...table.properties.values()].filter(({ kind }) => kind !== 'relation');
+
+/**
+ * What a unit first read of each row, which its writes are checked against. That is the entity's stored value, until a
+ * reload or another transaction changes it. The earlier value is then pinned here.
+ */
+export class FirstReads implements ReadObserver {
+  /** Under `guard: 'reads'`, what the program has read. */
+  readonly read = new Map<EntityState, Set<Property>>();
+  /** The tables that the unit has deleted rows from. */
+  readonly deletedFrom = new Set<TableModel>();
+  private readonly pins = new WeakMap<EntityState, Pins>();
+  private readonly locked = new WeakSet<EntityState>();
+  /** The tables whose versions plain SQL of this unit may have moved. */
+  private readonly lockedTables = new Set<TableModel>();
+  /** Under a guard, the properties that the unit has written. It holds their rows' locks, so they need no further check. */
+  private readonly written = new WeakMap<EntityState, ReadonlySet<Property>>();
+
+  constructor(
+    private readonly unit: TrackingUnit,
+    readonly guard: Guard | undefined,
+  ) {}
+
+  get isGuarded(): boolean {
+    return this.guard !== undefined;
+  }
+
+  noteRead(state: EntityState, property: Property | undefined): void {
+    if (!state.isStored) return;
+    this.meet(state);
+    if (this.guard !== 'reads' || property?.kind === 'relation') return;
+    const read = this.read.get(state) ?? new Set();
+    this.read.set(state, read);
+    for (const each of property ? [property] : storedProperties(state.table!)) read.add(each);
+  }
+
+  meet(state: EntityState): void {
+    if (state.unit === this.unit || state.isStreamed) return;
+    const table = state.table!;
+    if ((!this.guard && !table.roles.version) || this.pins.has(state)) return;
+    const pins: Pins = new Map();
+    for (const property of this.guard ? storedProperties(table) : [versionOf(table)!]) pinInto(pins, state, property);
+    this.pins.set(state, pins);
+  }
+
+  pin(state: EntityState, property: Property, transaction: Transaction | undefined): void {
+    if ((!this.guard && !state.table!.roles.version) || property.kind === 'relation') return;
+    if (this.pins.get(state)?.has(property)) return;
+    pinInto(this.pinsToChange(state, transaction), state, property);
+  }
+
+  hasMoved(state: EntityState, property: Property): boolean {
+    const pins = this.pins.get(state);
+    if (!pins) return false;
+    // Of an entity from elsewhere only the version is kept, so that must speak for every property.
+    const witness = pins.has(property) || state.unit === this.unit ? property : versionOf(state.table!);
+    if (!witness || !pins.has(witness)) return false;
+    return !sameProperty(witness, pins.get(witness), state.storedValue(witness.name));
+  }
+
+  moveOn(state: EntityState, properties: readonly Property[] | undefined, transaction: Transaction): void {
+    if (!this.pins.has(state)) return;
+    const pins = this.pinsToChange(state, transaction);
+    for (const property of properties ?? [...pins.keys()]) {
+      const wasPinned = pins.delete(property);
+      if (wasPinned && state.unit !== this.unit) pinInto(pins, state, property);
+    }
+  }
+
+  /** The value that the unit first read, or `undefined` if it has read none. */
+  valueOf(state: EntityState, property: Property): unknown {
+    const pins = this.pins.get(state);
+    return pins?.has(property) ? pins.get(property) : state.storedValue(property.name);
+  }
+
+  /** Whether the unit has read the column, and somebody else may have changed it since. */
+  needsCheck(state: EntityState, column: ColumnModel): boolean {
+    const holders = holdersOf(column.table)[column.index]!;
+    const written = this.written.get(state);
+    if (written && holders.some((property) => written.has(property))) return false;
+    return holders.some((property) => this.valueOf(state, property) !== undefined);
+  }
+
+  /** Whether `cell`, which the database holds now, is what the unit first read in this column. */
+  matches(state: EntityState, column: ColumnModel, cell: unknown): boolean {
+    const property = holdersOf(column.table)[column.index]!.find((each) => this.valueOf(state, each) !== undefined);
+    if (!property) return true;
+    const value = this.valueOf(state, property);
+    if (property.kind === 'reference') {
+      // A joined reference has its own spelling of the key.
+      const first = cellIn(property, value, column);
+      return first === undefined || looseIdentityOf([first]) === looseIdentityOf([cell]);
+    }
+    const path = property.kind === 'part' ? property.leaves.find((leaf) => leaf.column === column)!.path : [];
+    const first = leafOf(value, path);
+    return first === undefined || sameValue(column.type, first, userValue(column.type, cell));
+  }
+
+  isLocked(state: EntityState): boolean {
+    return this.locked.has(state) || (!this.guard && this.lockedTables.has(state.table!));
+  }
+
+  isPinned(state: EntityState, property: Property): boolean {
+    return this.pins.get(state)?.has(property) ?? false;
+  }
+
+  /** The unit has locked the row, and found that somebody else had changed the `outdated` properties. */
+  noteLocked(state: EntityState, outdated: readonly Property[], transaction: Transaction): void {
+    if (this.locked.has(state)) return;
+    // A pin that is there already may now be one that still holds, as on an entity from elsewhere.
+    const pins = this.pinsToChange(state, transaction);
+    for (const property of [...pins.keys()]) if (!outdated.includes(property)) pins.delete(property);
+    for (const property of outdated) if (!pins.has(property)) pinInto(pins, state, property);
+    this.locked.add(state);
+    transaction.onRollback({ subject: state, undo: () => void this.locked.delete(state) });
+  }
+
+  /** There is no telling which rows of the table the unit has written, so a reload moves their versions on. */
+  trustReloads(table: TableModel): void {
+    this.lockedTables.add(table);
+  }
+
+  /** Without `properties`, the unit has written the whole row. */
+  noteWritten(state: EntityState, properties: readonly Property[] | undefined, transaction: Transaction): void {
+    const before = this.written.get(state) ?? new Set<Property>();
+    this.written.set(state, new Set([...before, ...(properties ?? storedProperties(state.table!))]));
+    transaction.onRollback({ subject: state, undo: () => void this.written.set(state, before) });
+  }
+
+  private pinsToChange(state: EntityState, transaction: Transaction | undefined): Pins {
+    const before = this.pins.get(state);
+    const pins = new Map(before);
+    this.pins.set(state, pins);
+    const undo = (): void => void (before ? this.pins.set(state, before) : this.pins.delete(state));
+    transaction?.onRollback({ subject: state, undo });
+    return pins;
+  }
+}
+
+function pinInto(pins: Pins, state: EntityState, property: Property): void {
+  const stored = state.storedValue(property.name);
+  if (stored !== undefined) pins.set(property, copyOf(property, stored));
+}

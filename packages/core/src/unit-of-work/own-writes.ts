@@ -1,0 +1,44 @@
+// A unit's own writes move on the versions and values that it checks against. For a write without entities, that takes
+// a look at the rows beforehand: afterwards its effect could not be told from another transaction's.
+import { holdersOf, storedCells } from '../entity/cells';
+import type { EntityState } from '../entity/entity-state';
+import type { Context, WriteReach } from '../execution/context';
+import type { Transaction } from '../execution/transaction';
+import { both } from '../expression/node';
+import { outputs, selectNode } from '../expression/select-node';
+import { canonicalReader } from '../query/decoding';
+import { rowsOf } from '../query/reading';
+import { amongKeys, FOR_UPDATE } from '../query/row-lookups';
+import { identityOf } from '../values/snapshot';
+import type { FirstReads } from './first-reads';
+
+/** With more entities than this, naming them all would cost more than reading the keys of the rows that are written. */
+const MOST_KEYS = 100;
+
+/** Locks those of the rows that the unit has entities for, and notes whether each still holds what the unit first read. */
+export async function lockOwnRows(
+  { table, where, withDeleted }: WriteReach,
+  entities: ReadonlyMap<unknown, EntityState>,
+  firstReads: FirstReads,
+  context: Context & { readonly transaction: Transaction },
+): Promise<void> {
+  const { key } = table;
+  const checked = firstReads.isGuarded ? table.columns : [table.roles.version!];
+  const columns = [...key, ...checked];
+  const keys = entities.size > MOST_KEYS ? undefined : [...entities.values()].map((state) => storedCells(state, key)!);
+  const select = {
+    outputs: outputs(columns.map(({ node }) => node)),
+    from: table.source,
+    where: keys ? both(where(), amongKeys(key, keys)) : where(),
+    lock: FOR_UPDATE,
+    withDeleted,
+  };
+  const readers = columns.map((column, i) => canonicalReader(context.executor.dialect, column, i));
+  for (const row of await rowsOf(selectNode(select), context)) {
+    const state = entities.get(identityOf(key.map((_, i) => readers[i]!(row))));
+    if (!state) continue;
+    const changed = checked.filter((column, i) => !firstReads.matches(state, column, readers[key.length + i]!(row)));
+    const outdated = changed.flatMap(({ index }) => holdersOf(table)[index]!);
+    firstReads.noteLocked(state, outdated, context.transaction);
+  }
+}
