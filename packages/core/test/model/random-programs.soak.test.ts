@@ -1,16 +1,8 @@
 import { describeEachDriver, type DriverName } from '@sluice-orm/testkit';
 import { useSharedDatabase } from '../fixtures/harness';
-import { accounts } from './accounts';
-import { boards } from './boards';
-import { cache } from './cache';
-import { league } from './league';
-import { members } from './members';
-import { siblings } from './siblings';
-import { stock } from './stock';
+import { MODELS } from './models';
 import { search } from './support/search';
-
-const MODELS = [league, stock, boards, members, accounts, cache, siblings];
-const QUICK_STEPS = 700;
+import { QUICK_STEPS } from './support/settings';
 
 /** The soak takes 1,000,000 steps in all, most of them where they are cheapest. */
 const SOAK_STEPS: Record<DriverName, number> = {
@@ -31,6 +23,8 @@ describeEachDriver('random programs', (driver) => {
   describe.each(MODELS)('of the model $name', (model) => {
     const h = useSharedDatabase(driver, model.tablesFor(driver.dialect), undefined, { onQuery: undefined });
 
-    test(`do what the model says, over ${steps} steps`, () => search(model, h.db, steps), 3_600_000);
+    test(`do what the model says, over ${steps} steps`, async () => {
+      await search(model, h.db, steps);
+    }, 3_600_000);
   });
 });

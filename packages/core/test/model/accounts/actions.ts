@@ -22,9 +22,36 @@ async function findFee(attempt: Attempt, id: number): Promise<void> {
   attempt.receive(id, fee.account);
 }
 
-function readAndAssign(attempt: Attempt, id: number, column: Column): void {
-  attempt.bank.lastNumber++;
-  const value = attempt.bank.lastNumber;
+function fresh({ bank }: Attempt): number {
+  bank.lastNumber++;
+  return bank.lastNumber;
+}
+
+function read(attempt: Attempt, id: number, column: Column): void {
+  attempt.say(`read account ${id}.${column}`);
+  attempt.read(id, column);
+}
+
+/** Has another transaction commit a change right now, which the scheduler alone would seldom arrange. */
+async function interfere(attempt: Attempt, id: number, column: Column): Promise<number> {
+  const { bank } = attempt;
+  await bank.lock.waitUntilFree(attempt.name);
+  const values = { [column]: fresh(attempt) };
+  attempt.say(`another transaction stores ${values[column]} in account ${id}.${column}`);
+  const sameRow = attempt.accounts.filter((account) => account.id.eq(id));
+  await bank.db.useTransaction(() => sameRow.updateColumns(() => values), { independent: true });
+  bank.committed = bank.committed.map((row) => (row.id === id ? { ...row, ...values } : row));
+  return values[column];
+}
+
+async function lock(attempt: Attempt, id: number): Promise<void> {
+  await attempt.bank.lock.acquire(attempt.name);
+  attempt.say(`find account ${id} with a lock`);
+  attempt.receive(id, await attempt.accounts.locking().findById(id));
+  attempt.moveBasisOn(id);
+}
+
+function readAndAssign(attempt: Attempt, id: number, column: Column, value = fresh(attempt)): void {
   attempt.say(`read account ${id}.${column}, and assign ${value}`);
   attempt.read(id, column);
   const view = attempt.views.get(id);
@@ -39,10 +66,7 @@ export const actions: Actions<Attempt> = {
   readColumn: {
     weight: 3,
     run(attempt, dice) {
-      const id = pickLoaded(attempt, dice);
-      const column = dice.pick(COLUMNS);
-      attempt.say(`read account ${id}.${column}`);
-      attempt.read(id, column);
+      read(attempt, pickLoaded(attempt, dice), dice.pick(COLUMNS));
     },
   },
   readAndAssign: {
@@ -56,8 +80,7 @@ export const actions: Actions<Attempt> = {
     async run(attempt, dice) {
       // This is `account.balance -= await fee()`, during which other units may commit.
       const id = pickLoaded(attempt, dice);
-      attempt.say(`read account ${id}.balance`);
-      attempt.read(id, 'balance');
+      read(attempt, id, 'balance');
       await attempt.bank.turns.pause();
       await findFee(attempt, id);
       readAndAssign(attempt, id, 'balance');
@@ -79,11 +102,44 @@ export const actions: Actions<Attempt> = {
   lockAccount: {
     weight: 1,
     async run(attempt, dice) {
+      await lock(attempt, pickUnchanged(attempt, dice));
+    },
+  },
+  lockOutdatedAccount: {
+    weight: 1,
+    async run(attempt, dice) {
+      onlyIf(!attempt.holdsLock);
       const id = pickUnchanged(attempt, dice);
-      await attempt.bank.lock.acquire(attempt.name);
-      attempt.say(`find account ${id} with a lock`);
-      attempt.receive(id, await attempt.accounts.locking().findById(id));
-      attempt.moveBasisOn(id);
+      await interfere(attempt, id, 'balance');
+      await find(attempt, id);
+      await lock(attempt, id);
+      readAndAssign(attempt, id, 'balance');
+    },
+  },
+  actOnOutdatedCredit: {
+    weight: 1,
+    async run(attempt, dice) {
+      onlyIf(!attempt.holdsLock);
+      const id = pickUnchanged(attempt, dice);
+      read(attempt, id, 'credit');
+      await interfere(attempt, id, 'credit');
+      readAndAssign(attempt, pickLoaded(attempt, dice), 'balance');
+    },
+  },
+  assignCoincidingValue: {
+    weight: 2,
+    async run(attempt, dice) {
+      // Two units that each add 1 arrive at the same value, and one of the two would still be lost.
+      onlyIf(!attempt.holdsLock);
+      const id = pickUnchanged(attempt, dice);
+      const column = dice.pick(COLUMNS);
+      const view = attempt.views.get(id);
+      const earlier = view.shown[column];
+      read(attempt, id, column);
+      const stored = await interfere(attempt, id, column);
+      if (dice.flip()) return readAndAssign(attempt, id, column, stored);
+      await findFee(attempt, id);
+      readAndAssign(attempt, id, column, dice.pick([view.shown[column], view.shown[column], earlier]));
     },
   },
   auditWithoutEntities: {

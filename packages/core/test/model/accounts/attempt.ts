@@ -10,7 +10,7 @@ export const COLUMNS = ['balance', 'credit'] as const;
 
 export type Column = (typeof COLUMNS)[number];
 
-/** Each assignment gives a number that was never used before, so an unchanged value means an unchanged column. */
+/** No column ever gets an earlier value back in a commit, so an unchanged value means an unchanged column. */
 export type Row = Record<Column, number> & { id: number; audits: number };
 
 export interface Bank {
@@ -62,6 +62,10 @@ export class Attempt {
 
   get writes(): boolean {
     return [...this.views.values()].some(({ assigned }) => Object.keys(assigned).length > 0);
+  }
+
+  get holdsLock(): boolean {
+    return this.bank.lock.isHeldBy(this.name);
   }
 
   say(line: string): void {

@@ -74,6 +74,17 @@ export const cardActions: Actions<Boards> = {
       push(world, card, board);
     },
   },
+  moveCardAcrossSavepoint: {
+    weight: 1,
+    async run(world, dice) {
+      const card = dice.pick(world.cardsThatAre('member'));
+      const board = dice.pick(world.state.boards);
+      remove(world, card, dice);
+      world.say('run an empty savepoint');
+      await world.db.unitOfWork(() => undefined);
+      push(world, card, board);
+    },
+  },
   pushRemovedCard: {
     weight: 4,
     run(world, dice) {

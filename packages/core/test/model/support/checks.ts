@@ -3,16 +3,19 @@ import { TransactionError, UsageError } from 'sluice-orm';
 /** What a program throws to roll a transaction or savepoint back. */
 export const UNDO = new Error('The program rolls back.');
 
+/** Sluice has done something else than the model. */
+export class Mismatch extends Error {}
+
 /** Jest's comparison is too slow to run after every step. */
 export function expectSame(what: string, actual: unknown, expected: unknown): void {
   const actualText = JSON.stringify(actual);
   const expectedText = JSON.stringify(expected);
   if (actualText === expectedText) return;
-  throw new Error(`Sluice and the model differ in ${what}.\n  Sluice: ${actualText}\n  model:  ${expectedText}`);
+  throw new Mismatch(`Sluice and the model differ in ${what}.\n  Sluice: ${actualText}\n  model:  ${expectedText}`);
 }
 
 export function expectThat(isTrue: boolean, rule: string): void {
-  if (!isTrue) throw new Error(`This does not hold: ${rule}.`);
+  if (!isTrue) throw new Mismatch(`This does not hold: ${rule}.`);
 }
 
 /** Resolves to the error that the work rejects with, or to undefined. */

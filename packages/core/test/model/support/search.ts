@@ -29,7 +29,7 @@ async function unlessHanging(work: Promise<void>): Promise<void> {
 }
 
 /** Runs the seed's program and returns its number of steps. If it fails, the error shows its shortest failing form. */
-async function runSeed(model: Model, db: Database, seed: number, shrinks: boolean): Promise<number> {
+async function runSeed(model: Model, db: Database, seed: number, { shrinks }: { shrinks: boolean }): Promise<number> {
   let steps = 0;
   let failure: { error: any; trace: Trace } | undefined;
   const property = fc.asyncProperty(model.programs, async (program) => {
@@ -56,8 +56,25 @@ async function runSeed(model: Model, db: Database, seed: number, shrinks: boolea
   throw new Error([...failure.trace.lines, '', String(failure.error), replay].join('\n'), { cause: failure.error });
 }
 
-/** Runs one program after another until they have taken so many steps. */
-export async function search(model: Model, db: Database, steps: number, { shrinks = true } = {}): Promise<void> {
+/** Runs one program after another until they have taken so many steps, and returns their seeds. */
+export async function search(model: Model, db: Database, steps: number): Promise<number[]> {
+  const seeds: number[] = [];
   let taken = 0;
-  for (let seed = FIRST_SEED; taken < steps; seed++) taken += await runSeed(model, db, seed, shrinks);
+  for (let seed = FIRST_SEED; taken < steps; seed++) {
+    taken += await runSeed(model, db, seed, { shrinks: true });
+    seeds.push(seed);
+  }
+  return seeds;
+}
+
+/** Runs the programs of these seeds, and returns the error of the first that fails. */
+export async function firstFailure(model: Model, db: Database, seeds: number[]): Promise<unknown> {
+  for (const seed of seeds) {
+    try {
+      await runSeed(model, db, seed, { shrinks: false });
+    } catch (error) {
+      return error.cause;
+    }
+  }
+  return undefined;
 }
