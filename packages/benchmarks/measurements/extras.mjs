@@ -1,4 +1,5 @@
 import { measureExpress } from './express.mjs';
+import { measureGrowth } from './growth.mjs';
 import { measureScaling } from './scaling.mjs';
 import { measureShapes, measureTracking } from './tracking.mjs';
 import { measureTypeCheck } from './type-check.mjs';
@@ -7,6 +8,7 @@ import { measureTypeCheck } from './type-check.mjs';
 export const EXTRAS = {
   tracking: { label: 'The cost of tracking', measure: measureTracking },
   scaling: { label: 'Ten times the rows', measure: measureScaling },
+  growth: { label: 'Loops in one unit of work', measure: measureGrowth },
   shapes: { label: 'Queries of changing shapes', measure: measureShapes },
   express: { label: 'Express', measure: measureExpress, needsPeers: true, needsDatabase: 'pg' },
   types: { label: 'Type checking', measure: measureTypeCheck, needsPeers: true },

@@ -81,6 +81,18 @@ export const EXTRA_TABLES = {
         `${figure(heap)}×`,
       ]),
     ),
+  growth: (byLoop) =>
+    table(
+      ['In one unit of work', 'Rows', 'CPU time reached', 'Time grows', 'Heap reached', 'Heap grows'],
+      Object.values(byLoop).map(({ label, rows, small, large }) => [
+        label,
+        `${whole(rows)} to ${whole(10 * rows)}`,
+        duration(large.time),
+        `${figure(large.time.median / small.time.median)}×`,
+        megabytes(large.bytes),
+        `${figure(large.bytes / small.bytes)}×`,
+      ]),
+    ),
   shapes: (byDriver) =>
     table(
       ['Database', 'Queries', 'Shapes', 'Heap halfway', 'Heap at the end', "Most of the server's statements"],

@@ -38,7 +38,7 @@ function* workloadTargets(driver, workloads) {
     );
 }
 
-function* extraTargets({ tracking, scaling, shapes, types }) {
+function* extraTargets({ tracking, scaling, growth, shapes, types }) {
   if (tracking) {
     yield atMost('Flush of one change with 100,000 loaded, × with 100', ratio(tracking.flushOne, 100_000, 100), 2);
     yield atMost('Bytes of tracking for each entity', tracking.bytesPerEntity, 150);
@@ -47,6 +47,20 @@ function* extraTargets({ tracking, scaling, shapes, types }) {
   for (const { rows, workload, time } of steps) yield atMost(`${rows} rows: ${workload}, × time`, time, 12);
   if (scaling)
     yield atMost('Ten times the rows: × heap, where it grows most', Math.max(...steps.map(({ heap }) => heap)), 12);
+  const loops = Object.values(growth ?? {});
+  if (growth) {
+    const most = (grows) => Math.max(...loops.map(grows));
+    yield atMost(
+      'Loops in a unit: × CPU time, where it grows most',
+      most(({ small, large }) => large.time.median / small.time.median),
+      15,
+    );
+    yield atMost(
+      'Loops in a unit: × heap, where it grows most',
+      most(({ small, large }) => large.bytes / small.bytes),
+      15,
+    );
+  }
   for (const [driver, { checkpoints }] of Object.entries(shapes ?? {})) {
     for (const key of ['heap', 'statements'].filter((measured) => checkpoints[0][measured])) {
       const what = `${DATABASES[driver].label}: ${key} after all changing shapes, × after half`;
