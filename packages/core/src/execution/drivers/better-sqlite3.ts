@@ -35,7 +35,7 @@ interface Entry {
 interface SqliteConnection extends Connection {
   open: boolean;
   prepare(sql: string): Prepared;
-  pragma(text: string): unknown;
+  exec(sql: string): unknown;
 }
 
 const stateOf = perConnection(() => ({ impatient: false, prepared: new BoundedCache<Entry>(PREPARED_PER_CONNECTION) }));
@@ -60,7 +60,7 @@ export function betterSqlite3Driver({ ownsPool }: DriverOptions): Driver<SqliteC
   function preparedOn(connection: SqliteConnection, statement: Statement): Prepared {
     const state = stateOf(connection);
     if (ownsPool && !state.impatient) {
-      connection.pragma('busy_timeout = 0');
+      connection.exec('pragma busy_timeout = 0');
       state.impatient = true;
     }
     const known = state.prepared.get(statement.sql);
@@ -103,7 +103,7 @@ export function betterSqlite3Driver({ ownsPool }: DriverOptions): Driver<SqliteC
     isOpen: (connection) => connection.open,
     onKnexAcquire(connection) {
       const state = stateOf(connection);
-      if (state.impatient && connection.open) connection.pragma(`busy_timeout = ${BUSY_TIMEOUT_MS}`);
+      if (state.impatient && connection.open) connection.exec(`pragma busy_timeout = ${BUSY_TIMEOUT_MS}`);
       state.impatient = false;
     },
   };
