@@ -139,7 +139,7 @@ export class Database extends TableWrites {
         transaction: this.executor.root.transaction,
         limits: undefined,
         isAdmitted: false,
-        startedIn: undefined,
+        startedIn: this.context(),
       },
       callback(work),
     );

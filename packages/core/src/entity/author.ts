@@ -30,6 +30,10 @@ export interface ReadObserver {
   readonly isGuarded: boolean;
   /** The program has read or assigned a property, or without one, may read any. */
   noteRead(state: EntityState, property: Property | undefined): void;
+  /** Under a guard, a query has made a new entity. */
+  noteLoaded(state: EntityState, transaction: Transaction): void;
+  /** Whether this reading of the row must count as the first, since the one before was rolled back. */
+  takesAsFirstRead(state: EntityState): boolean;
   /** An entity from elsewhere is used, and may hold other values the next time. */
   meet(state: EntityState): void;
   /** The stored value of a property is about to change for a reason that is not this unit's write. */

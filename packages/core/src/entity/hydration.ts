@@ -96,7 +96,11 @@ class Compilation {
       if (load.mayLag) state.mayLag = true;
       if (!load.retains) state.isStreamed = true;
       else if (identity !== undefined) unit!.register(state, identity);
-      if (unit && load.retains && !maker.makesProxies) state.hold(load.author!);
+      if (unit?.firstReads.isGuarded && load.retains) unit.firstReads.noteLoaded(state, load.author!.transaction);
+      if (unit && !maker.makesProxies) {
+        if (load.retains) state.hold(load.author!);
+        else unit.firstReads.noteRead(state, undefined);
+      }
       return state;
     };
   }

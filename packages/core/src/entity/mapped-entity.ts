@@ -11,6 +11,7 @@ import { PARTIAL, read, trySet, View } from './instance-views';
 import { isMutable } from './property-values';
 import { notLoaded } from './proxy-entity';
 import { type EntityMaker, foreignStates, makers, provideClassMakers, STATE } from './state-access';
+import { guardUnsaved } from './unsaved-values';
 import { type Hold, take } from './watchlist';
 
 type Data = Record<string, unknown>;
@@ -60,6 +61,7 @@ class MappedState extends EntityState {
   override hold(author: Author): void {
     this.compare(author);
     take(this, this, author);
+    if (!this.isTracked) for (const value of Object.values(this.values)) guardUnsaved(value, author.transaction);
     unitOf(author)?.firstReads.noteRead(this, undefined);
   }
 

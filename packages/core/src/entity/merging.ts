@@ -47,7 +47,8 @@ export function merge(state: EntityState, fresh: Values, author: Author | undefi
   const version = versionOf(state.table!);
   const firstReads = unitOf(author)?.firstReads;
   const isPending = state.status === 'deleting' || state.hasChanges;
-  const movesOn = reading === 'refresh' || (reading === 'lock' && !isPending);
+  const movesOn =
+    reading === 'refresh' || (!isPending && (reading === 'lock' || firstReads?.takesAsFirstRead(state) === true));
   const remembers =
     !movesOn &&
     firstReads !== undefined &&

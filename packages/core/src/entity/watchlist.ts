@@ -101,12 +101,17 @@ export class Watchlist {
 
   compareAll(isWanted?: (hold: Hold) => boolean): void {
     if (!isWanted) for (const hold of this.recent.splice(0)) hold.isRecent = false;
-    for (const hold of this.holds()) if (!isWanted || isWanted(hold)) hold.subject.compare();
+    for (const hold of this.indexed()) if (!isWanted || isWanted(hold)) hold.subject.compare();
+  }
+
+  /** Most of these are garbage that has not been collected yet, so they are looked at only when the transaction ends. */
+  compareWeaklyHeld(): void {
+    for (const { subject } of this.streamed?.weaklyHeld() ?? []) subject.compare();
   }
 
   /** Lets go of what was first taken at or after this time on the transaction clock. */
   release(since = 0): void {
-    for (const hold of this.holds()) {
+    for (const hold of [...this.indexed(), ...(this.streamed?.weaklyHeld() ?? [])]) {
       if (hold.since < since) continue;
       if (since > 0) this.unindex(hold);
       unlink(hold);
@@ -116,8 +121,8 @@ export class Watchlist {
     this.streamed?.retain((hold) => hold.since < since);
   }
 
-  private holds(): Hold[] {
-    const all = this.streamed?.weaklyHeld() ?? [];
+  private indexed(): Hold[] {
+    const all: Hold[] = [];
     for (const byProperty of this.byTable.values()) {
       for (const [property, holds] of byProperty)
         for (const hold of holds) if (hold.subject.property === property) all.push(hold);
@@ -132,7 +137,9 @@ export class Watchlist {
   private beforeUndo(failed: Transaction): void {
     const inherits = failed === this.top || unitOf(failed.callback) !== undefined;
     this.compareAll(inherits ? undefined : (hold) => hold.taker.transaction.isWithin(failed));
-    if (failed === this.top) this.release();
+    if (failed !== this.top) return;
+    this.compareWeaklyHeld();
+    this.release();
   }
 }
 

@@ -51,7 +51,7 @@ export interface Context {
   readonly onPrimary?: boolean;
   /** This follows from a transaction that `close` waits for, so it may go on while the `Database` closes. */
   readonly isAdmitted?: boolean;
-  /** For an independent transaction, the context in which it was started. */
+  /** For an independent transaction, and inside `outsideTransaction`: the context in which it was started. */
   readonly startedIn?: Context | undefined;
   /** For a transaction with `retry`, what it knows of its attempts. */
   readonly attempts?: Attempts | undefined;

@@ -44,7 +44,7 @@ function knexInside(context: Context, transaction: Transaction): Knex {
     async query(connection, query) {
       // Only now is the SQL known, and with it the tables that it names.
       const sql = typeof query === 'string' ? query : String((query as { sql?: unknown }).sql);
-      const flushing = pendingWorkOf(context)?.beforePlainSql(sql, context);
+      const flushing = context.unit?.beforePlainSql(sql, context);
       if (flushing) await flushing;
       transaction.session.hasWritten ||= mayWrite(sql);
       return transaction.use(() => limited(context, connection, query));

@@ -22,10 +22,12 @@ import type { ColumnModel } from '../schema/column-model';
 import type { Link } from '../schema/links';
 import type { PartProperty, Property } from '../schema/properties';
 import { perTable } from '../schema/table-model';
+import type { FirstReads } from '../unit-of-work/first-reads';
 import { unitIn } from '../unit-of-work/unit';
 import { sameData, sameValue } from '../values/snapshot';
 import { underScope } from './scopes';
 import { SharedLists } from './shared-lists';
+import { staleColumn } from './stale';
 import { AWAITED, type Encoded, type EntityWrite, type Gathered, type JoinWrite, Row, type Wait } from './values';
 
 const NONE: readonly never[] = [];
@@ -41,6 +43,7 @@ class Encoder {
   readonly unattached: EntityState[] = [];
   private readonly now = new Date();
   private readonly supplied = new SharedLists<ColumnModel>();
+  private readonly firstReads: FirstReads | undefined;
   private writes: Map<EntityState, EntityWrite> | undefined;
 
   // The row at hand.
@@ -55,6 +58,7 @@ class Encoder {
     private readonly flush: Context,
   ) {
     this.context = flush;
+    this.firstReads = unitIn(flush)?.firstReads;
   }
 
   entityRow(write: EntityWrite): Row {
@@ -121,6 +125,7 @@ class Encoder {
     for (let i = 0; i < properties.length; i++) {
       const property = properties[i]!;
       const track = state.findTrack(property.name)!;
+      if (this.firstReads?.hasReadUncommitted(state, property)) throw staleColumn(property.columns[0]!);
       const kept = track.valueFor(this.flush.transaction);
       if (kept.copy !== kept.value && copies === values) copies = values.slice();
       // The object itself may hold another transaction's edit by now.
@@ -284,7 +289,7 @@ class Encoder {
     const assigned = isAssigned ? (this.cells[version.index] ?? currentCell(state, version)) : undefined;
     if (assigned !== undefined) return assigned;
     const seen = intent === 'overwrite' ? known : state;
-    const value = seen && (unitIn(this.flush)?.firstReads.valueOf(seen, property) ?? seen.storedValue(property.name));
+    const value = seen && (this.firstReads?.valueOf(seen, property) ?? seen.storedValue(property.name));
     const first = property.kind === 'relation' ? undefined : cellIn(property, value, version);
     if (first !== undefined) return first;
     throw new UsageError(

@@ -78,6 +78,8 @@ export async function lockAndVerify(
 function readColumns(state: EntityState, firstReads: FirstReads): ColumnModel[] {
   const { table } = state as { table: TableModel };
   const read = firstReads.read.get(state) ?? new Set();
+  const uncommitted = [...read].find((property) => firstReads.hasReadUncommitted(state, property));
+  if (uncommitted) throw staleColumn(uncommitted.columns[0]!);
   const isLocked = firstReads.isLocked(state);
   // A row that has been soft-deleted since is as good as gone.
   const holdersRead = (column: ColumnModel) =>
@@ -96,7 +98,7 @@ function readColumns(state: EntityState, firstReads: FirstReads): ColumnModel[] 
  */
 export async function verifyReads(rows: readonly Row[], firstReads: FirstReads, context: Context): Promise<void> {
   const read = [...firstReads.read.keys()]
-    .filter((state) => state.isStored)
+    .filter((state) => state.isStored || state.status === 'marked')
     .map((state) => ({ state, columns: readColumns(state, firstReads) }))
     .filter(({ columns }) => columns.length > 0);
   firstReads.read.clear();

@@ -38,14 +38,14 @@ export async function deleteEntity(
   return 1;
 }
 
-/** An independent transaction that is asked to write the changes of the one around it would write nothing. */
+/** Code that has left a transaction, and is asked to write that one's changes, would write nothing. */
 function refuseOuterChanges(state: EntityState, { transaction, startedIn }: Context): void {
   const outer = startedIn?.transaction;
-  if (!transaction || !outer?.top.isOpen || !state.isStored) return;
+  if (!outer?.top.isOpen || !state.isStored) return;
   state.compare();
   if (state.pendingFor(transaction).length > 0 || state.pendingFor(outer).length === 0) return;
   throw new UsageError(
-    `The changes of this ${state.table!.label} belong to the transaction around this independent one. Make them inside it.`,
+    `The changes of this ${state.table!.label} belong to the transaction in which they were made, which this call has left. Make them where they are written.`,
   );
 }
 

@@ -23,6 +23,22 @@ function writtenFor(known: EntityState, row: Row, derived: DerivedValues, author
   return wasCurrent ? written : written.filter((property) => property !== version);
 }
 
+/**
+ * After an upsert: whether the row holds a value that is news to `known`, and is not the one that the upsert was given.
+ * The unit must then go on checking against what it first read, in case that is somebody else's change.
+ */
+function missesChange(known: EntityState, { entity, copies }: Row): boolean {
+  const { state, table, properties } = entity!;
+  return [...table.properties.values()].some((property) => {
+    if (property.kind === 'relation' || property.columns.some(({ spec }) => spec.role ?? spec.computed)) return false;
+    const stored = state.storedValue(property.name);
+    const expected = properties.includes(property)
+      ? copies[properties.indexOf(property)]
+      : known.storedValue(property.name);
+    return expected !== undefined && !sameProperty(property, expected, stored);
+  });
+}
+
 /** Gives the unit's object what an entity from elsewhere has written to its row. Both stay objects of their own. */
 export function followWrite(known: EntityState, row: Row, derived: DerivedValues, author: Author): void {
   const { state } = row.entity!;
@@ -41,6 +57,7 @@ export function unite(known: EntityState, row: Row, derived: DerivedValues, auth
   const written = writtenFor(known, row, derived, author);
   known.compare();
   state.compare();
+  const movesOn = row.entity!.intent !== 'upsert' || !missesChange(known, row);
   if (known.status === 'marked') setStatus(known, 'stored', author);
   for (const property of table.properties.values()) {
     const { name } = property;
@@ -54,7 +71,7 @@ export function unite(known: EntityState, row: Row, derived: DerivedValues, auth
     if (!isUpToDate && stored !== undefined) known.replace(property, stored, author);
     if (isPending) known.record(name, property, value, author);
   }
-  if (author) moveOn(known, row.entity!.intent === 'upsert' ? undefined : written, author);
+  if (author && movesOn) moveOn(known, written, author);
   absorb(known, state, author);
 }
 

@@ -136,7 +136,7 @@ class Settler {
       (write.action === 'delete' || row.table.links.some(({ columns }) => row.writes(columns)))
     )
       unit.postponed.forgetMember(write.known ?? state);
-    if (unit.firstReads.isGuarded && row.statement !== 'delete') {
+    if (unit.firstReads.isGuarded && row.statement !== 'delete' && write.intent !== 'upsert') {
       const written = write.action === 'insert' ? undefined : [...write.properties, ...this.derived.propertiesOf(row)];
       unit.firstReads.noteWritten(state.successor ?? state, written, author.transaction);
     }

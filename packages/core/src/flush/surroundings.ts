@@ -172,7 +172,7 @@ export function removalsInTheWay(removals: () => readonly Removal[], { entities 
         ...(deletes.length > 0 ? table.links.map((link) => danglingTest(link, deletes)) : []),
         ...(writes.length > 0 ? uniqueIndexesOf(table).map((index) => collisionTest(index, writes)) : []),
       ];
-      const written = new Set(writes.map(({ state }) => state));
+      const written = new Set(writes.map(({ state, known }) => known ?? state));
       return ofTable.filter(({ member }) => !written.has(member) && tests.some((test) => test(member)));
     },
   );

@@ -1,12 +1,16 @@
+import { holdersOf } from '../entity/cells';
 import { DuplicateKeyError } from '../errors/errors';
 import { atPosition, invalidValue, Misfit } from '../errors/misfit';
 import type { Context } from '../execution/context';
 import { insertRows } from '../query/row-inserts';
-import { FOR_UPDATE, readBack } from '../query/row-lookups';
+import { FOR_UPDATE, foundBy, readBack } from '../query/row-lookups';
 import { groupByColumns, writtenColumns } from '../query/row-writes';
 import { type AnyUpsertOptions, conflictClause, conflictTarget } from '../query/upsert';
+import type { ColumnModel } from '../schema/column-model';
 import type { TableModel } from '../schema/table-model';
+import { type Unit, unitIn } from '../unit-of-work/unit';
 import { identityOf } from '../values/snapshot';
+import { staleColumn } from './stale';
 import { AWAITED, type Row } from './values';
 
 /** Refuses rows that the upsert could not find again, or would write twice. */
@@ -27,6 +31,15 @@ export function checkUpserts(table: TableModel, rows: readonly Row[], options: A
   });
 }
 
+/** An upsert must not overwrite a column that somebody else has changed since the unit read it. */
+function guardUpsert({ table, cells }: Row, overwritten: readonly ColumnModel[], unit: Unit): void {
+  const known = unit.find(table, identityOf(table.key.map(({ index }) => cells[index])));
+  const isOutdated = ({ index, spec }: ColumnModel): boolean =>
+    !spec.role && holdersOf(table)[index]!.some((property) => unit.firstReads.isPinned(known!, property));
+  const outdated = known && overwritten.find(isOutdated);
+  if (outdated) throw staleColumn(outdated);
+}
+
 /** Inserts the rows or updates those that they collide with, and reads each back whole. */
 export async function writeUpserts(
   table: TableModel,
@@ -35,6 +48,11 @@ export async function writeUpserts(
   context: Context,
 ): Promise<void> {
   const all = rows.map(({ cells }) => cells);
+  const target = conflictTarget(table, options);
+  const unit = unitIn(context);
+  await unit?.lockOwnRows({ table, where: () => foundBy(target, all), withDeleted: true }, context);
+  // Only without an `update` of its own does it put the given values in place of the stored ones.
+  const overwritten = options.update === undefined ? rows.map(({ cells }) => writtenColumns(table, cells)) : [];
   for (const group of groupByColumns(all, (cells) => cells)) {
     const columns = writtenColumns(table, group[0]!);
     await insertRows(
@@ -44,9 +62,10 @@ export async function writeUpserts(
     );
   }
   // Only a locking read sees past a MySQL transaction's snapshot.
-  const hidden = await readBack(table, conflictTarget(table, options), table.columns, all, context, FOR_UPDATE);
+  const hidden = await readBack(table, target, table.columns, all, context, FOR_UPDATE);
   if (hidden.length > 0)
     throw new DuplicateKeyError(`A row of ${table.name} outside the current scope has this key.`, {
       table: table.name,
     });
+  if (unit?.firstReads.isGuarded) overwritten.forEach((columns, i) => guardUpsert(rows[i]!, columns, unit));
 }

@@ -1,6 +1,6 @@
 import { DeadlockError, DuplicateKeyError, UsageError } from '../errors/errors';
 import { atomically } from '../execution/atomic';
-import { type Context, pendingWorkOf, type WriteReach } from '../execution/context';
+import type { Context, WriteReach } from '../execution/context';
 import { both, type Node } from '../expression/node';
 import { nullTest } from '../expression/operands';
 import type { SelectNode } from '../expression/select-node';
@@ -36,7 +36,7 @@ export function changingRows<T>(
   context: Context,
   write: (context: Context) => Promise<T>,
 ): Promise<T> {
-  return pendingWorkOf(context)?.aroundWrite(reach, context, write) ?? write(context);
+  return context.unit?.aroundWrite(reach, context, write) ?? write(context);
 }
 
 function executeChange(

@@ -44,6 +44,7 @@ async function runUnit<T>(host: FlushHost, outer: Author, { guard }: UnitRequest
   if (guard) openUnits.guarded++;
   try {
     const value = await enter(context, () => work(context));
+    Watchlist.of(transaction)?.compareWeaklyHeld();
     await flushUnit(host, context, { ofUnit: 'all', isFinal: ALL_IS_FINAL, isLast: true });
     // The transaction around it has no unit that would write what changes in these entities later.
     if (transaction.parent) Watchlist.of(transaction)?.release(transaction.id);

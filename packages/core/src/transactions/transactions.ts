@@ -110,6 +110,8 @@ function contextFor(ambient: Context, { independent, join, scope, ...limits }: T
   if (independent && executor.root.transaction)
     throw new UnsupportedError('This Database was connected to a knex transaction, so it has no other connection.');
   let context: Context = independent ? { ...withoutTransaction(ambient), startedIn: ambient } : ambient;
+  // Work that was sent outside, such as a timer's, has nothing to do with the transaction that it came from.
+  if (!independent && !transaction && context.startedIn) context = { ...context, startedIn: undefined };
   if (join && transaction?.session.owner !== join)
     context = { ...withoutTransaction(ambient), transaction: transactionOwnedBy(join, executor, transaction) };
   return { ...(scope ? withScopeValues(context, scope) : context), limits: narrowed(ambient.limits, limits) };

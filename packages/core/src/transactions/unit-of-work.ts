@@ -59,7 +59,7 @@ export class UnitOfWork {
     if (context.flush) throw new UsageError('A unit of work cannot be cleared from inside a hook.');
     await exclusively(context, context.transaction, async (inner) => {
       await flushUnit(this.host, inner, EVERYTHING);
-      unitIn(inner)!.disown();
+      unitIn(inner)!.disown(inner.transaction);
       Watchlist.of(inner.transaction)?.release();
       inner.transaction.weakenUndoLog();
       // What a WeakRef was made for stays alive until the event loop turns, which a synchronous driver never lets it do.

@@ -4,6 +4,7 @@ import type { EntityState } from '../entity/entity-state';
 import { versionOf } from '../entity/merging';
 import { leafOf } from '../entity/parts';
 import { copyOf, sameProperty } from '../entity/property-values';
+import { UsageError } from '../errors/errors';
 import type { Transaction } from '../execution/transaction';
 import type { ColumnModel } from '../schema/column-model';
 import type { Property } from '../schema/properties';
@@ -31,6 +32,10 @@ export class FirstReads implements ReadObserver {
   readonly deletedFrom = new Set<TableModel>();
   private readonly pins = new WeakMap<EntityState, Pins>();
   private readonly locked = new WeakSet<EntityState>();
+  /** Entities that hold what a savepoint wrote before it failed. They count as not read yet. */
+  private readonly misread = new WeakSet<EntityState>();
+  /** The properties in which the program has read a change of another transaction's, which may never be stored. */
+  private readonly uncommitted = new WeakMap<EntityState, Set<Property>>();
   /** The tables whose versions plain SQL of this unit may have moved. */
   private readonly lockedTables = new Set<TableModel>();
   /** Under a guard, the properties that the unit has written. It holds their rows' locks, so they need no further check. */
@@ -48,10 +53,24 @@ export class FirstReads implements ReadObserver {
   noteRead(state: EntityState, property: Property | undefined): void {
     if (!state.isStored) return;
     this.meet(state);
+    if (property && state.tracks) this.noteIfUncommitted(state, property);
     if (this.guard !== 'reads' || property?.kind === 'relation') return;
     const read = this.read.get(state) ?? new Set();
     this.read.set(state, read);
     for (const each of property ? [property] : storedProperties(state.table!)) read.add(each);
+  }
+
+  noteLoaded(state: EntityState, transaction: Transaction): void {
+    if (transaction.scope === this.unit.transaction || !transaction.session.hasWritten) return;
+    const undo = (): void => {
+      this.misread.add(state);
+      this.read.delete(state);
+    };
+    transaction.onRollback({ subject: state, undo });
+  }
+
+  takesAsFirstRead(state: EntityState): boolean {
+    return this.misread.delete(state);
   }
 
   meet(state: EntityState): void {
@@ -113,7 +132,16 @@ export class FirstReads implements ReadObserver {
     }
     const path = property.kind === 'part' ? property.leaves.find((leaf) => leaf.column === column)!.path : [];
     const first = leafOf(value, path);
-    return first === undefined || sameValue(column.type, first, userValue(column.type, cell));
+    if (first === undefined || sameValue(column.type, first, userValue(column.type, cell))) return true;
+    if (cell === null || sameValue(column.type, userValue(column.type, cell), userValue(column.type, cell)))
+      return false;
+    throw new UsageError(
+      `A guard cannot compare the values of ${column.label}, since its transform gives another result each time and they hide their state. Give the table a version() column instead.`,
+    );
+  }
+
+  hasReadUncommitted(state: EntityState, property: Property): boolean {
+    return this.uncommitted.get(state)?.has(property) ?? false;
   }
 
   isLocked(state: EntityState): boolean {
@@ -145,6 +173,13 @@ export class FirstReads implements ReadObserver {
     const before = this.written.get(state) ?? new Set<Property>();
     this.written.set(state, new Set([...before, ...(properties ?? storedProperties(state.table!))]));
     transaction.onRollback({ subject: state, undo: () => void this.written.set(state, before) });
+  }
+
+  private noteIfUncommitted(state: EntityState, property: Property): void {
+    const track = this.guard || state.table!.roles.version ? state.findTrack(property.name) : undefined;
+    const editor = track?.valueLayers?.editor;
+    if (!editor || editor.transaction.top === this.unit.transaction.top || !track.isChanged) return;
+    this.uncommitted.set(state, (this.uncommitted.get(state) ?? new Set<Property>()).add(property));
   }
 
   private pinsToChange(state: EntityState, transaction: Transaction | undefined): Pins {

@@ -3,7 +3,6 @@
 import { holdersOf, storedCells } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
 import type { Context, WriteReach } from '../execution/context';
-import type { Transaction } from '../execution/transaction';
 import { both } from '../expression/node';
 import { outputs, selectNode } from '../expression/select-node';
 import { canonicalReader } from '../query/decoding';
@@ -20,7 +19,7 @@ export async function lockOwnRows(
   { table, where, withDeleted }: WriteReach,
   entities: ReadonlyMap<unknown, EntityState>,
   firstReads: FirstReads,
-  context: Context & { readonly transaction: Transaction },
+  context: Context,
 ): Promise<void> {
   const { key } = table;
   const checked = firstReads.isGuarded ? table.columns : [table.roles.version!];
@@ -39,6 +38,6 @@ export async function lockOwnRows(
     if (!state) continue;
     const changed = checked.filter((column, i) => !firstReads.matches(state, column, readers[key.length + i]!(row)));
     const outdated = changed.flatMap(({ index }) => holdersOf(table)[index]!);
-    firstReads.noteLocked(state, outdated, context.transaction);
+    firstReads.noteLocked(state, outdated, context.transaction!);
   }
 }

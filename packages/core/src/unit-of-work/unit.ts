@@ -132,13 +132,9 @@ export class Unit implements TrackingUnit {
   }
 
   flushBefore(bound: Bound | undefined, context: Context): Promise<unknown> | undefined {
-    const transaction = context.transaction!.live;
-    transaction.noteActivity();
-    const watchlist = Watchlist.of(transaction);
-    if (watchlist) compareBefore(bound, watchlist, this);
-    const statement = bound?.statement;
-    if (statement?.writes) return this.flushIfNeeded(undefined, context, (removal) => isMetBy(bound!, removal));
-    return this.flushIfNeeded(statement, context, NOTHING_IS_FINAL);
+    context.transaction!.live.noteActivity();
+    // The hooks of that flush may change what has been compared already.
+    return this.flushFor(bound, context)?.then(() => this.flushFor(bound, context));
   }
 
   beforePlainSql(sql: string, context: Context): Promise<unknown> | undefined {
@@ -149,7 +145,7 @@ export class Unit implements TrackingUnit {
     }
     const isNamed: Finality = ({ relation: { link, owned } }) =>
       owned && (mentions(sql, link.table.name) || (isWrite && mentions(sql, link.target.name)));
-    return this.postponed.removals.some(isNamed) ? this.flush(context, isNamed) : undefined;
+    return !context.flush && this.postponed.removals.some(isNamed) ? this.flush(context, isNamed) : undefined;
   }
 
   excludedRows(): ExcludedRows | undefined {
@@ -162,22 +158,27 @@ export class Unit implements TrackingUnit {
     if (reach.isDelete) firstReads.deletedFrom.add(table);
     for (const other of this.identities.keys())
       if (other !== table && other.name === table.name) firstReads.trustReloads(other);
-    const isChecked = firstReads.isGuarded || (table.roles.version !== undefined && !reach.isDelete);
-    if (!isChecked) return write(context);
+    if (!this.checks(reach)) return write(context);
     return exclusively(context, context.transaction!, async (inner) => {
-      await this.flushBefore(undefined, inner);
-      const entities = this.identities.get(table);
-      if (entities?.size) await lockOwnRows(reach, entities, firstReads, inner);
+      if (!context.flush) await this.flushBefore(undefined, inner);
+      await this.lockOwnRows(reach, inner);
       return write(inner);
     });
   }
 
+  /** Before a write that does not go by the unit's entities: sees whether their rows still hold what it first read. */
+  async lockOwnRows(reach: WriteReach, context: Context): Promise<void> {
+    const entities = this.identities.get(reach.table);
+    if (entities?.size && this.checks(reach)) await lockOwnRows(reach, entities, this.firstReads, context);
+  }
+
   /** Lets go of all entities, which from now on count as entities from elsewhere. */
-  disown(): void {
+  disown(transaction: Transaction): void {
     for (const entities of this.identities.values())
-      for (const state of entities.values()) if (state.unit === this) state.unit = undefined;
+      for (const state of entities.values()) this.letGo(state, transaction);
+    for (const state of this.guests) this.letGo(state, transaction);
     this.identities.clear();
-    for (const state of this.guests) if (!this.dirty.get(state.table!)?.has(state)) this.guests.delete(state);
+    // Other tasks may have changed these while the flush was in flight.
     for (const states of this.dirty.values()) for (const state of states) this.guests.add(state);
   }
 
@@ -189,6 +190,33 @@ export class Unit implements TrackingUnit {
     this.farReaching = [];
     this.firstReads.read.clear();
     for (const owner of this.postponed.owners) this.postponed.forgetOwner(owner);
+  }
+
+  private letGo(state: EntityState, transaction: Transaction): void {
+    const wasOwn = state.unit === this;
+    const wasGuest = this.guests.delete(state);
+    if (wasOwn) state.unit = undefined;
+    // If a savepoint fails, what its parent had pending must be written after all.
+    if ((!wasOwn && !wasGuest) || transaction.owner === this.transaction) return;
+    const undo = (): void => {
+      if (wasOwn) state.unit ??= this;
+      this.guests.add(state);
+      if (state.isStored) this.registerIfAbsent(state);
+      state.hold(this.context);
+    };
+    transaction.onRollback({ subject: state, undo });
+  }
+
+  private checks({ table, isDelete }: WriteReach): boolean {
+    return this.firstReads.isGuarded || (table.roles.version !== undefined && !isDelete);
+  }
+
+  private flushFor(bound: Bound | undefined, context: Context): Promise<unknown> | undefined {
+    const watchlist = Watchlist.of(this.transaction);
+    if (watchlist) compareBefore(bound, watchlist, this);
+    const statement = bound?.statement;
+    if (statement?.writes) return this.flushIfNeeded(undefined, context, (removal) => isMetBy(bound!, removal));
+    return this.flushIfNeeded(statement, context, NOTHING_IS_FINAL);
   }
 
   /** Without a statement, anything that is pending counts. */
