@@ -1,4 +1,3 @@
-import type { Context } from '../execution/context';
 import type { ColumnModel } from '../schema/column-model';
 import type { Property } from '../schema/properties';
 import type { TableModel } from '../schema/table-model';
@@ -77,14 +76,8 @@ export function merge(state: EntityState, fresh: Values, author: Author | undefi
       if (referent && reread && referent !== reread) merge(referent, reread.values, author, 'query');
     }
   }
-  if (movesOn && author) moveOn(state, undefined, author);
+  if (movesOn) firstReads?.moveOn(state, undefined, author!.transaction);
   return state;
-}
-
-/** Tells the author's unit, and those that it was started in, that what the row now holds counts as first read. */
-export function moveOn(state: EntityState, properties: readonly Property[] | undefined, author: Author): void {
-  for (let context: Context | undefined = author; context; context = context.startedIn)
-    unitOf(context)?.firstReads.moveOn(state, properties, author.transaction);
 }
 
 /** Where an entity that is made without a query belongs. */

@@ -27,9 +27,7 @@ export interface WriteList {
 }
 
 /** A member that has joined or left a collection. */
-interface Edit extends Removal {
-  readonly scope: ScopeState;
-}
+type Edit = Removal;
 
 const labelOf = ({ link, name }: RelationProperty): string => `${link.target.label}.${name}`;
 
@@ -86,7 +84,7 @@ export class RelationEdits {
       scope: scopeOf(member, hasJoined),
     });
     const { added, removed } = changesSinceStored(from?.copy, to.copy);
-    for (const member of removed) this.removed.push(editOf(member, false));
+    for (const member of removed) this.removed.push(this.scopes.asPostponed(editOf(member, false)));
     for (const member of added) this.visitAdded(editOf(member, true), write);
   }
 

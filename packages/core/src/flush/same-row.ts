@@ -2,7 +2,7 @@
 import { type Author, unitOf } from '../entity/author';
 import { cellIn } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
-import { moveOn, versionOf } from '../entity/merging';
+import { versionOf } from '../entity/merging';
 import { copyOf, sameProperty } from '../entity/property-values';
 import { setStatus } from '../entity/status';
 import type { Property } from '../schema/properties';
@@ -45,7 +45,7 @@ export function followWrite(known: EntityState, row: Row, derived: DerivedValues
   const written = writtenFor(known, row, derived, author);
   known.pull();
   for (const property of written) known.receive(property, copyOf(property, state.storedValue(property.name)), author);
-  moveOn(known, written, author);
+  unitOf(author)!.firstReads.moveOn(known, written, author.transaction);
 }
 
 /**
@@ -71,7 +71,7 @@ export function unite(known: EntityState, row: Row, derived: DerivedValues, auth
     if (!isUpToDate && stored !== undefined) known.replace(property, stored, author);
     if (isPending) known.record(name, property, value, author);
   }
-  if (author && movesOn) moveOn(known, written, author);
+  if (movesOn) unitOf(author)?.firstReads.moveOn(known, written, author!.transaction);
   absorb(known, state, author);
 }
 

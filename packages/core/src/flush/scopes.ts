@@ -5,6 +5,8 @@ import type { Track } from '../entity/track';
 import { UsageError } from '../errors/errors';
 import type { Context } from '../execution/context';
 import type { Property } from '../schema/properties';
+import type { Removal } from '../unit-of-work/postponed';
+import { unitIn } from '../unit-of-work/unit';
 import { scalarIdentity } from '../values/snapshot';
 import type { ScopeState } from './values';
 
@@ -62,7 +64,13 @@ export class Scopes {
     if (edits.every(({ scope }) => scope === latest)) return () => latest;
     const membersBefore = edits.map(({ before }) => new Set(membersOf(before).map(memberIdentity)));
     return (member, hasJoined) =>
-      edits.find((_, i) => membersBefore[i]!.has(memberIdentity(member)) !== hasJoined)?.scope ?? this.context;
+      edits.find((_, i) => membersBefore[i]!.has(memberIdentity(member)) !== hasJoined)?.scope ?? latest;
+  }
+
+  /** A removal that an earlier flush has postponed keeps the values that it had then. */
+  asPostponed(removal: Removal): Removal {
+    const earlier = unitIn(this.context)?.postponed.removalOf(removal.member);
+    return earlier?.owner === removal.owner ? { ...removal, scope: this.of(earlier.scope) } : removal;
   }
 
   private ofMixedChanges(state: EntityState, properties: readonly Property[]): ScopeState {

@@ -4,7 +4,6 @@ import type { EntityState, Store } from '../entity/entity-state';
 import { carriedOver } from '../entity/layers';
 import { keptMembers } from '../entity/member-edits';
 import { membersOf } from '../entity/members';
-import { moveOn } from '../entity/merging';
 import { Kept } from '../entity/property-values';
 import { setStatus } from '../entity/status';
 import type { Context } from '../execution/context';
@@ -78,14 +77,11 @@ class Settler {
         const value = this.derived.valueOf(row, property);
         if (value !== undefined) state.receive(property, value, author);
       }
-      if (author && (row.table.roles.version || this.isGuarded)) moveOn(state, [...properties, ...derived], author);
+      const firstReads = this.unit?.firstReads;
+      if (firstReads && (firstReads.isGuarded || row.table.roles.version))
+        firstReads.moveOn(state, [...properties, ...derived], author!.transaction);
     }
     if (intent !== 'change') this.settlePresence(row, write);
-  }
-
-  /** A guard may also be that of the unit around an independent transaction. */
-  private get isGuarded(): boolean {
-    return this.unit?.firstReads.isGuarded === true || this.author?.startedIn !== undefined;
   }
 
   /** After a delete or a restore. */

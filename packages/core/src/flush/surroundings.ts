@@ -172,8 +172,9 @@ export function removalsInTheWay(removals: () => readonly Removal[], { entities 
         ...(deletes.length > 0 ? table.links.map((link) => danglingTest(link, deletes)) : []),
         ...(writes.length > 0 ? uniqueIndexesOf(table).map((index) => collisionTest(index, writes)) : []),
       ];
-      const written = new Set(writes.map(({ state, known }) => known ?? state));
-      return ofTable.filter(({ member }) => !written.has(member) && tests.some((test) => test(member)));
+      // An update by key takes no value away from its own row.
+      const overwritten = new Set(writes.map(({ known }) => known));
+      return ofTable.filter(({ member }) => !overwritten.has(member) && tests.some((test) => test(member)));
     },
   );
 }

@@ -3,6 +3,7 @@ import { storedCells } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
 import { membersOf } from '../entity/members';
 import { tryStateOf } from '../entity/state-access';
+import type { Context } from '../execution/context';
 import { compare, connect, type Node, operation } from '../expression/node';
 import type { Source } from '../expression/source';
 import { cellNode } from '../query/automatic-columns';
@@ -17,6 +18,8 @@ export interface Removal {
   readonly owner: EntityState;
   readonly relation: RelationProperty;
   readonly member: EntityState;
+  /** The scope values under which it left. */
+  readonly scope: Pick<Context, 'scopes' | 'unscoped'>;
 }
 
 function withoutKeys(table: TableModel, keys: readonly (readonly unknown[])[], source: Source): Node {
@@ -60,6 +63,10 @@ export class Postponed {
 
   get removals(): Removal[] {
     return [...this.byMember.values()];
+  }
+
+  removalOf(member: EntityState): Removal | undefined {
+    return this.byMember.get(member);
   }
 
   set(owner: EntityState, removals: readonly Removal[]): void {
