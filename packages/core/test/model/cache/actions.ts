@@ -30,6 +30,18 @@ export const actions: Actions<Attempt> = {
       if (attempt.cache.kind === 'classes') attempt.editedUnseen.add(entity.id);
     },
   },
+  assignCommonValue: {
+    weight: 4,
+    run(attempt, dice) {
+      // The value often equals the stored one or another unit's. Only a proxy can notice such an assignment.
+      onlyIf(attempt.cache.kind === 'proxies');
+      const id = dice.pick(KEYS, (key) => key !== attempt.cache.remarkedKey);
+      const status = dice.below(2);
+      say(attempt, `setting ${id}.status = ${status}`);
+      attempt.cache.entities.get(id).status = status;
+      attempt.cache.record(attempt, { id, assigned: { status } });
+    },
+  },
   assignSharedTags: {
     weight: 1,
     run(attempt, dice) {
@@ -66,6 +78,8 @@ export const actions: Actions<Attempt> = {
     weight: 1,
     async run(attempt) {
       await attempt.cache.lock.acquire(attempt.name);
+      // The manual leaves open what a unit reads once it is bound to be refused.
+      onlyIf(!attempt.isContested);
       say(attempt, 'query the settings');
       await attempt.cache.checkRows(attempt);
     },
@@ -79,6 +93,31 @@ export const actions: Actions<Attempt> = {
       const entity = pickEntity(attempt, dice);
       say(attempt, `update setting ${entity.id}`);
       await attempt.cache.settings.update(entity);
+    },
+  },
+  refreshShared: {
+    weight: 1,
+    async run(attempt, dice) {
+      onlyIf(attempt.cache.kind === 'proxies');
+      await attempt.cache.lock.acquire(attempt.name);
+      const entity = pickEntity(attempt, dice);
+      say(attempt, `refresh setting ${entity.id}`);
+      await entity.refresh();
+    },
+  },
+  discardShared: {
+    weight: 2,
+    run(attempt, dice) {
+      // A unit that does not hold the lock has written nothing, so all its edits are still pending.
+      const { cache } = attempt;
+      onlyIf(cache.kind === 'proxies' && !cache.lock.isHeldBy(attempt.name));
+      const entity = pickEntity(attempt, dice);
+      // The manual leaves open what an entity shows when one of two units discards its edits.
+      const editors = cache.openEditorsOf(entity.id);
+      onlyIf(entity.id !== cache.remarkedKey && (editors.size === 1 || !editors.has(attempt)));
+      say(attempt, `discard the changes of setting ${entity.id}`);
+      entity.discardChanges();
+      cache.discard(attempt, entity.id);
     },
   },
   flush: {

@@ -31,7 +31,8 @@ export class Cache {
   readonly attempts: Attempt[] = [];
   /** The row whose remark was assigned outside any transaction, if there is one. */
   remarkedKey: number | undefined;
-  private readonly edits: (Edit & { owner: Attempt })[] = [];
+  private edits: (Edit & { owner: Attempt })[] = [];
+  private lastNumber = 0;
 
   constructor(
     readonly db: Database,
@@ -49,7 +50,8 @@ export class Cache {
 
   /** Returns a number that no edit has used yet. */
   fresh(): number {
-    return this.edits.length + 1;
+    this.lastNumber++;
+    return this.lastNumber;
   }
 
   async reset(): Promise<void> {
@@ -63,6 +65,15 @@ export class Cache {
 
   record(owner: Attempt, edit: Edit): void {
     this.edits.push({ ...edit, owner });
+  }
+
+  discard(owner: Attempt, id: number): void {
+    this.edits = this.edits.filter((edit) => edit.owner !== owner || edit.id !== id);
+  }
+
+  openEditorsOf(id: number): Set<Attempt> {
+    const pending = this.edits.filter((edit) => edit.id === id && edit.owner.outcome === 'open');
+    return new Set(pending.map(({ owner }) => owner));
   }
 
   markContests(): void {

@@ -9,6 +9,7 @@ import { Hooks } from '../../../src/flush/hooks';
 import { Memberships } from '../../../src/flush/memberships';
 import * as order from '../../../src/flush/order';
 import { Scopes } from '../../../src/flush/scopes';
+import * as surroundings from '../../../src/flush/surroundings';
 import * as writeChanges from '../../../src/flush/write-changes';
 import * as rowWrites from '../../../src/query/row-writes';
 import { Postponed } from '../../../src/unit-of-work/postponed';
@@ -151,6 +152,16 @@ export const flushFaults: Fault[] = [
     name: 'the end of a savepoint deletes the children that its parent has removed',
     caughtBy: 'boards',
     plant: () => skip(finality, 'removedIn', () => true),
+  },
+  {
+    name: 'a postponed delete waits although another row takes its unique value',
+    caughtBy: 'shelves',
+    plant: () => skip(surroundings, 'removalsInTheWay', []),
+  },
+  {
+    name: 'a collection edit is written under the scope values of the flush',
+    caughtBy: 'tenants',
+    plant: () => wrap(Scopes.prototype, 'ofMembers', (_real, _args, scopes) => () => scopes.of(undefined)),
   },
   {
     name: 'a change is written under the scope values of the flush',

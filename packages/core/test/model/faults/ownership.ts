@@ -7,6 +7,7 @@ import { Watchlist } from '../../../src/entity/watchlist';
 import { Reactions } from '../../../src/execution/reactions';
 import { FirstReads } from '../../../src/unit-of-work/first-reads';
 import * as ownWrites from '../../../src/unit-of-work/own-writes';
+import * as relevance from '../../../src/unit-of-work/relevance';
 import { Unit } from '../../../src/unit-of-work/unit';
 import { type Fault, skip, wrap } from './fault';
 
@@ -103,6 +104,16 @@ export const ownershipFaults: Fault[] = [
       wrap(Watchlist.prototype, 'beforeUndo', (_, [failed], watchlist) => {
         if (failed === watchlist.top) watchlist.release();
       }),
+  },
+  {
+    name: 'a query misses an edit through a date that was handed out before the last statement',
+    caughtBy: 'stock',
+    plant: () => wrap(relevance, 'compareBefore', (_, [_statement, watchlist]) => watchlist.compareRecent()),
+  },
+  {
+    name: 'an assignment that equals a reloaded value counts as no change',
+    caughtBy: 'accounts',
+    plant: () => skip(FirstReads.prototype, 'hasMoved', false),
   },
   {
     name: 'a reload moves on what a unit checks against',

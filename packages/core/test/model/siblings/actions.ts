@@ -1,7 +1,7 @@
 import { errorOf, expectThat } from '../support/checks';
 import { type Actions, onlyIf } from '../support/dice';
 import { Ticket, Tickets } from './schema';
-import { KEYS, type Place, stands } from './world';
+import { isInside, KEYS, type Place, stands } from './world';
 
 export function say(place: Place, line: string): void {
   place.world.trace.add(`${place.name}: ${line}`);
@@ -59,7 +59,7 @@ export const actions: Actions<Place> = {
     run(place, dice) {
       const { world, tenant, savepoint } = place;
       // A ticket that another task's open savepoint has added may still vanish.
-      const isThere = (ticket) => stands(ticket) && !(wouldWait(place) && ticket.savepoint === world.savepoints[0]);
+      const isThere = (ticket) => stands(ticket) && !(wouldWait(place) && isInside(ticket, world.savepoints[0]));
       const { id, entity } = dice.pick(world.tickets, (ticket) => ticket.tenant === tenant && isThere(ticket));
       const status = world.fresh();
       say(place, `ticket ${id}.status = ${status}`);
@@ -72,8 +72,8 @@ export const actions: Actions<Place> = {
     weight: 2,
     run(place) {
       // A read of a proxy may or may not count as activity, so it is left out where that would decide anything.
-      const [open] = place.world.savepoints;
-      onlyIf(!place.world.mayBeRefused && (!wouldWait(place) || open.hasCompany));
+      const isOverlapped = place.world.openSavepoints.every(({ hasCompany }) => hasCompany);
+      onlyIf(!place.world.mayBeRefused && (!wouldWait(place) || isOverlapped));
       say(place, 'look at the jobs');
       place.world.checkEntities();
     },
@@ -81,7 +81,8 @@ export const actions: Actions<Place> = {
   queryJobs: {
     weight: 2,
     async run(place) {
-      onlyIf(!wouldWait(place));
+      // The manual leaves open what a unit reads once it is bound to be refused.
+      onlyIf(!wouldWait(place) && !place.world.mayBeRefused);
       say(place, 'query the jobs');
       await place.world.checkJobs();
     },

@@ -2,13 +2,14 @@ import fc from 'fast-check';
 import { gate } from '../../fixtures/coordination';
 import { errorOf, UNDO } from '../support/checks';
 import { listOf, type Step, stepsOf, take, variantOf } from '../support/dice';
+import { isOn } from '../support/settings';
 import { actions, say } from './actions';
 import type { Place, Savepoint } from './world';
 
 interface Block {
   /** Each of these calls makes a savepoint. */
   call: 'unitOfWork' | 'useTransaction' | 'withScope';
-  steps: Step[];
+  steps: Task;
   fails: boolean;
 }
 
@@ -17,11 +18,10 @@ export type Task = (Step | Block)[];
 export const TENANTS = { ofUnit: 1, other: 2 };
 
 const step = stepsOf(actions);
-const block = fc.record({
-  call: variantOf('unitOfWork', 'useTransaction', 'withScope'),
-  steps: listOf(step, 0, 8),
-  fails: fc.boolean(),
-});
+const blockOf = (steps: fc.Arbitrary<Task>) =>
+  fc.record({ call: variantOf('unitOfWork', 'useTransaction', 'withScope'), steps, fails: fc.boolean() });
+const innerBlock = blockOf(listOf(step, 0, 4));
+const block = blockOf(listOf(fc.oneof({ arbitrary: step, weight: 6 }, { arbitrary: innerBlock, weight: 1 }), 0, 8));
 
 export const tasks: fc.Arbitrary<Task> = listOf(
   fc.oneof({ arbitrary: step, weight: 3 }, { arbitrary: block, weight: 1 }),
@@ -31,10 +31,36 @@ export const tasks: fc.Arbitrary<Task> = listOf(
 
 export async function takeSteps(place: Place, steps: Task): Promise<void> {
   for (const step of steps) {
-    if ('call' in step) await runSavepoint(place, step);
-    else if (await take(actions, place, step)) place.world.trace.steps++;
+    if ('action' in step) {
+      if (await take(actions, place, step)) place.world.trace.steps++;
+    } else if (!place.savepoint) {
+      await runSavepoint(place, step);
+    } else if (isOn('nestedSavepoints')) {
+      await runNestedSavepoint(place, step);
+    }
     await place.world.turns.pause();
   }
+}
+
+/** Only the task that opened a savepoint runs inside it, so a nested one never waits. */
+async function runNestedSavepoint(parent: Place, { call, steps, fails }: Block): Promise<void> {
+  const { world, savepoint: outer } = parent;
+  const savepoint: Savepoint = { outer, unseenEdits: [] };
+  const tenant = call === 'withScope' ? TENANTS.other : parent.tenant;
+  const place = { world, savepoint, tenant, name: `${parent.name}, nested` };
+  const work = async () => {
+    await takeSteps(place, steps);
+    say(place, fails ? 'throw' : 'return');
+    if (fails) throw UNDO;
+  };
+
+  say(parent, call);
+  outer.inner = savepoint;
+  const error = await errorOf(call === 'withScope' ? world.db.withScope({ tenant }, work) : world.db[call](work));
+  outer.inner = undefined;
+  if (error) world.rollBack(savepoint);
+  world.trace.steps++;
+  if (error && error !== UNDO) throw error;
 }
 
 async function runSavepoint(parent: Place, { call, steps, fails }: Block): Promise<void> {

@@ -11,6 +11,10 @@ export const KEYS = [1, 2];
 export interface Savepoint {
   /** Resolves once its callback has started, or it has been refused. */
   started?: Promise<unknown>;
+  /** The savepoint that it is nested in. */
+  outer?: Savepoint;
+  /** The savepoint that is open inside it. */
+  inner?: Savepoint;
   isRolledBack?: boolean;
   /** The parent or a sibling has queued something, or touched a proxy, while this savepoint was open. */
   hasCompany?: boolean;
@@ -29,7 +33,9 @@ export interface Place extends Owned {
   tenant: number;
 }
 
-export const stands = ({ savepoint }: Owned) => !savepoint?.isRolledBack;
+export const stands = ({ savepoint }: Owned) => !savepoint?.isRolledBack && !savepoint?.outer?.isRolledBack;
+
+export const isInside = ({ savepoint }: Owned, other: Savepoint) => savepoint === other || savepoint?.outer === other;
 
 /** One unit, inside which several tasks run at once. */
 export class Workshop {
@@ -56,6 +62,12 @@ export class Workshop {
     this.jobs = db.sequenceOf(jobsOf(kind)).sortedBy(({ id }) => id);
   }
 
+  /** The savepoint whose callback is running, and the one inside it. */
+  get openSavepoints(): Savepoint[] {
+    const [open] = this.savepoints;
+    return [open, open?.inner].filter((savepoint) => savepoint !== undefined);
+  }
+
   /** Returns a number that the program has not used yet. */
   fresh(): number {
     this.lastNumber++;
@@ -64,8 +76,8 @@ export class Workshop {
 
   /** Notes that a task did something which Sluice notices. */
   noteActivity(place: Place): void {
-    for (const savepoint of this.savepoints) {
-      if (savepoint !== place.savepoint) savepoint.hasCompany = true;
+    for (const savepoint of [...this.savepoints, ...this.openSavepoints]) {
+      if (!isInside(place, savepoint)) savepoint.hasCompany = true;
     }
   }
 
@@ -73,14 +85,16 @@ export class Workshop {
     const owned = { ...edit, savepoint: place.savepoint };
     this.jobEdits.push(owned);
     if (this.kind === 'proxies') this.noteActivity(place);
-    if (this.kind === 'classes' || 'pushed' in edit) this.savepoints[0]?.unseenEdits.push(owned);
+    if (this.kind === 'proxies' && 'assigned' in edit) return;
+    for (const savepoint of this.openSavepoints) savepoint.unseenEdits.push(owned);
   }
 
   /** Where nothing shows that anyone else was active, every unseen edit counts as the savepoint's. */
   rollBack(savepoint: Savepoint): void {
     savepoint.isRolledBack = true;
-    if (savepoint.hasCompany) this.mayBeRefused ||= savepoint.unseenEdits.length > 0;
-    else for (const edit of savepoint.unseenEdits) edit.savepoint = savepoint;
+    if (savepoint.hasCompany || savepoint.outer?.hasCompany) this.mayBeRefused ||= savepoint.unseenEdits.length > 0;
+    if (savepoint.hasCompany) return;
+    for (const edit of savepoint.unseenEdits) edit.savepoint = savepoint;
   }
 
   rollBackAll(): void {

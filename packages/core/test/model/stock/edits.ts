@@ -12,6 +12,7 @@ export const edits: Actions<Stock> = {
       const isAtOnce = dice.flip();
       Object.assign(item, blankItem(item.id, world.fresh()), { isTouched: true, isUnsettled: !isAtOnce });
       item.entity = world.schema.Item.make(propertiesOf(item));
+      if (world.lifecycle === 'hooked') world.state.receipts.push({ itemId: item.id }, { itemId: item.id });
       world.say(`${isAtOnce ? 'items' : 'uow'}.add item ${item.id} with quantity ${item.quantity}`);
       if (isAtOnce) await world.items.add(item.entity);
       else world.uow.add(world.schema.Items, item.entity);

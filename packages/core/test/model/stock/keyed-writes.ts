@@ -30,7 +30,7 @@ export const keyedWrites: Actions<Stock> = {
       }
       const given = world.schema.Item.make(values);
       await world.items.update(given);
-      Object.assign(item, { quantity, isTouched: true });
+      Object.assign(item, { quantity, isTouched: true, kept: undefined });
       if (item.entity) item.twin = given;
       await world.find(item);
     },
@@ -51,6 +51,8 @@ export const keyedWrites: Actions<Stock> = {
     weight: 1,
     async run(world, dice) {
       const item = dice.pick(world.existing, ({ isDeleted }) => !isDeleted);
+      // An entity that is first loaded after such a write would keep its values if the savepoint fails.
+      if (world.depth > 1) await world.find(item);
       Object.assign(item, { quantity: item.quantity + 1, isTouched: true });
       item.writesWithoutHooks++;
       world.say(`add 1 to the quantity of item ${item.id} without entities, and find it`);

@@ -1,5 +1,6 @@
 import { expectSame, expectThat } from '../support/checks';
 import { type Actions, onlyIf } from '../support/dice';
+import { isOn } from '../support/settings';
 import type { Stock } from './world';
 
 /** What changes no row: queries, reads of properties, and flushes. */
@@ -35,6 +36,14 @@ export const reads: Actions<Stock> = {
       expectSame('the count', await world.items.count(({ quantity }) => quantity.gt(least)), expected.length);
     },
   },
+  queryReceipts: {
+    weight: 1,
+    async run(world) {
+      onlyIf(world.lifecycle === 'hooked');
+      world.say('query the receipts');
+      await world.checkReceipts();
+    },
+  },
   readSecret: {
     weight: 2,
     run(world, dice) {
@@ -65,14 +74,10 @@ export const reads: Actions<Stock> = {
   clear: {
     weight: 1,
     async run(world) {
-      onlyIf(world.depth === 1);
+      onlyIf(world.depth === 1 || isOn('clearInSavepoint'));
       world.say('clear the unit');
       await world.uow.clear();
-      world.settle();
-      for (const item of world.held) {
-        item.forgotten = item.entity;
-        world.forget(item);
-      }
+      world.noteCleared();
     },
   },
 };

@@ -21,7 +21,12 @@ export const schemaOf = declaredOnce((kind: Kind, lifecycle: Lifecycle) => {
   const Item = entityType(kind, 'Item');
   /** The key of each entity that `afterCommit` was called for. */
   const committedKeys: number[] = [];
+  const Receipt = entityType(kind, 'Receipt');
+  const Receipts = table('receipt', Receipt.type, (t) => ({ id: t.int().primaryKey().generated(), itemId: t.int() }));
+  const addReceipt = (item, { add }) => add(Receipts, Receipt.make({ itemId: item.id }));
   const hooks = {
+    beforeInsert: addReceipt,
+    afterInsert: addReceipt,
     beforeDelete(item) {
       item.deletions += 1;
     },
@@ -36,6 +41,7 @@ export const schemaOf = declaredOnce((kind: Kind, lifecycle: Lifecycle) => {
       id: t.int().primaryKey(),
       quantity: t.int(),
       labels: t.json(),
+      checkedAt: t.timestamp(),
       secret: t.text().transform(decrypt, encrypt),
       supplierCode: t.varchar().hidden(),
       deletions: t.int(),
@@ -44,5 +50,5 @@ export const schemaOf = declaredOnce((kind: Kind, lifecycle: Lifecycle) => {
     }),
     lifecycle === 'hooked' ? { hooks } : {},
   );
-  return { Item, Items, committedKeys };
+  return { Item, Items, Receipts, committedKeys };
 });

@@ -12,6 +12,8 @@ export interface Item {
   quantity: number;
   labels: number[];
   pin: number;
+  /** The time of `checkedAt`, in seconds. */
+  seconds: number;
   isDeleted: boolean;
   /** How often `beforeDelete` has run. */
   deletions: number;
@@ -19,6 +21,8 @@ export interface Item {
   entity?: any;
   /** An object that was given to `upsert` or `update`, and has to stay in step. */
   twin?: any;
+  /** The array and the date of `entity`, if the program has kept them in variables of its own. */
+  kept?: { labels: number[]; checkedAt: Date };
   /** An object that `clear` has made the unit forget. */
   forgotten?: any;
   /** An `add` or `delete` may still be pending. Undoing it now would have a result that depends on that. */
@@ -33,17 +37,39 @@ export interface Item {
 const KEYS = [1, 2, 3, 4];
 const STORED_KEYS = [1, 2, 3];
 
+export const dateAt = (seconds: number) => new Date(seconds * 1000);
+
 export function blankItem(id: number, quantity: number) {
-  return { id, exists: true, quantity, labels: [], pin: 0, isDeleted: false, deletions: 0 };
+  return {
+    id,
+    exists: true,
+    quantity,
+    labels: [],
+    pin: 0,
+    seconds: 0,
+    isDeleted: false,
+    deletions: 0,
+    kept: undefined,
+  };
 }
 
-export function propertiesOf({ id, quantity, labels, pin, deletions }: Omit<Item, 'writesWithoutHooks'>) {
-  return { id, quantity, labels: [...labels], secret: { pin }, supplierCode: 'hush', deletions };
+export function propertiesOf({ id, quantity, labels, pin, seconds, deletions }: Omit<Item, 'writesWithoutHooks'>) {
+  return {
+    id,
+    quantity,
+    labels: [...labels],
+    checkedAt: dateAt(seconds),
+    secret: { pin },
+    supplierCode: 'hush',
+    deletions,
+  };
 }
 
-export class Stock extends OneTask<{ items: Item[] }> {
+export class Stock extends OneTask<{ items: Item[]; receipts: { itemId: number }[] }> {
   readonly schema: ReturnType<typeof schemaOf>;
   readonly items;
+  /** Whether a savepoint of the present unit has called `clear`. */
+  wasCleared = false;
 
   constructor(
     db: Database,
@@ -71,6 +97,16 @@ export class Stock extends OneTask<{ items: Item[] }> {
   forget(item: Item): void {
     item.entity = undefined;
     item.twin = undefined;
+    item.kept = undefined;
+  }
+
+  noteCleared(): void {
+    if (this.depth > 1) this.wasCleared = true;
+    this.settle();
+    for (const item of this.held) {
+      item.forgotten = item.entity;
+      this.forget(item);
+    }
   }
 
   /** Takes an entity that Sluice gave as the unit's object for the item. */
@@ -86,8 +122,14 @@ export class Stock extends OneTask<{ items: Item[] }> {
   }
 
   expectValues(what: string, object: any, item: Item): void {
-    const { quantity, labels, secret } = peek(this.kind, object);
-    expectSame(`${what} ${item.id}`, [quantity, labels, secret.pin], [item.quantity, item.labels, item.pin]);
+    const { quantity, labels, secret, checkedAt } = peek(this.kind, object);
+    const expected = [item.quantity, item.labels, item.pin, dateAt(item.seconds)];
+    expectSame(`${what} ${item.id}`, [quantity, labels, secret.pin, checkedAt], expected);
+  }
+
+  async checkReceipts(): Promise<void> {
+    const keys = await this.db.sequenceOf(this.schema.Receipts).mapColumns(({ itemId }) => itemId);
+    expectSame('the receipts', keys.sort(), this.state.receipts.map(({ itemId }) => itemId).sort());
   }
 
   protected async reset(): Promise<void> {
@@ -95,15 +137,18 @@ export class Stock extends OneTask<{ items: Item[] }> {
       const exists = STORED_KEYS.includes(id);
       return { ...blankItem(id, 0), exists, committedVersion: exists ? 1 : 0, writesWithoutHooks: 0 };
     });
-    this.state = { items };
+    this.state = { items, receipts: [] };
     this.schema.committedKeys.length = 0;
     await this.db.delete(this.schema.Items, (item) => item.id.gt(0), { purge: true });
+    await this.db.deleteAll(this.schema.Receipts);
     await this.db.batchInsert(this.schema.Items, this.existing.map(propertiesOf));
   }
 
   protected beginUnit(attaches: boolean): void {
+    this.wasCleared = false;
     for (const item of this.held) {
       item.twin = undefined;
+      item.kept = undefined;
       if (attaches && !item.isDeleted) this.uow.attach(item.entity);
       else this.forget(item);
     }
@@ -111,6 +156,13 @@ export class Stock extends OneTask<{ items: Item[] }> {
 
   protected endTransaction(): void {
     this.settle();
+  }
+
+  /** A rollback restores the entities that `clear` let go of. The manual leaves open whether queries give them again. */
+  protected override afterRollback(): void {
+    if (this.depth === 1 || !this.wasCleared) return;
+    this.checkEntities();
+    for (const item of this.held) this.forget(item);
   }
 
   protected checkEntities(): void {
@@ -121,9 +173,11 @@ export class Stock extends OneTask<{ items: Item[] }> {
     const rows = await this.items.withDeleted().toList();
     expectSame(
       'the rows',
-      rows.map((row) => [row.id, row.quantity, row.labels, row.secret.pin, row.deletedAt !== null, row.deletions]),
-      this.existing.map((item) => [item.id, item.quantity, item.labels, item.pin, item.isDeleted, item.deletions]),
+      rows.map((row) => [row.id, row.deletedAt !== null, row.deletions]),
+      this.existing.map((item) => [item.id, item.isDeleted, item.deletions]),
     );
+    for (const [at, item] of this.existing.entries()) this.expectValues('the row of item', rows[at], item);
+    if (this.lifecycle === 'hooked') await this.checkReceipts();
     const committedKeys = this.schema.committedKeys.splice(0);
     for (const item of this.state.items) {
       const version = rows.find((row) => row.id === item.id)?.version ?? 0;

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import type { Database, UnitOfWork } from 'sluice-orm';
+import type { Database, UnitOfWork, UnitOfWorkOptions } from 'sluice-orm';
 import { errorOf, UNDO } from './checks';
 import { type Actions, listOf, onceIn, type Step, stepsOf, take } from './dice';
 import type { Trace } from './trace';
@@ -61,6 +61,14 @@ export abstract class OneTask<S extends State> {
   /** Compares the committed rows with the model. */
   protected abstract checkRows(): Promise<void>;
 
+  /** The options of the unit or savepoint at the present depth. */
+  protected get options(): UnitOfWorkOptions {
+    return {};
+  }
+
+  /** Tells the model that its state has gone back to an earlier copy. */
+  protected afterRollback(): void {}
+
   say(line: string): void {
     this.trace.add('  '.repeat(this.depth) + line);
   }
@@ -104,11 +112,16 @@ export abstract class OneTask<S extends State> {
         await work();
         this.say(fails ? 'throw' : 'return');
         if (fails) throw UNDO;
-      }),
+      }, this.options),
     );
-    if (error === UNDO) this.state = before;
-    else if (error) throw error;
-    else this.endTransaction();
+    if (error === UNDO) {
+      this.state = before;
+      this.afterRollback();
+    } else if (error) {
+      throw error;
+    } else {
+      this.endTransaction();
+    }
     this.depth--;
     this.uow = outerUnit;
   }
