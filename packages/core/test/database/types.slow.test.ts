@@ -15,3 +15,7 @@ test.each([
 ])('@Transactional() under %s compiles on async methods only', (_, experimentalDecorators) => {
   expect(typeCheck([join(__dirname, '../fixtures/teller.types.ts')], { experimentalDecorators })).toEqual([]);
 });
+
+test('guard takes one of two names, on a unit of work only, and clear() takes nothing', () => {
+  expect(typeCheck([join(__dirname, 'unit-of-work.types.ts')], { exactOptionalPropertyTypes: true })).toEqual([]);
+});
