@@ -135,6 +135,14 @@ describeEachKind("guard: 'writes'", walletsOf, (setting) => {
     expect(await storedWallet()).toEqual(['ann', 9]);
   });
 
+  test('an upsert is still checked after a reload has shown the newer value', async () => {
+    const unit = after('update wallet set coins = 7', async ([{ coins }]) => {
+      await wallet();
+      await wallets().upsert(newWallet({ id: 1, owner: 'ann', coins: coins + 1, tags: [] }));
+    });
+    await expect(unit).rejects.toEqual(staleCoins);
+  });
+
   test('a failure that is caught inside its transaction stores nothing', async () => {
     const unit = after('update wallet set coins = 7', async ([ann], uow) => {
       ann.coins += 1;

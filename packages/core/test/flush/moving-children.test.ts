@@ -158,4 +158,14 @@ describeEachKind('a child that has left its parent', albumsOf, (setting) => {
     });
     expect(await rows('select album_id from review order by id')).toEqual([[2], [1]]);
   });
+
+  test('is deleted by an update of its parent while another collection has an edit pending', async () => {
+    await h.db.unitOfWork(async () => {
+      const [dawn, dusk] = [await album(1), await album(2)];
+      dusk.songs.push(newSong({ title: 'wren' }));
+      dawn.songs.pop();
+      await albums().update(dawn);
+    });
+    expect(await storedSongs()).toEqual([['wren', 2]]);
+  });
 });

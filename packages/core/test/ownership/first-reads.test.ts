@@ -153,6 +153,17 @@ describeEachKind('what a unit first read', walletsOf, (setting) => {
       expect(await storedCoins()).toBe(110);
     });
 
+    test('what a failed savepoint loaded after its own write does not count as a first read', async () => {
+      await unit(async () => {
+        await rolledBack(h.db, async () => {
+          await addOneWithoutEntities();
+          await load();
+        });
+        (await load()).coins += 10;
+      });
+      expect(await storedCoins()).toBe(110);
+    });
+
     if (!kind.isClass) {
       test('refresh() moves it on', async () => {
         await unit(async () => {

@@ -100,6 +100,24 @@ describeEachKind('the scope values of a change', parcelsOf, ({ h, kind, rows, St
     expect(await stored()).toHaveLength(2);
   });
 
+  test("do not keep guard: 'reads' from checking a row that was read under other values", async () => {
+    const copyWeight = (between: () => unknown) => async () => {
+      const weight = await h.db.withScope({ depot: 'south' }, async () => (await parcels().first()).weight);
+      await between();
+      (await parcels().first()).price += weight + 1;
+    };
+    const options = { scope: { depot: 'north' }, guard: 'reads' } as const;
+    await h.db.unitOfWork(
+      copyWeight(() => {}),
+      options,
+    );
+    const outdated = h.db.unitOfWork(
+      copyWeight(() => rows('update parcel set weight = 9 where id = 2')),
+      options,
+    );
+    await expect(outdated).rejects.toEqual(errorOf('StaleEntityError', 'weight has been changed'));
+  });
+
   if (kind.isClass) return;
 
   test('hold for each member that two tasks assign to one collection', async () => {
