@@ -2,7 +2,7 @@ import { UsageError } from '../errors/errors';
 import { type Criteria, criteriaOf } from '../expression/criteria';
 import { type Node, type ParamNode, paramsOf, type Tree } from '../expression/node';
 import { GROUPED } from '../expression/select-node';
-import type { TableInfo } from '../expression/source';
+import { type TableInfo, tableSource } from '../expression/source';
 import type { StatementNode } from '../expression/write-node';
 import { scalarIdentity } from '../values/snapshot';
 import { BoundedCache } from './bounded-cache';
@@ -104,7 +104,8 @@ export class Compiler {
   /** The same query, for the same values, as if these rows were not there. */
   excluding({ statement, node, positions }: Bound, excluded: ExcludedRows, unscoped: readonly string[]): Statement {
     const { tables } = statement;
-    if (node?.kind !== 'select' || (tables && ![...tables].some((table) => excluded.has(table)))) return statement;
+    if (node?.kind !== 'select' || (tables && ![...tables].some((table) => excluded(table, tableSource(table)))))
+      return statement;
     const indexes = new Map(paramsOf(node).map((param, i) => [param, positions![i]!]));
     return this.render(node, indexes, unscoped, false, excluded);
   }

@@ -21,8 +21,8 @@ export type ScopeValues = ReadonlyMap<string, unknown>;
 /** Gives the driver's value for one placeholder, from a statement's parameters and the current scope. */
 export type Slot = (values: readonly unknown[], scopes: ScopeValues) => unknown;
 
-/** For some tables, the condition that leaves out certain rows wherever the table stands. */
-export type ExcludedRows = ReadonlyMap<TableInfo, { conditionAt(source: Source): Node }>;
+/** Gives the condition that leaves out certain rows of a table where it stands as `source`, if there are any. */
+export type ExcludedRows = (table: TableInfo, source: Source) => Node | undefined;
 
 export interface RenderOptions {
   readonly indexes: ReadonlyMap<ParamNode, number>;
@@ -151,10 +151,12 @@ export class Renderer extends SourceRenderer {
   override filters(source: Source, withDeleted: boolean, prefix?: string): string[] {
     const conditions = super.filters(source, withDeleted, prefix);
     if (source.kind !== 'table' && source.kind !== 'reference') return conditions;
-    const excluded = this.options.excluded?.get(source.table);
-    if (!excluded || (withDeleted && source.table.deletedColumn !== undefined)) return conditions;
-    const frame = { sources: [{ ...source, kind: 'table' as const }], implied: undefined, withDeleted };
-    return [...conditions, this.within(frame, () => this.sql(excluded.conditionAt(frame.sources[0]!)))];
+    if (!this.options.excluded || (withDeleted && source.table.deletedColumn !== undefined)) return conditions;
+    // As a table of its own, it implies no join.
+    const own = { ...source, kind: 'table' as const };
+    const condition = this.options.excluded(source.table, own);
+    if (!condition) return conditions;
+    return [...conditions, this.within({ sources: [own], implied: undefined, withDeleted }, () => this.sql(condition))];
   }
 
   protected scopeValue(table: TableInfo, scope: string, type: ValueType): string {

@@ -4,7 +4,9 @@ import { types } from 'node:util';
 import { UsageError } from '../errors/errors';
 import type { Transaction } from '../execution/transaction';
 import type { Property } from '../schema/properties';
+import { scalarIdentity } from '../values/snapshot';
 import { type Author, sameScopeValues, unitOf } from './author';
+import { storedCell } from './cells';
 import type { EntityState } from './entity-state';
 import { type Hold, isHeldOutside, type Watched } from './watchlist';
 
@@ -36,26 +38,43 @@ function openSavepointsIn(top: Transaction): Transaction[] {
   return savepoints;
 }
 
-/** Who made a change within one transaction: the innermost open savepoint that had the object, if nothing ran beside it. */
+/** Whether a stored row can be written under these scope values. */
+function isInScope(state: EntityState, { scopes, unscoped }: Author): boolean {
+  return state.table!.columns.every((column) => {
+    const { scope } = column.spec;
+    if (scope === undefined || unscoped.includes(scope)) return true;
+    return scalarIdentity(scopes.get(scope)) === scalarIdentity(storedCell(state, column));
+  });
+}
+
+/**
+ * Who made a change within one transaction: the innermost open savepoint that had the object, if nothing ran beside it.
+ * In doubt it is the outer one, and the transaction is refused if that ever makes a difference.
+ */
 function authorWithin(hold: Hold, state: EntityState, property: Property): Author {
   const { top } = hold.watchlist;
+  const savepoints = openSavepointsIn(top);
+  if (savepoints.at(-1)?.isStarting) return savepoints.at(-1)!.callback as Author;
+  const refuse = (): void => top.refuse(unknownAuthor(state, property));
   let author = top.callback ? (top.callback as Author) : { ...hold.taker, transaction: top };
-  for (const inner of openSavepointsIn(top)) {
+  let isInDoubt = false;
+  for (const inner of savepoints) {
     const callback = inner.callback as Author;
     const tookIt = hold.taker.transaction.isWithin(inner);
     // Only a unit compares everything when a savepoint begins, so only there can it answer for what it was not given.
     const inheritsIt = hold.since < inner.id && unitOf(callback) !== undefined && unitOf(author) !== undefined;
     if (!tookIt && !inheritsIt) break;
-    const refuse = (): void => top.refuse(unknownAuthor(state, property));
-    const isDoubtful = (): boolean => (tookIt ? hold.sharedAt >= inner.id : inner.isOverlapped);
-    if (inner.isStarting) {
-      author = callback;
+    isInDoubt ||= tookIt ? hold.sharedAt >= inner.id : inner.isOverlapped;
+    if (isInDoubt) {
+      inner.onRollback(refuse);
+      if (leadsToScopedRows(property) && !sameScopeValues(author, callback)) refuse();
+      // A stored row can be written under only one value of its scope.
+      if (state.isStored && !isInScope(state, author))
+        author = { ...author, scopes: callback.scopes, unscoped: callback.unscoped };
       continue;
     }
-    if (isDoubtful() && leadsToScopedRows(property) && !sameScopeValues(author, callback)) refuse();
-    // If the savepoint succeeds, it makes no difference whose change it was. Other code may also show itself only later.
-    if (!tookIt || isDoubtful()) inner.onRollback({ subject: state, undo: () => void (isDoubtful() && refuse()) });
-    if (isDoubtful()) break;
+    // Other code may show itself only later.
+    if (!tookIt) inner.onRollback({ subject: state, undo: () => void (inner.isOverlapped && refuse()) });
     author = callback;
   }
   return author;
@@ -74,6 +93,10 @@ function refuseRepeat(subject: Watched, property: Property): void {
     : foundIn !== undefined && foundIn !== transaction.top;
   // A new entity is often stamped with the time, anew in each attempt.
   if (!isFromBefore || (!state.isTracked && types.isDate(state.values[property.name]))) return;
+  refuseAsRepeated(state, property, transaction);
+}
+
+export function refuseAsRepeated(state: EntityState, property: Property, transaction: Transaction): void {
   const remedy = state.isSilent
     ? 'Load or create the entity inside the callback, or pass it to uow.attach before changing it.'
     : 'Read the property inside the callback.';
@@ -100,18 +123,21 @@ export function attribute(subject: Watched, property: Property, caller: Author |
   if (isHeldOutside(subject)) return undefined;
   const { state } = subject;
   const holds = candidatesFor(subject, state.values[property.name]);
-  const [first] = holds;
-  if (!first) {
+  if (holds.length === 0) {
     refuseRepeat(subject, property);
     return undefined;
   }
-  const transactions = new Set(holds.map(({ watchlist }) => watchlist.top));
-  if (caller) transactions.add(caller.transaction.top);
-  if (transactions.size > 1) {
+  const all = [
+    ...new Set([...holds.map(({ watchlist }) => watchlist.top), ...(caller ? [caller.transaction.top] : [])]),
+  ];
+  const suspects = all.filter((transaction) => !all.some((other) => other.isAwaitedBy(transaction)));
+  if (suspects.length > 1) {
     const error = unknownAuthor(state, property);
-    for (const transaction of transactions) transaction.refuse(error);
+    for (const transaction of suspects) transaction.refuse(error);
   }
-  const author = authorWithin(first, state, property);
+  const hold = holds.find(({ watchlist }) => suspects.includes(watchlist.top));
+  if (!hold) return caller;
+  const author = authorWithin(hold, state, property);
   // Outside any transaction, `update` can only mean that the instance is to be written as it is.
   return caller?.isAssumed ? { ...author, isAssumed: true } : author;
 }

@@ -22,6 +22,10 @@ export interface TrackingUnit extends PendingWork {
   /** A rollback may have made an earlier change pending again. */
   noteUndone(state: EntityState): void;
   find(table: TableModel, identity: unknown): EntityState | undefined;
+  /** A stream has made the entity, which the unit remembers only for a while. */
+  noteStreamed(state: EntityState, identity: unknown): void;
+  /** Gives the entity that a stream has lately made for the row, and keeps it from now on. */
+  keepStreamed(table: TableModel, identity: unknown): EntityState | undefined;
   register(state: EntityState, identity: unknown): void;
 }
 
@@ -32,7 +36,7 @@ export interface ReadObserver {
   noteRead(state: EntityState, property: Property | undefined): void;
   /** Under a guard, a query has made a new entity. */
   noteLoaded(state: EntityState, transaction: Transaction): void;
-  /** Whether this reading of the row must count as the first, since the one before was rolled back. */
+  /** Whether this reading of the row must count as the first, since the one before was rolled back or reported as stale. */
   takesAsFirstRead(state: EntityState): boolean;
   /** An entity from elsewhere is used, and may hold other values the next time. */
   meet(state: EntityState): void;

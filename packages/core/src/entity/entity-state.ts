@@ -7,6 +7,7 @@ import { checkAssignment } from './assignment-checks';
 import { type Author, authorIn, type TrackingUnit, unitOf } from './author';
 import { noteAssignment, type Origin } from './origin';
 import { copyOf, keep, type Kept, sameProperty } from './property-values';
+import { rejoinParent } from './rejoining';
 import { REDIRECT, type Redirectable } from './state-access';
 import { Track } from './track';
 import { addHold, type Hold, take, takeOutside, type Watched } from './watchlist';
@@ -147,7 +148,7 @@ export class EntityState implements Watched {
   /** Sets a value without tracking it. */
   put(name: string, value: unknown): void {
     putInto(this.values, name, value);
-    if (this.twins) for (const twin of this.twins) putInto(twin, name, value);
+    if (this.twins) for (const twin of this.twins) this.mirror(twin, name);
   }
 
   /** The program assigns a property. */
@@ -156,6 +157,8 @@ export class EntityState implements Watched {
     if (property && this.isStored && value !== this.values[name]) checkAssignment(this, property, value);
     const author = this.currentAuthor();
     if (author && !author.isAssumed) author.transaction.noteActivity();
+    if (property?.kind === 'reference' && this.isStored && value === this.values[name])
+      rejoinParent(this, property, value, author);
     this.record(name, property, value, author);
   }
 
@@ -178,7 +181,7 @@ export class EntityState implements Watched {
     const known = this.findTrack(property.name);
     const track = known ?? this.trackOf(property.name, property);
     if (!author) takeOutside(track);
-    else if (known) take(track, value, author);
+    else if (known || author.transaction.child) take(track, value, author);
     else addHold(track, value, author).watchlist.markRecent(track.holds!);
   }
 
@@ -272,7 +275,7 @@ export class EntityState implements Watched {
     const { current, tracks } = other;
     Object.assign(other, { current: this.current, tracks: undefined });
     this.twins = [...(twins ?? []), other.values];
-    for (const name of this.table!.properties.keys()) putInto(other.values, name, this.values[name]);
+    for (const name of this.table!.properties.keys()) this.mirror(other.values, name);
     proxied[REDIRECT](this);
     return () => {
       this.twins = twins;
@@ -280,6 +283,12 @@ export class EntityState implements Watched {
       Object.assign(other, { current, tracks });
       proxied[REDIRECT](other);
     };
+  }
+
+  /** A twin shows only the relations that it had. Assigning another must still only add, as on any entity that lacks it. */
+  private mirror(twin: Record<string, unknown>, name: string): void {
+    const isLacking = twin[name] === undefined && this.table?.properties.get(name)?.kind === 'relation';
+    if (!isLacking) putInto(twin, name, this.values[name]);
   }
 
   /** Whether the stored value is not, or may not stay, the one that the author started from. */

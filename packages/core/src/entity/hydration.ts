@@ -6,6 +6,7 @@ import { canonicalReader, identityReader, type Reader, storedValueError } from '
 import type { ColumnModel } from '../schema/column-model';
 import type { Link } from '../schema/links';
 import type { PartProperty, Property, ReferenceProperty } from '../schema/properties';
+import type { TableModel } from '../schema/table-model';
 import { scalarIdentity } from '../values/snapshot';
 import { type Author, authorIn, type TrackingUnit, unitOf } from './author';
 import type { EntityState, Store } from './entity-state';
@@ -40,6 +41,12 @@ export class Load {
     this.author = authorIn(context);
     this.unit = unitOf(this.author);
     this.mayLag = context.executor.replicas?.serve(context) ?? false;
+  }
+
+  /** The object that the unit has for a row. */
+  find(table: TableModel, identity: unknown): EntityState | undefined {
+    const unit = this.unit!;
+    return unit.find(table, identity) ?? (this.retains ? unit.keepStreamed(table, identity) : undefined);
   }
 }
 
@@ -76,7 +83,7 @@ class Compilation {
     return (row, load) => {
       const { unit } = load;
       const identity = unit ? identify?.(row) : undefined;
-      const known = identity === undefined ? undefined : unit!.find(table, identity);
+      const known = identity === undefined ? undefined : load.find(table, identity);
       if (known && isKeyOnly) return known;
       const values = maker.blank();
       try {
@@ -95,7 +102,8 @@ class Compilation {
       if (unit) state.origin = originOfRead(table);
       if (load.mayLag) state.mayLag = true;
       if (!load.retains) state.isStreamed = true;
-      else if (identity !== undefined) unit!.register(state, identity);
+      if (identity !== undefined && load.retains) unit!.register(state, identity);
+      else if (identity !== undefined) unit!.noteStreamed(state, identity);
       if (unit?.firstReads.isGuarded && load.retains) unit.firstReads.noteLoaded(state, load.author!.transaction);
       if (unit && !maker.makesProxies) {
         if (load.retains) state.hold(load.author!);

@@ -41,6 +41,13 @@ export abstract class Layer implements Undo {
     return this.author.transaction;
   }
 
+  /** Whether its edit is written under a version or a guard. It must then fail, and not give way to a later one. */
+  private get isChecked(): boolean {
+    const { editor, track } = this;
+    if (!editor || track.property?.kind === 'relation') return false;
+    return track.state.table?.roles.version !== undefined || unitOf(editor)?.firstReads.isGuarded === true;
+  }
+
   protected abstract get top(): Layer | undefined;
   protected abstract set top(layer: Layer | undefined);
   protected abstract get current(): Kept;
@@ -83,6 +90,7 @@ export abstract class Layer implements Undo {
     if (!this.before) return;
     const above = this.above();
     if (this.below) supersede(this.below, this.track.property, this.before, above?.before ?? this.current);
+    if (this.editor) for (let layer = this.below; layer; layer = layer.below) layer.isForced ||= layer.isChecked;
     this.leave(above);
     this.track.settleCommit(this);
   }

@@ -3,11 +3,12 @@ import { transactionClock } from '../execution/transaction';
 import type { EntityData, EntityType } from '../schema/entity-type';
 import type { Property } from '../schema/properties';
 import type { TableModel } from '../schema/table-model';
-import { attribute } from './attribution';
+import { attribute, refuseAsRepeated } from './attribution';
 import { type Author, unitOf } from './author';
 import { EntityState } from './entity-state';
 import { provideToJson } from './instance-json';
 import { PARTIAL, read, trySet, View } from './instance-views';
+import { versionOf } from './merging';
 import { isMutable } from './property-values';
 import { notLoaded } from './proxy-entity';
 import { type EntityMaker, foreignStates, makers, provideClassMakers, STATE } from './state-access';
@@ -116,10 +117,22 @@ class MappedState extends EntityState {
   takeChangesOf(instance: object, author: Author | undefined): void {
     this.compare();
     const present = this.entity as Data;
+    const { views } = this;
+    const own = foreignStates.get(instance)!;
     this.follow(instance, this.table!, false);
+    // A version that was only copied along is not one that the program asks to be checked.
+    const version = versionOf(this.table!)?.name;
+    if (version && read(instance as Data, version) === this.values[version])
+      this.views.at(-1)!.seen[version] = this.values[version];
     this.pullFor(author);
     const isInStep = Object.entries(this.values).every(([name, value]) => read(present, name) === value);
     if (isInStep && !Object.isFrozen(present) && !Object.hasOwn(present, PARTIAL)) this.current = present;
+    // The copy keeps its values, so that the same work can be run again.
+    const undo = (): void => {
+      Object.assign(this, { views, current: present, outdated: false });
+      foreignStates.set(instance, own);
+    };
+    author?.transaction.onRollback({ subject: this, undo });
   }
 
   /** Starts following an instance. What it holds counts as assigned once `pull` runs. */
@@ -140,7 +153,11 @@ class MappedState extends EntityState {
         const value = read(instance, name);
         if (value === seen[name]) continue;
         const property = this.table?.properties.get(name);
-        this.record(name, property, value, property && authorOf(property));
+        const author = property && authorOf(property);
+        // A rollback could not restore a field that has no setter, so the change builds on the earlier attempt's.
+        const isUnrestored = typeof value !== 'object' && seen[name] !== undefined && seen[name] !== this.values[name];
+        if (isUnrestored && author?.attempts?.isRepeat) refuseAsRepeated(this, property!, author.transaction);
+        this.record(name, property, value, author);
         seen[name] = value;
       }
     }

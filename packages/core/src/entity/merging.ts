@@ -7,6 +7,7 @@ import { type Author, unitOf } from './author';
 import { asKindOf, holdersOf } from './cells';
 import type { EntityState, Store } from './entity-state';
 import { originOfRead } from './load-notes';
+import { watchOutdated } from './outdated-values';
 import { buildPart } from './parts';
 import { sameProperty } from './property-values';
 import { makerOf, tryStateOf } from './state-access';
@@ -68,7 +69,11 @@ export function merge(state: EntityState, fresh: Values, author: Author | undefi
     if (track?.hasLayersOutside(author?.transaction)) continue;
     if (!sameProperty(property, state.storedValue(name), value)) {
       if (remembers) firstReads.pin(state, property, author!.transaction);
+      track?.compare();
+      const handedOut = track && (track.holds ?? state.holds) ? track.seen : undefined;
       state.receive(property, value, author);
+      if (firstReads && handedOut && handedOut.value !== state.values[name])
+        watchOutdated(state, property, handedOut, author!);
       // A result that was worked out from the older value may happen to equal the newer one.
       if (remembers) state.noticeNextAssignment(property, author!);
     } else if (property.kind === 'reference') {

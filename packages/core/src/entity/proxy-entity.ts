@@ -3,6 +3,7 @@ import { kindOf } from '../errors/misfit';
 import type { Entity, EntityData, EntityType } from '../schema/entity-type';
 import { cloneData } from '../values/snapshot';
 import { EntityState, type Store } from './entity-state';
+import { withChanges } from './members';
 import { copyOf, isMutable } from './property-values';
 import { noteRead, openUnits } from './read-tracking';
 import { routeOwnToJson, toJSON } from './serialization';
@@ -99,8 +100,17 @@ function write(target: Target, key: string | symbol, value: unknown): boolean {
   // A symbol is the user's own business, and a member's setter does its own assigning.
   if (typeof key === 'symbol' || (!Object.hasOwn(target, key) && hasAccessor(target, key)))
     return Reflect.set(target, key, value);
-  state.assign(key, value);
+  if (state.values === (target as unknown)) state.assign(key, value);
+  else assignThroughTwin(target as unknown as Data, state, key, value);
   return true;
+}
+
+/** To a collection that the twin has not loaded, an assignment only adds. */
+function assignThroughTwin(twin: Data, state: EntityState, key: string, value: unknown): void {
+  const loaded = state.values[key];
+  const onlyAdds = twin[key] === undefined && Array.isArray(loaded) && Array.isArray(value);
+  state.assign(key, onlyAdds ? withChanges(loaded, { added: value, removed: [] }) : value);
+  if (value !== undefined) twin[key] = state.values[key];
 }
 
 function hasAccessor(target: Target, key: string): boolean {

@@ -109,6 +109,11 @@ export class Watchlist {
     for (const { subject } of this.streamed?.weaklyHeld() ?? []) subject.compare();
   }
 
+  drop(hold: Hold): void {
+    this.unindex(hold);
+    unlink(hold);
+  }
+
   /** Lets go of what was first taken at or after this time on the transaction clock. */
   release(since = 0): void {
     for (const hold of [...this.indexed(), ...(this.streamed?.weaklyHeld() ?? [])]) {
@@ -162,6 +167,7 @@ export function take(subject: Watched, value: unknown, author: Author): void {
     subject.compare();
     heldOutside.delete(subject);
     hold = addHold(subject, value, author);
+    if (transaction.child && !author.isAssumed) hold.sharedAt = transactionClock();
   }
   if (!author.isAssumed) transaction.noteActivity();
   hold.watchlist.markRecent(hold);

@@ -42,6 +42,8 @@ export interface Context {
   readonly unit: PendingWork | undefined;
   /** The flush that is running, during which queries do not start another. */
   readonly flush: object | undefined;
+  /** The code that runs is a hook of that flush, and not the flush itself. */
+  readonly isInHook?: boolean;
   readonly scopes: ScopeValues;
   readonly unscoped: readonly string[];
   readonly limits: Limits | undefined;

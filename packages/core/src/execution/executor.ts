@@ -85,7 +85,7 @@ export class Executor {
 
   /** The statement as it must be sent: a query leaves out the rows whose deletes the ambient unit has postponed. */
   withoutExcludedRows(bound: Bound, context: Context): Statement {
-    const excluded = pendingWorkOf(context)?.excludedRows();
+    const excluded = (context.isInHook ? context.unit : pendingWorkOf(context))?.excludedRows();
     return excluded ? this.compiler.excluding(bound, excluded, context.unscoped) : bound.statement;
   }
 

@@ -42,6 +42,10 @@ export class Transaction {
   isStarting = false;
   /** Code outside this savepoint is known to have been under way, in the same transaction, while it was open. */
   isOverlapped = false;
+  /** Counts the signs of life of an outermost transaction. */
+  activity = 0;
+  /** For an independent transaction: the one that started it, and that one's `activity` then. */
+  starter: { readonly transaction: Transaction; readonly activity: number } | undefined;
   /** Runs before a rollback of this transaction, or of any savepoint in it, undoes anything. */
   beforeUndo: ((failed: Transaction) => void) | undefined;
 
@@ -95,6 +99,7 @@ export class Transaction {
 
   /** Says that code is running in this transaction, and so beside any savepoint that is open in it. */
   noteActivity(): void {
+    this.top.activity++;
     for (let inner = this.child; inner; inner = inner.child) inner.isOverlapped = true;
   }
 
@@ -199,6 +204,13 @@ export class Transaction {
       await this.session.control(connection, `savepoint ${this.savepoint}`);
     }
     return connection;
+  }
+
+  /** Whether `other` has started this independent transaction, and has shown no sign of life since. */
+  isAwaitedBy(other: Transaction): boolean {
+    const { starter } = this;
+    if (!starter || starter.transaction.activity !== starter.activity) return false;
+    return starter.transaction === other || starter.transaction.isAwaitedBy(other);
   }
 
   isWithin(ancestor: Origin): boolean {

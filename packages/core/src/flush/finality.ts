@@ -1,20 +1,32 @@
+import type { Layer } from '../entity/layers';
 import { changesSinceStored, memberIdentity, membersOf } from '../entity/members';
 import { tryStateOf } from '../entity/state-access';
+import type { Track } from '../entity/track';
 import { Watchlist } from '../entity/watchlist';
 import type { Transaction } from '../execution/transaction';
 import type { Finality, Unit } from '../unit-of-work/unit';
 
+/** The members that a stack of layers had when the savepoint first changed it. */
+function membersBefore(top: Layer | undefined, savepoint: Transaction): Set<unknown> | undefined {
+  let earliest: Layer | undefined;
+  for (let layer = top; layer; layer = layer.below) if (layer.transaction.isWithin(savepoint)) earliest = layer;
+  return earliest && new Set(membersOf(earliest.before!.copy).map(memberIdentity));
+}
+
+/** Gives a test of whether a member that is missing from the relation now has left it inside the savepoint. */
+function leftInside(track: Track, savepoint: Transaction): (identity: unknown) => boolean {
+  const held = membersBefore(track.valueLayers, savepoint);
+  const stored = membersBefore(track.storedLayers, savepoint);
+  return (identity) => held !== undefined && (held.has(identity) || stored?.has(identity) === false);
+}
+
 /** At the end of a savepoint, only what it has removed itself is final. Its parent may still take back the rest. */
 export function removedIn(savepoint: Transaction): Finality {
-  const membersAtStart = new Map<object, Set<unknown>>();
+  const tests = new Map<Track, (identity: unknown) => boolean>();
   return ({ owner, relation, member }) => {
-    let earliest;
-    for (let layer = owner.findTrack(relation.name)?.valueLayers; layer; layer = layer.below)
-      if (layer.transaction.isWithin(savepoint)) earliest = layer;
-    if (!earliest?.editor) return false;
-    if (!membersAtStart.has(earliest))
-      membersAtStart.set(earliest, new Set(membersOf(earliest.before!.copy).map(memberIdentity)));
-    return membersAtStart.get(earliest)!.has(memberIdentity(member.entity));
+    const track = owner.findTrack(relation.name)!;
+    if (!tests.has(track)) tests.set(track, leftInside(track, savepoint));
+    return tests.get(track)!(memberIdentity(member.entity));
   };
 }
 

@@ -1,7 +1,7 @@
 import { authorIn } from '../entity/author';
 import type { EntityState, Store } from '../entity/entity-state';
 import { Watchlist } from '../entity/watchlist';
-import { UsageError } from '../errors/errors';
+import { StaleEntityError, UsageError } from '../errors/errors';
 import { atomically, exclusively, inNewTransaction } from '../execution/atomic';
 import type { Context } from '../execution/context';
 import type { AnyUpsertOptions } from '../query/upsert';
@@ -116,6 +116,10 @@ class Flush {
       try {
         const written = await this.send(ordered, context);
         settle(written, this.host, context, { isWatchedAfterwards: !this.job.isLast || noted.length > 0 });
+      } catch (error) {
+        if (unit && error instanceof StaleEntityError)
+          for (const { state } of gathered.entities) unit.firstReads.noteReported(state);
+        throw error;
       } finally {
         unmark();
       }
@@ -233,7 +237,7 @@ function pendingIn(unit: Unit, isFinal: Finality): Request[] {
 function start(running: Flush, context: Context): Promise<number> {
   const { transaction } = context;
   if (!transaction) return running.run(context);
-  return exclusively({ ...context, flush: running }, transaction, (inner) =>
+  return exclusively({ ...context, flush: running, isInHook: false }, transaction, (inner) =>
     running.run(inner).catch((error: unknown) => {
       if (running.isPartial) inner.transaction.spoil(error);
       throw error;

@@ -23,10 +23,11 @@ export function checkOf(row: Row, firstReads: FirstReads): Check | undefined {
   const { entity, table, statement, supplied } = row;
   const state = entity?.isWhole ? entity.known : entity?.state;
   if (!state || statement === 'insert') return undefined;
+  const restored = entity!.intent === 'restore' ? table.roles.deletedAt : undefined;
   const isOverwritten = (column: ColumnModel): boolean =>
     statement === 'delete'
       ? !column.spec.primaryKey && !column.spec.computed
-      : row.writes([column]) && !supplied.includes(column);
+      : row.writes([column]) && (!supplied.includes(column) || column === restored);
   const columns = table.columns.filter((column) => isOverwritten(column) && firstReads.needsCheck(state, column));
   return columns.length > 0 ? { state, columns } : undefined;
 }

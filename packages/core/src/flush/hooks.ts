@@ -92,7 +92,7 @@ export class Hooks {
     const hook = table.options.hooks![NAMES[when][action]];
     this.hasRun = true;
     if (!hook) return;
-    const context = underScope(outer, scope) as Author;
+    const context = { ...underScope(outer, scope), isInHook: true } as Author;
     const hookContext: HookContext<object> = {
       changes,
       add: (other, entity) => scheduleAdd(modelOf(other), entity, this.store, context),

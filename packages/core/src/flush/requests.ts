@@ -1,4 +1,5 @@
 // The ways in which a program asks for a flush of particular entities.
+import { authorIn } from '../entity/author';
 import type { EntityState } from '../entity/entity-state';
 import { UsageError } from '../errors/errors';
 import type { Context } from '../execution/context';
@@ -29,6 +30,7 @@ export async function deleteEntity(
   intent: 'delete' | 'purge' | 'restore',
 ): Promise<number> {
   const context = host.executor.context();
+  if (intent === 'restore') unitIn(context)?.takeBack(state, authorIn(context)!);
   const request = { states: [state], table: state.table!, intent, scope: context };
   await flush(
     host,

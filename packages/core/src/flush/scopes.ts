@@ -69,7 +69,7 @@ export class Scopes {
 
   /** A removal that an earlier flush has postponed keeps the values that it had then. */
   asPostponed(removal: Removal): Removal {
-    const earlier = unitIn(this.context)?.postponed.removalOf(removal.member);
+    const earlier = unitIn(this.context)?.postponed.lastRemovalOf(removal.member);
     return earlier?.owner === removal.owner ? { ...removal, scope: this.of(earlier.scope) } : removal;
   }
 

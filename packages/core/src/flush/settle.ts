@@ -4,9 +4,11 @@ import type { EntityState, Store } from '../entity/entity-state';
 import { carriedOver } from '../entity/layers';
 import { keptMembers } from '../entity/member-edits';
 import { membersOf } from '../entity/members';
+import { versionOf } from '../entity/merging';
 import { Kept } from '../entity/property-values';
 import { setStatus } from '../entity/status';
 import type { Context } from '../execution/context';
+import { writtenColumns } from '../query/row-writes';
 import type { Property } from '../schema/properties';
 import { groupBy } from '../values/grouping';
 import { type Unit, unitIn } from '../unit-of-work/unit';
@@ -68,6 +70,7 @@ class Settler {
     const { author } = this;
     const { state, properties, intent } = write;
     if (row.statement === 'update') {
+      const skipped = this.keepsFirstVersion(row, state);
       for (let i = 0; i < properties.length; i++) {
         state.rebase(properties[i]!, new Kept(row.values[i], row.copies[i]), author);
         settleEdit(state, properties[i]!, author);
@@ -79,9 +82,21 @@ class Settler {
       }
       const firstReads = this.unit?.firstReads;
       if (firstReads && (firstReads.isGuarded || row.table.roles.version))
-        firstReads.moveOn(state, [...properties, ...derived], author!.transaction);
+        firstReads.moveOn(
+          state,
+          [...properties, ...derived].filter((property) => property !== skipped),
+          author!.transaction,
+        );
     }
     if (intent !== 'change') this.settlePresence(row, write);
+  }
+
+  /** A write under an assigned version says nothing of the entity's other values. Gives the version if it must stay pinned. */
+  private keepsFirstVersion({ table, entity }: Row, state: EntityState): Property | undefined {
+    const version = this.unit && versionOf(table);
+    if (!version || !entity!.properties.includes(version) || !state.isChanged(version)) return undefined;
+    this.unit.firstReads.pin(state, version, this.author!.transaction);
+    return version;
   }
 
   /** After a delete or a restore. */
@@ -131,9 +146,9 @@ class Settler {
       !unit.postponed.isEmpty &&
       (write.action === 'delete' || row.table.links.some(({ columns }) => row.writes(columns)))
     )
-      unit.postponed.forgetMember(write.known ?? state);
+      unit.postponed.noteWritten(write.known ?? state);
     if (unit.firstReads.isGuarded && row.statement !== 'delete' && write.intent !== 'upsert') {
-      const written = write.action === 'insert' ? undefined : [...write.properties, ...this.derived.propertiesOf(row)];
+      const written = write.action === 'insert' ? row.table.columns : writtenColumns(row.table, row.cells);
       unit.firstReads.noteWritten(state.successor ?? state, written, author.transaction);
     }
     if (state.unit === unit || write.isWhole || row.statement === 'delete') return;

@@ -145,9 +145,12 @@ function collisionTest(index: UniqueIndex, writes: readonly EntityWrite[]): (sta
     if (!taken.has(shape)) taken.set(shape, { columns, keys: new Set() });
     taken.get(shape)!.keys.add(looseIdentityOf(cells.filter((cell) => cell !== undefined)));
   }
+  // Its own pending change is written too.
   return (state) =>
     [...taken.values()].some(({ columns, keys }) =>
-      keys.has(looseIdentityOf(columns.map((column) => storedCell(state, column)))),
+      [storedCell, currentCell].some((cellOf) =>
+        keys.has(looseIdentityOf(columns.map((column) => cellOf(state, column)))),
+      ),
     );
 }
 
@@ -167,7 +170,8 @@ export function removalsInTheWay(removals: () => readonly Removal[], { entities 
   const byTable = groupBy(entities, (write) => write.table);
   return [...groupBy(entities.length === 0 ? [] : removals(), ({ member }) => member.table!)].flatMap(
     ([table, ofTable]) => {
-      const writes = byTable.get(table) ?? [];
+      const leaving = new Set(ofTable.map(({ member }) => member));
+      const writes = (byTable.get(table) ?? []).filter(({ state }) => !leaving.has(state));
       const tests = [
         ...(deletes.length > 0 ? table.links.map((link) => danglingTest(link, deletes)) : []),
         ...(writes.length > 0 ? uniqueIndexesOf(table).map((index) => collisionTest(index, writes)) : []),

@@ -10,7 +10,7 @@ import type { ColumnModel } from '../schema/column-model';
 import type { TableModel } from '../schema/table-model';
 import { type Unit, unitIn } from '../unit-of-work/unit';
 import { identityOf } from '../values/snapshot';
-import { staleColumn } from './stale';
+import { staleColumn, staleRows } from './stale';
 import { AWAITED, type Row } from './values';
 
 /** Refuses rows that the upsert could not find again, or would write twice. */
@@ -36,6 +36,13 @@ function guardUpsert({ table, cells }: Row, overwritten: readonly ColumnModel[],
   const known = unit.find(table, identityOf(table.key.map(({ index }) => cells[index])));
   const isOutdated = ({ index, spec }: ColumnModel): boolean =>
     !spec.role && holdersOf(table)[index]!.some((property) => unit.firstReads.isPinned(known!, property));
+  // The row that the unit had read was not there to be locked.
+  if (
+    known?.isStored &&
+    !unit.firstReads.isLocked(known) &&
+    overwritten.some((column) => !column.spec.primaryKey && unit.firstReads.needsCheck(known, column))
+  )
+    throw staleRows(table, 1);
   const outdated = known && overwritten.find(isOutdated);
   if (outdated) throw staleColumn(outdated);
 }

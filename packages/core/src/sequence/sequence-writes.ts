@@ -138,8 +138,15 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
   private async insert(entities: Iterable<unknown>, isBatch: boolean): Promise<EntityOf<T>[]> {
     const { table } = this.plan;
     const states = this.statesOf(entities);
-    if (states.some((state) => state.isStored)) throw alreadyStored(table);
-    await insertEntities(this.host, table, states, { isBatch });
+    const context = this.context();
+    const unit = unitIn(context);
+    // To the program, a child that has left its parent is as good as deleted.
+    const stored = states.filter((state) => state.isStored);
+    if (stored.some((state) => !unit?.postponed.removalOf(state))) throw alreadyStored(table);
+    for (const state of stored) unit!.takeBack(state, authorIn(context)!);
+    await insertEntities(this.host, table, stored.length > 0 ? states.filter((state) => !state.isStored) : states, {
+      isBatch,
+    });
     return states.map((state) => state.entity);
   }
 

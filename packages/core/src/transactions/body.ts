@@ -90,6 +90,16 @@ async function runPlain<T>(context: Author, work: Callback<T>): Promise<T> {
   return value;
 }
 
+/** As with a savepoint, what changes while an independent transaction is only awaited is that one's change. */
+function noteStarter({ transaction, startedIn }: Author): void {
+  const outer = startedIn?.transaction?.top;
+  if (!outer?.isOpen) return;
+  Watchlist.of(outer)?.compareAll();
+  // It is a sign of life to any other that the same transaction has started.
+  outer.activity++;
+  transaction.starter = { transaction: outer, activity: outer.activity };
+}
+
 /** Runs the user's callback in a transaction or savepoint that has just been opened. */
 export async function runBody<T>(
   host: FlushHost,
@@ -99,6 +109,7 @@ export async function runBody<T>(
 ): Promise<T> {
   const { transaction, limits } = context;
   const unit = unitIn(context);
+  if (!transaction.parent) noteStarter(context);
   let value: T;
   if (unit) value = await runSavepoint(host, context, unit, work);
   else if (wanted) value = await runUnit(host, context, wanted, work);

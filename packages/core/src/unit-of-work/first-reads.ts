@@ -32,14 +32,14 @@ export class FirstReads implements ReadObserver {
   readonly deletedFrom = new Set<TableModel>();
   private readonly pins = new WeakMap<EntityState, Pins>();
   private readonly locked = new WeakSet<EntityState>();
-  /** Entities that hold what a savepoint wrote before it failed. They count as not read yet. */
+  /** Entities that count as not read yet: they hold what a failed savepoint wrote, or were reported as stale. */
   private readonly misread = new WeakSet<EntityState>();
   /** The properties in which the program has read a change of another transaction's, which may never be stored. */
   private readonly uncommitted = new WeakMap<EntityState, Set<Property>>();
   /** The tables whose versions plain SQL of this unit may have moved. */
   private readonly lockedTables = new Set<TableModel>();
-  /** Under a guard, the properties that the unit has written. It holds their rows' locks, so they need no further check. */
-  private readonly written = new WeakMap<EntityState, ReadonlySet<Property>>();
+  /** Under a guard, the columns that the unit has written. It holds their rows' locks, so they need no further check. */
+  private readonly written = new WeakMap<EntityState, ReadonlySet<ColumnModel>>();
 
   constructor(
     private readonly unit: TrackingUnit,
@@ -67,6 +67,11 @@ export class FirstReads implements ReadObserver {
       this.read.delete(state);
     };
     transaction.onRollback({ subject: state, undo });
+  }
+
+  /** The program has been told of a conflict, so it may load the row again and start over. */
+  noteReported(state: EntityState): void {
+    this.misread.add(state);
   }
 
   takesAsFirstRead(state: EntityState): boolean {
@@ -115,8 +120,7 @@ export class FirstReads implements ReadObserver {
   /** Whether the unit has read the column, and somebody else may have changed it since. */
   needsCheck(state: EntityState, column: ColumnModel): boolean {
     const holders = holdersOf(column.table)[column.index]!;
-    const written = this.written.get(state);
-    if (written && holders.some((property) => written.has(property))) return false;
+    if (this.written.get(state)?.has(column)) return false;
     return holders.some((property) => this.valueOf(state, property) !== undefined);
   }
 
@@ -124,6 +128,8 @@ export class FirstReads implements ReadObserver {
   matches(state: EntityState, column: ColumnModel, cell: unknown): boolean {
     const property = holdersOf(column.table)[column.index]!.find((each) => this.valueOf(state, each) !== undefined);
     if (!property) return true;
+    // The program may have used the newer value, even if the row has gone back to the first one since.
+    if (this.isPinned(state, property) && this.hasMoved(state, property)) return false;
     const value = this.valueOf(state, property);
     if (property.kind === 'reference') {
       // A joined reference has its own spelling of the key.
@@ -157,7 +163,9 @@ export class FirstReads implements ReadObserver {
     if (this.locked.has(state)) return;
     // A pin that is there already may now be one that still holds, as on an entity from elsewhere.
     const pins = this.pinsToChange(state, transaction);
-    for (const property of [...pins.keys()]) if (!outdated.includes(property)) pins.delete(property);
+    // Without a guard only the version has been compared, and it speaks for every property.
+    const holding = this.guard || outdated.length === 0 ? [...pins.keys()] : [];
+    for (const property of holding) if (!outdated.includes(property)) pins.delete(property);
     for (const property of outdated) if (!pins.has(property)) pinInto(pins, state, property);
     this.locked.add(state);
     transaction.onRollback({ subject: state, undo: () => void this.locked.delete(state) });
@@ -168,10 +176,9 @@ export class FirstReads implements ReadObserver {
     this.lockedTables.add(table);
   }
 
-  /** Without `properties`, the unit has written the whole row. */
-  noteWritten(state: EntityState, properties: readonly Property[] | undefined, transaction: Transaction): void {
-    const before = this.written.get(state) ?? new Set<Property>();
-    this.written.set(state, new Set([...before, ...(properties ?? storedProperties(state.table!))]));
+  noteWritten(state: EntityState, columns: readonly ColumnModel[], transaction: Transaction): void {
+    const before = this.written.get(state) ?? new Set<ColumnModel>();
+    this.written.set(state, new Set([...before, ...columns]));
     transaction.onRollback({ subject: state, undo: () => void this.written.set(state, before) });
   }
 

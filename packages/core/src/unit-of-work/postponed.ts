@@ -1,5 +1,5 @@
 import type { ExcludedRows } from '../dialects/renderer';
-import { storedCells } from '../entity/cells';
+import { asKindOf, storedCells } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
 import { membersOf } from '../entity/members';
 import { tryStateOf } from '../entity/state-access';
@@ -8,6 +8,8 @@ import { compare, connect, type Node, operation } from '../expression/node';
 import type { Source } from '../expression/source';
 import { cellNode } from '../query/automatic-columns';
 import { amongKeys } from '../query/row-lookups';
+import type { ColumnModel } from '../schema/column-model';
+import type { Link } from '../schema/links';
 import type { RelationProperty } from '../schema/properties';
 import type { TableModel } from '../schema/table-model';
 import { groupBy } from '../values/grouping';
@@ -22,14 +24,21 @@ export interface Removal {
   readonly scope: Pick<Context, 'scopes' | 'unscoped'>;
 }
 
-function withoutKeys(table: TableModel, keys: readonly (readonly unknown[])[], source: Source): Node {
+function withoutKeys(columns: readonly ColumnModel[], keys: readonly (readonly unknown[])[], source: Source): Node {
+  const cells = keys.map((key) => columns.map((column, i) => asKindOf(column, key[i])));
   const isRow = (key: readonly unknown[]): Node =>
     connect(
       'and',
-      table.key.map((column, i) => compare(column.at(source), '=', cellNode(column, key[i]))),
+      columns.map((column, i) => compare(column.at(source), '=', cellNode(column, key[i]))),
     );
-  const isAny = table.key.length === 1 ? amongKeys(table.key, keys, source) : connect('or', keys.map(isRow));
-  return operation('not', BOOLEAN, [isAny]);
+  const isAny = columns.length === 1 ? amongKeys(columns, cells, source) : connect('or', cells.map(isRow));
+  return operation('isNotTrue', BOOLEAN, [isAny]);
+}
+
+/** Whether a row is deleted along with the one that it refers to: by a cascade, or as a join row. */
+function goesWithTarget(link: Link): boolean {
+  const isJoin = link.target.relations.some((relation) => relation.through && relation.link === link);
+  return !link.target.roles.deletedAt && (isJoin || link.options.onDelete === 'cascade');
 }
 
 /** The entities, with the loaded children that they own, at any depth. */
@@ -51,6 +60,8 @@ function withOwnedChildren(states: readonly EntityState[]): EntityState[] {
 export class Postponed {
   private readonly byOwner = new Map<EntityState, readonly Removal[]>();
   private readonly byMember = new Map<EntityState, Removal>();
+  /** Those whose members have been written since. A rollback can make them pending again. */
+  private readonly written = new WeakMap<EntityState, Removal>();
   private excluded: ExcludedRows | undefined;
 
   get isEmpty(): boolean {
@@ -69,6 +80,11 @@ export class Postponed {
     return this.byMember.get(member);
   }
 
+  /** As `removalOf`, but also one that was written and may have been rolled back. */
+  lastRemovalOf(member: EntityState): Removal | undefined {
+    return this.byMember.get(member) ?? this.written.get(member);
+  }
+
   set(owner: EntityState, removals: readonly Removal[]): void {
     this.forgetOwner(owner);
     this.byOwner.set(owner, removals);
@@ -82,9 +98,11 @@ export class Postponed {
     this.byOwner.delete(owner);
   }
 
-  /** The member has found another parent, or has been deleted. */
-  forgetMember(member: EntityState): void {
-    if (this.byMember.delete(member)) this.excluded = undefined;
+  /** The entity has been given another parent, or has been deleted. */
+  noteWritten(state: EntityState): void {
+    const removal = this.byMember.get(state);
+    if (removal && state.isDeleted) this.written.set(state, removal);
+    this.forgetMember(state);
   }
 
   /** Queries do not see the children that will be deleted. */
@@ -93,14 +111,27 @@ export class Postponed {
     return (this.excluded ??= this.findExcludedRows());
   }
 
+  private forgetMember(member: EntityState): void {
+    this.byMember.delete(member);
+    this.excluded = undefined;
+  }
+
   private findExcludedRows(): ExcludedRows {
     const orphans = this.removals.filter(({ relation }) => relation.owned).map(({ member }) => member);
     const keyed = withOwnedChildren(orphans).filter((state) => storedCells(state, state.table!.key));
-    return new Map(
-      [...groupBy(keyed, (state) => state.table!)].map(([table, states]) => {
-        const keys = states.map((state) => storedCells(state, table.key)!);
-        return [table, { conditionAt: (source: Source) => withoutKeys(table, keys, source) }];
-      }),
-    );
+    const byTable = groupBy(keyed, (state) => state.table!);
+    return (info, source) => {
+      const table = info as TableModel;
+      const conditions = [
+        { columns: table.key, target: table, targetColumns: table.key },
+        ...table.links.filter(goesWithTarget),
+      ].flatMap(({ columns, target, targetColumns }) => {
+        const keys = (byTable.get(target) ?? [])
+          .map((state) => storedCells(state, targetColumns))
+          .filter((key) => key !== undefined);
+        return keys.length > 0 ? [withoutKeys(columns, keys, source)] : [];
+      });
+      return conditions.length > 0 ? connect('and', conditions) : undefined;
+    };
   }
 }

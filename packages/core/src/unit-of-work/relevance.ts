@@ -39,10 +39,13 @@ const isByKey = ({ columns, equalities }: Criteria): boolean =>
   equalities !== undefined &&
   [...columns.keys()].every((table) => (table as TableModel).key.every(({ name }) => equalities.has(name)));
 
-/** Whether a change to any column can alter the result, through one that the database or the flush then sets. */
+/** Whether a change to any column can alter the result, through one that the database, a hook or the flush then sets. */
 function dependsOnWholeRow(table: TableModel, names: ReadonlySet<string> | undefined): boolean {
   const { version, updatedAt } = table.roles;
-  return table.computed.length > 0 || [version, updatedAt].some((column) => column && names?.has(column.name));
+  const hasHook = names !== undefined && table.options.hooks?.beforeUpdate !== undefined;
+  return (
+    table.computed.length > 0 || hasHook || [version, updatedAt].some((column) => column && names?.has(column.name))
+  );
 }
 
 function compareOwnColumns(table: TableModel, holds: HoldsByProperty, criteria: Criteria, isWhole: boolean): void {

@@ -31,6 +31,7 @@ export function scheduleAdd(table: TableModel, entity: unknown, store: Store, au
   const unit = unitIn(author)!;
   const state = stateOf(entity, table);
   table.requireWritable();
+  if (unit.takeBack(state, author)) return;
   if (state.status === 'stored' && state.unit === unit && state.table === table) return;
   if (state.status === 'stored') throw alreadyStored(table);
   checkMayBeScheduled(state, author);

@@ -3,6 +3,7 @@ import type { ExcludedRows } from '../dialects/renderer';
 import { type Author, type TrackingUnit, writesFor } from '../entity/author';
 import { identityOfState } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
+import { putBack } from '../entity/rejoining';
 import { tryStateOf } from '../entity/state-access';
 import { Watchlist } from '../entity/watchlist';
 import { exclusively } from '../execution/atomic';
@@ -13,6 +14,7 @@ import type { TableModel } from '../schema/table-model';
 import { FirstReads, type Guard } from './first-reads';
 import { lockOwnRows } from './own-writes';
 import { Postponed, type Removal } from './postponed';
+import { RecentEntities } from './recent-entities';
 import { compareBefore } from './relevance';
 
 /** Says whether a flush deletes, or refuses, a child that has left its parent. Otherwise it is postponed. */
@@ -45,6 +47,7 @@ export class Unit implements TrackingUnit {
   private readonly dirty = new Map<TableModel, Set<EntityState>>();
   /** Those of them that may also write other tables than their own, and have not been looked at since. */
   private farReaching: EntityState[] = [];
+  private streamed: RecentEntities | undefined;
   /** The entities from elsewhere that have joined. */
   private readonly guests = new Set<EntityState>();
 
@@ -70,6 +73,17 @@ export class Unit implements TrackingUnit {
 
   find(table: TableModel, identity: unknown): EntityState | undefined {
     return this.identities.get(table)?.get(identity);
+  }
+
+  noteStreamed(state: EntityState, identity: unknown): void {
+    (this.streamed ??= new RecentEntities()).add(state, identity);
+  }
+
+  keepStreamed(table: TableModel, identity: unknown): EntityState | undefined {
+    const state = this.streamed?.find(table, identity);
+    if (!state?.isStored) return undefined;
+    this.register(state, identity);
+    return state;
   }
 
   register(state: EntityState, identity: unknown): void {
@@ -100,6 +114,13 @@ export class Unit implements TrackingUnit {
     if (!state.table || !this.transaction.isOpen) return;
     this.dirtyOf(state.table).add(state);
     if (this.farReaching.at(-1) !== state) this.farReaching.push(state);
+  }
+
+  /** Gives a child whose delete is postponed back to its parent, and says whether there was one. */
+  takeBack(state: EntityState, author: Author): boolean {
+    const removal = this.postponed.removalOf(state);
+    if (removal) putBack(removal.owner, removal.relation, state, author);
+    return removal !== undefined;
   }
 
   /** Treats an entity from elsewhere as if it had been loaded here. What it has pending stays so after a rollback. */
@@ -178,6 +199,7 @@ export class Unit implements TrackingUnit {
       for (const state of entities.values()) this.letGo(state, transaction);
     for (const state of this.guests) this.letGo(state, transaction);
     this.identities.clear();
+    this.streamed = undefined;
     // Other tasks may have changed these while the flush was in flight.
     for (const states of this.dirty.values()) for (const state of states) this.guests.add(state);
   }
@@ -185,6 +207,7 @@ export class Unit implements TrackingUnit {
   /** Entities outlive their unit, and must not keep each other alive through it. */
   end(): void {
     this.identities.clear();
+    this.streamed = undefined;
     this.dirty.clear();
     this.guests.clear();
     this.farReaching = [];
@@ -197,12 +220,14 @@ export class Unit implements TrackingUnit {
     const wasGuest = this.guests.delete(state);
     if (wasOwn) state.unit = undefined;
     // If a savepoint fails, what its parent had pending must be written after all.
-    if ((!wasOwn && !wasGuest) || transaction.owner === this.transaction) return;
+    if (state.successor || transaction.owner === this.transaction) return;
     const undo = (): void => {
       if (wasOwn) state.unit ??= this;
       this.guests.add(state);
-      if (state.isStored) this.registerIfAbsent(state);
-      state.hold(this.context);
+      // It takes the place of any object that the savepoint has loaded for its row.
+      const identity = state.isStored ? identityOfState(state) : undefined;
+      if (identity !== undefined) this.identitiesOf(state.table!).set(identity, state);
+      state.hold(this.assumedAuthor);
     };
     transaction.onRollback({ subject: state, undo });
   }

@@ -1,9 +1,6 @@
 const listOf = (text = '') => text.split(',').filter((name) => name !== '');
 
-/** Sluice still gets these wrong. `SLUICE_MODEL_WITHOUT=` switches them on. */
-const KNOWN_TO_FAIL = 'nestedSavepoints,clearInSavepoint,removeTaskInSavepoint';
-
-const switchedOff = new Set(listOf(process.env.SLUICE_MODEL_WITHOUT ?? KNOWN_TO_FAIL));
+const switchedOff = new Set(listOf(process.env.SLUICE_MODEL_WITHOUT));
 
 /** The steps that `npm test` takes of each model on each driver. */
 export const QUICK_STEPS = 700;
