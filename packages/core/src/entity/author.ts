@@ -19,8 +19,8 @@ export interface TrackingUnit extends PendingWork {
   readonly firstReads: ReadObserver;
   /** The entity has changed, and joins the unit if it came from elsewhere. Without a property, it is added or deleted. */
   noteChange(state: EntityState, property: Property | undefined, transaction: Transaction): void;
-  /** A rollback may have made an earlier change pending again. */
-  noteUndone(state: EntityState): void;
+  /** A rollback, or another transaction's commit, may have made an earlier change pending again. */
+  notePendingAgain(state: EntityState): void;
   find(table: TableModel, identity: unknown): EntityState | undefined;
   /** A stream has made the entity, which the unit remembers only for a while. */
   noteStreamed(state: EntityState, identity: unknown): void;

@@ -83,16 +83,22 @@ export abstract class Layer implements Undo {
     else if (track.isCollection) this.takeOutOfLater(above.before!, before);
     else above.before = before;
     this.leave(above);
-    if (this.transaction.top.isOpen) unitOf(this.author)?.noteUndone(track.state);
+    if (this.transaction.top.isOpen) unitOf(this.author)?.notePendingAgain(track.state);
   }
 
   commit(): void {
     if (!this.before) return;
     const above = this.above();
     if (this.below) supersede(this.below, this.track.property, this.before, above?.before ?? this.current);
-    if (this.editor) for (let layer = this.below; layer; layer = layer.below) layer.isForced ||= layer.isChecked;
+    for (let layer = this.editor && this.below; layer; layer = layer.below) layer.noteOvertaken();
     this.leave(above);
     this.track.settleCommit(this);
+  }
+
+  /** A later edit has been committed. If this one is being written just now, the later value must be written again. */
+  private noteOvertaken(): void {
+    this.isForced ||= this.isChecked;
+    if (this.editor) unitOf(this.editor)?.notePendingAgain(this.track.state);
   }
 
   private above(): Layer | undefined {

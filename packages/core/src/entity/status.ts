@@ -27,7 +27,7 @@ export class StatusUndo implements Undo {
     Object.assign(subject, { status, scheduledBy, store, unit });
     // An entity that has once had a table keeps it, since that says which of its values are hidden.
     subject.bindTo(this.table ?? subject.table);
-    if (this.author.transaction.top.isOpen) unitOf(this.author)?.noteUndone(subject);
+    if (this.author.transaction.top.isOpen) unitOf(this.author)?.notePendingAgain(subject);
   }
 }
 

@@ -126,6 +126,9 @@ export class Track implements Watched {
   isPendingFor(flusher: Transaction | undefined): boolean {
     const { property } = this;
     if (!property) return false;
+    // Nearly always one transaction has assigned a plain value, and nothing else has happened.
+    if (property.kind === 'value' && !this.seen && !this.storedLayers && this.isPlainEditBy(flusher))
+      return !sameProperty(property, this.stored.copy, this.value);
     const edit = this.editFor(flusher);
     if (edit?.isForced) return true;
     const { copy } = this.valueFor(flusher);
@@ -158,6 +161,11 @@ export class Track implements Watched {
     if (this.valueLayers || this.storedLayers || this.seen) return;
     const isClean = !this.property || !this.state.isTracked || this.stored.copy === this.value;
     if (isClean) this.state.dropTrack(this);
+  }
+
+  private isPlainEditBy(flusher: Transaction | undefined): boolean {
+    const layer = this.valueLayers;
+    return !layer || (!layer.below && !layer.isForced && writesFor(flusher, layer.author));
   }
 
   private withoutOthers(top: Layer, current: Kept, flusher: Transaction | undefined): Kept {

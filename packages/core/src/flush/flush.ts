@@ -55,6 +55,7 @@ class Flush {
   private hooks: Hooks | undefined;
   /** What it last gathered from. */
   private requests: readonly Request[] | undefined;
+  private changeCountAtGathering = 0;
   private hasWritten = false;
   /** Removals that other writes have made final. */
   private readonly hastened = new Map<EntityState, Removal>();
@@ -147,6 +148,7 @@ class Flush {
     for (const { owner } of this.hastened.values())
       requests.push({ states: [owner], table: owner.table!, intent: 'save' });
     this.requests = requests;
+    this.changeCountAtGathering = unit?.changeCount ?? 0;
     const gathered = gather(requests, context, {
       cascades: this.cascades,
       isFinal: (removal) => this.hastened.has(removal.member) || isFinal(removal),
@@ -222,7 +224,7 @@ class Flush {
     const waiting = groupBy(postponed, ({ owner }) => owner);
     for (const state of changedAfterDelete) waiting.set(state, []);
     for (const [owner, removals] of waiting) unit.postponed.set(owner, removals);
-    if (this.job.ofUnit !== 'nothing') unit.prune(waiting);
+    if (this.job.ofUnit !== 'nothing' && !this.job.upsert) unit.prune(waiting, this.changeCountAtGathering);
   }
 }
 

@@ -26,6 +26,10 @@ function hasLoadedRelation({ values }: EntityState, { relations }: TableModel): 
 type Parents = readonly (readonly [Link, EntityState])[];
 const NO_PARENTS: Parents = [];
 
+function withParent(parents: Parents, link: Link, parent: EntityState | undefined): Parents {
+  return parent && hasLoadedRelation(parent, link.target) ? [...parents, [link, parent]] : parents;
+}
+
 /** The members that a relation gains, and the identities of those that it loses. */
 interface Edit {
   readonly gained: Set<EntityState>;
@@ -81,11 +85,12 @@ export class Memberships {
       const keepsParent = row.entity!.intent === 'change' && !row.writes(link.columns);
       if (link.target.relations.length === 0 || keepsParent) continue;
       const referent = link.property === undefined ? undefined : tryStateOf(state.storedValue(link.property));
-      const isByKey = this.unit !== undefined && link.targetColumns[0] === link.target.key[0];
+      const isByKey =
+        this.unit !== undefined && referent?.unit !== this.unit && link.targetColumns[0] === link.target.key[0];
       // An entity from elsewhere may refer to another object than the one that the unit has for that row.
       const registered = isByKey ? this.unit.find(link.target, storedParentOf(state, link)) : undefined;
-      for (const parent of registered === referent ? [referent] : [referent, registered])
-        if (parent && hasLoadedRelation(parent, link.target)) parents = [...parents, [link, parent]];
+      parents = withParent(parents, link, referent);
+      if (registered !== referent) parents = withParent(parents, link, registered);
     }
     return parents;
   }

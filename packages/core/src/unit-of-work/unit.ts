@@ -110,8 +110,9 @@ export class Unit implements TrackingUnit {
     if (!isPlain && this.farReaching.at(-1) !== state) this.farReaching.push(state);
   }
 
-  noteUndone(state: EntityState): void {
+  notePendingAgain(state: EntityState): void {
     if (!state.table || !this.transaction.isOpen) return;
+    this.changeCount++;
     this.dirtyOf(state.table).add(state);
     if (this.farReaching.at(-1) !== state) this.farReaching.push(state);
   }
@@ -136,14 +137,18 @@ export class Unit implements TrackingUnit {
   /** The entities that may have something to write, by table. */
   dirtyEntities(): [TableModel, EntityState[]][] {
     const tables: [TableModel, EntityState[]][] = [];
-    for (const [table, states] of this.dirty)
-      if (states.size > 0) tables.push([table, [...states].filter((state) => this.isMember(state))]);
+    for (const [table, states] of this.dirty) {
+      const members: EntityState[] = [];
+      for (const state of states) if (this.isMember(state)) members.push(state);
+      if (members.length > 0) tables.push([table, members]);
+    }
     return tables;
   }
 
   /** After a flush of all that was dirty: keeps only what is still pending, and has not been set aside. */
-  prune(setAside: ReadonlyMap<EntityState, unknown>): void {
+  prune(setAside: ReadonlyMap<EntityState, unknown>, changeCountBefore: number): void {
     this.farReaching = [];
+    if (this.changeCount === changeCountBefore) return this.dirty.clear();
     for (const [table, states] of this.dirty) {
       for (const state of states)
         if (state.status !== 'deleted' && !setAside.has(state) && this.isPending(state)) this.farReaching.push(state);

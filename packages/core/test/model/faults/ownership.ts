@@ -89,7 +89,7 @@ export const ownershipFaults: Fault[] = [
   {
     name: 'what a failed savepoint wrote for its parent is not pending again',
     caughtBy: 'stock',
-    plant: () => skip(Unit.prototype, 'noteUndone'),
+    plant: () => skip(Unit.prototype, 'notePendingAgain'),
   },
   {
     name: 'a value that is handed out is not watched',
