@@ -97,6 +97,15 @@ describeEachKind('a row with a composite key and a nested part', cratesOf, ({ h,
     ]);
   });
 
+  test('is still guarded on one column of the part after the unit has written another', async () => {
+    const unit = guardedAfter('update crate set height = 25', async ([{ size }], uow) => {
+      size.width++;
+      await uow.flushChanges();
+      size.height++;
+    });
+    await expect(unit).rejects.toThrow(StaleEntityError);
+  });
+
   test('is guarded in a batch of deletes', async () => {
     const unit = guardedAfter('update crate set height = 21 where number = 2', (both, uow) => uow.delete(...both));
     await expect(unit).rejects.toThrow(StaleEntityError);

@@ -1,9 +1,9 @@
-import { UsageError } from 'sluice-orm';
-import { describeEachKind } from '../fixtures/entity-kinds';
+import { StaleEntityError, UsageError } from 'sluice-orm';
+import { describeEachKind, rolledBack } from '../fixtures/entity-kinds';
 import { type Wallet, walletQueries, walletsOf } from '../fixtures/wallets';
 
 describeEachKind('a row that is written through a second object', walletsOf, (setting) => {
-  const { h, Wallets, Safes, newWallet, newSafe } = setting;
+  const { h, rows, Wallets, Safes, newWallet, newSafe } = setting;
   const { wallets, safes, wallet, safe, storedWallet, storedSafe } = walletQueries(setting);
 
   describe.each(['upsert', 'update'] as const)('by %s', (verb) => {
@@ -30,6 +30,17 @@ describeEachKind('a row that is written through a second object', walletsOf, (se
         await write(given);
         expect(await wallet()).toBe(given);
       });
+    });
+
+    test('has two separate objects again after a rollback', async () => {
+      await h.db.unitOfWork(async () => {
+        const [first, given] = [await wallet(), second()];
+        await rolledBack(h.db, () => write(given));
+        given.owner = 'eve';
+        first.coins += 1;
+        expect([first.owner, given.coins]).toEqual(['ann', 10]);
+      });
+      expect(await storedWallet()).toEqual(['ann', 101]);
     });
   });
 
@@ -89,6 +100,17 @@ describeEachKind('a row that is written through a second object', walletsOf, (se
       expect(await safe(2)).toBe(added);
     });
     expect(await storedSafe(2)).toEqual([0, 1]);
+  });
+
+  test("an update by key does not hide another transaction's change from the version of the first object", async () => {
+    const unit = h.db.unitOfWork(async () => {
+      const first = await safe();
+      await rows('update safe set coins = 150, version = 2 where id = 1');
+      await safes().update(newSafe({ id: 1, label: 'porch', version: 2 }));
+      first.coins -= 10;
+    });
+    await expect(unit).rejects.toThrow(StaleEntityError);
+    expect(await storedSafe()).toEqual([150, 2]);
   });
 
   test('an assignment to the second object while it is being written is kept', async () => {

@@ -52,6 +52,18 @@ describeEachKind('a change that is found by comparison', walletsOf, (setting) =>
     expect(await storedTags()).toEqual(['gold']);
   });
 
+  test('is undone by a useTransaction that loaded the entity, also through a savepoint', async () => {
+    let loaded!: Wallet;
+    const transaction = h.db.useTransaction(async () => {
+      loaded = await wallet();
+      loaded.tags.push('gold');
+      await h.db.useTransaction(() => wallets().update(loaded));
+      throw new Error('refused');
+    });
+    await expect(transaction).rejects.toThrow('refused');
+    expect([loaded.tags, await storedTags()]).toEqual([[], []]);
+  });
+
   test('is made once under retry when the entity is loaded inside the callback', async () => {
     await failingOnce(async () => {
       const loaded = await wallet();
