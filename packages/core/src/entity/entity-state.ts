@@ -54,6 +54,8 @@ export class EntityState implements Watched {
   /** For a class instance: the transactions that have it, and the transaction clock when Sluice first saw it. */
   declare holds: Hold | undefined;
   declare readonly createdAt: number;
+  /** For a class instance: the transaction without a unit of work that loaded it, and has not yet been given it back. */
+  declare loadedBy?: Author | undefined;
   declare readonly property: undefined;
 
   constructor(

@@ -109,6 +109,8 @@ class Compilation {
         if (load.retains) state.hold(load.author!);
         else unit.firstReads.noteRead(state, undefined);
       }
+      // Without a unit nothing may keep it alive, so the transaction takes it only when it comes back to be written.
+      if (!unit && !maker.makesProxies && load.author) state.loadedBy = load.author;
       return state;
     };
   }

@@ -13,7 +13,7 @@ import { isMutable } from './property-values';
 import { notLoaded } from './proxy-entity';
 import { type EntityMaker, foreignStates, makers, provideClassMakers, STATE } from './state-access';
 import { guardUnsaved } from './unsaved-values';
-import { type Hold, take } from './watchlist';
+import { addHold, type Hold, take } from './watchlist';
 
 type Data = Record<string, unknown>;
 
@@ -60,6 +60,10 @@ class MappedState extends EntityState {
   }
 
   override hold(author: Author): void {
+    const { loadedBy } = this;
+    if (loadedBy) this.loadedBy = undefined;
+    if (loadedBy?.transaction.top === author.transaction.top && !this.holds)
+      addHold(this, this, { ...loadedBy, transaction: loadedBy.transaction.owner });
     this.compare(author);
     take(this, this, author);
     if (!this.isTracked) for (const value of Object.values(this.values)) guardUnsaved(value, author.transaction);

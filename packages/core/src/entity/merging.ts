@@ -71,7 +71,10 @@ export function merge(state: EntityState, fresh: Values, author: Author | undefi
       if (remembers) firstReads.pin(state, property, author!.transaction);
       track?.compare();
       const handedOut = track && (track.holds ?? state.holds) ? track.seen : undefined;
+      const wasPending = track?.isPendingFor(author?.transaction) ?? false;
       state.receive(property, value, author);
+      // A change that happens to equal the newer value was still worked out from the older one, and must be checked.
+      if (remembers && wasPending && !track!.isChanged) state.record(name, property, track!.value, author);
       if (firstReads && handedOut && handedOut.value !== state.values[name])
         watchOutdated(state, property, handedOut, author!);
       // A result that was worked out from the older value may happen to equal the newer one.

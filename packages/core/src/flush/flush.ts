@@ -87,8 +87,10 @@ class Flush {
       if (unit && this.job.ofUnit === 'known' && !hasLookedAround) {
         hasLookedAround = true;
         const looking = this.lookAround(gathered, unit, context);
-        if (looking !== false) await looking;
-        if (looking !== false) continue;
+        if (looking) {
+          await looking;
+          continue;
+        }
       }
       while (unit && this.hasten(gathered, unit)) gathered = this.gather(asked, context);
       const inFlight = writeInFlight(gathered, context);
@@ -110,16 +112,14 @@ class Flush {
 
       // From gathering to marking nothing may be awaited, or another flush would gather the same changes.
       const noted = this.hooks?.note(hooked, context) ?? [];
-      const ordered = order(
-        encode(gathered, context, this.job.isBatch ? () => asked.flatMap(({ states }) => states) : undefined),
-      );
+      const listed = this.job.isBatch ? () => asked.flatMap(({ states }) => states) : undefined;
+      const ordered = order(encode(gathered, context, listed));
       const unmark = markInFlight(gathered);
       try {
         const written = await this.send(ordered, context);
         settle(written, this.host, context, { isWatchedAfterwards: !this.job.isLast || noted.length > 0 });
       } catch (error) {
-        if (unit && error instanceof StaleEntityError)
-          for (const { state } of gathered.entities) unit.firstReads.noteReported(state);
+        if (unit && error instanceof StaleEntityError) noteReported(gathered, unit);
         throw error;
       } finally {
         unmark();
@@ -226,6 +226,10 @@ class Flush {
     for (const [owner, removals] of waiting) unit.postponed.set(owner, removals);
     if (this.job.ofUnit !== 'nothing' && !this.job.upsert) unit.prune(waiting, this.changeCountAtGathering);
   }
+}
+
+function noteReported({ entities }: Gathered, unit: Unit): void {
+  for (const { state } of entities) unit.firstReads.noteReported(state);
 }
 
 /** What the unit has to write. The entities that it has set aside matter only to a flush that may make their changes final. */

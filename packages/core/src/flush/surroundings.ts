@@ -132,9 +132,9 @@ export function compareSurroundings(
   return lookups.length > 0 ? Promise.all(lookups) : undefined;
 }
 
-/** Gives a test of whether a stored entity has a value of the index that one of the writes may take. */
+/** Gives a test of whether a stored entity has a value of the index that another's write may take. */
 function collisionTest(index: UniqueIndex, writes: readonly EntityWrite[]): (state: EntityState) => boolean {
-  const taken = new Map<string, { readonly columns: ColumnModel[]; readonly keys: Set<unknown> }>();
+  const taken = new Map<string, { readonly columns: ColumnModel[]; readonly takers: Map<unknown, EntityState[]> }>();
   for (const write of takersOf(index, writes)) {
     const cells = index.columns.map((column) => cellAfter(write, column));
     const isNew = (column: ColumnModel, i: number): boolean => cells[i] === undefined && column.spec.generated === true;
@@ -142,14 +142,17 @@ function collisionTest(index: UniqueIndex, writes: readonly EntityWrite[]): (sta
     // A column whose value is not known yet may hold any.
     const columns = index.columns.filter((_, i) => cells[i] !== undefined);
     const shape = columns.map((column) => column.index).join();
-    if (!taken.has(shape)) taken.set(shape, { columns, keys: new Set() });
-    taken.get(shape)!.keys.add(looseIdentityOf(cells.filter((cell) => cell !== undefined)));
+    if (!taken.has(shape)) taken.set(shape, { columns, takers: new Map() });
+    const { takers } = taken.get(shape)!;
+    const key = looseIdentityOf(cells.filter((cell) => cell !== undefined));
+    // Two are enough to tell that one of them is another entity.
+    takers.set(key, [write.known ?? write.state, ...(takers.get(key) ?? []).slice(0, 1)]);
   }
   // Its own pending change is written too.
   return (state) =>
-    [...taken.values()].some(({ columns, keys }) =>
+    [...taken.values()].some(({ columns, takers }) =>
       [storedCell, currentCell].some((cellOf) =>
-        keys.has(looseIdentityOf(columns.map((column) => cellOf(state, column)))),
+        takers.get(looseIdentityOf(columns.map((column) => cellOf(state, column))))?.some((taker) => taker !== state),
       ),
     );
 }
@@ -170,13 +173,12 @@ export function removalsInTheWay(removals: () => readonly Removal[], { entities 
   const byTable = groupBy(entities, (write) => write.table);
   return [...groupBy(entities.length === 0 ? [] : removals(), ({ member }) => member.table!)].flatMap(
     ([table, ofTable]) => {
-      const leaving = new Set(ofTable.map(({ member }) => member));
-      const writes = (byTable.get(table) ?? []).filter(({ state }) => !leaving.has(state));
+      const writes = byTable.get(table) ?? [];
       const tests = [
         ...(deletes.length > 0 ? table.links.map((link) => danglingTest(link, deletes)) : []),
         ...(writes.length > 0 ? uniqueIndexesOf(table).map((index) => collisionTest(index, writes)) : []),
       ];
-      // An update by key takes no value away from its own row.
+      // A row that is written by key just now is in nobody's way.
       const overwritten = new Set(writes.map(({ known }) => known));
       return ofTable.filter(({ member }) => !overwritten.has(member) && tests.some((test) => test(member)));
     },

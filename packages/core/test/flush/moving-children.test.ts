@@ -26,6 +26,39 @@ describeEachKind('a child that has left its parent', albumsOf, (setting) => {
     expect([await storedSongs(), await rows('select text from verse')]).toEqual([[['lark', 2]], [['la']]]);
   });
 
+  test('is put back by add', async () => {
+    await h.db.unitOfWork(async (uow) => {
+      const song = await takeSong();
+      await songs().toList();
+      uow.add(Songs, song);
+    });
+    expect(await storedSongs()).toEqual([['lark', 1]]);
+  });
+
+  // A class instance cannot report an assignment of the value that it has.
+  if (!setting.kind.isClass)
+    test.each([false, true])('is put back by assigning its old parent (query in between: %s)', async (queries) => {
+      await h.db.unitOfWork(async () => {
+        const first = await album(1);
+        const song = first.songs.pop()!;
+        if (queries) await songs().toList();
+        song.album = first;
+      });
+      expect(await storedSongs()).toEqual([['lark', 1]]);
+    });
+
+  test('gives up its unique value to another child that has left', async () => {
+    await rows("insert into song (id, title, album_id) values (902, 'wren', 1)");
+    await h.db.unitOfWork(async () => {
+      const left = (await album(1)).songs.splice(0);
+      const wren = left.find(({ title }) => title === 'wren')!;
+      wren.title = 'lark';
+      await songs().toList();
+      (await album(2)).songs.push(wren);
+    });
+    expect(await storedSongs()).toEqual([['lark', 2]]);
+  });
+
   test('is moved by an assignment to its reference', async () => {
     await h.db.unitOfWork(async () => {
       const song = await takeSong();

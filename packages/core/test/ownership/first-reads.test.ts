@@ -1,10 +1,21 @@
 import { type Entity, StaleEntityError, table, type UnitOfWorkOptions } from 'sluice-orm';
-import { describeEachKind, openUnit, rolledBack } from '../fixtures/entity-kinds';
+import { describeEachKind, errorOf, openUnit, rolledBack } from '../fixtures/entity-kinds';
 import { walletQueries, walletsOf } from '../fixtures/wallets';
 
 describeEachKind('what a unit first read', walletsOf, (setting) => {
   const { h, kind, rows, Wallets, Safes, newSafe } = setting;
-  const { safes, tolls, safe, wallet, storedSafe, storedWallet } = walletQueries(setting);
+  const { wallets, safes, tolls, safe, wallet, storedSafe, storedWallet } = walletQueries(setting);
+
+  test('an edit of an array that a reload has replaced fails the unit, and is not lost in silence', async () => {
+    const tagging = h.db.unitOfWork(async () => {
+      const { tags } = await wallet();
+      await rows(`update wallet set tags = '["silver"]' where id = 1`);
+      await wallets().toList();
+      tags.push('gold');
+    });
+    await expect(tagging).rejects.toThrow(errorOf('StaleEntityError', 'Wallet.tags was changed in place'));
+    expect((await wallet()).tags).toEqual(['silver']);
+  });
 
   describe.each([
     ['a version', 'safe', {}],
@@ -46,6 +57,28 @@ describeEachKind('what a unit first read', walletsOf, (setting) => {
         retry: { onStale: true, delayMs: 0 },
       });
       expect([attempts, await storedCoins()]).toEqual([2, 200]);
+    });
+
+    test('a pending change that equals the reloaded value is still a conflict', async () => {
+      const depositing = unit(async () => {
+        const loaded = await load();
+        await depositElsewhere();
+        loaded.coins += 50;
+        await tolls().findById(1);
+      });
+      await expect(depositing).rejects.toThrow(StaleEntityError);
+    });
+
+    test('a value computed from a reload is a conflict, even if the row returns to what was first read', async () => {
+      const paying = unit(async () => {
+        const loaded = await load();
+        await depositElsewhere();
+        await all().toList();
+        await rows(`update ${name} set coins = 100 ${name === 'safe' ? ', version = 3' : ''} where id = 1`);
+        loaded.coins -= 10;
+      });
+      await expect(paying).rejects.toThrow(StaleEntityError);
+      expect(await storedCoins()).toBe(100);
     });
 
     test('a delete after a reload is checked too', async () => {

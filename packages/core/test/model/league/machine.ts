@@ -137,6 +137,11 @@ export class Machine {
         const references = Object.entries(REFERENCES[thing.kind]);
         const [name, kind] = references[b % references.length];
         const target = c % 4 === 0 ? null : pick(c, kind);
+        // Assigning the team that a player has just left puts the player back.
+        const isSameTeam =
+          thing.kind === 'player' && name === 'team' && target !== null && thing.values.team === target;
+        if (isSameTeam && thing.row?.team === target && !model[target].players.includes(at))
+          model[target].players.push(at);
         return thing.kind === 'note' ? undefined : assign(name, target, this.entities[target] ?? null);
       }
       case 'join': {
