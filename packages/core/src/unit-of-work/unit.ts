@@ -222,7 +222,7 @@ export class Unit implements TrackingUnit {
 
   private letGo(state: EntityState, transaction: Transaction): void {
     const wasOwn = state.unit === this;
-    const wasGuest = this.guests.delete(state);
+    this.guests.delete(state);
     if (wasOwn) state.unit = undefined;
     // If a savepoint fails, what its parent had pending must be written after all.
     if (state.successor || transaction.owner === this.transaction) return;

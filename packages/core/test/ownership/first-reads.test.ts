@@ -62,6 +62,7 @@ describeEachKind('what a unit first read', walletsOf, (setting) => {
     test('a pending change that equals the reloaded value is still a conflict', async () => {
       const depositing = unit(async () => {
         const loaded = await load();
+        await all().findById(2);
         await depositElsewhere();
         loaded.coins += 50;
         await tolls().findById(1);
