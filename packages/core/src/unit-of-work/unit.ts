@@ -227,6 +227,7 @@ export class Unit implements TrackingUnit {
     // If a savepoint fails, what its parent had pending must be written after all.
     if (state.successor || transaction.owner === this.transaction) return;
     const undo = (): void => {
+      if (!this.transaction.isOpen) return;
       if (wasOwn) state.unit ??= this;
       this.guests.add(state);
       // It takes the place of any object that the savepoint has loaded for its row.

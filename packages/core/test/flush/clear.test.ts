@@ -57,6 +57,20 @@ describeEachKind('uow.clear()', walletsOf, (setting) => {
     ]);
   });
 
+  test('a unit that fails after its savepoint has cleared it keeps no hold on its entities', async () => {
+    let ann!: Wallet;
+    await rolledBack(h.db, async () => {
+      ann = await wallet();
+      ann.tags.push('tin');
+      await h.db.unitOfWork((inner) => inner.clear());
+    });
+    await h.db.unitOfWork((uow) => {
+      uow.attach(ann);
+      ann.tags.push('gold');
+    });
+    expect((await wallet()).tags).toEqual(['gold']);
+  });
+
   test('an entity that is still held is as one from elsewhere', async () => {
     await h.db.unitOfWork(async (uow) => {
       const [ann, bob] = await wallets().toList();

@@ -4,7 +4,13 @@ import { type Office, PROJECTS, type Task } from './world';
 
 function newTask(world: Office): Task {
   const values = { id: world.fresh(), points: 0 };
-  const task = { ...values, tenantId: world.tenant, projectId: null, entity: world.schema.Task.make(values) };
+  const task = {
+    ...values,
+    tenantId: world.tenant,
+    projectId: null,
+    isNew: true,
+    entity: world.schema.Task.make(values),
+  };
   world.state.tasks.push(task);
   return task;
 }
@@ -30,7 +36,9 @@ export const actions: Actions<Office> = {
   assignTask: {
     weight: 3,
     run(world, dice) {
-      const task = dice.pick(world.ownTasks);
+      // A new class instance that has left its collection may never have been seen, and then no rollback restores it.
+      const mayBeUnseen = ({ isNew, projectId }: Task) => world.kind === 'classes' && isNew && projectId === null;
+      const task = dice.pick(world.ownTasks, (each) => world.depth === 1 || !mayBeUnseen(each));
       task.points = world.fresh();
       world.say(`task ${task.id}.points = ${task.points}`);
       task.entity.points = task.points;

@@ -18,6 +18,8 @@ export interface Task {
   removedAtDepth?: number;
   /** It was given to `uow.add`, so its project's collection shows it only after a flush. */
   isAdded?: boolean;
+  /** It was made in the present unit. */
+  isNew?: boolean;
   entity?: any;
 }
 
@@ -26,7 +28,11 @@ export class Office extends OneTask<{ tasks: Task[] }> {
   readonly schema: ReturnType<typeof schemaOf>;
   readonly projects = new Map<number, any>();
 
-  constructor(db: Database, trace: Trace, kind: Kind) {
+  constructor(
+    db: Database,
+    trace: Trace,
+    readonly kind: Kind,
+  ) {
     super(db, trace);
     this.schema = schemaOf(kind);
   }
@@ -74,7 +80,7 @@ export class Office extends OneTask<{ tasks: Task[] }> {
     for (const project of found) this.projects.set(project.id, project);
     const entities = found.flatMap(({ tasks }) => tasks);
     for (const task of this.state.tasks) {
-      Object.assign(task, { entity: entities.find(({ id }) => id === task.id), isAdded: false });
+      Object.assign(task, { entity: entities.find(({ id }) => id === task.id), isAdded: false, isNew: false });
     }
   }
 
