@@ -1,6 +1,7 @@
 import { type Author, sameScopeValues, writesFor } from '../entity/author';
 import type { EntityState } from '../entity/entity-state';
 import { memberIdentity, membersOf } from '../entity/members';
+import { tryStateOf } from '../entity/state-access';
 import type { Track } from '../entity/track';
 import { UsageError } from '../errors/errors';
 import type { Context } from '../execution/context';
@@ -64,13 +65,22 @@ export class Scopes {
     if (edits.every(({ scope }) => scope === latest)) return () => latest;
     const membersBefore = edits.map(({ before }) => new Set(membersOf(before).map(memberIdentity)));
     return (member, hasJoined) =>
-      edits.find((_, i) => membersBefore[i]!.has(memberIdentity(member)) !== hasJoined)?.scope ?? latest;
+      edits.find((_, i) => membersBefore[i]!.has(memberIdentity(member)) !== hasJoined)?.scope ??
+      this.ofFormerRemoval(member) ??
+      latest;
   }
 
   /** A removal that an earlier flush has postponed keeps the values that it had then. */
   asPostponed(removal: Removal): Removal {
-    const earlier = unitIn(this.context)?.postponed.lastRemovalOf(removal.member);
+    const earlier = unitIn(this.context)?.postponed.removalOf(removal.member);
     return earlier?.owner === removal.owner ? { ...removal, scope: this.of(earlier.scope) } : removal;
+  }
+
+  /** No layer shows the removal of a member that joined, was stored and left within one. */
+  private ofFormerRemoval(member: unknown): ScopeState | undefined {
+    const state = tryStateOf(member);
+    const former = state && unitIn(this.context)?.postponed.formerRemovalOf(state);
+    return former && this.of(former.scope);
   }
 
   private ofMixedChanges(state: EntityState, properties: readonly Property[]): ScopeState {

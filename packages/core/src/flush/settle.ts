@@ -146,7 +146,7 @@ class Settler {
       !unit.postponed.isEmpty &&
       (write.action === 'delete' || row.table.links.some(({ columns }) => row.writes(columns)))
     )
-      unit.postponed.noteWritten(write.known ?? state);
+      unit.postponed.forgetMember(write.known ?? state);
     if (unit.firstReads.isGuarded && row.statement !== 'delete' && write.intent !== 'upsert') {
       const written = write.action === 'insert' ? row.table.columns : writtenColumns(row.table, row.cells);
       unit.firstReads.noteWritten(state.successor ?? state, written, author.transaction);

@@ -10,6 +10,7 @@ import { rowsOf } from '../query/reading';
 import { amongKeys, FOR_UPDATE } from '../query/row-lookups';
 import { identityOf } from '../values/snapshot';
 import type { FirstReads } from './first-reads';
+import type { RecentEntities } from './recent-entities';
 
 /** With more entities than this, naming them all would cost more than reading the keys of the rows that are written. */
 const MOST_KEYS = 100;
@@ -18,13 +19,15 @@ const MOST_KEYS = 100;
 export async function lockOwnRows(
   { table, where, withDeleted }: WriteReach,
   entities: ReadonlyMap<unknown, EntityState>,
+  streamed: RecentEntities | undefined,
   firstReads: FirstReads,
   context: Context,
 ): Promise<void> {
   const { key } = table;
   const checked = firstReads.isGuarded ? table.columns : [table.roles.version!];
   const columns = [...key, ...checked];
-  const keys = entities.size > MOST_KEYS ? undefined : [...entities.values()].map((state) => storedCells(state, key)!);
+  const keys =
+    entities.size > MOST_KEYS || streamed ? undefined : [...entities.values()].map((state) => storedCells(state, key)!);
   const select = {
     outputs: outputs(columns.map(({ node }) => node)),
     from: table.source,
@@ -34,7 +37,8 @@ export async function lockOwnRows(
   };
   const readers = columns.map((column, i) => canonicalReader(context.executor.dialect, column, i));
   for (const row of await rowsOf(selectNode(select), context)) {
-    const state = entities.get(identityOf(key.map((_, i) => readers[i]!(row))));
+    const identity = identityOf(key.map((_, i) => readers[i]!(row)));
+    const state = entities.get(identity) ?? streamed?.find(table, identity);
     if (!state) continue;
     const changed = checked.filter((column, i) => !firstReads.matches(state, column, readers[key.length + i]!(row)));
     const outdated = changed.flatMap(({ index }) => holdersOf(table)[index]!);

@@ -60,8 +60,8 @@ function withOwnedChildren(states: readonly EntityState[]): EntityState[] {
 export class Postponed {
   private readonly byOwner = new Map<EntityState, readonly Removal[]>();
   private readonly byMember = new Map<EntityState, Removal>();
-  /** Those whose members have been written since. A rollback can make them pending again. */
-  private readonly written = new WeakMap<EntityState, Removal>();
+  /** Those that have been written or taken back since. A rollback can make them pending again. */
+  private readonly former = new WeakMap<EntityState, Removal>();
   private excluded: ExcludedRows | undefined;
 
   get isEmpty(): boolean {
@@ -80,9 +80,8 @@ export class Postponed {
     return this.byMember.get(member);
   }
 
-  /** As `removalOf`, but also one that was written and may have been rolled back. */
-  lastRemovalOf(member: EntityState): Removal | undefined {
-    return this.byMember.get(member) ?? this.written.get(member);
+  formerRemovalOf(member: EntityState): Removal | undefined {
+    return this.former.get(member);
   }
 
   set(owner: EntityState, removals: readonly Removal[]): void {
@@ -98,22 +97,19 @@ export class Postponed {
     this.byOwner.delete(owner);
   }
 
-  /** The entity has been given another parent, or has been deleted. */
-  noteWritten(state: EntityState): void {
-    const removal = this.byMember.get(state);
-    if (removal && state.isDeleted) this.written.set(state, removal);
-    this.forgetMember(state);
+  /** The member has been given a parent, or has been deleted. */
+  forgetMember(member: EntityState): void {
+    const removal = this.byMember.get(member);
+    if (!removal) return;
+    this.former.set(member, removal);
+    this.byMember.delete(member);
+    this.excluded = undefined;
   }
 
   /** Queries do not see the children that will be deleted. */
   excludedRows(): ExcludedRows | undefined {
     if (this.byMember.size === 0) return undefined;
     return (this.excluded ??= this.findExcludedRows());
-  }
-
-  private forgetMember(member: EntityState): void {
-    this.byMember.delete(member);
-    this.excluded = undefined;
   }
 
   private findExcludedRows(): ExcludedRows {

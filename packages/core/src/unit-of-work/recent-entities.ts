@@ -22,6 +22,10 @@ export class RecentEntities {
     this.count++;
   }
 
+  hasAnyOf(table: TableModel): boolean {
+    return this.newer.has(table) || this.older.has(table);
+  }
+
   find(table: TableModel, identity: unknown): EntityState | undefined {
     return this.newer.get(table)?.get(identity) ?? this.older.get(table)?.get(identity);
   }

@@ -76,6 +76,8 @@ export class Unit implements TrackingUnit {
   }
 
   noteStreamed(state: EntityState, identity: unknown): void {
+    // The table must count as one of the unit's, although its entities are not registered.
+    this.identitiesOf(state.table!);
     (this.streamed ??= new RecentEntities()).add(state, identity);
   }
 
@@ -194,8 +196,10 @@ export class Unit implements TrackingUnit {
 
   /** Before a write that does not go by the unit's entities: sees whether their rows still hold what it first read. */
   async lockOwnRows(reach: WriteReach, context: Context): Promise<void> {
-    const entities = this.identities.get(reach.table);
-    if (entities?.size && this.checks(reach)) await lockOwnRows(reach, entities, this.firstReads, context);
+    const entities = this.identitiesOf(reach.table);
+    const streamed = this.streamed?.hasAnyOf(reach.table) ? this.streamed : undefined;
+    if ((entities.size > 0 || streamed) && this.checks(reach))
+      await lockOwnRows(reach, entities, streamed, this.firstReads, context);
   }
 
   /** Lets go of all entities, which from now on count as entities from elsewhere. */

@@ -82,6 +82,15 @@ describeEachKind('what a unit first read', walletsOf, (setting) => {
       expect(await storedCoins()).toBe(100);
     });
 
+    test('a write without entities moves it on for a streamed entity too', async () => {
+      await unit(async () => {
+        for await (const { id } of all().stream()) expect(id).toBeGreaterThan(0);
+        await addOneWithoutEntities();
+        (await load()).coins += 1;
+      });
+      expect(await storedCoins()).toBe(102);
+    });
+
     test('a delete after a reload is checked too', async () => {
       await rows('delete from toll');
       const deleting = unit(async (uow) => {

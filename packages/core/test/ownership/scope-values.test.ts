@@ -1,6 +1,6 @@
 import { AsyncResource } from 'node:async_hooks';
 import { table, type UnitOfWork } from 'sluice-orm';
-import { describeEachKind, type EntityKind, errorOf } from '../fixtures/entity-kinds';
+import { describeEachKind, type EntityKind, errorOf, rolledBack } from '../fixtures/entity-kinds';
 
 interface Street {
   id: number;
@@ -144,6 +144,24 @@ describeEachKind('the scope values of a change', parcelsOf, ({ h, kind, rows, St
       );
     });
     await expect(unit).rejects.toEqual(errorOf('UsageError', "changed under two values of the scope 'depot'"));
+  });
+
+  test('hold for a removal that a failed savepoint took back, beside an edit under other values', async () => {
+    await rows('update parcel set street_id = 1 where id = 2');
+    await inNorth(async () => {
+      const street = await h.db.withoutScope('depot', () => h.db.sequenceOf(Streets).include('parcels').first());
+      const [members, added] = [street.parcels!, newParcel({ id: 3 })];
+      members.push(added);
+      await parcels().count();
+      members.pop();
+      await parcels().count();
+      const inSouth = async () => {
+        await rolledBack(h.db, (uow) => members.push(added) && uow.flushChanges(), { scope: { depot: 'north' } });
+        members.pop();
+      };
+      await h.db.unitOfWork(inSouth, { scope: { depot: 'south' } });
+    });
+    expect(await stored()).toEqual([[1, 'north', 0]]);
   });
 
   test('may differ within one row where one task has left the scope', async () => {
