@@ -1,4 +1,4 @@
-// Run by process-settings.test.ts, in a process with the settings under test. It reports what it saw as JSON.
+// Run by process-settings.slow.test.ts, in a process with the settings under test. It reports what it saw as JSON.
 /* global __filename, __dirname */
 const { join } = require('node:path');
 const { createJiti } = require('jiti');
