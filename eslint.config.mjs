@@ -3,21 +3,27 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 import { importBoundaries } from './scripts/import-boundaries.mjs';
 
-/** The folders of packages/core/src. Each may import the ones before it. */
+/** The folders of packages/core/src. Each may import the ones before it, and the interfaces in ports/. */
 const coreLayers = [
+  'support',
   'errors',
-  'values',
-  'expression',
+  'types',
+  'sql/tree',
+  'sql/expressions',
+  'sql/compiler',
   'schema',
-  'dialects',
-  'execution',
-  'query',
+  'connection',
+  'rows',
+  'catalog',
+  'databases',
   'entity',
   'unit-of-work',
   'flush',
-  'transactions',
-  'sequence',
-  'database',
+  'api/writes',
+  'api/query',
+  'api/transactions',
+  'api/sequence',
+  'api',
 ];
 
 const source = ['{packages,examples}/*/src/**/*.ts'];

@@ -20,6 +20,7 @@ module.exports = {
   transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/tsconfig.base.json' }] },
   moduleNameMapper: {
     '^sluice-orm$': '<rootDir>/packages/core/src/index.ts',
+    '^sluice-orm/(driver|internal)$': '<rootDir>/packages/core/src/$1.ts',
     '^sluice-orm/([a-z-]+)$': '<rootDir>/packages/$1/src/index.ts',
     '^@sluice-orm/testkit$': '<rootDir>/packages/testkit/src/index.ts',
   },

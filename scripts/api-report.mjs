@@ -3,12 +3,16 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import ts from 'typescript';
-import { readJson, root } from './repository.mjs';
+import { publicExports, root } from './repository.mjs';
 
-const entries = Object.entries(readJson(root, 'package.json').exports)
-  .filter(([, target]) => target.types)
-  .map(([, { types }]) => path.join(root, types));
-const program = ts.createProgram(entries, { module: ts.ModuleKind.NodeNext, strict: true, types: ['node'] });
+const entries = publicExports().map(([subpath, { types }]) => ({
+  name: subpath === '.' ? 'core' : path.basename(subpath),
+  entry: path.join(root, types),
+}));
+const program = ts.createProgram(
+  entries.map(({ entry }) => entry),
+  { module: ts.ModuleKind.NodeNext, strict: true, types: ['node'] },
+);
 const checker = program.getTypeChecker();
 const printer = ts.createPrinter({ removeComments: true });
 
@@ -68,8 +72,7 @@ function report(entry) {
 }
 
 mkdirSync(path.join(root, 'api'), { recursive: true });
-for (const entry of entries) {
-  const name = path.basename(path.dirname(path.dirname(entry)));
+for (const { name, entry } of entries) {
   const file = path.join(root, 'api', `${name}.txt`);
   const { text, undocumented } = report(entry);
   if (process.argv.includes('--write')) writeFileSync(file, text);

@@ -25,3 +25,10 @@ export async function withScratchFolder(label, work) {
     rmSync(folder, { recursive: true, force: true });
   }
 }
+
+/** The subpaths that users may import, each with its target in `exports`. */
+export function publicExports() {
+  return Object.entries(readJson(root, 'package.json').exports).filter(
+    ([subpath, target]) => target.types && subpath !== './internal',
+  );
+}

@@ -22,12 +22,17 @@ function compiled(fileName) {
 
 require.extensions['.ts'] = (module, fileName) => module._compile(compiled(fileName), fileName);
 
+function sourceOf(subpath = 'core') {
+  const isInCore = subpath === 'driver' || subpath === 'internal';
+  return join(module.path, '..', isInCore ? `core/src/${subpath}.ts` : `${subpath}/src/index.ts`);
+}
+
 const resolve = Module._resolveFilename;
 Module._resolveFilename = function (request, ...rest) {
   if (hidden.includes(request))
     throw Object.assign(new Error(`Cannot find module '${request}'`), { code: 'MODULE_NOT_FOUND' });
   const own = /^sluice-orm(?:\/([a-z-]+))?$/.exec(request);
-  return resolve.call(this, own ? join(module.path, '..', own[1] ?? 'core', 'src/index.ts') : request, ...rest);
+  return resolve.call(this, own ? sourceOf(own[1]) : request, ...rest);
 };
 
 // A test that is killed must not leave its programs running.

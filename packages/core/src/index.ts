@@ -1,35 +1,36 @@
 /// <reference types="node" preserve="true" />
 
-export { Database, type SequenceOptions } from './database/database';
-export type { ConnectOptions, ConnectTarget } from './database/connect';
-export type { DeleteOptions, UpdateOptions } from './database/table-writes';
+export { Database, type SequenceOptions } from './api/database';
+export type { ConnectOptions, ConnectTarget } from './api/connect';
+export type { DeleteOptions, UpdateOptions } from './api/table-writes';
 export {
   validatorForCreate,
   validatorForPatch,
   type PatchValidator,
   type Validator,
-} from './database/input-validation';
-export { toJson } from './database/entity-json';
-export { ddlOf, type Ddl } from './database/schema-tools';
-export { beginTestTransaction, type TestTransaction } from './database/test-transaction';
-export { Transactional, type TransactionalOptions } from './database/transactional-decorator';
+} from './api/validators/input-validation';
+export { toJson } from './api/entity-json';
+export { ddlOf } from './api/schema-tools';
+export type { Ddl } from './ports/ddl';
+export { beginTestTransaction, type TestTransaction } from './api/test-transaction';
+export { Transactional, type TransactionalOptions } from './api/transactional-decorator';
 
 export { entity, type EntityFactory } from './entity/proxy-entity';
 export { mapped } from './entity/mapped-entity';
-export type { Changes, Entity, EntityData, EntityType } from './schema/entity-type';
+export type { Changes, Entity, EntityData, EntityType } from './schema/mapping/entity-type';
 
-export { aliased, isTable, table } from './schema/table';
-export { types, type ColumnTypes, type TableTypes } from './schema/column-types';
+export { aliased, isTable, table } from './schema/tables/table';
+export { types, type ColumnTypes, type TableTypes } from './schema/tables/column-types';
 export {
   describeTable,
   type ColumnDescription,
   type ForeignKeyDescription,
   type TableDescription,
-} from './schema/describe';
-export type { ColumnBuilder, ForeignKeyAction, RelationBuilder } from './schema/column-builder';
-export type { Binding } from './schema/binding-types';
-export type { CollectionField, Fields, FieldsOf, ReferenceField } from './schema/field-types';
-export type { HookContext, Hooks, TableOptions } from './schema/table-options';
+} from './schema/tables/describe';
+export type { ColumnBuilder, ForeignKeyAction, RelationBuilder } from './schema/tables/column-builder';
+export type { Binding } from './schema/mapping/binding-types';
+export type { CollectionField, Fields, FieldsOf, ReferenceField } from './schema/mapping/field-types';
+export type { HookContext, Hooks, TableOptions } from './schema/tables/table-options';
 export type {
   Column,
   ColumnsFrom,
@@ -43,9 +44,9 @@ export type {
   Table,
   TableOf,
   UpdateValues,
-} from './schema/table-types';
-export type { StandardSchema } from './values/json';
-export type { DateSpelling, TypeDescription } from './values/value-type';
+} from './schema/tables/table-types';
+export type { StandardSchema } from './types/json';
+export type { DateSpelling, TypeDescription } from './types/value-type';
 
 export {
   avg,
@@ -59,8 +60,8 @@ export {
   sum,
   sumDistinct,
   type Aggregate,
-} from './expression/aggregates';
-export { caseOf, caseWhen, type Case } from './expression/case';
+} from './sql/expressions/aggregates';
+export { caseOf, caseWhen, type Case } from './sql/expressions/case';
 export {
   and,
   bound,
@@ -78,8 +79,8 @@ export {
   sql,
   sqlFunction,
   upper,
-} from './expression/functions';
-export { arrays, hstores, matchAgainst } from './expression/vendor-functions';
+} from './sql/expressions/functions';
+export { arrays, hstores, matchAgainst } from './sql/expressions/vendor-functions';
 export {
   cumeDist,
   denseRank,
@@ -94,34 +95,34 @@ export {
   rowNumber,
   type WindowFunction,
   type WindowOptions,
-} from './expression/window';
-export type { Condition, Expression } from './expression/expression';
-export type { Ordering } from './expression/ordering';
-export type { Predicate } from './expression/predicate';
-export type { Subquery, Typed } from './expression/typed';
+} from './sql/expressions/window';
+export type { Condition, Expression } from './sql/expressions/expression';
+export type { Ordering } from './sql/expressions/ordering';
+export type { Predicate } from './sql/expressions/predicate';
+export type { Subquery, Typed } from './sql/expressions/typed';
 
-export { from, type Query, type QueryFrom } from './query/query';
-export { cte, recursiveCte, type DerivedTable } from './query/derived';
-export type { BatchOptions } from './query/batches';
-export type { CursorPage, CursorRequest } from './query/keyset';
-export type { LockOptions } from './query/locking';
-export type { Page, PageRequest } from './query/offset-page';
-export type { CompiledSql } from './query/reading';
-export type { UpsertOptions } from './query/upsert';
+export { from, type Query, type QueryFrom } from './api/query/query';
+export { cte, recursiveCte, type DerivedTable } from './api/query/derived';
+export type { BatchOptions } from './api/writes/batches';
+export type { CursorPage, CursorRequest } from './api/query/keyset';
+export type { LockOptions } from './api/query/locking';
+export type { Page, PageRequest } from './api/query/offset-page';
+export type { CompiledSql } from './rows/reading';
+export type { UpsertOptions } from './rows/upsert';
 
-export type { EntitySequence } from './sequence/entity-sequence';
-export type { ParameterValues, PreparedSequence } from './sequence/prepared-sequence';
-export type { Grouping } from './sequence/grouping';
-export type { Loaded, Refinement } from './sequence/include-types';
+export type { EntitySequence } from './api/sequence/entity-sequence';
+export type { ParameterValues, PreparedSequence } from './api/sequence/prepared-sequence';
+export type { Grouping } from './api/sequence/grouping';
+export type { Loaded, Refinement } from './api/sequence/include-types';
 
-export type { IsolationLevel } from './dialects/dialect';
-export type { TableSchema } from './dialects/table-schema';
-export type { Limits } from './execution/context';
-export type { QueryEvent, TransactionEvent } from './execution/events';
-export type { StreamOptions } from './execution/stream';
-export type { RetryOptions } from './transactions/retry';
-export type { Scope, TransactionOptions, UnitOfWorkOptions } from './transactions/transactions';
-export type { UnitOfWork } from './transactions/unit-of-work';
+export type { IsolationLevel } from './connection/transactions/mode';
+export type { TableSchema } from './schema/ddl/table-schema';
+export type { Limits } from './connection/context';
+export type { QueryEvent, TransactionEvent } from './connection/events';
+export type { StreamOptions } from './connection/streams/stream';
+export type { RetryOptions } from './api/transactions/retry';
+export type { Scope, TransactionOptions, UnitOfWorkOptions } from './api/transactions/transactions';
+export type { UnitOfWork } from './api/transactions/unit-of-work';
 
 export {
   CheckError,
@@ -146,4 +147,4 @@ export {
   UnsupportedError,
   UsageError,
 } from './errors/errors';
-export { ValidationError, type ValidationIssue } from './database/validation-error';
+export { ValidationError, type ValidationIssue } from './api/validators/validation-error';

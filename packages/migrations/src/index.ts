@@ -2,7 +2,7 @@ export type { SchemaDifference } from './diff/descriptions';
 export { diffSchema } from './diff/diff-schema';
 export type { PossibleRename } from './diff/renames';
 export { introspect, type Introspection, type IntrospectOptions } from './introspection/introspect';
-export { MigrationError } from './migration-error';
+export { MigrationError } from 'sluice-orm/internal';
 export type { MigrationStep, MigrationTools } from './runner/files';
 export { baselineMigrations, resolveMigration } from './runner/marking';
 export {

@@ -24,7 +24,7 @@ export function typeCheck(files: readonly string[], options: TypeScript.Compiler
     typeRoots: [join(repositoryRoot, 'node_modules/@types')],
     paths: {
       'sluice-orm': [join(repositoryRoot, 'packages/core/src/index.ts')],
-      'sluice-orm/*': [join(repositoryRoot, 'packages/*/src/index.ts')],
+      'sluice-orm/*': [join(repositoryRoot, 'packages/*/src/index.ts'), join(repositoryRoot, 'packages/core/src/*.ts')],
     },
     ...options,
   });

@@ -7,7 +7,7 @@ import { createProject } from '../fixtures/projects';
 const compilerOptions = {
   lib: ['es5', 'es2015.collection'],
   types: [],
-  paths: { 'sluice-orm': ['../../packages/core/src/schema/entity-type.ts'] },
+  paths: { 'sluice-orm': ['../../packages/core/src/schema/mapping/entity-type.ts'] },
 };
 const project = createProject({
   'tsconfig.json': JSON.stringify({ compilerOptions }),

@@ -1,8 +1,8 @@
 import { UsageError } from '../errors/errors';
 import { invalidValue, Misfit } from '../errors/misfit';
-import { checkWritable } from '../query/automatic-columns';
-import type { Property } from '../schema/properties';
-import { scalarIdentity } from '../values/snapshot';
+import { checkWritable } from '../rows/automatic-columns';
+import type { Property } from '../schema/mapping/properties';
+import { scalarIdentity } from '../types/snapshot';
 import { cellIn, storedCell } from './cells';
 import type { EntityState } from './entity-state';
 

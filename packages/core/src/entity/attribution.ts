@@ -2,9 +2,9 @@
 // must then work out whose they are from who had the object.
 import { types } from 'node:util';
 import { UsageError } from '../errors/errors';
-import type { Transaction } from '../execution/transaction';
-import type { Property } from '../schema/properties';
-import { scalarIdentity } from '../values/snapshot';
+import type { Transaction } from '../connection/transactions/transaction';
+import type { Property } from '../schema/mapping/properties';
+import { scalarIdentity } from '../types/snapshot';
 import { type Author, sameScopeValues, unitOf } from './author';
 import { storedCell } from './cells';
 import type { EntityState } from './entity-state';

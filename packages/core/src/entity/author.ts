@@ -1,7 +1,7 @@
-import type { Context, PendingWork } from '../execution/context';
-import type { Transaction } from '../execution/transaction';
-import type { Property } from '../schema/properties';
-import type { TableModel } from '../schema/table-model';
+import type { Context, PendingWork } from '../connection/context';
+import type { Transaction } from '../connection/transactions/transaction';
+import type { Property } from '../schema/mapping/properties';
+import type { TableModel } from '../schema/tables/table-model';
 import type { EntityState } from './entity-state';
 
 /** Who made a change: the open transaction or savepoint, its unit of work and its scope values. */

@@ -1,8 +1,8 @@
 import { expected, invalidValue } from '../errors/misfit';
-import type { ColumnModel } from '../schema/column-model';
-import type { Property, ReferenceProperty, RelationProperty } from '../schema/properties';
-import { perTable } from '../schema/table-model';
-import { identityOf } from '../values/snapshot';
+import type { Property, ReferenceProperty, RelationProperty } from '../schema/mapping/properties';
+import type { ColumnModel } from '../schema/tables/column-model';
+import { perTable } from '../schema/tables/table-model';
+import { identityOf } from '../types/snapshot';
 import { leafOf } from './parts';
 import { type EntityState, tryStateOf } from './state-access';
 

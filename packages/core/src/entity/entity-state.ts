@@ -1,8 +1,8 @@
-import { ambientContext } from '../execution/context';
-import type { Executor } from '../execution/executor';
-import type { Transaction } from '../execution/transaction';
-import type { Property } from '../schema/properties';
-import type { TableModel } from '../schema/table-model';
+import { ambientContext } from '../connection/context';
+import type { Executor } from '../connection/executor';
+import type { Transaction } from '../connection/transactions/transaction';
+import type { Property } from '../schema/mapping/properties';
+import type { TableModel } from '../schema/tables/table-model';
 import { checkAssignment } from './assignment-checks';
 import { type Author, authorIn, type TrackingUnit, unitOf } from './author';
 import { noteAssignment, type Origin } from './origin';

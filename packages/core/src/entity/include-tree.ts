@@ -1,4 +1,4 @@
-import type { ReferenceProperty, RelationProperty } from '../schema/properties';
+import type { ReferenceProperty, RelationProperty } from '../schema/mapping/properties';
 import type { Layout } from './layout';
 
 /** A property that holds other entities. */

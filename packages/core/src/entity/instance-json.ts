@@ -1,4 +1,4 @@
-import { perTable, type TableModel } from '../schema/table-model';
+import { perTable, type TableModel } from '../schema/tables/table-model';
 import type { IncludeTree } from './include-tree';
 import { linkJson, type Way } from './json-links';
 import { newStep, type Path, type Step, writeOrPostpone, writeWhole } from './json-path';

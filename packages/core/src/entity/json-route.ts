@@ -1,4 +1,4 @@
-import type { Property, ReferenceProperty, RelationProperty } from '../schema/properties';
+import type { Property, ReferenceProperty, RelationProperty } from '../schema/mapping/properties';
 import { EMPTY_TREE, type IncludeTree, type LinkProperty, unionOf } from './include-tree';
 import type { Edge } from './origin';
 import type { EntityState } from './state-access';

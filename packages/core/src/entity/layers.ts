@@ -1,6 +1,6 @@
-import type { Undo } from '../execution/reactions';
-import type { Transaction } from '../execution/transaction';
-import type { Property } from '../schema/properties';
+import type { Undo } from '../connection/transactions/reactions';
+import type { Transaction } from '../connection/transactions/transaction';
+import type { Property } from '../schema/mapping/properties';
 import { type Author, sameScopeValues, unitOf } from './author';
 import { MemberList } from './member-list';
 import { memberChanges, membersOf, withChanges } from './members';

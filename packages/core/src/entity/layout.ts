@@ -1,12 +1,12 @@
 import { UsageError } from '../errors/errors';
-import type { Node } from '../expression/node';
-import { entityOutputs, type Outputs } from '../expression/select-node';
-import type { Source } from '../expression/source';
-import type { ColumnModel } from '../schema/column-model';
-import { referenceSource } from '../schema/fields';
-import type { Link } from '../schema/links';
-import type { Property, ReferenceProperty } from '../schema/properties';
-import type { TableModel } from '../schema/table-model';
+import { referenceSource } from '../schema/mapping/fields';
+import type { Property, ReferenceProperty } from '../schema/mapping/properties';
+import type { ColumnModel } from '../schema/tables/column-model';
+import type { Link } from '../schema/tables/links';
+import type { TableModel } from '../schema/tables/table-model';
+import type { Node } from '../sql/tree/node';
+import { entityOutputs, type Outputs } from '../sql/tree/select-node';
+import type { Source } from '../sql/tree/source';
 import { MEMBERS } from './proxy-entity';
 import { makerOf, STATE } from './state-access';
 

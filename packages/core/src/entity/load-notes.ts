@@ -1,4 +1,4 @@
-import { perTable, type TableModel } from '../schema/table-model';
+import { perTable, type TableModel } from '../schema/tables/table-model';
 import {
   type IncludePlan,
   type IncludeTree,

@@ -1,8 +1,8 @@
+import { transactionClock } from '../connection/transactions/transaction';
 import { UsageError } from '../errors/errors';
-import { transactionClock } from '../execution/transaction';
-import type { EntityData, EntityType } from '../schema/entity-type';
-import type { Property } from '../schema/properties';
-import type { TableModel } from '../schema/table-model';
+import type { EntityData, EntityType } from '../schema/mapping/entity-type';
+import type { Property } from '../schema/mapping/properties';
+import type { TableModel } from '../schema/tables/table-model';
 import { attribute, refuseAsRepeated } from './attribution';
 import { type Author, unitOf } from './author';
 import { EntityState } from './entity-state';

@@ -1,4 +1,4 @@
-import type { RelationProperty } from '../schema/properties';
+import type { RelationProperty } from '../schema/mapping/properties';
 import type { Author } from './author';
 import type { EntityState } from './entity-state';
 import { MemberList } from './member-list';
@@ -28,7 +28,7 @@ export function keptMembers(relation: RelationProperty, value: unknown, members:
 
 /** A collection that is first read after a write may hold rows that a rollback takes away. */
 function unloadOnRollback(state: EntityState, { name }: RelationProperty, { transaction }: Author): void {
-  if (!transaction.session.begun || state.isStreamed) return;
+  if (!transaction.physical.begun || state.isStreamed) return;
   const undo = (): void => {
     const track = state.findTrack(name);
     // Somebody else has edited it meanwhile.

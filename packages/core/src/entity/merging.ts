@@ -1,8 +1,8 @@
-import type { ColumnModel } from '../schema/column-model';
-import type { Property } from '../schema/properties';
-import type { TableModel } from '../schema/table-model';
-import { identityOf } from '../values/snapshot';
-import { userValue } from '../values/value-type';
+import type { Property } from '../schema/mapping/properties';
+import type { ColumnModel } from '../schema/tables/column-model';
+import type { TableModel } from '../schema/tables/table-model';
+import { identityOf } from '../types/snapshot';
+import { userValue } from '../types/value-type';
 import { type Author, unitOf } from './author';
 import { asKindOf, holdersOf } from './cells';
 import type { EntityState, Store } from './entity-state';

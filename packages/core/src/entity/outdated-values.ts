@@ -1,5 +1,5 @@
 import { StaleEntityError } from '../errors/errors';
-import type { Property } from '../schema/properties';
+import type { Property } from '../schema/mapping/properties';
 import type { Author } from './author';
 import type { EntityState } from './entity-state';
 import { type Kept, sameProperty } from './property-values';

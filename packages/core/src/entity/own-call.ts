@@ -1,4 +1,4 @@
-import { isPlainObject } from '../values/json';
+import { isPlainObject } from '../types/json';
 import type { LinkProperty } from './include-tree';
 import { linkJson, type Way, type Writer } from './json-links';
 import type { Step } from './json-path';

@@ -1,4 +1,4 @@
-import type { PartProperty } from '../schema/properties';
+import type { PartProperty } from '../schema/mapping/properties';
 
 type Data = Record<string, unknown>;
 

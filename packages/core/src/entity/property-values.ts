@@ -1,7 +1,7 @@
-import type { ColumnModel } from '../schema/column-model';
-import type { PartProperty, Property } from '../schema/properties';
-import { isPlainObject } from '../values/json';
-import { cloneData, overwriteData, sameValue, snapshotValue } from '../values/snapshot';
+import type { PartProperty, Property } from '../schema/mapping/properties';
+import type { ColumnModel } from '../schema/tables/column-model';
+import { isPlainObject } from '../types/json';
+import { cloneData, overwriteData, sameValue, snapshotValue } from '../types/snapshot';
 import { identityOfState } from './cells';
 import { MemberList } from './member-list';
 import { changesSinceStored, membersOf, refill } from './members';

@@ -1,7 +1,7 @@
 import { NotLoadedError, UsageError } from '../errors/errors';
 import { kindOf } from '../errors/misfit';
-import type { Entity, EntityData, EntityType } from '../schema/entity-type';
-import { cloneData } from '../values/snapshot';
+import type { Entity, EntityData, EntityType } from '../schema/mapping/entity-type';
+import { cloneData } from '../types/snapshot';
 import { EntityState, type Store } from './entity-state';
 import { withChanges } from './members';
 import { copyOf, isMutable } from './property-values';

@@ -1,4 +1,4 @@
-import type { ReferenceProperty, RelationProperty } from '../schema/properties';
+import type { ReferenceProperty, RelationProperty } from '../schema/mapping/properties';
 import type { Author } from './author';
 import type { EntityState } from './entity-state';
 import { membersOf } from './members';

@@ -1,4 +1,4 @@
-import type { Row } from '../execution/driver';
+import type { Row } from '../ports/driver';
 import { generate } from './generated-code';
 
 /** Sets one property: from a single column through `decode`, or else from the whole row through `read`. */

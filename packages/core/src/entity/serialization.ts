@@ -1,7 +1,7 @@
 import { types } from 'node:util';
-import type { PartProperty, Property } from '../schema/properties';
-import { perTable, type TableModel } from '../schema/table-model';
-import { isPlainObject } from '../values/json';
+import type { PartProperty, Property } from '../schema/mapping/properties';
+import { perTable, type TableModel } from '../schema/tables/table-model';
+import { isPlainObject } from '../types/json';
 import { holdersOf } from './cells';
 import { linkJson, type Way } from './json-links';
 import { DEEPEST, isOn, newStep, type Path, type Step, writeOrPostpone, writeWhole } from './json-path';

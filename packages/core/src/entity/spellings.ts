@@ -1,6 +1,6 @@
 // Under a collation that ignores case, a child may spell its parent's key differently from the parent.
-import type { Link } from '../schema/links';
-import { identityOf } from '../values/snapshot';
+import type { Link } from '../schema/tables/links';
+import { identityOf } from '../types/snapshot';
 import { storedCells } from './cells';
 import type { EntityState } from './entity-state';
 

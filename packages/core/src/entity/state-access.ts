@@ -1,7 +1,7 @@
 import { UsageError } from '../errors/errors';
 import { kindOf } from '../errors/misfit';
-import { tryMetaOf } from '../schema/meta';
-import type { TableModel } from '../schema/table-model';
+import { tryMetaOf } from '../schema/tables/meta';
+import type { TableModel } from '../schema/tables/table-model';
 import type { EntityState } from './entity-state';
 
 export type { EntityState };

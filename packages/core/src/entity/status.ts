@@ -1,5 +1,5 @@
-import type { Undo } from '../execution/reactions';
-import type { TableModel } from '../schema/table-model';
+import type { Undo } from '../connection/transactions/reactions';
+import type { TableModel } from '../schema/tables/table-model';
 import { type Author, type TrackingUnit, unitOf } from './author';
 import type { EntityState, Status, Store } from './entity-state';
 

@@ -1,12 +1,12 @@
-import type { Transaction } from '../execution/transaction';
-import type { Property } from '../schema/properties';
+import type { Transaction } from '../connection/transactions/transaction';
+import type { Property } from '../schema/mapping/properties';
 import { attribute, unknownAuthor } from './attribution';
 import { type Author, unitOf, writesFor } from './author';
 import type { EntityState } from './entity-state';
-import type { Hold, Watched } from './watchlist';
 import { type Layer, StoredLayer, supersede, ValueLayer, viewOf } from './layers';
 import { MemberList } from './member-list';
 import { isMutable, keep, Kept, revive, sameProperty } from './property-values';
+import type { Hold, Watched } from './watchlist';
 
 /**
  * The history of one property: what the database holds, what it held when it was last compared, and which open

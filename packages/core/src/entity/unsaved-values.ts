@@ -1,5 +1,5 @@
-import type { Transaction } from '../execution/transaction';
-import { cloneData, overwriteData, sameData } from '../values/snapshot';
+import type { Transaction } from '../connection/transactions/transaction';
+import { cloneData, overwriteData, sameData } from '../types/snapshot';
 import { refill } from './members';
 import { tryStateOf } from './state-access';
 
@@ -11,9 +11,9 @@ const copiedIn = new WeakMap<object, number>();
  * Such an entity may have no table yet, so the value is judged by its looks. `onChanged` hears of a rollback that finds a change.
  */
 export function guardUnsaved(value: unknown, transaction: Transaction, onChanged?: () => void): void {
-  if (typeof value !== 'object' || value === null || tryStateOf(value) || copiedIn.get(value) === transaction.scope.id)
+  if (typeof value !== 'object' || value === null || tryStateOf(value) || copiedIn.get(value) === transaction.level.id)
     return;
-  copiedIn.set(value, transaction.scope.id);
+  copiedIn.set(value, transaction.level.id);
   // The members of an array may be plain objects that become entities, so they must keep their identity.
   const members: unknown[] | undefined = Array.isArray(value) ? value.slice() : undefined;
   const copies = (members ?? [value]).map((item) => (tryStateOf(item) ? item : cloneData(item)));

@@ -1,6 +1,6 @@
-import { type Transaction, transactionClock } from '../execution/transaction';
-import type { Property } from '../schema/properties';
-import type { TableModel } from '../schema/table-model';
+import { type Transaction, transactionClock } from '../connection/transactions/transaction';
+import type { Property } from '../schema/mapping/properties';
+import type { TableModel } from '../schema/tables/table-model';
 import { type Author, unitOf } from './author';
 import type { EntityState } from './entity-state';
 import { StreamedHolds } from './streamed-holds';
@@ -191,7 +191,7 @@ function retake(hold: Hold, author: Author): void {
   // A unit's savepoint answers for all that changes while it is open. Any other does only from now on.
   if (isBesideSavepoint || transaction.isOverlapped || !unitOf(author)) hold.subject.compare();
   if (isBesideSavepoint) hold.sharedAt = transactionClock();
-  const isStillInside = previous.owner.isOpen && previous.owner !== transaction.scope && previous.isWithin(transaction);
+  const isStillInside = previous.owner.isOpen && previous.owner !== transaction.level && previous.isWithin(transaction);
   if (!isStillInside) hold.taker = author;
 }
 

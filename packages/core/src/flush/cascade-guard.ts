@@ -1,7 +1,7 @@
-import type { Context } from '../execution/context';
-import { FOR_UPDATE, lockRows, readBack } from '../query/row-lookups';
-import { perTable, type TableModel } from '../schema/table-model';
-import { sameData } from '../values/snapshot';
+import type { Context } from '../connection/context';
+import { FOR_UPDATE, lockRows, readBack } from '../rows/row-lookups';
+import { perTable, type TableModel } from '../schema/tables/table-model';
+import { sameData } from '../types/snapshot';
 import type { Row, Step } from './values';
 
 /** The tables whose deletes take rows of this one with them, directly or through others. */

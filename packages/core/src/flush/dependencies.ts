@@ -1,10 +1,10 @@
 import { storedCell } from '../entity/cells';
-import type { ColumnModel } from '../schema/column-model';
-import type { Link } from '../schema/links';
-import type { TableModel } from '../schema/table-model';
-import { type UniqueIndex, uniqueIndexesOf } from '../schema/unique-indexes';
-import { looseIdentityOf } from '../values/loose-identity';
-import { identityOf } from '../values/snapshot';
+import type { ColumnModel } from '../schema/tables/column-model';
+import type { Link } from '../schema/tables/links';
+import type { TableModel } from '../schema/tables/table-model';
+import { type UniqueIndex, uniqueIndexesOf } from '../schema/tables/unique-indexes';
+import { looseIdentityOf } from '../types/loose-identity';
+import { identityOf } from '../types/snapshot';
 import { AWAITED, type EntityWrite, Row } from './values';
 
 /** Stands between many rows and many others that must follow them all, so that they need no edge for each pair. */

@@ -1,10 +1,10 @@
 import { storedCell } from '../entity/cells';
 import { type Home, propertyFrom } from '../entity/merging';
 import { tryStateOf } from '../entity/state-access';
-import { fillSameColumns } from '../query/automatic-columns';
-import type { ColumnModel } from '../schema/column-model';
-import type { Property } from '../schema/properties';
-import { userValue } from '../values/value-type';
+import { fillSameColumns } from '../rows/automatic-columns';
+import type { Property } from '../schema/mapping/properties';
+import type { ColumnModel } from '../schema/tables/column-model';
+import { userValue } from '../types/value-type';
 import type { Row } from './values';
 
 function derivedProperties({ table, entity, cells, supplied }: Row): Property[] {

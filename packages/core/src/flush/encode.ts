@@ -1,3 +1,4 @@
+import type { Context } from '../connection/context';
 import { keyChanged } from '../entity/assignment-checks';
 import { asKindOf, cellIn, currentCell, holdersOf, storedCell } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
@@ -8,7 +9,6 @@ import { notLoaded } from '../entity/proxy-entity';
 import { tryStateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import { atPosition, invalidValue, Misfit } from '../errors/misfit';
-import type { Context } from '../execution/context';
 import {
   type Cells,
   checkInScope,
@@ -17,14 +17,14 @@ import {
   emptyCells,
   scopeValue,
   versionAfter,
-} from '../query/automatic-columns';
-import type { ColumnModel } from '../schema/column-model';
-import type { Link } from '../schema/links';
-import type { PartProperty, Property } from '../schema/properties';
-import { perTable } from '../schema/table-model';
+} from '../rows/automatic-columns';
+import type { PartProperty, Property } from '../schema/mapping/properties';
+import type { ColumnModel } from '../schema/tables/column-model';
+import type { Link } from '../schema/tables/links';
+import { perTable } from '../schema/tables/table-model';
+import { sameData, sameValue } from '../types/snapshot';
 import type { FirstReads } from '../unit-of-work/first-reads';
 import { unitIn } from '../unit-of-work/unit';
-import { sameData, sameValue } from '../values/snapshot';
 import { underScope } from './scopes';
 import { SharedLists } from './shared-lists';
 import { staleColumn } from './stale';

@@ -1,9 +1,9 @@
+import type { Transaction } from '../connection/transactions/transaction';
 import type { Layer } from '../entity/layers';
 import { changesSinceStored, memberIdentity, membersOf } from '../entity/members';
 import { tryStateOf } from '../entity/state-access';
 import type { Track } from '../entity/track';
 import { Watchlist } from '../entity/watchlist';
-import type { Transaction } from '../execution/transaction';
 import type { Finality, Unit } from '../unit-of-work/unit';
 
 /** The members that a stack of layers had when the savepoint first changed it. */

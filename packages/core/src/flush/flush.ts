@@ -1,14 +1,14 @@
+import type { Context } from '../connection/context';
+import { atomically, exclusively, inNewTransaction } from '../connection/transactions/atomic';
 import { authorIn } from '../entity/author';
 import type { EntityState, Store } from '../entity/entity-state';
 import { Watchlist } from '../entity/watchlist';
 import { StaleEntityError, UsageError } from '../errors/errors';
-import { atomically, exclusively, inNewTransaction } from '../execution/atomic';
-import type { Context } from '../execution/context';
-import type { AnyUpsertOptions } from '../query/upsert';
+import type { AnyUpsertOptions } from '../rows/upsert';
+import { groupBy } from '../support/grouping';
 import type { Removal } from '../unit-of-work/postponed';
 import { alreadyStored } from '../unit-of-work/scheduling';
 import { type Finality, NOTHING_IS_FINAL, type Unit, unitIn } from '../unit-of-work/unit';
-import { groupBy } from '../values/grouping';
 import { encode } from './encode';
 import { gather } from './gather';
 import { verifyReads } from './guard';
@@ -204,10 +204,10 @@ class Flush {
       return atomically(context, send);
     }
     const isSingle = isSingleStatement(ordered, context);
-    if (!context.transaction) return isSingle ? send(context) : inNewTransaction(context, {}, true, send);
+    if (!context.transaction) return isSingle ? send(context) : inNewTransaction(context, send);
     // A guard may object only after its statement has run.
     this.hasWritten ||= !isSingle || firstReads?.isGuarded === true;
-    const hasWrites = ordered.steps.length > 0 || context.transaction.session.hasWritten;
+    const hasWrites = ordered.steps.length > 0 || context.transaction.physical.hasWritten;
     if (this.job.isLast && firstReads?.guard === 'reads' && hasWrites)
       return verifyReads(ordered.encoded.rows, firstReads, context).then(() => send(context));
     return send(context);

@@ -1,3 +1,4 @@
+import type { Transaction } from '../connection/transactions/transaction';
 import { identityOfState, referentOf } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
 import { changesSinceStored, membersOf } from '../entity/members';
@@ -6,10 +7,9 @@ import { storedParentOf } from '../entity/spellings';
 import { tryStateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import { expected, invalidValue } from '../errors/misfit';
-import type { Transaction } from '../execution/transaction';
-import type { Link } from '../schema/links';
-import type { RelationProperty } from '../schema/properties';
-import type { TableModel } from '../schema/table-model';
+import type { RelationProperty } from '../schema/mapping/properties';
+import type { Link } from '../schema/tables/links';
+import type { TableModel } from '../schema/tables/table-model';
 import type { Removal } from '../unit-of-work/postponed';
 import { isCancelled } from '../unit-of-work/scheduling';
 import type { Finality } from '../unit-of-work/unit';

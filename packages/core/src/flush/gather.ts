@@ -1,12 +1,12 @@
+import type { Context } from '../connection/context';
 import { identityOfState, referentOf } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
 import { changesSinceStored } from '../entity/members';
 import { tryStateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
-import type { Context } from '../execution/context';
-import type { Link } from '../schema/links';
-import type { Property, ReferenceProperty } from '../schema/properties';
-import { perTable, type TableModel } from '../schema/table-model';
+import type { Property, ReferenceProperty } from '../schema/mapping/properties';
+import type { Link } from '../schema/tables/links';
+import { perTable, type TableModel } from '../schema/tables/table-model';
 import { isCancelled, scheduledElsewhere } from '../unit-of-work/scheduling';
 import { type Finality, isScheduledFor, unitIn } from '../unit-of-work/unit';
 import { RelationEdits, type WriteList } from './gather-relations';

@@ -1,9 +1,9 @@
+import { type Context, enter, withoutTransaction } from '../connection/context';
 import { type Author, authorIn } from '../entity/author';
 import type { EntityState, Store } from '../entity/entity-state';
 import { UsageError } from '../errors/errors';
-import { type Context, enter, withoutTransaction } from '../execution/context';
-import { modelOf } from '../schema/meta';
-import type { HookContext } from '../schema/table-options';
+import { modelOf } from '../schema/tables/meta';
+import type { HookContext } from '../schema/tables/table-options';
 import { scheduleAdd, scheduleDelete } from '../unit-of-work/scheduling';
 import { underScope } from './scopes';
 import { forgetPending } from './settle';

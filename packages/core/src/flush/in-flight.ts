@@ -1,4 +1,4 @@
-import type { Context } from '../execution/context';
+import type { Context } from '../connection/context';
 import type { EntityWrite, Gathered } from './values';
 
 /** Whether all that it writes are this transaction's own edits, which no other flush can be writing. */
@@ -12,7 +12,7 @@ function isOwnEdit({ state, properties, intent }: EntityWrite, { transaction }: 
  * if it need not, since that flush may be waiting for those very locks.
  */
 export function writeInFlight({ entities, relations }: Gathered, context: Context): Promise<void> | undefined {
-  const holdsLocks = context.transaction?.session.begun ?? false;
+  const holdsLocks = context.transaction?.physical.begun ?? false;
   for (const write of entities)
     if (write.state.writing && !(holdsLocks && isOwnEdit(write, context))) return write.state.writing;
   for (const { owner, relation } of relations)

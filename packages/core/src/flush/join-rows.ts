@@ -1,17 +1,17 @@
-import type { Context } from '../execution/context';
-import { nullTest } from '../expression/operands';
-import { outputs, selectNode } from '../expression/select-node';
-import type { Conflict } from '../expression/write-node';
-import { cellNode, type Cells, completeUpdate } from '../query/automatic-columns';
-import { canonicalReader, identityReader } from '../query/decoding';
-import { rowsOf } from '../query/reading';
-import { insertRows } from '../query/row-inserts';
-import { partialIndexCondition, foundBy } from '../query/row-lookups';
-import { writtenColumns } from '../query/row-writes';
-import { reachesOtherScopes, requireInScope } from '../query/upsert';
-import type { ColumnModel } from '../schema/column-model';
-import type { TableModel } from '../schema/table-model';
-import { identityOf } from '../values/snapshot';
+import type { Context } from '../connection/context';
+import { cellNode, type Cells, completeUpdate } from '../rows/automatic-columns';
+import { canonicalReader, identityReader } from '../rows/decoding';
+import { rowsOf } from '../rows/reading';
+import { insertRows } from '../rows/row-inserts';
+import { foundBy, partialIndexCondition } from '../rows/row-lookups';
+import { writtenColumns } from '../rows/row-writes';
+import { reachesOtherScopes, requireInScope } from '../rows/upsert';
+import type { ColumnModel } from '../schema/tables/column-model';
+import type { TableModel } from '../schema/tables/table-model';
+import { nullTest } from '../sql/expressions/operands';
+import { outputs, selectNode } from '../sql/tree/select-node';
+import type { Conflict } from '../sql/tree/write-node';
+import { identityOf } from '../types/snapshot';
 import type { Row } from './values';
 
 /** When the pair is linked already, the insert does nothing, unless that row is soft-deleted. */

@@ -1,9 +1,9 @@
 import { storedCell } from '../entity/cells';
 import { UsageError } from '../errors/errors';
-import type { ColumnModel } from '../schema/column-model';
-import type { TableModel } from '../schema/table-model';
-import { parentsFirst } from '../schema/table-order';
-import { groupBy } from '../values/grouping';
+import type { ColumnModel } from '../schema/tables/column-model';
+import type { TableModel } from '../schema/tables/table-model';
+import { parentsFirst } from '../schema/tables/table-order';
+import { groupBy } from '../support/grouping';
 import { edgesOnCycles } from './cycles';
 import { dependencies, type Edge, isRow, type Vertex } from './dependencies';
 import type { Action, Clearing, Encoded, EntityWrite, LateLink, Ordered, Row, Step } from './values';

@@ -1,11 +1,11 @@
+import type { Context } from '../connection/context';
 import { storedCell } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
 import { StaleEntityError } from '../errors/errors';
-import type { Context } from '../execution/context';
-import { FOR_UPDATE, readBack } from '../query/row-lookups';
-import type { ColumnModel } from '../schema/column-model';
-import { groupBy } from '../values/grouping';
-import { sameData } from '../values/snapshot';
+import { FOR_UPDATE, readBack } from '../rows/row-lookups';
+import type { ColumnModel } from '../schema/tables/column-model';
+import { groupBy } from '../support/grouping';
+import { sameData } from '../types/snapshot';
 import type { EntityWrite, Row } from './values';
 
 /** The columns that an entity has since written to the primary, so that it no longer holds a replica's values. */

@@ -2,9 +2,9 @@
 import { authorIn } from '../entity/author';
 import type { EntityState } from '../entity/entity-state';
 import { UsageError } from '../errors/errors';
-import type { Context } from '../execution/context';
-import type { AnyUpsertOptions } from '../query/upsert';
-import type { TableModel } from '../schema/table-model';
+import type { Context } from '../connection/context';
+import type { AnyUpsertOptions } from '../rows/upsert';
+import type { TableModel } from '../schema/tables/table-model';
 import { ALL_IS_FINAL, NOTHING_IS_FINAL, unitIn } from '../unit-of-work/unit';
 import { unlessMovedWithin } from './finality';
 import { flush, type FlushHost } from './flush';

@@ -5,9 +5,9 @@ import type { EntityState } from '../entity/entity-state';
 import { versionOf } from '../entity/merging';
 import { copyOf, sameProperty } from '../entity/property-values';
 import { setStatus } from '../entity/status';
-import type { Property } from '../schema/properties';
+import type { Property } from '../schema/mapping/properties';
 import { unitIn } from '../unit-of-work/unit';
-import { sameData } from '../values/snapshot';
+import { sameData } from '../types/snapshot';
 import type { DerivedValues } from './derived-values';
 import type { Row } from './values';
 

@@ -1,14 +1,14 @@
+import type { Context } from '../connection/context';
 import { type Author, sameScopeValues, writesFor } from '../entity/author';
 import type { EntityState } from '../entity/entity-state';
 import { memberIdentity, membersOf } from '../entity/members';
 import { tryStateOf } from '../entity/state-access';
 import type { Track } from '../entity/track';
 import { UsageError } from '../errors/errors';
-import type { Context } from '../execution/context';
-import type { Property } from '../schema/properties';
+import type { Property } from '../schema/mapping/properties';
+import { scalarIdentity } from '../types/snapshot';
 import type { Removal } from '../unit-of-work/postponed';
 import { unitIn } from '../unit-of-work/unit';
-import { scalarIdentity } from '../values/snapshot';
 import type { ScopeState } from './values';
 
 /** The flush's context, with the scope values of one change. */

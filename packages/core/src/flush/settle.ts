@@ -1,3 +1,4 @@
+import type { Context } from '../connection/context';
 import { type Author, authorIn } from '../entity/author';
 import { identityOfState } from '../entity/cells';
 import type { EntityState, Store } from '../entity/entity-state';
@@ -7,15 +8,14 @@ import { membersOf } from '../entity/members';
 import { versionOf } from '../entity/merging';
 import { Kept } from '../entity/property-values';
 import { setStatus } from '../entity/status';
-import type { Context } from '../execution/context';
-import { writtenColumns } from '../query/row-writes';
-import type { Property } from '../schema/properties';
-import { groupBy } from '../values/grouping';
+import { writtenColumns } from '../rows/row-writes';
+import type { Property } from '../schema/mapping/properties';
+import { groupBy } from '../support/grouping';
 import { type Unit, unitIn } from '../unit-of-work/unit';
 import { DerivedValues } from './derived-values';
 import { Memberships } from './memberships';
-import { NewEntities } from './settle-new';
 import { followWrite } from './same-row';
+import { NewEntities } from './settle-new';
 import type { EntityWrite, Gathered, RelationWrite, Row, Written } from './values';
 
 /** Takes a deleted entity's pending changes for written, so that only later ones count as changes to a deleted entity. */

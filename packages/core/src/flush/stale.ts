@@ -1,6 +1,6 @@
 import { StaleEntityError } from '../errors/errors';
-import type { ColumnModel } from '../schema/column-model';
-import type { TableModel } from '../schema/table-model';
+import type { ColumnModel } from '../schema/tables/column-model';
+import type { TableModel } from '../schema/tables/table-model';
 
 export function staleRows(table: TableModel, rows: number): StaleEntityError {
   const why = table.roles.version ? 'has been changed or deleted since it was loaded' : 'no longer exists';

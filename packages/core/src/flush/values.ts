@@ -1,12 +1,12 @@
 // What each stage of a flush hands to the next. `flush.ts` runs the stages.
 import type { EntityState, Status } from '../entity/entity-state';
 import type { Kept } from '../entity/property-values';
-import type { Context } from '../execution/context';
-import type { Cells } from '../query/automatic-columns';
-import type { ColumnModel } from '../schema/column-model';
-import type { Link } from '../schema/links';
-import type { Property, RelationProperty } from '../schema/properties';
-import type { TableModel } from '../schema/table-model';
+import type { Context } from '../connection/context';
+import type { Cells } from '../rows/automatic-columns';
+import type { ColumnModel } from '../schema/tables/column-model';
+import type { Link } from '../schema/tables/links';
+import type { Property, RelationProperty } from '../schema/mapping/properties';
+import type { TableModel } from '../schema/tables/table-model';
 import type { Removal } from '../unit-of-work/postponed';
 
 /** `change` writes what differs in a stored entity, and `overwrite` writes one that was never loaded, by its key. */

@@ -1,17 +1,17 @@
+import type { Context } from '../connection/context';
+import { atomically } from '../connection/transactions/atomic';
 import { storedCell } from '../entity/cells';
 import { DuplicateKeyError } from '../errors/errors';
-import { atomically } from '../execution/atomic';
-import type { Context } from '../execution/context';
-import type { Result } from '../execution/driver';
-import { type Cells, emptyCells } from '../query/automatic-columns';
-import { canonicalReader } from '../query/decoding';
-import { lockRows, readBack } from '../query/row-lookups';
-import type { RowShape } from '../query/row-statements';
-import { groupByColumns, writeRows } from '../query/row-writes';
-import type { TableModel } from '../schema/table-model';
+import type { Result } from '../ports/driver';
+import { type Cells, emptyCells } from '../rows/automatic-columns';
+import { canonicalReader } from '../rows/decoding';
+import { lockRows, readBack } from '../rows/row-lookups';
+import type { RowShape } from '../rows/row-statements';
+import { canMixUpdatedColumns, groupByColumns, writeRows } from '../rows/row-writes';
+import type { TableModel } from '../schema/tables/table-model';
+import { groupBy } from '../support/grouping';
+import { identityOf } from '../types/snapshot';
 import type { FirstReads } from '../unit-of-work/first-reads';
-import { groupBy } from '../values/grouping';
-import { identityOf } from '../values/snapshot';
 import { type Check, verify } from './guard';
 import { compareKeys, isAscending, splitRepeats } from './key-order';
 import { staleRows } from './stale';
@@ -99,7 +99,7 @@ export async function writeChanges(
   const sorted = isInOrder ? rows : rows.toSorted(compareKeys);
   if (kind === 'update') sorted.forEach(addNewValues);
   // MySQL may lock every row that it scans, so only one pass over the table keeps to the order of the keys.
-  const mixesShapes = kind === 'update' && context.executor.dialect.batching === 'rows';
+  const mixesShapes = kind === 'update' && canMixUpdatedColumns(context.executor.dialect);
   const groups = [...groupBy(sorted, isMarked).values()].flatMap((alike) =>
     mixesShapes ? [alike] : groupByColumns(alike, foundOf),
   );

@@ -1,15 +1,15 @@
+import type { Context } from '../connection/context';
 import { holdersOf } from '../entity/cells';
 import { DuplicateKeyError } from '../errors/errors';
 import { atPosition, invalidValue, Misfit } from '../errors/misfit';
-import type { Context } from '../execution/context';
-import { insertRows } from '../query/row-inserts';
-import { FOR_UPDATE, foundBy, readBack } from '../query/row-lookups';
-import { groupByColumns, writtenColumns } from '../query/row-writes';
-import { type AnyUpsertOptions, conflictClause, conflictTarget } from '../query/upsert';
-import type { ColumnModel } from '../schema/column-model';
-import type { TableModel } from '../schema/table-model';
+import { insertRows } from '../rows/row-inserts';
+import { FOR_UPDATE, foundBy, readBack } from '../rows/row-lookups';
+import { groupByColumns, writtenColumns } from '../rows/row-writes';
+import { type AnyUpsertOptions, conflictClause, conflictTarget } from '../rows/upsert';
+import type { ColumnModel } from '../schema/tables/column-model';
+import type { TableModel } from '../schema/tables/table-model';
+import { identityOf } from '../types/snapshot';
 import { type Unit, unitIn } from '../unit-of-work/unit';
-import { identityOf } from '../values/snapshot';
 import { staleColumn, staleRows } from './stale';
 import { AWAITED, type Row } from './values';
 

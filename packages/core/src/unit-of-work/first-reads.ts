@@ -1,3 +1,4 @@
+import type { Transaction } from '../connection/transactions/transaction';
 import type { ReadObserver, TrackingUnit } from '../entity/author';
 import { cellIn, holdersOf } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
@@ -5,13 +6,12 @@ import { versionOf } from '../entity/merging';
 import { leafOf } from '../entity/parts';
 import { copyOf, sameProperty } from '../entity/property-values';
 import { UsageError } from '../errors/errors';
-import type { Transaction } from '../execution/transaction';
-import type { ColumnModel } from '../schema/column-model';
-import type { Property } from '../schema/properties';
-import type { TableModel } from '../schema/table-model';
-import { looseIdentityOf } from '../values/loose-identity';
-import { sameValue } from '../values/snapshot';
-import { userValue } from '../values/value-type';
+import type { Property } from '../schema/mapping/properties';
+import type { ColumnModel } from '../schema/tables/column-model';
+import type { TableModel } from '../schema/tables/table-model';
+import { looseIdentityOf } from '../types/loose-identity';
+import { sameValue } from '../types/snapshot';
+import { userValue } from '../types/value-type';
 
 /** What a unit of work requires to be unchanged when it writes: the columns that it overwrites, or all that it has read. */
 export type Guard = 'writes' | 'reads';
@@ -61,7 +61,7 @@ export class FirstReads implements ReadObserver {
   }
 
   noteLoaded(state: EntityState, transaction: Transaction): void {
-    if (transaction.scope === this.unit.transaction || !transaction.session.hasWritten) return;
+    if (transaction.level === this.unit.transaction || !transaction.physical.hasWritten) return;
     const undo = (): void => {
       this.misread.add(state);
       this.read.delete(state);

@@ -2,13 +2,13 @@
 // a look at the rows beforehand: afterwards its effect could not be told from another transaction's.
 import { holdersOf, storedCells } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
-import type { Context, WriteReach } from '../execution/context';
-import { both } from '../expression/node';
-import { outputs, selectNode } from '../expression/select-node';
-import { canonicalReader } from '../query/decoding';
-import { rowsOf } from '../query/reading';
-import { amongKeys, FOR_UPDATE } from '../query/row-lookups';
-import { identityOf } from '../values/snapshot';
+import type { Context, WriteReach } from '../connection/context';
+import { both } from '../sql/tree/node';
+import { outputs, selectNode } from '../sql/tree/select-node';
+import { canonicalReader } from '../rows/decoding';
+import { rowsOf } from '../rows/reading';
+import { amongKeys, FOR_UPDATE } from '../rows/row-lookups';
+import { identityOf } from '../types/snapshot';
 import type { FirstReads } from './first-reads';
 import type { RecentEntities } from './recent-entities';
 

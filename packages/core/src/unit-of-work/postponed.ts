@@ -1,19 +1,19 @@
-import type { ExcludedRows } from '../dialects/renderer';
+import type { Context } from '../connection/context';
 import { asKindOf, storedCells } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
 import { membersOf } from '../entity/members';
 import { tryStateOf } from '../entity/state-access';
-import type { Context } from '../execution/context';
-import { compare, connect, type Node, operation } from '../expression/node';
-import type { Source } from '../expression/source';
-import { cellNode } from '../query/automatic-columns';
-import { amongKeys } from '../query/row-lookups';
-import type { ColumnModel } from '../schema/column-model';
-import type { Link } from '../schema/links';
-import type { RelationProperty } from '../schema/properties';
-import type { TableModel } from '../schema/table-model';
-import { groupBy } from '../values/grouping';
-import { BOOLEAN } from '../values/value-type';
+import { cellNode } from '../rows/automatic-columns';
+import { amongKeys } from '../rows/row-lookups';
+import type { RelationProperty } from '../schema/mapping/properties';
+import type { ColumnModel } from '../schema/tables/column-model';
+import type { Link } from '../schema/tables/links';
+import type { TableModel } from '../schema/tables/table-model';
+import type { ExcludedRows } from '../sql/compiler/renderer';
+import { compare, connect, type Node, operation } from '../sql/tree/node';
+import type { Source } from '../sql/tree/source';
+import { groupBy } from '../support/grouping';
+import { BOOLEAN } from '../types/value-type';
 
 /** A member that has left a collection. */
 export interface Removal {

@@ -1,6 +1,6 @@
 import type { EntityState } from '../entity/entity-state';
 import { StreamedHolds } from '../entity/streamed-holds';
-import type { TableModel } from '../schema/table-model';
+import type { TableModel } from '../schema/tables/table-model';
 
 type Generation = Map<TableModel, Map<unknown, EntityState>>;
 

@@ -1,13 +1,13 @@
 // Comparing everything that may have changed, before each query, would make a loop of queries quadratic. So a query
 // compares only what could alter its result. An entity that it loads keeps its changes anyway.
-import type { Bound } from '../dialects/compiler';
+import type { Bound } from '../sql/compiler/compiler';
 import type { TrackingUnit } from '../entity/author';
 import type { Hold, HoldsByProperty, Watchlist } from '../entity/watchlist';
-import type { Criteria } from '../expression/criteria';
-import type { Link } from '../schema/links';
-import type { Property } from '../schema/properties';
-import { perTable, type TableModel } from '../schema/table-model';
-import { identityOf } from '../values/snapshot';
+import type { Criteria } from '../sql/tree/criteria';
+import type { Link } from '../schema/tables/links';
+import type { Property } from '../schema/mapping/properties';
+import { perTable, type TableModel } from '../schema/tables/table-model';
+import { identityOf } from '../types/snapshot';
 
 /** The tables that a change to this property can write, without going further. */
 export function targetsOf(property: Property): TableModel[] {

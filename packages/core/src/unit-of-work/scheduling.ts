@@ -4,7 +4,7 @@ import { storeOf } from '../entity/proxy-entity';
 import { stateOf } from '../entity/state-access';
 import { setStatus } from '../entity/status';
 import { UsageError } from '../errors/errors';
-import type { TableModel } from '../schema/table-model';
+import type { TableModel } from '../schema/tables/table-model';
 import { isScheduledFor, unitIn } from './unit';
 
 export function alreadyStored(table: TableModel): UsageError {

@@ -1,12 +1,12 @@
+import type { Transaction } from '../connection/transactions/transaction';
 import { unknownAuthor } from '../entity/attribution';
 import type { EntityState } from '../entity/entity-state';
 import { changesSinceStored } from '../entity/members';
 import { tryStateOf } from '../entity/state-access';
 import { guardUnsaved } from '../entity/unsaved-values';
 import { addHold } from '../entity/watchlist';
-import type { Transaction } from '../execution/transaction';
-import type { Property } from '../schema/properties';
-import type { TableModel } from '../schema/table-model';
+import type { Property } from '../schema/mapping/properties';
+import type { TableModel } from '../schema/tables/table-model';
 import type { Unit } from './unit';
 
 /** What the property newly holds, with the table of those entities. */

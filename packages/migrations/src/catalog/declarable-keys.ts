@@ -1,5 +1,16 @@
-import { type Catalog, findTable, type ForeignKey, isView, named, sameSet, type Table, targetOf } from './catalog';
-import { familyOf, typeOfColumn, type TypeSyntax } from './column-types';
+import {
+  type Catalog,
+  familyOf,
+  findTable,
+  type ForeignKey,
+  isView,
+  named,
+  sameSet,
+  type Table,
+  targetOf,
+  typeOfColumn,
+  type TypeSyntax,
+} from 'sluice-orm/internal';
 
 /** Whether a table can declare this foreign key: it must refer to a unique key of its own type in the catalog. */
 export function isDeclarable(key: ForeignKey, table: Table, { tables, enums }: Catalog, syntax: TypeSyntax): boolean {

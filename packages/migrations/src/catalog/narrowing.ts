@@ -1,6 +1,14 @@
 import type { TypeDescription } from 'sluice-orm';
-import type { Column } from './catalog';
-import { isInteger, isTemporal, isText, type Kind, parseType, type SqlType, type TypeSyntax } from './column-types';
+import {
+  type Column,
+  isInteger,
+  isTemporal,
+  isText,
+  type Kind,
+  parseType,
+  type SqlType,
+  type TypeSyntax,
+} from 'sluice-orm/internal';
 
 const DIGITS: Partial<Record<Kind, number>> = { short: 5, year: 5, int: 10, long: 19 };
 

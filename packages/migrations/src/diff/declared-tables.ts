@@ -1,5 +1,5 @@
 import { type ColumnDescription, type Ddl, describeTable, isTable, type TableOf, UsageError } from 'sluice-orm';
-import { findTable, labelOf, type Table, type TableName } from '../catalog/catalog';
+import { findTable, labelOf, type Table, type TableName } from 'sluice-orm/internal';
 
 /** A list of tables, or a module that exports them, one by one or in lists. */
 export type Tables = readonly TableOf[] | Readonly<Record<string, unknown>>;

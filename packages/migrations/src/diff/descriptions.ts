@@ -1,21 +1,24 @@
 import {
   type Column,
+  type ColumnChange,
+  findTable,
   type ForeignKey,
   type Index,
   labelOf,
+  membershipOf,
+  mentions,
+  type Migrator,
   named,
   overlaps,
   sameList,
+  type SchemaChange,
+  type TableChange,
   targetOf,
-  findTable,
-} from '../catalog/catalog';
-import { typeOfColumn } from '../catalog/column-types';
+  typeOfColumn,
+} from 'sluice-orm/internal';
 import { holdsAll, losesDetail } from '../catalog/narrowing';
-import type { Dialect } from '../dialects/dialect';
-import { membershipOf, mentions } from '../sql/expressions';
 import type { Plan } from './plan';
 import { subjectOf } from './renames';
-import type { ColumnChange, SchemaChange, TableChange } from './schema-change';
 
 /** One way in which the database differs from the tables, told as the step that ends it. */
 export interface SchemaDifference {
@@ -31,7 +34,7 @@ function describeColumn(
   table: string,
   column: ColumnChange,
   change: SchemaChange,
-  dialect: Dialect,
+  dialect: Migrator,
 ): SchemaDifference[] {
   const { before, after } = column;
   const subject = `${table}.${after.name}`;
@@ -52,7 +55,7 @@ function describeColumn(
 }
 
 /** Dropping an index or constraint is destructive, unless another takes its place or it goes with its column. */
-function describeTable(table: TableChange, change: SchemaChange, dialect: Dialect): SchemaDifference[] {
+function describeTable(table: TableChange, change: SchemaChange, dialect: Migrator): SchemaDifference[] {
   const { before, after, indexes, checks, foreignKeys } = table;
   const label = labelOf(after);
   const gone = table.dropped.map(({ name }) => name);
@@ -106,7 +109,7 @@ function describeTable(table: TableChange, change: SchemaChange, dialect: Dialec
   ];
 }
 
-export function describePlan({ renames, change, respellings, views }: Plan, dialect: Dialect): SchemaDifference[] {
+export function describePlan({ renames, change, respellings, views }: Plan, dialect: Migrator): SchemaDifference[] {
   return [
     ...renames.map((rename) =>
       step(`rename ${rename.column === undefined ? 'table' : 'column'} ${subjectOf(rename)} to ${rename.to}`),

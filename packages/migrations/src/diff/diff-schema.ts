@@ -1,13 +1,15 @@
 import type { Database } from 'sluice-orm';
-import { Session } from '../session/session';
+import { type MigrationSession, withMigrationSession } from 'sluice-orm/internal';
 import type { Tables } from './declared-tables';
 import { describePlan, type SchemaDifference } from './descriptions';
 import { type Plan, planFor } from './plan';
 
-export const planWithoutRenames = (session: Session, tables: Tables): Promise<Plan> =>
+export const planWithoutRenames = (session: MigrationSession, tables: Tables): Promise<Plan> =>
   planFor(session, tables, { confirmRename: () => false });
 
 /** How the database differs from the tables; empty when it does not. It changes nothing, and takes nothing for a rename. */
 export function diffSchema(db: Database, tables: Tables): Promise<SchemaDifference[]> {
-  return Session.use(db, async (session) => describePlan(await planWithoutRenames(session, tables), session.dialect));
+  return withMigrationSession(db, async (session) =>
+    describePlan(await planWithoutRenames(session, tables), session.migrator),
+  );
 }

@@ -1,12 +1,25 @@
-import { type Catalog, findTable, isView, labelOf, named, type Table, targetOf } from '../catalog/catalog';
-import { MigrationError } from '../migration-error';
+import {
+  type Catalog,
+  type Difference,
+  findTable,
+  isView,
+  labelOf,
+  mentions,
+  MigrationError,
+  type MigrationSession,
+  named,
+  normalized,
+  type Rename,
+  type Respelling,
+  type SchemaChange,
+  schemaChange,
+  type Table,
+  targetOf,
+} from 'sluice-orm/internal';
 import { HISTORY_TABLE } from '../runner/history';
-import type { Session } from '../session/session';
-import { mentions, normalized } from '../sql/expressions';
 import { type DeclaredTable, declaredTables, type Tables, withoutSchema } from './declared-tables';
-import { type Rename, type RenameOptions, Renaming } from './renames';
-import { type Difference, type SchemaChange, schemaChange } from './schema-change';
-import { type Respelling, respellings } from './stored-dates';
+import { type RenameOptions, Renaming } from './renames';
+import { respellings } from './stored-dates';
 import { targetTable } from './target-table';
 
 export interface PlanOptions extends RenameOptions {
@@ -55,11 +68,11 @@ function assertStillReachable(others: readonly Table[], { before, after }: Schem
   }
 }
 
-function readersLast(views: readonly Table[], { dialect }: Session): Table[] {
+function readersLast(views: readonly Table[], { migrator }: MigrationSession): Table[] {
   const ordered = new Set<Table>();
   const visit = (view: Table, path: readonly Table[]): void => {
     for (const other of views)
-      if (!path.includes(other) && mentions(view.view, [other.name], dialect)) visit(other, [...path, other]);
+      if (!path.includes(other) && mentions(view.view, [other.name], migrator)) visit(other, [...path, other]);
     ordered.add(view);
   };
   for (const view of views) visit(view, [view]);
@@ -68,12 +81,12 @@ function readersLast(views: readonly Table[], { dialect }: Session): Table[] {
 
 /** A view is made anew when its query changes, or when it would stand in the way of what it reads. */
 async function viewChanges(
-  session: Session,
+  session: MigrationSession,
   wanted: readonly Table[],
   live: readonly Table[],
   { altered }: SchemaChange,
 ): Promise<Difference<Table>> {
-  const { dialect } = session;
+  const { migrator } = session;
   const disturbed = altered
     .filter((table) => table.altered.length + table.dropped.length > 0)
     .map(({ after }) => after.name);
@@ -85,9 +98,9 @@ async function viewChanges(
     const stays =
       old !== undefined &&
       names(old) === names(view) &&
-      !mentions(view.view, disturbed, dialect) &&
-      (normalized(old.view!, dialect) === normalized(view.view!, dialect) ||
-        (await dialect.sameQuery(session, old.view!, view.view!)));
+      !mentions(view.view, disturbed, migrator) &&
+      (normalized(old.view!, migrator) === normalized(view.view!, migrator) ||
+        (await migrator.sameQuery(session, old.view!, view.view!)));
     if (stays) continue;
     if (old) dropped.push(old);
     added.push(view);
@@ -98,14 +111,14 @@ async function viewChanges(
 
 /** With `fromNothing`, the plan is for an empty database. */
 export async function planFor(
-  session: Session,
+  session: MigrationSession,
   tables: Tables,
   options: PlanOptions,
   fromNothing = false,
 ): Promise<Plan> {
   const declared = declaredTables(tables, session.ddl);
   const schemas = [...new Set(declared.flatMap(({ schema }) => schema ?? []))];
-  const catalog = await session.dialect.readCatalog(session, schemas);
+  const catalog = await session.migrator.readCatalog(session, schemas);
   const live = {
     ...catalog,
     tables: fromNothing ? [] : catalog.tables.filter((table) => labelOf(table) !== HISTORY_TABLE),

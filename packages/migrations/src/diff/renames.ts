@@ -1,19 +1,23 @@
 import {
   type Catalog,
+  familyOf,
   findTable,
   isView,
   labelOf,
+  listed,
   type LiveCatalog,
+  MigrationError,
+  type MigrationSession,
   named,
+  readType,
+  type Rename,
   sameTable,
   type Table,
   type TableName,
   targetOf,
-} from '../catalog/catalog';
-import { familyOf, readType, typeOfColumn } from '../catalog/column-types';
-import { listed, MigrationError } from '../migration-error';
-import type { Session } from '../session/session';
-import { withNamesReplaced } from '../sql/expressions';
+  typeOfColumn,
+  withNamesReplaced,
+} from 'sluice-orm/internal';
 
 /** Something that is gone from the tables, and something new that resembles it. */
 export interface PossibleRename {
@@ -29,16 +33,6 @@ export interface RenameOptions {
   readonly confirmRename?: ((rename: PossibleRename) => boolean | Promise<boolean>) | undefined;
 }
 
-export interface Rename {
-  /** The table as it is named at that point. */
-  readonly table: TableName;
-  /** `undefined` when the table itself is renamed. */
-  readonly column: string | undefined;
-  readonly to: string;
-  /** For a column, its table on either side of the rename. */
-  readonly definitions?: readonly [before: Table, after: Table] | undefined;
-}
-
 export const subjectOf = ({ table, column }: Rename): string =>
   column === undefined ? labelOf(table) : `${labelOf(table)}.${column}`;
 
@@ -47,9 +41,9 @@ export const reversed = ({ table, column, to, definitions }: Rename): Rename =>
     ? { table: { ...table, name: to }, column, to: table.name }
     : { table, column: to, to: column, definitions: definitions && [definitions[1], definitions[0]] };
 
-function withTableRenamed(table: Table, { table: old, to }: Rename, { dialect }: Session): Table {
+function withTableRenamed(table: Table, { table: old, to }: Rename, { migrator }: MigrationSession): Table {
   const constraintName = (name: string): string =>
-    (sameTable(table, old) ? dialect.renamedConstraint?.(name, old.name, to) : undefined) ?? name;
+    (sameTable(table, old) ? migrator.renamedConstraint?.(name, old.name, to) : undefined) ?? name;
   return {
     ...table,
     name: sameTable(table, old) ? to : table.name,
@@ -62,9 +56,13 @@ function withTableRenamed(table: Table, { table: old, to }: Rename, { dialect }:
   };
 }
 
-function withColumnRenamed(table: Table, { table: owner, column, to }: Rename, { ddl, dialect }: Session): Table {
+function withColumnRenamed(
+  table: Table,
+  { table: owner, column, to }: Rename,
+  { ddl, migrator }: MigrationSession,
+): Table {
   const name = (old: string): string => (old === column ? to : old);
-  const sql = (text: string): string => withNamesReplaced(text, [[column!, ddl.name(to)]], dialect);
+  const sql = (text: string): string => withNamesReplaced(text, [[column!, ddl.name(to)]], migrator);
   const foreignKeys = table.foreignKeys.map((key) =>
     sameTable(targetOf(key), owner) ? { ...key, targetColumns: key.targetColumns.map(name) } : key,
   );
@@ -101,7 +99,7 @@ export class Renaming {
   private readonly open: PossibleRename[] = [];
 
   constructor(
-    private readonly session: Session,
+    private readonly session: MigrationSession,
     private readonly live: LiveCatalog,
     private readonly wanted: Catalog,
     private readonly options: RenameOptions,
@@ -138,24 +136,24 @@ export class Renaming {
   }
 
   private async resolveColumns(table: Table): Promise<void> {
-    const { dialect } = this.session;
+    const { migrator } = this.session;
     const columns = findTable(this.tables, table)?.columns ?? [];
     const added = table.columns.filter(({ name }) => !named(columns, name));
     const gone = columns.filter(({ name }) => !named(table.columns, name));
     const candidates = gone.flatMap((old) => {
-      const family = familyOf(typeOfColumn(old, dialect, this.live.enums));
+      const family = familyOf(typeOfColumn(old, migrator, this.live.enums));
       return added.map(({ name, type }) => ({
         table,
         column: old.name,
         to: name,
-        isLikely: family === familyOf(readType(type, dialect, this.wanted.enums)),
+        isLikely: family === familyOf(readType(type, migrator, this.wanted.enums)),
       }));
     });
     await this.pair(candidates, true);
   }
 
   private async pair(candidates: readonly (Rename & { isLikely: boolean })[], foldsNames: boolean): Promise<void> {
-    const { fold } = this.session.dialect;
+    const { fold } = this.session.migrator;
     const taken: Rename[] = [];
     const isFree = (rename: Rename): boolean =>
       !taken.some((other) => subjectOf(other) === subjectOf(rename) || other.to === rename.to);

@@ -1,21 +1,27 @@
 import type { ColumnDescription, TypeDescription } from 'sluice-orm';
-import { type Catalog, type Column, countsUp, named, sameList, type Table } from '../catalog/catalog';
 import {
+  type Catalog,
+  type Column,
+  countsUp,
   innermost,
   isInlineEnum,
   isInteger,
   isText,
+  mentions,
+  type MigrationSession,
+  named,
+  normalized,
   readType,
+  sameList,
   sameSqlType,
+  type Table,
   typeOfColumn,
-} from '../catalog/column-types';
+} from 'sluice-orm/internal';
 import { holdsAll } from '../catalog/narrowing';
-import type { Session } from '../session/session';
-import { mentions, normalized } from '../sql/expressions';
 import type { DeclaredTable } from './declared-tables';
 
 export interface Comparison {
-  readonly session: Session;
+  readonly session: MigrationSession;
   readonly before: Catalog['enums'];
   readonly after: Catalog['enums'];
 }
@@ -34,14 +40,14 @@ function servesAs(
   declared: TypeDescription,
   { session, before, after }: Comparison,
 ): boolean {
-  const { dialect } = session;
-  if (sameSqlType(live.type || 'blob', wanted.type, dialect)) return true;
+  const { migrator } = session;
+  if (sameSqlType(live.type || 'blob', wanted.type, migrator)) return true;
   if (innermost(declared).kind === 'custom') return false;
-  const actual = typeOfColumn(live, dialect, before);
-  const expected = readType(wanted.type, dialect, after);
+  const actual = typeOfColumn(live, migrator, before);
+  const expected = readType(wanted.type, migrator, after);
   if (declared.kind === 'enum' && isText(expected) && isText(actual)) return holdsAll(actual, declared);
   if (declared.kind === 'uuid' && actual.kind === 'uuid') return true;
-  if (dialect.serves?.(actual, declared, expected)) return true;
+  if (migrator.serves?.(actual, declared, expected)) return true;
   return JSON.stringify(signatureOf(actual)) === JSON.stringify(signatureOf(expected));
 }
 
@@ -59,32 +65,32 @@ function typeOf(
   comparison: Comparison,
 ): Partial<Column> {
   const { session, before, after } = comparison;
-  const actual = readType(live.type, session.dialect, before);
+  const actual = readType(live.type, session.migrator, before);
   if (isInlineEnum(actual) && declared.kind === 'enum') {
     const members = declared.members!.map(String);
     const type = `enum(${members.map((member) => session.ddl.literal(member)).join(', ')})`;
     return sameList(members, actual.members!.map(String)) ? {} : { type };
   }
   if (servesAs(live, wanted, declared, comparison)) return {};
-  const keepsCollation = isText(readType(wanted.type, session.dialect, after)) && declared.kind !== 'custom';
+  const keepsCollation = isText(readType(wanted.type, session.migrator, after)) && declared.kind !== 'custom';
   return { type: wanted.type, baseType: undefined, collation: keepsCollation ? live.collation : undefined };
 }
 
 async function sameSql(
-  session: Session,
+  session: MigrationSession,
   a: string | undefined,
   b: string | undefined,
   ask: (a: string, b: string) => Promise<boolean>,
 ): Promise<boolean> {
   if (a === undefined || b === undefined) return a === b;
-  return normalized(a, session.dialect) === normalized(b, session.dialect) || ask(a, b);
+  return normalized(a, session.migrator) === normalized(b, session.migrator) || ask(a, b);
 }
 
-export const sameExpression = (session: Session, table: Table, a?: string, b?: string): Promise<boolean> =>
-  sameSql(session, a, b, (x, y) => session.dialect.sameExpression(session, x, y, table));
+export const sameExpression = (session: MigrationSession, table: Table, a?: string, b?: string): Promise<boolean> =>
+  sameSql(session, a, b, (x, y) => session.migrator.sameExpression(session, x, y, table));
 
 function changesEnum(column: Column, { session, before, after }: Comparison): boolean {
-  const { kind, sqlType, members } = innermost(readType(column.type, session.dialect, before));
+  const { kind, sqlType, members } = innermost(readType(column.type, session.migrator, before));
   return kind === 'enum' && sqlType !== undefined && !sameList(members!.map(String), after.get(sqlType)!);
 }
 
@@ -126,9 +132,9 @@ export async function targetColumns(live: Table, table: DeclaredTable, compariso
       : described.generated && (wanted.default ?? wanted.computed) === undefined && (keepsKey || !old.autoIncrement);
     const keepsDefault =
       !isRetyped &&
-      (await sameSql(session, old.default, wanted.default, (a, b) => session.dialect.sameDefault(session, a, b, old)));
+      (await sameSql(session, old.default, wanted.default, (a, b) => session.migrator.sameDefault(session, a, b, old)));
     const keepsComputed =
-      !mentions(old.computed, retyped, session.dialect) &&
+      !mentions(old.computed, retyped, session.migrator) &&
       (await sameExpression(session, live, old.computed, wanted.computed));
     const column: Column = {
       ...typed,
@@ -143,7 +149,7 @@ export async function targetColumns(live: Table, table: DeclaredTable, compariso
     const isKept = isSame && !isRetyped && (isLeftToDatabase || keepsComputed);
     if (!isKept && (old.computed ?? column.computed) !== undefined) recomputed.push(old.name);
     // MySQL shows some defaults imprecisely, so a column that is restated anyway gets the declared one.
-    const restates = session.dialect.restatesColumns && !isKept && !isLeftToDatabase;
+    const restates = session.migrator.restatesColumns && !isKept && !isLeftToDatabase;
     columns.push(
       isKept ? old : restates ? { ...column, default: wanted.default, shownDefault: column.default } : column,
     );

@@ -4,8 +4,13 @@ import {
   findTable,
   type ForeignKey,
   type Index,
+  isInlineEnum,
+  membershipOf,
+  mentions,
+  type MigrationSession,
   named,
   overlaps,
+  readType,
   sameList,
   sameSet,
   sameTable,
@@ -13,11 +18,8 @@ import {
   type Table,
   type TableName,
   targetOf,
-} from '../catalog/catalog';
-import { isInlineEnum, readType } from '../catalog/column-types';
+} from 'sluice-orm/internal';
 import { isDeclarable } from '../catalog/declarable-keys';
-import type { Session } from '../session/session';
-import { membershipOf, mentions } from '../sql/expressions';
 import type { DeclaredTable } from './declared-tables';
 import { type Comparison, sameExpression, targetColumns } from './target-columns';
 
@@ -49,25 +51,25 @@ async function matched<T extends { readonly name: string }>(
   return result;
 }
 
-function sameForeignKey(a: ForeignKey, b: ForeignKey, { dialect }: Session): boolean {
+function sameForeignKey(a: ForeignKey, b: ForeignKey, { migrator }: MigrationSession): boolean {
   const facts = ({ columns, targetColumns, onDelete, onUpdate }: ForeignKey): string[] => [
     ...columns.map((column, i) => JSON.stringify([column, targetColumns[i]])).sort(),
     ...[onDelete, onUpdate].map((action) =>
-      action === undefined || dialect.plainActions.includes(action) ? '' : action,
+      action === undefined || migrator.plainActions.includes(action) ? '' : action,
     ),
   ];
   return sameTable(targetOf(a), targetOf(b)) && sameList(facts(a), facts(b));
 }
 
-async function sameCheck(a: Check, b: Check, table: Table, session: Session): Promise<boolean> {
-  const [x, y] = [a, b].map(({ condition }) => membershipOf(condition, session.dialect));
+async function sameCheck(a: Check, b: Check, table: Table, session: MigrationSession): Promise<boolean> {
+  const [x, y] = [a, b].map(({ condition }) => membershipOf(condition, session.migrator));
   if (x && y) return x.column === y.column && sameSet(x.members, y.members);
   return sameExpression(session, table, a.condition, b.condition);
 }
 
 /** MySQL needs an index under each foreign key. Naming those here keeps it from making and dropping them unseen. */
 function withSupportingIndexes(table: Table, live: readonly Index[], comparison: TableComparison): Table {
-  if (!comparison.session.dialect.indexesForeignKeys) return table;
+  if (!comparison.session.migrator.indexesForeignKeys) return table;
   const indexes = [...table.indexes];
   for (const { name, columns } of table.foreignKeys.toSorted((a, b) => b.columns.length - a.columns.length)) {
     const supports = (index: Index): boolean => !index.fullText && startsWith(index.columns, columns);
@@ -82,13 +84,13 @@ function withSupportingIndexes(table: Table, live: readonly Index[], comparison:
 /** The table as it should be, made of the very objects of the live one wherever those need not change. */
 export async function targetTable(wanted: DeclaredTable, comparison: TableComparison): Promise<Table> {
   const { session, managed, doomed } = comparison;
-  const { dialect } = session;
+  const { migrator } = session;
   const live = findTable(managed.tables, wanted);
   if (!live) return withSupportingIndexes(wanted, [], comparison);
 
   const { columns, retyped, recomputed } = await targetColumns(live, wanted, comparison);
   const gone = live.columns.map(({ name }) => name).filter((name) => !named(columns, name));
-  const isUndisturbed = (sql: string | undefined): boolean => !mentions(sql, [...retyped, ...gone], dialect);
+  const isUndisturbed = (sql: string | undefined): boolean => !mentions(sql, [...retyped, ...gone], migrator);
 
   // MySQL names the index that it makes for a foreign key after that key, which is no clash.
   const isSupport = (name: string): boolean =>
@@ -106,7 +108,7 @@ export async function targetTable(wanted: DeclaredTable, comparison: TableCompar
     },
   );
   const reads = ({ statement }: Index, names: readonly string[]): boolean =>
-    mentions(statement?.replace(/^[^(]*/, ''), names, dialect);
+    mentions(statement?.replace(/^[^(]*/, ''), names, migrator);
   const undeclarableIndexes = live.indexes
     .filter((index) => index.statement !== undefined && !named(indexes, index.name) && !reads(index, gone))
     // A copy counts as another index, so it is made again after the column that takes it along.
@@ -117,7 +119,7 @@ export async function targetTable(wanted: DeclaredTable, comparison: TableCompar
   );
   const undeclarableKeys = live.foreignKeys.filter(
     (old) =>
-      !isDeclarable(old, live, managed, dialect) &&
+      !isDeclarable(old, live, managed, migrator) &&
       !foreignKeys.some((key) => key === old || key.name === old.name || sameList(key.columns, old.columns)) &&
       !overlaps(old.columns, gone) &&
       !findTable(doomed, targetOf(old)),
@@ -125,10 +127,10 @@ export async function targetTable(wanted: DeclaredTable, comparison: TableCompar
 
   // A column of MySQL's own ENUM type needs no check.
   const isImplied = ({ condition }: Check): boolean => {
-    const column = named(columns, membershipOf(condition, dialect)?.column ?? '');
+    const column = named(columns, membershipOf(condition, migrator)?.column ?? '');
     return (
       column !== undefined &&
-      isInlineEnum(readType(column.type, dialect, comparison.after)) &&
+      isInlineEnum(readType(column.type, migrator, comparison.after)) &&
       column.type !== named(wanted.columns, column.name)!.type
     );
   };

@@ -1,15 +1,26 @@
 import type { TypeDescription } from 'sluice-orm';
 import type { ColumnDefinition, TypeDefinition } from 'sluice-orm/codegen';
-import { type Catalog, type Check, type Column, countsUp, labelOf, sameList, type Table } from '../catalog/catalog';
-import { isInteger, isText, typeOfColumn } from '../catalog/column-types';
+import {
+  type Catalog,
+  type Check,
+  type Column,
+  constantOf,
+  countsUp,
+  isInteger,
+  isText,
+  labelOf,
+  membershipOf,
+  type MigrationSession,
+  type Observation,
+  sameList,
+  type Syntax,
+  type Table,
+  typeOfColumn,
+} from 'sluice-orm/internal';
 import { holdsAll } from '../catalog/narrowing';
-import type { Observation } from '../dialects/dialect';
-import type { Session } from '../session/session';
-import { constantOf, membershipOf } from '../sql/expressions';
-import type { Syntax } from '../sql/tokens';
 
 export interface Reading {
-  readonly session: Session;
+  readonly session: MigrationSession;
   readonly catalog: Catalog;
   readonly warnings: string[];
 }
@@ -45,13 +56,17 @@ function takesPartInForeignKey(table: Table, { name }: Column, { tables }: Catal
   );
 }
 
-const observed = async (session: Session, table: Table, column: Column, type: TypeDescription): Promise<Observation> =>
-  (await session.dialect.observe?.(session, table, column, type)) ?? { type };
+const observed = async (
+  session: MigrationSession,
+  table: Table,
+  column: Column,
+  type: TypeDescription,
+): Promise<Observation> => (await session.migrator.observe?.(session, table, column, type)) ?? { type };
 
 async function typeOf(table: Table, column: Column, { session, catalog, warnings }: Reading): Promise<TypeDefinition> {
-  const { dialect } = session;
+  const { migrator } = session;
   const label = `${labelOf(table)}.${column.name}`;
-  const declared = typeOfColumn(column, dialect, catalog.enums);
+  const declared = typeOfColumn(column, migrator, catalog.enums);
   // Both sides of a foreign key must stay of one family, whatever their values.
   const isFixed = takesPartInForeignKey(table, column, catalog) && !isInteger(declared);
   const { type, warning, problem } = isFixed ? { type: declared } : await observed(session, table, column, declared);
@@ -64,14 +79,14 @@ async function typeOf(table: Table, column: Column, { session, catalog, warnings
   const reason = problem ?? (column.type ? `has the type ${column.type}, which Sluice does not know` : 'has no type');
   warnings.push(`${label} ${reason}. It is a custom column, whose values pass through as the database gives them.`);
   // To SQLite, `blob` means the same as no type.
-  return { kind: 'custom', sqlType: column.type || 'blob', valueType: dialect.unknownValueType };
+  return { kind: 'custom', sqlType: column.type || 'blob', valueType: migrator.unknownValueType };
 }
 
 export async function readColumn(table: Table, column: Column, reading: Reading): Promise<ReadColumn> {
-  const { dialect } = reading.session;
+  const { migrator } = reading.session;
   const stored = await typeOf(table, column, reading);
   const listing = table.checks
-    .map((check) => ({ check, ...membershipOf(check.condition, dialect) }))
+    .map((check) => ({ check, ...membershipOf(check.condition, migrator) }))
     .find(({ column: name, members }) => {
       if (name !== column.name || !isText(stored)) return false;
       return holdsAll(stored, { kind: 'enum', members }) && !takesPartInForeignKey(table, column, reading.catalog);
@@ -88,7 +103,7 @@ export async function readColumn(table: Table, column: Column, reading: Reading)
     nullable: column.nullable && !isKey,
     primaryKey: isKey,
     generated,
-    default: column.default === undefined || generated ? undefined : defaultOf(column.default, type, dialect),
+    default: column.default === undefined || generated ? undefined : defaultOf(column.default, type, migrator),
     computed: column.computed === undefined ? undefined : { sql: column.computed },
     check: enumType && listing?.check,
   };

@@ -1,14 +1,14 @@
 import { inflect } from 'sluice-orm/codegen';
 import {
+  findTable,
   type ForeignKey,
   labelOf,
   overlaps,
   sameList,
   sameSet,
   type Table,
-  findTable,
   targetOf,
-} from '../catalog/catalog';
+} from 'sluice-orm/internal';
 import { isDeclarable } from '../catalog/declarable-keys';
 import { type ReadColumn, readColumn, type Reading } from './columns';
 import { Names } from './names';
@@ -66,7 +66,7 @@ async function draftOf(table: Table, reading: Reading, topLevel: Names, accessor
       key: properties.take(inflect.camelCase(column.name)),
     });
 
-  const keys = table.foreignKeys.filter((key) => isDeclarable(key, table, catalog, session.dialect));
+  const keys = table.foreignKeys.filter((key) => isDeclarable(key, table, catalog, session.migrator));
   for (const key of table.foreignKeys.filter((each) => !keys.includes(each))) {
     warnings.push(
       `The foreign key on ${labelOf(table)} (${key.columns.join(', ')}) is left out: ${labelOf(targetOf(key))} was not read, or has no unique key of that type.`,

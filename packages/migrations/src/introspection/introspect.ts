@@ -6,11 +6,18 @@ import {
   type TableDefinition,
   writeGeneratedFile,
 } from 'sluice-orm/codegen';
-import { findTable, type ForeignKey, isView, labelOf, type Table, targetOf } from '../catalog/catalog';
-import { MigrationError } from '../migration-error';
-import { HISTORY_TABLE } from '../runner/history';
+import {
+  findTable,
+  type ForeignKey,
+  isView,
+  labelOf,
+  MigrationError,
+  type Table,
+  targetOf,
+  withMigrationSession,
+} from 'sluice-orm/internal';
 import { checkOptions } from '../option-names';
-import { Session } from '../session/session';
+import { HISTORY_TABLE } from '../runner/history';
 import { type Draft, draftsOf, keysOf, refersToKey } from './drafts';
 import { relationsOf } from './relations';
 
@@ -102,8 +109,8 @@ function warningsAbout(table: Table): string[] {
 export async function introspect(db: Database, options: IntrospectOptions = {}): Promise<Introspection> {
   checkOptions('introspect', options, ['out', 'schemas']);
   const { out, schemas = [] } = options;
-  const introspection = await Session.use(db, async (session) => {
-    const live = await session.dialect.readCatalog(session, schemas);
+  const introspection = await withMigrationSession(db, async (session) => {
+    const live = await session.migrator.readCatalog(session, schemas);
     const empty = schemas.find((name) => name !== session.schema && !live.tables.some(({ schema }) => schema === name));
     if (empty !== undefined) throw new MigrationError(`The schema ${empty} does not exist, or has no tables.`);
     const found = live.tables.filter((table) => labelOf(table) !== HISTORY_TABLE);

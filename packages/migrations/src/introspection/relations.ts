@@ -1,5 +1,5 @@
 import { inflect, type RelationDefinition } from 'sluice-orm/codegen';
-import { findTable, sameSet, sameTable, targetOf } from '../catalog/catalog';
+import { findTable, sameSet, sameTable, targetOf } from 'sluice-orm/internal';
 import { type Draft, isUnique, keysOf, type Link } from './drafts';
 
 /** A join table is keyed by its two references, and needs no other value. */

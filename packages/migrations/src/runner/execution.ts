@@ -1,7 +1,5 @@
 import { UnsupportedError } from 'sluice-orm';
-import { listed, messageOf, MigrationError } from '../migration-error';
-import type { KnexQuery } from '../session/pinned-knex';
-import type { Session } from '../session/session';
+import { type KnexQuery, listed, messageOf, MigrationError, type MigrationSession } from 'sluice-orm/internal';
 import type { Direction, Migration, MigrationTools } from './files';
 import { type History, isUnfinished } from './history';
 
@@ -12,16 +10,16 @@ const SHOWN_STATEMENTS = 30;
 export const howToResolve = (name: string): string =>
   `Finish or undo it by hand, and then run \`sluice migrate resolve ${name}\` with --applied or --reverted.`;
 
-function toolsFor(session: Session, rebuild: MigrationTools['rebuildTable']): MigrationTools {
+function toolsFor(session: MigrationSession, rebuild: MigrationTools['rebuildTable']): MigrationTools {
   return {
-    dialect: session.dialect.name,
+    dialect: session.migrator.name,
     sql: (statement) => session.query(statement),
     rebuildTable: (table, edits) =>
-      session.dialect.rebuildTable
+      session.migrator.rebuildTable
         ? rebuild(table, edits)
         : Promise.reject(new UnsupportedError('rebuildTable is for SQLite. Other databases have ALTER TABLE.')),
     async saveView(view, schema) {
-      const statements = (await session.dialect.viewAttachments?.(session, view, schema)) ?? [];
+      const statements = (await session.migrator.viewAttachments?.(session, view, schema)) ?? [];
       return async () => {
         for (const sql of statements) await session.query(sql);
       };
@@ -30,7 +28,7 @@ function toolsFor(session: Session, rebuild: MigrationTools['rebuildTable']): Mi
 }
 
 /** The SQL that a migration would send, if each of its queries found nothing. None of it reaches the database. */
-export async function rehearse(session: Session, { step }: Migration): Promise<string[]> {
+export async function rehearse(session: MigrationSession, { step }: Migration): Promise<string[]> {
   const statements: string[] = [];
   const mute = session.through((query) => {
     statements.push(query.sql);
@@ -59,20 +57,20 @@ export class Execution {
   private hasRolledBack = false;
 
   constructor(
-    private readonly session: Session,
+    private readonly session: MigrationSession,
     private readonly history: History,
     private readonly migration: Migration,
     private readonly direction: Direction,
     private readonly onStart: () => void,
   ) {
-    this.isAtomic = migration.usesTransaction && session.dialect.rollsBackDdl;
+    this.isAtomic = migration.usesTransaction && session.migrator.rollsBackDdl;
   }
 
   /** Gives `false` if another process got there first, as it can on SQLite, where the lock is the transaction. */
   async run(): Promise<boolean> {
     const { session, migration } = this;
     try {
-      await (migration.usesTransaction ? session.dialect.transaction(session, () => this.perform()) : this.perform());
+      await (migration.usesTransaction ? session.migrator.transaction(session, () => this.perform()) : this.perform());
       return this.hasBegun;
     } catch (error) {
       throw this.hasBegun ? await this.explain(error) : error;
@@ -88,7 +86,7 @@ export class Execution {
     await (direction === 'up' ? history.add(migration, 'applying') : history.mark(migration.name, 'reverting'));
     this.hasBegun = true;
     this.onStart();
-    await this.session.dialect.guard(this.session, () => this.runStep());
+    await this.session.migrator.guard(this.session, () => this.runStep());
     // This also fails after an error that the migration has swallowed, where PostgreSQL's COMMIT would not.
     const running = await history.find(migration.name);
     this.hasRolledBack = !running || !isUnfinished(running);
@@ -97,11 +95,11 @@ export class Execution {
   }
 
   private async runStep(): Promise<void> {
-    const { dialect } = this.session;
+    const { migrator } = this.session;
     const watched = this.session.through((query) => this.send(query));
-    const session = dialect.mended?.(watched) ?? watched;
+    const session = migrator.protectFromKnex?.(watched) ?? watched;
     try {
-      const tools = toolsFor(session, (table, edits) => dialect.rebuildTable!(session, table, edits));
+      const tools = toolsFor(session, (table, edits) => migrator.rebuildTable!(session, table, edits));
       await this.migration.step(session.knex(this.migration.usesTransaction), tools);
     } finally {
       this.hasEnded = true;
@@ -121,7 +119,7 @@ export class Execution {
     if (this.isAtomic) return answer;
     // The count shares the fate of the statement: on MySQL both wait in the transaction, unless DDL has ended that.
     await this.history.countStatement(migration.name, query.sql);
-    if (migration.usesTransaction && session.dialect.hasCommitted?.(answer.response)) await session.query('commit');
+    if (migration.usesTransaction && session.migrator.hasCommitted?.(answer.response)) await session.query('commit');
     return answer;
   }
 

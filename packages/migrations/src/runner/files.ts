@@ -3,8 +3,7 @@ import { readdir, readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { Knex } from 'knex';
 import { type Database, UsageError } from 'sluice-orm';
-import type { TableEdits } from '../dialects/sqlite/rebuild';
-import { messageOf, MigrationError } from '../migration-error';
+import { messageOf, MigrationError, type TableEdits } from 'sluice-orm/internal';
 
 /** What a migration gets besides knex. */
 export interface MigrationTools {

@@ -1,7 +1,6 @@
 import type { Knex } from 'knex';
 import { table } from 'sluice-orm';
-import { MigrationError } from '../migration-error';
-import type { Session } from '../session/session';
+import { MigrationError, type MigrationSession } from 'sluice-orm/internal';
 import type { MigrationFile } from './files';
 
 export const HISTORY_TABLE = 'sluice_migrations';
@@ -37,7 +36,7 @@ export class History {
   /** With its schema, since a migration may move the connection to another. */
   private readonly name: string;
 
-  constructor(private readonly session: Session) {
+  constructor(private readonly session: MigrationSession) {
     this.knex = session.knex(false);
     this.name = session.ddl.table({ schema: session.schema, name: HISTORY_TABLE });
   }
@@ -96,6 +95,6 @@ export class History {
   }
 
   private exists(): Promise<boolean> {
-    return this.session.dialect.hasTable(this.session, HISTORY_TABLE);
+    return this.session.migrator.hasTable(this.session, HISTORY_TABLE);
   }
 }

@@ -1,5 +1,5 @@
 import { type Database, LockTimeoutError, UsageError } from 'sluice-orm';
-import { Session } from '../session/session';
+import { type MigrationSession, withMigrationSession } from 'sluice-orm/internal';
 import { History } from './history';
 import type { FolderOptions } from './status';
 
@@ -15,12 +15,12 @@ const GAP_MS = 2000;
 export function withLock<T>(
   db: Database,
   { lockTimeoutMs = 600_000 }: MigrationLockOptions,
-  work: (session: Session, history: History) => Promise<T>,
+  work: (session: MigrationSession, history: History) => Promise<T>,
   onWait?: () => void,
 ): Promise<T> {
   if (typeof lockTimeoutMs !== 'number' || !(lockTimeoutMs >= 0))
     throw new UsageError('lockTimeoutMs must be a number of at least 0.');
-  return Session.use(db, (session) => {
+  return withMigrationSession(db, (session) => {
     let since = 0;
     let last = -Infinity;
     session.onWait = () => {
@@ -33,7 +33,7 @@ export function withLock<T>(
       if (now - since >= lockTimeoutMs)
         throw new LockTimeoutError(`Another process has held the migration lock for ${lockTimeoutMs} ms.`);
     };
-    return session.dialect.exclusively(session, async () => {
+    return session.migrator.exclusively(session, async () => {
       const history = new History(session);
       await history.create();
       return work(session, history);

@@ -1,6 +1,5 @@
 import { type Database, UsageError } from 'sluice-orm';
-import { named } from '../catalog/catalog';
-import { MigrationError } from '../migration-error';
+import { MigrationError, named } from 'sluice-orm/internal';
 import { checkOptions } from '../option-names';
 import { type MigrationFile, readFiles } from './files';
 import { isUnfinished } from './history';
@@ -21,7 +20,7 @@ export async function baselineMigrations(
   checkOptions('baselineMigrations', options, ['folder', 'to', 'lockTimeoutMs']);
   const files = upTo(await readFiles(options.folder, true), options.to);
   return withLock(db, options, (session, history) =>
-    session.dialect.transaction(session, async () => {
+    session.migrator.transaction(session, async () => {
       if ((await history.entries()).length > 0)
         throw new MigrationError('This database has had migrations already, so it cannot become a baseline.');
       for (const file of files) await history.add(file, 'baseline');

@@ -1,8 +1,6 @@
 import { type Database, UsageError } from 'sluice-orm';
-import { named } from '../catalog/catalog';
-import { MigrationError } from '../migration-error';
+import { MigrationError, type MigrationSession, named, withMigrationSession } from 'sluice-orm/internal';
 import { checkOptions } from '../option-names';
-import { Session } from '../session/session';
 import { Execution, howToResolve, rehearse } from './execution';
 import { type Direction, load, type Migration, type MigrationFile, readFiles } from './files';
 import { History } from './history';
@@ -52,7 +50,7 @@ async function migrate(
 ): Promise<MigrationRun[]> {
   const { dryRun, onProgress } = options;
   const files = await readFiles(options.folder, true);
-  const work = async (session: Session, history: History): Promise<MigrationRun[]> => {
+  const work = async (session: MigrationSession, history: History): Promise<MigrationRun[]> => {
     const status = statusOf(files, await history.entries());
     assertSound(status);
     // All are loaded first, so that a fault in a later file stops the run before it has begun.
@@ -74,7 +72,7 @@ async function migrate(
     return runs;
   };
   return dryRun
-    ? Session.use(db, (session) => work(session, new History(session)))
+    ? withMigrationSession(db, (session) => work(session, new History(session)))
     : withLock(db, options, work, () => onProgress?.({ kind: 'waiting' }));
 }
 

@@ -1,9 +1,8 @@
 import type { Database } from 'sluice-orm';
-import { named } from '../catalog/catalog';
+import { named, withMigrationSession } from 'sluice-orm/internal';
 import type { Tables } from '../diff/declared-tables';
 import type { SchemaDifference } from '../diff/descriptions';
 import { diffSchema } from '../diff/diff-schema';
-import { Session } from '../session/session';
 import { byName, type MigrationFile, readFiles } from './files';
 import { type Entry, History, isUnfinished } from './history';
 
@@ -59,7 +58,7 @@ export function statusOf(files: readonly MigrationFile[], entries: readonly Entr
 /** The migrations that the database has had, in that order, and then the pending ones. It changes nothing. */
 export async function migrationStatus(db: Database, { folder }: FolderOptions): Promise<MigrationStatus[]> {
   const files = await readFiles(folder);
-  return statusOf(files, await Session.use(db, (session) => new History(session).entries()));
+  return statusOf(files, await withMigrationSession(db, (session) => new History(session).entries()));
 }
 
 /** Whether the database has had every migration as it is written now, and agrees with the tables. It changes nothing. */

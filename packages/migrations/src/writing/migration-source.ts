@@ -1,12 +1,16 @@
-import { labelOf, type Table } from '../catalog/catalog';
-import type { Dialect } from '../dialects/dialect';
+import {
+  block,
+  comment,
+  labelOf,
+  type MigrationSession,
+  type Migrator,
+  schemaChange,
+  type Script,
+  type Table,
+} from 'sluice-orm/internal';
 import type { SchemaDifference } from '../diff/descriptions';
 import type { Plan } from '../diff/plan';
 import { reversed } from '../diff/renames';
-import { schemaChange } from '../diff/schema-change';
-import type { Session } from '../session/session';
-import { block, comment } from './code';
-import type { Script } from './script';
 
 const IMPORT = `import type { MigrationStep } from 'sluice-orm/migrations';`;
 
@@ -23,9 +27,9 @@ function stepSource(name: string, { steps, tools }: Script): string {
   return block(`export const ${name}: MigrationStep = async (${parameters}) => {`, steps, '};');
 }
 
-function keepViews(script: Script, replaced: readonly Table[], dialect: Dialect): void {
+function keepViews(script: Script, replaced: readonly Table[], migrator: Migrator): void {
   for (const view of replaced) {
-    if (dialect.viewAttachments) script.saveView(view);
+    if (migrator.viewAttachments) script.saveView(view);
     else
       script.warn(
         `The view ${labelOf(view)} is made anew. Its grants stay, but if it has an ALGORITHM, DEFINER, SQL SECURITY or CHECK OPTION, add that to the migration.`,
@@ -36,10 +40,10 @@ function keepViews(script: Script, replaced: readonly Table[], dialect: Dialect)
 export function migrationSource(
   { renames, change, respellings, views, keyNames }: Plan,
   differences: readonly SchemaDifference[],
-  { ddl, dialect }: Session,
+  { ddl, migrator }: MigrationSession,
 ): { source: string; warnings: readonly string[] } {
   // A rename rewrites the triggers and rules of a view, so there it must come before they are noted.
-  const renamesFirst = dialect.viewAttachments !== undefined && views.dropped.length > 0;
+  const renamesFirst = migrator.viewAttachments !== undefined && views.dropped.length > 0;
   const rename = (script: Script): void => renames.forEach((each) => script.rename(each));
   const renameBack = (script: Script): void => renames.toReversed().forEach((each) => script.rename(reversed(each)));
   const undo = (script: Script): Script => {
@@ -50,19 +54,19 @@ export function migrationSource(
     return script;
   };
 
-  const up = dialect.script(ddl, { direction: 'up', keyNames });
+  const up = migrator.script(ddl, { direction: 'up', keyNames });
   if (renamesFirst) rename(up);
-  keepViews(up, views.dropped, dialect);
+  keepViews(up, views.dropped, migrator);
   for (const view of views.dropped.toReversed()) up.dropView(view);
   if (!renamesFirst) rename(up);
   up.write(change, respellings);
   for (const view of views.added) up.createView(view);
 
-  const down = dialect.script(ddl, { direction: 'down', keyNames });
+  const down = migrator.script(ddl, { direction: 'down', keyNames });
   if (renamesFirst) renameBack(down);
-  keepViews(down, views.dropped, dialect);
+  keepViews(down, views.dropped, migrator);
   for (const view of views.added.toReversed()) down.dropView(view);
-  if (!renamesFirst || undo(dialect.script(ddl, { direction: 'down', keyNames })).steps.length > 0) {
+  if (!renamesFirst || undo(migrator.script(ddl, { direction: 'down', keyNames })).steps.length > 0) {
     // The steps that undo the change go by the new names.
     if (renamesFirst) rename(down);
     renameBack(undo(down));
@@ -71,7 +75,7 @@ export function migrationSource(
 
   const parts = [
     [...differences.map(({ description }) => comment(description)), IMPORT].join('\n'),
-    `export const config = { dialect: '${dialect.name}' };`,
+    `export const config = { migrator: '${migrator.name}' };`,
     stepSource('up', up),
     stepSource('down', down),
   ];

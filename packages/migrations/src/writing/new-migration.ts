@@ -1,16 +1,15 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { type Database, UsageError } from 'sluice-orm';
+import { listed, MigrationError, withMigrationSession } from 'sluice-orm/internal';
 import type { Tables } from '../diff/declared-tables';
 import { describePlan, type SchemaDifference } from '../diff/descriptions';
 import { planWithoutRenames } from '../diff/diff-schema';
 import { planFor, type PlanOptions } from '../diff/plan';
-import { listed, MigrationError } from '../migration-error';
+import { checkOptions } from '../option-names';
 import { readFiles } from '../runner/files';
 import { baselineMigrations } from '../runner/marking';
 import { type FolderOptions, migrationStatus } from '../runner/status';
-import { checkOptions } from '../option-names';
-import { Session } from '../session/session';
 import { EMPTY_MIGRATION, migrationSource } from './migration-source';
 
 /** Options of `newMigration`. */
@@ -82,11 +81,11 @@ export async function newMigration(db: Database, options: NewMigrationOptions): 
       `A new migration would repeat these, which this database has not had. Run \`sluice migrate up\` first:${listed(open.map(({ name }) => name))}`,
     );
   }
-  const draft = await Session.use(db, async (session) => {
-    const drift = baseline ? describePlan(await planWithoutRenames(session, tables), session.dialect) : [];
+  const draft = await withMigrationSession(db, async (session) => {
+    const drift = baseline ? describePlan(await planWithoutRenames(session, tables), session.migrator) : [];
     if (drift.length > 0) throw refusal('The database cannot be a baseline, as it differs from the tables:', drift);
     const plan = await planFor(session, tables, options, baseline);
-    const differences = describePlan(plan, session.dialect);
+    const differences = describePlan(plan, session.migrator);
     return { differences, ...migrationSource(plan, differences, session) };
   });
   const { differences, source, warnings } = draft;

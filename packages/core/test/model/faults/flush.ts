@@ -11,7 +11,7 @@ import * as order from '../../../src/flush/order';
 import { Scopes } from '../../../src/flush/scopes';
 import * as surroundings from '../../../src/flush/surroundings';
 import * as writeChanges from '../../../src/flush/write-changes';
-import * as rowWrites from '../../../src/query/row-writes';
+import * as rowWrites from '../../../src/rows/row-writes';
 import { Postponed } from '../../../src/unit-of-work/postponed';
 import { alter, type Fault, skip, wrap } from './fault';
 

@@ -4,7 +4,7 @@ import { Layer, StoredLayer, ValueLayer } from '../../../src/entity/layers';
 import { StatusUndo } from '../../../src/entity/status';
 import { Track } from '../../../src/entity/track';
 import { Watchlist } from '../../../src/entity/watchlist';
-import { Reactions } from '../../../src/execution/reactions';
+import { Reactions } from '../../../src/connection/transactions/reactions';
 import { FirstReads } from '../../../src/unit-of-work/first-reads';
 import * as ownWrites from '../../../src/unit-of-work/own-writes';
 import * as relevance from '../../../src/unit-of-work/relevance';

@@ -1,0 +1,208 @@
+import { inspect, types } from 'node:util';
+import type { Knex } from 'knex';
+import { type Context, enter, type Limits, withoutTransaction } from '../connection/context';
+import { Executor } from '../connection/executor';
+import { knexFor } from '../connection/knex/bridge';
+import { narrowed } from '../connection/limits';
+import { noteRequest } from '../entity/load-notes';
+import { nextTime } from '../entity/origin';
+import { storeOf } from '../entity/proxy-entity';
+import { stateOf } from '../entity/state-access';
+import { UsageError } from '../errors/errors';
+import { kindOf } from '../errors/misfit';
+import { NO_OPTIONS, optionsCheck } from '../errors/options';
+import { metaOf, modelOf } from '../schema/tables/meta';
+import type { EntityTable, Selectable, TableOf } from '../schema/tables/table-types';
+import { listOf } from '../sql/expressions/ordering';
+import { connect, type ConnectOptions, type ConnectTarget } from './connect';
+import { EntityStore } from './entity-store';
+import { queryFrom, type QueryFrom } from './query/query';
+import { createTables, dropTables } from './schema-changes';
+import { BatchLoader } from './sequence/batch-loader';
+import { EntitySequence, includeOf } from './sequence/entity-sequence';
+import type { Loaded, Member, Refine, RelationKey } from './sequence/include-types';
+import { planFor } from './sequence/plan';
+import { TableWrites } from './table-writes';
+import {
+  acrossScopes,
+  runTransaction,
+  runUnitOfWork,
+  type Scope,
+  type TransactionOptions,
+  type UnitOfWorkOptions,
+  withScopeValues,
+} from './transactions/transactions';
+import { UnitOfWork } from './transactions/unit-of-work';
+
+/** Options of `sequenceOf`. */
+export interface SequenceOptions {
+  /** `false` leaves all references key-only instead of joining them. */
+  readonly withReferences?: boolean | undefined;
+}
+
+const checkSequenceOptions = optionsCheck<SequenceOptions>('sequenceOf', { withReferences: true });
+const checkLimits = optionsCheck<Limits>('withLimits', { statementTimeoutMs: true, signal: true });
+
+/** Work that has already begun, as in `db.useTransaction(save())`, would run outside what the call sets up. */
+function callback<F>(work: F): F {
+  if (typeof work === 'function') return work;
+  const given = types.isPromise(work) ? 'a promise, whose work has already begun' : kindOf(work);
+  throw new UsageError(`Expected the work as a function, such as async () => { … }, got ${given}.`);
+}
+
+/** A connection pool, and the way to all queries and transactions. An application makes one and shares it. */
+export class Database extends TableWrites {
+  private readonly store: EntityStore;
+  private readonly loader: BatchLoader;
+
+  /** @internal */
+  readonly executor: Executor;
+
+  private constructor(executor: Executor) {
+    super();
+    this.executor = executor;
+    if (!(executor instanceof Executor)) throw new UsageError('Make a Database with await Database.connect(url).');
+    this.store = new EntityStore(executor);
+    this.loader = new BatchLoader(this.store);
+  }
+
+  /**
+   * Connects by URL (`sqlite:app.db`, `sqlite::memory:`, `postgres://…`, `mysql://…`), by a knex configuration, or
+   * through the application's own knex instance, which it neither reconfigures nor closes.
+   */
+  static async connect(target: ConnectTarget, options: ConnectOptions = {}): Promise<Database> {
+    return new Database(await connect(target, options));
+  }
+
+  /** Which kind of database this is. MariaDB counts as `mysql`. */
+  get dialect(): 'postgres' | 'sqlite' | 'mysql' {
+    return this.executor.dialect.name;
+  }
+
+  /** Plain knex. Inside a transaction or unit of work it is that transaction, so read it anew for each use. */
+  get knex(): Knex {
+    return knexFor(this.context());
+  }
+
+  /** A table's entities. */
+  sequenceOf<T extends EntityTable>(table: T, options: SequenceOptions = NO_OPTIONS): EntitySequence<T> {
+    checkSequenceOptions(options);
+    const { withReferences = true } = options;
+    return new EntitySequence(this.store, planFor(modelOf(table), metaOf(table).source, withReferences));
+  }
+
+  /** Starts a query in the SQL DSL. */
+  from<T extends Selectable>(table: T): QueryFrom<T> {
+    return queryFrom(this.store, table);
+  }
+
+  /** Loads a collection or reference of one entity, or of a list of them. Calls in one tick share a query. */
+  load<Given extends object, K extends RelationKey<Member<Given>>, Out = Member<Member<Given>[K]>>(
+    entities: Given,
+    key: K,
+    refine?: Refine<Member<Given>[K], Out>,
+  ): Promise<Given extends readonly unknown[] ? Loaded<Member<Given>, K, Out>[] : Loaded<Member<Given>, K, Out>>;
+  async load(given: object, key: PropertyKey, refine?: unknown): Promise<unknown> {
+    const states = listOf(given).map((entity) => stateOf(entity));
+    const context = this.context();
+    if (states.some((state) => state.status === 'adding')) await context.unit?.flushBefore(undefined, context);
+    for (const state of states)
+      if (storeOf(state, 'load a relation of') !== this.store)
+        throw new UsageError('This entity was loaded from another Database.');
+    const tables = new Set(states.map((state) => state.table!));
+    const calledAt = nextTime();
+    await Promise.all(
+      [...tables].map(async (table) => {
+        const include = includeOf(this.store, table, key, refine);
+        const parents = states.filter((state) => state.table === table);
+        await this.loader.load(include, parents, context);
+        noteRequest(parents, include, calledAt);
+      }),
+    );
+    return Array.isArray(given) ? states.map((state) => state.entity) : states[0]!.entity;
+  }
+
+  /**
+   * Runs `work` with one object for each row, then writes all that it changed in one transaction. Every call on this
+   * `Database` inside it takes part. If it fails, the database and the entities are as they were.
+   */
+  unitOfWork<T>(work: (uow: UnitOfWork) => T | Promise<T>, options: UnitOfWorkOptions = {}): Promise<T> {
+    return runUnitOfWork(this.store, (context) => callback(work)(new UnitOfWork(this.store, context)), options);
+  }
+
+  /** Runs `work` in a transaction, or inside another in a savepoint. Every call on this `Database` inside it takes part. */
+  useTransaction<T>(work: () => T | Promise<T>, options: TransactionOptions = {}): Promise<T> {
+    return runTransaction(this.store, () => callback(work)(), options);
+  }
+
+  /** Runs `work` outside the ambient transaction, unit of work and limits. For timers and jobs that outlive them. */
+  outsideTransaction<T>(work: () => T): T {
+    return enter(
+      {
+        ...withoutTransaction(this.context()),
+        transaction: this.executor.root.transaction,
+        limits: undefined,
+        isAdmitted: false,
+        startedIn: this.context(),
+      },
+      callback(work),
+    );
+  }
+
+  /** Gives scopes their values for the length of `work`: `db.withScope({ tenant: 7 }, work)`. */
+  async withScope<T>(scope: Scope, work: () => T | Promise<T>): Promise<T> {
+    const context = this.context();
+    return acrossScopes(this.store, context, withScopeValues(context, scope), () => callback(work)());
+  }
+
+  /** Lets `work` see and write the rows of every value of a scope. */
+  async withoutScope<T>(name: string, work: () => T | Promise<T>): Promise<T> {
+    const context = this.context();
+    return acrossScopes(
+      this.store,
+      context,
+      { ...context, unscoped: [...new Set([...context.unscoped, name])].sort() },
+      () => callback(work)(),
+    );
+  }
+
+  /** Puts a time limit or an `AbortSignal` on every statement that `work` runs. */
+  async withLimits<T>(limits: Limits, work: () => T | Promise<T>): Promise<T> {
+    checkLimits(limits);
+    const context = this.context();
+    return enter({ ...context, limits: narrowed(context.limits, limits) }, callback(work));
+  }
+
+  /** Keeps the reads of `work` off the replicas, so that they see every commit. */
+  async usePrimary<T>(work: () => T | Promise<T>): Promise<T> {
+    return enter({ ...this.context(), onPrimary: true }, callback(work));
+  }
+
+  /** Creates tables with their keys, indexes and checks, in any order. For changes to a live schema, use migrations. */
+  async createTables(...tables: readonly TableOf[]): Promise<void> {
+    return createTables(tables.map(modelOf), this.context());
+  }
+
+  /** Drops those of the tables that exist, in any order. */
+  async dropTables(...tables: readonly TableOf[]): Promise<void> {
+    return dropTables(tables.map(modelOf), this.context());
+  }
+
+  /** Waits for work in flight, then closes the pool if Sluice made it. */
+  async close(): Promise<void> {
+    const { transaction } = this.context();
+    if (transaction?.live.isOpen && !transaction.physical.knexTransaction)
+      throw new UsageError('A Database cannot be closed from inside its own transaction.');
+    return this.executor.close();
+  }
+
+  /** @internal Its fields lead to the pool, and to the password of its connections. */
+  [inspect.custom](): string {
+    return `Database { dialect: '${this.dialect}' }`;
+  }
+
+  /** @internal */
+  protected context(): Context {
+    return this.executor.context();
+  }
+}

@@ -1,0 +1,217 @@
+import type { Context } from '../../connection/context';
+import { identityOfState, storedCell, storedCells } from '../../entity/cells';
+import type { EntityState } from '../../entity/entity-state';
+import { hydratorOf, Load } from '../../entity/hydration';
+import { noteInclude } from '../../entity/load-notes';
+import { editMembers } from '../../entity/member-edits';
+import { merge } from '../../entity/merging';
+import { notLoaded } from '../../entity/proxy-entity';
+import { noteSpelling } from '../../entity/spellings';
+import { tryStateOf } from '../../entity/state-access';
+import { UsageError } from '../../errors/errors';
+import type { Row } from '../../ports/driver';
+import { type Cells, emptyCells } from '../../rows/automatic-columns';
+import { canonicalReader, identityReader, type Reader } from '../../rows/decoding';
+import { rowsOf } from '../../rows/reading';
+import { amongKeys, readBack } from '../../rows/row-lookups';
+import type { ReferenceProperty, RelationProperty } from '../../schema/mapping/properties';
+import type { Link } from '../../schema/tables/links';
+import { selectNode } from '../../sql/tree/select-node';
+import { identityOf, scalarIdentity } from '../../types/snapshot';
+import { type Keys, membersQuery } from './members-select';
+import { filtered, type Include, type Plan, toSelect } from './plan';
+
+/**
+ * Under a collation that ignores case, a member may spell its parent's key differently, and only the database can say
+ * whose it is. Maps the identity of each such foreign key to that of its parent.
+ */
+async function parentSpellings(
+  link: Link,
+  strays: Keys,
+  asked: Keys,
+  context: Context,
+): Promise<Map<unknown, unknown>> {
+  if (strays.length === 0) return new Map();
+  const { target, targetColumns } = link;
+  const spellings = targetColumns.map((_, i) => new Set(asked.map((key) => scalarIdentity(key[i]))));
+  const lookups = new Map<unknown, Cells>();
+  for (const key of strays) {
+    // A condition on several columns also matches other combinations of their values.
+    if (key.every((cell, i) => spellings[i]!.has(scalarIdentity(cell)))) continue;
+    const cells = emptyCells(target);
+    targetColumns.forEach(({ index }, i) => (cells[index] = key[i]));
+    lookups.set(identityOf(key), cells);
+  }
+  if (lookups.size > 0) await readBack(target, targetColumns, targetColumns, [...lookups.values()], context);
+  return new Map(
+    [...lookups].map(([stray, cells]) => [stray, identityOf(targetColumns.map(({ index }) => cells[index]))]),
+  );
+}
+
+/** One row of the parents' table, for which several entities may stand. */
+class Family {
+  // Not a literal, which V8 might learn to put into old space, where it would keep every row alive long after use.
+  readonly rows = Array.of<Row>();
+
+  constructor(readonly parent: EntityState) {}
+}
+
+function sortByKey(rows: Row[], keyOf: Reader<number | bigint>): void {
+  const keys = rows.map(keyOf);
+  if (keys.every((key, i) => i === 0 || keys[i - 1]! <= key)) return;
+  const positions = keys.map((_, i) => i).sort((a, b) => (keys[a]! < keys[b]! ? -1 : keys[a]! > keys[b]! ? 1 : 0));
+  positions.map((position) => rows[position]!).forEach((row, i) => (rows[i] = row));
+}
+
+/** Gives each family the rows of its members, in their order. Resolves to the foreign keys that are spelled differently. */
+async function readMembers(
+  relation: RelationProperty,
+  plan: Plan,
+  keys: Keys,
+  families: ReadonlyMap<unknown, Family>,
+  context: Context,
+): Promise<Map<unknown, unknown>> {
+  const { link } = relation;
+  const { dialect } = context.executor;
+  const { select, parentAt, unsortedKey } = membersQuery(relation, plan, keys);
+  const rows = await rowsOf(selectNode(select), context);
+  const readers = link.columns.map((column, i) => canonicalReader(dialect, column, parentAt[i]!));
+  const foreignKeyIn = (row: Row): unknown[] => readers.map((read) => read(row));
+  const parentOf = identityReader(readers);
+  const strays = rows.filter((row) => !families.get(parentOf(row))?.rows.push(row));
+  const respelled = await parentSpellings(link, strays.map(foreignKeyIn), keys, context);
+  if (respelled.size > 0) {
+    // The rows are dealt out again, so that those spelled differently take their places in the order.
+    for (const family of families.values()) family.rows.length = 0;
+    for (const row of rows) (families.get(parentOf(row)) ?? families.get(respelled.get(parentOf(row))))?.rows.push(row);
+  }
+  if (!unsortedKey) return respelled;
+  const keyOf = canonicalReader(dialect, unsortedKey, plan.selection.layout.positions.get(unsortedKey)!);
+  for (const family of families.values()) sortByKey(family.rows, keyOf as Reader<number | bigint>);
+  return respelled;
+}
+
+function keepSpelling(member: EntityState, link: Link, respelled: ReadonlyMap<unknown, unknown>): void {
+  const foreignKey = identityOfState(member, link.columns);
+  if (respelled.has(foreignKey)) noteSpelling(member, foreignKey, respelled.get(foreignKey));
+}
+
+async function includeRelation(
+  relation: RelationProperty,
+  plan: Plan,
+  parents: readonly EntityState[],
+  outer: Load,
+  context: Context,
+): Promise<void> {
+  const { link } = relation;
+  const unknown = link.targetColumns.find((column) =>
+    parents.some((parent) => storedCell(parent, column) === undefined),
+  );
+  if (unknown) throw notLoaded(link.target.label, unknown.key);
+  const keys = parents.map((parent) => storedCells(parent, link.targetColumns));
+  const families = new Map<unknown, Family>();
+  const familyOf = keys.map((key, i) => {
+    const identity = key && identityOf(key);
+    if (key && !families.has(identity)) families.set(identity, new Family(parents[i]!));
+    return families.get(identity);
+  });
+  const known = keys.filter((key) => key !== undefined);
+  const respelled = known.length > 0 ? await readMembers(relation, plan, known, families, context) : undefined;
+
+  const hydrate = hydratorOf(plan.selection.layout, context.executor.dialect);
+  const load = new Load(outer.store, context, outer.retains);
+  if (plan.lock) load.reading = 'lock';
+  // Outside a unit, an entity that several parents share is still one object.
+  const shared = new Map<unknown, EntityState>();
+  const share = (member: EntityState): EntityState => {
+    const identity = identityOfState(member) ?? member;
+    if (!shared.has(identity)) shared.set(identity, member);
+    return shared.get(identity)!;
+  };
+  const membersIn = new Map<Family | undefined, EntityState[]>();
+  for (const family of families.values()) {
+    load.parent = relation.through ? undefined : { link, state: family.parent };
+    const found = family.rows.map((row) => hydrate(row, load));
+    if (respelled?.size && !relation.through) for (const member of found) keepSpelling(member, link, respelled);
+    membersIn.set(family, relation.through ? found.map(share) : found);
+  }
+  if (plan.includes.length > 0)
+    await loadIncludes(
+      plan.includes,
+      relation.through ? [...shared.values()] : [...membersIn.values()].flat(),
+      load,
+      context,
+    );
+  parents.forEach((parent, i) => {
+    const found = membersIn.get(familyOf[i]) ?? [];
+    if (!relation.many && found.length > 1)
+      throw new UsageError(
+        `${link.target.label}.${relation.name} is a hasOne, but a row has ${found.length}. Sort them and take(1).`,
+      );
+    noteInclude(parent, relation, plan, load.unit, found);
+    editMembers(parent, relation, () => found.map((member) => member.entity), load.author, { isLoad: true });
+  });
+}
+
+async function includeReference(
+  property: ReferenceProperty,
+  plan: Plan,
+  parents: readonly EntityState[],
+  outer: Load,
+  context: Context,
+): Promise<void> {
+  const { name, link } = property;
+  if (parents.some((parent) => parent.values[name] === undefined)) throw notLoaded(link.table.label, name);
+  const referents = [...new Set(parents.map((parent) => tryStateOf(parent.values[name])))].filter(
+    (state): state is EntityState => state?.isStored === true,
+  );
+  const { layout, outputs: selected } = plan.selection;
+  const isWhole = (state: EntityState, wanted = layout): boolean =>
+    wanted.properties.every((own) => state.values[own.name] !== undefined) &&
+    [...wanted.joined].every(
+      ([reference, nested]) =>
+        state.values[reference.name] === null || isWhole(tryStateOf(state.values[reference.name])!, nested),
+    );
+  const wanted = referents.filter((state) => plan.lock ?? !isWhole(state));
+  const load = new Load(outer.store, context, outer.retains);
+  if (plan.lock) load.reading = 'lock';
+  const visible = new Set(referents);
+  if (wanted.length > 0) {
+    const condition = amongKeys(
+      link.targetColumns,
+      wanted.map((state) => storedCells(state, link.targetColumns)!),
+    );
+    const hydrate = hydratorOf(layout, context.executor.dialect);
+    const rows = await rowsOf(selectNode(toSelect(filtered(plan, condition), selected)), context);
+    const loaded = new Map(
+      rows.map((row) => hydrate(row, load)).map((state) => [identityOfState(state, link.targetColumns), state]),
+    );
+    for (const state of wanted) {
+      const fresh = loaded.get(identityOfState(state, link.targetColumns));
+      if (!fresh) visible.delete(state);
+      else if (fresh !== state) merge(state, fresh.values, load.author, load.reading);
+    }
+  }
+  // A row that is soft-deleted or out of scope stays key-only, and nothing is loaded through it.
+  await loadIncludes(plan.includes, [...visible], load, context);
+  for (const parent of parents) noteInclude(parent, property, plan, load.unit);
+  // An immutable entity that has been filled in is a new object.
+  for (const parent of parents) {
+    const referent = tryStateOf(parent.values[name]);
+    if (referent && referent.entity !== parent.values[name]) parent.put(name, referent.entity);
+  }
+}
+
+/** Loads each relation of all parents with one query. */
+export async function loadIncludes(
+  includes: readonly Include[],
+  parents: readonly EntityState[],
+  load: Load,
+  context: Context,
+): Promise<void> {
+  for (const { property, plan } of parents.length === 0 ? [] : includes) {
+    await (property.kind === 'relation'
+      ? includeRelation(property, plan, parents, load, context)
+      : includeReference(property, plan, parents, load, context));
+  }
+}

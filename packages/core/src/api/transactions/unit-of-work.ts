@@ -1,0 +1,80 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type Context, enter } from '../../connection/context';
+import { exclusively } from '../../connection/transactions/atomic';
+import type { Author } from '../../entity/author';
+import { stateOf } from '../../entity/state-access';
+import { Watchlist } from '../../entity/watchlist';
+import { UsageError } from '../../errors/errors';
+import type { FlushHost } from '../../flush/flush';
+import { modelOf } from '../../schema/tables/meta';
+import type { EntityTable } from '../../schema/tables/table-types';
+import { scheduleAdd, scheduleDelete } from '../../unit-of-work/scheduling';
+import { ALL_IS_FINAL, unitIn } from '../../unit-of-work/unit';
+import { flushUnit } from './body';
+
+const EVERYTHING = { ofUnit: 'all', isFinal: ALL_IS_FINAL } as const;
+
+/** What the callback of `db.unitOfWork` is given. `add` and `delete` run no SQL: they wait for the flush. */
+export class UnitOfWork {
+  /** @internal */
+  constructor(
+    private readonly host: FlushHost,
+    private readonly own: Context,
+  ) {}
+
+  /** Inserts new entities at the next flush, with all new ones that they reach. */
+  add<E extends object>(table: EntityTable<E>, ...entities: readonly NoInfer<E>[]): void {
+    const context = this.context();
+    const model = modelOf(table);
+    for (const entity of entities) scheduleAdd(model, entity, this.host, context);
+  }
+
+  /** Deletes entities at the next flush. */
+  delete(...entities: readonly object[]): void {
+    const context = this.context();
+    for (const entity of entities) scheduleDelete(entity, context);
+  }
+
+  /** Makes entities that were loaded elsewhere part of this unit, with the changes that they have pending. */
+  attach(...entities: readonly object[]): void {
+    const context = this.context();
+    context.transaction.live.assertOpen();
+    for (const state of entities.map((entity) => stateOf(entity))) {
+      if (!state.isStored) throw new UsageError('Only a stored entity can be attached. Add a new one.');
+      unitIn(context)!.attach(state, context);
+    }
+  }
+
+  /** Writes all that is pending now, and resolves to the number of rows. The transaction goes on. */
+  flushChanges(): Promise<number> {
+    return flushUnit(this.host, this.context(), EVERYTHING);
+  }
+
+  /**
+   * Writes all that is pending, and lets go of every entity, so that a long import or scan takes constant memory. Those
+   * that the program still holds are then as entities from elsewhere. A rollback restores them all the same.
+   */
+  async clear(): Promise<void> {
+    const context = this.context();
+    if (context.flush) throw new UsageError('A unit of work cannot be cleared from inside a hook.');
+    await exclusively(context, context.transaction, async (inner) => {
+      await flushUnit(this.host, inner, EVERYTHING);
+      unitIn(inner)!.disown(inner.transaction);
+      Watchlist.of(inner.transaction)?.release();
+      inner.transaction.weakenUndoLog();
+      // What a WeakRef was made for stays alive until the event loop turns, which a synchronous driver never lets it do.
+      await nextTurn();
+    });
+  }
+
+  /** Runs `work` inside this unit, from code that has lost its async context. */
+  run<T>(work: () => T): T {
+    return enter(this.context(), work);
+  }
+
+  /** Inside a savepoint of this unit, that savepoint's context. */
+  private context(): Author {
+    const ambient = this.host.executor.context();
+    return (ambient.unit === this.own.unit ? ambient : this.own) as Author;
+  }
+}

@@ -1,0 +1,53 @@
+import { randomUUID } from 'node:crypto';
+import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { deserialize, serialize } from 'node:v8';
+import { SluiceError } from '../../errors/errors';
+import type { Row } from '../../ports/driver';
+
+/** Holds any number of rows in little memory: all but the last chunk wait in a private file that has no name. */
+export class Spool {
+  private file: number | undefined;
+  private readonly sizes: number[] = [];
+  private rows: Row[] = [];
+  private failure: unknown;
+
+  constructor(private readonly chunkSize: number) {}
+
+  /** Never throws, as drivers call it from their own callbacks. A failure is kept for `chunks`. */
+  readonly add = (row: Row): void => {
+    if (this.failure !== undefined || this.rows.push(row) < this.chunkSize) return;
+    try {
+      const bytes = serialize(this.rows);
+      writeFileSync((this.file ??= this.open()), bytes);
+      this.sizes.push(bytes.length);
+    } catch (error) {
+      this.failure = error;
+    }
+    this.rows = [];
+  };
+
+  *chunks(): Generator<readonly Row[]> {
+    if (this.failure !== undefined)
+      throw new SluiceError(`A stream could not keep its rows in ${tmpdir()}.`, { cause: this.failure });
+    let position = 0;
+    for (const size of this.sizes) {
+      const bytes = Buffer.allocUnsafe(size);
+      position += readSync(this.file!, bytes, 0, size, position);
+      yield deserialize(bytes) as Row[];
+    }
+    if (this.rows.length > 0) yield this.rows;
+  }
+
+  close(): void {
+    if (this.file !== undefined) closeSync(this.file);
+  }
+
+  private open(): number {
+    const path = join(tmpdir(), `sluice-${randomUUID()}`);
+    const file = openSync(path, 'wx+', 0o600);
+    unlinkSync(path);
+    return file;
+  }
+}

@@ -1,0 +1,169 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { wholeNumber } from '../../errors/misfit';
+import { optionsCheck } from '../../errors/options';
+import type { Row } from '../../ports/driver';
+import { type Bound, driverValues, plainStatement, type Statement, unbound } from '../../sql/compiler/compiler';
+import type { StatementNode } from '../../sql/tree/write-node';
+import { type Context, type Limits, pendingWorkOf } from '../context';
+import type { Executor } from '../executor';
+import { aborted, narrowed } from '../limits';
+import { exclusively } from '../transactions/atomic';
+import { PhysicalTransaction } from '../transactions/physical-transaction';
+import { Transaction } from '../transactions/transaction';
+import { Spool } from './spool';
+
+/** Options of `stream()`. */
+export interface StreamOptions extends Limits {
+  /** How many rows are in memory at once. 1,000 unless given. */
+  readonly chunkSize?: number | undefined;
+}
+
+const checkOptions = optionsCheck<StreamOptions>('stream', { chunkSize: true, statementTimeoutMs: true, signal: true });
+
+type Chunks = AsyncGenerator<readonly Row[], void>;
+
+let lastCursor = 0;
+
+/**
+ * Sets the rows aside first. SQLite and MySQL can do nothing else on a connection that is reading, and on PostgreSQL a
+ * cursor would end with the ambient transaction or savepoint.
+ */
+async function* spooled({ statement, values }: Bound, context: Context, chunkSize: number): Chunks {
+  const { executor, transaction } = context;
+  const encoded = driverValues(statement, values, context.scopes);
+  const spool = new Spool(chunkSize);
+  const drain = async (inner: Context): Promise<void> => {
+    for await (const rows of fetched({ statement, values }, inner, chunkSize)) rows.forEach(spool.add);
+  };
+  try {
+    if (executor.driver.scan) {
+      await executor.dispatch(statement, encoded, context, (connection) =>
+        executor.driver.scan!(connection, statement, encoded, spool.add),
+      );
+    } else {
+      // A commit must not come between two fetches.
+      await (transaction?.carries(statement) ? exclusively(context, transaction, drain) : drain(context));
+    }
+    for (const chunk of spool.chunks()) {
+      yield chunk;
+      await nextTurn();
+    }
+  } finally {
+    spool.close();
+  }
+}
+
+/** A cursor lives in a transaction: the ambient one if that has begun, or else one of its own. */
+async function* fetched({ statement, values }: Bound, outer: Context, chunkSize: number): Chunks {
+  const { executor } = outer;
+  const own =
+    statement.locks || outer.transaction?.carries(statement)
+      ? undefined
+      : new PhysicalTransaction(executor, { readOnly: true }, true);
+  if (own) {
+    executor.pool.assertOpen(outer.isAdmitted);
+    own.limits = outer.limits;
+  }
+  const context = { ...outer, unit: undefined, transaction: own ? new Transaction(own) : outer.transaction };
+  const cursor = `sluice_cursor_${++lastCursor}`;
+  const fetch: Statement = { ...plainStatement(`fetch ${chunkSize} from ${cursor}`), outputs: statement.outputs };
+  let declared = false;
+  try {
+    const sql = `declare ${cursor} no scroll cursor for ${statement.sql}`;
+    await executor.run({ statement: { ...statement, reusable: false, sql }, values }, context);
+    declared = true;
+    for (let more = true; more;) {
+      const { rows } = await executor.run(unbound(fetch), context);
+      more = rows.length === chunkSize;
+      if (rows.length > 0) yield rows;
+    }
+  } finally {
+    if (own) await own.rollback();
+    // In a transaction that has failed or ended, the cursor has gone with it.
+    else if (declared)
+      await (async () =>
+        executor.run(unbound(plainStatement(`close ${cursor}`)), { ...context, limits: undefined }))().catch(
+        () => undefined,
+      );
+  }
+}
+
+/** How many connections each `Database` has lent to cursors that wait for their readers. */
+const cursorsOpen = new WeakMap<Executor, number>();
+
+/** A cursor keeps its connection while the loop runs, so half of the pool is left for the loop's own queries. */
+async function* chunksOf(bound: Bound, context: Context, chunkSize: number): Chunks {
+  const { executor, transaction } = context;
+  const open = cursorsOpen.get(executor) ?? 0;
+  const spools =
+    executor.driver.scan !== undefined ||
+    bound.statement.locks ||
+    transaction?.carries(bound.statement) === true ||
+    2 * (open + 1) > (executor.pool.size ?? 0);
+  if (spools) return yield* spooled(bound, context, chunkSize);
+  cursorsOpen.set(executor, open + 1);
+  try {
+    yield* fetched(bound, context, chunkSize);
+  } finally {
+    cursorsOpen.set(executor, cursorsOpen.get(executor)! - 1);
+  }
+}
+
+/** The rows of one snapshot, in chunks. Other statements may run between two chunks. */
+async function* streamChunks(bound: Bound, outer: Context, options: StreamOptions): Chunks {
+  const chunkSize = wholeNumber('chunkSize', options.chunkSize ?? 1000, 1);
+  const context = { ...outer, limits: narrowed(outer.limits, options) };
+  if (context.after) await context.after;
+  const signal = context.limits?.signal;
+  const unit = pendingWorkOf(context);
+  if (unit) await unit.flushBefore(bound, context);
+  const statement = context.executor.withoutExcludedRows(bound, context);
+  const chunks = chunksOf(
+    { statement, values: bound.values },
+    context.executor.forStream(statement, context),
+    chunkSize,
+  );
+  // Whoever aborts may never ask for another row, so the connection is given back without waiting for that.
+  const release = (): void => void chunks.return().catch(() => undefined);
+  signal?.addEventListener('abort', release);
+  try {
+    yield* chunks;
+  } finally {
+    signal?.removeEventListener('abort', release);
+  }
+  if (signal?.aborted) throw aborted(signal);
+}
+
+/**
+ * Streams what `convert` makes of a query's rows. The scope is the one in which the stream was made, since whatever
+ * pulls from it, such as a socket, may run in any async context. The transaction is the reader's.
+ */
+export function streamRows<T>(
+  executor: Executor,
+  query: StatementNode,
+  options: StreamOptions,
+  convert: (rows: readonly Row[], context: Context) => readonly T[] | Promise<readonly T[]>,
+): AsyncGenerator<T, void> {
+  checkOptions(options);
+  const { scopes, unscoped } = executor.context();
+  const current = (): Context => {
+    const context = executor.context();
+    const limits = narrowed(context.limits, options);
+    // The reader's unit must not be given the entities of another scope.
+    return context.scopes === scopes && context.unscoped === unscoped
+      ? { ...context, limits }
+      : { ...context, limits, scopes, unscoped, unit: undefined };
+  };
+  return (async function* () {
+    const context = current();
+    const signal = context.limits?.signal;
+    for await (const rows of streamChunks(executor.compile(query, context), context, {
+      chunkSize: options.chunkSize,
+    })) {
+      for (const item of await convert(rows, current())) {
+        if (signal?.aborted) throw aborted(signal);
+        yield item;
+      }
+    }
+  })();
+}

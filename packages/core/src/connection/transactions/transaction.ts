@@ -1,0 +1,297 @@
+import { TransactionError } from '../../errors/errors';
+import type { Connection } from '../../ports/driver';
+import type { Statement } from '../../sql/compiler/compiler';
+import type { Context } from '../context';
+import { transactionChannel, type TransactionEvent, warn } from '../events';
+import type { PhysicalTransaction } from './physical-transaction';
+import { type Origin, Reactions, type Undo } from './reactions';
+
+let lastId = 0;
+
+/** Compared with a transaction's id, it tells whether that one had begun at this moment. */
+export const transactionClock = (): number => lastId;
+
+/**
+ * A transaction, a savepoint in one, or a section: a run of statements that nothing may come between.
+ *
+ * Each lets one statement or one child run at a time. So sibling savepoints never interleave, and a statement of the
+ * parent is never undone with a child.
+ */
+export class Transaction {
+  readonly id = ++lastId;
+  /** The transaction or savepoint that this belongs to: itself, unless it is a section. */
+  readonly level: Transaction;
+  readonly top: Transaction;
+  private readonly reactions: Reactions;
+  private readonly firstReaction: number;
+  private readonly waiting: (() => void)[] = [];
+  private savepoint: string | undefined;
+  private failure: { readonly error: unknown; readonly isRefusal?: boolean } | undefined;
+  private isReleased = false;
+  private busy = false;
+  private closed = false;
+  /** Where late work is handed over: settles with the transaction, and rejects if that was rolled back. */
+  handover: { readonly outcome: Promise<void>; isCommitted: boolean } | undefined;
+  /** The savepoint or section that has the turn. */
+  child: Transaction | undefined;
+  /** The context of the user's callback, where this runs one. */
+  callback: Context | undefined;
+  /** It had to wait for its turn. */
+  hasWaited = false;
+  /** Its callback has not awaited anything yet, so nothing else can have run. */
+  isStarting = false;
+  /** Code outside this savepoint is known to have been under way, in the same transaction, while it was open. */
+  isOverlapped = false;
+  /** Counts the signs of life of an outermost transaction. */
+  activity = 0;
+  /** For an independent transaction: the one that started it, and that one's `activity` then. */
+  starter: { readonly transaction: Transaction; readonly activity: number } | undefined;
+  /** Runs before a rollback of this transaction, or of any savepoint in it, undoes anything. */
+  beforeUndo: ((failed: Transaction) => void) | undefined;
+
+  constructor(
+    readonly physical: PhysicalTransaction,
+    readonly parent?: Transaction,
+    isSection = false,
+  ) {
+    this.level = isSection ? parent!.level : this;
+    this.top = parent?.top ?? this;
+    this.reactions = parent?.reactions ?? new Reactions();
+    this.firstReaction = this.reactions.mark;
+  }
+
+  get isOpen(): boolean {
+    return !this.closed;
+  }
+
+  /** It is open and unspoiled, and nothing runs in it. */
+  get isAtRest(): boolean {
+    return !this.closed && !this.busy && !this.spoiler();
+  }
+
+  /** A hook may leave work running that outlives its flush. That work still belongs to the transaction. */
+  get live(): Transaction {
+    return this.closed && this.level !== this ? this.parent!.live : this;
+  }
+
+  /** The transaction or savepoint whose rollback would now undo what was done in this one. */
+  get owner(): Transaction {
+    let owner = this.level;
+    while (owner.isReleased) owner = owner.parent!.level;
+    return owner;
+  }
+
+  /** Whether the statement runs in the transaction. Reads before the first write of a lazy one do not. */
+  carries(statement: Statement): boolean {
+    this.live.assertOpen();
+    return statement.writes || statement.locks || this.physical.carriesReads;
+  }
+
+  /** Registers what to do if the work so far is rolled back. The latest is undone first. */
+  onRollback(undo: Undo | (() => void)): void {
+    this.reactions.onRollback(this.level, undo);
+  }
+
+  /** Lets the garbage collector take the entities that only the undo log still holds. */
+  weakenUndoLog(): void {
+    this.reactions.weaken();
+  }
+
+  /** Says that code is running in this transaction, and so beside any savepoint that is open in it. */
+  noteActivity(): void {
+    this.top.activity++;
+    for (let inner = this.child; inner; inner = inner.child) inner.isOverlapped = true;
+  }
+
+  onCommit(afterCommit: () => unknown): void {
+    this.reactions.onCommit(this.level, afterCommit);
+  }
+
+  /** Lets work that outlives this transaction go on without it, once it has committed. */
+  handOverLateWork(): void {
+    const outcome = new Promise<void>((resolve, reject) => {
+      this.onCommit(() => ((handover.isCommitted = true), resolve()));
+      this.onRollback(() => reject(new TransactionError('The transaction that this work belongs to was rolled back.')));
+    });
+    outcome.catch(() => undefined);
+    const handover = (this.handover = { outcome, isCommitted: false as boolean });
+  }
+
+  /** From now on it can only be rolled back. */
+  spoil(error: unknown): void {
+    this.level.failure ??= { error };
+  }
+
+  /** Spoils the whole transaction. Whatever it tries next fails with this very error. */
+  refuse(error: Error): void {
+    this.top.failure ??= { error, isRefusal: true };
+  }
+
+  /**
+   * Runs one statement. One that fails spoils the transaction on every database, as it does on PostgreSQL: MySQL and
+   * SQLite roll back by themselves after some errors, and later statements would then commit alone.
+   */
+  async use<T>(send: (connection: Connection) => T | Promise<T>): Promise<T> {
+    if (this.live !== this) return this.live.use(send);
+    this.assertOpen();
+    const turn = this.takeTurn();
+    if (turn) await turn;
+    try {
+      this.assertUnspoiled();
+      return await send(await this.connection());
+    } catch (error) {
+      this.spoil(error);
+      throw error;
+    } finally {
+      this.passTurn();
+    }
+  }
+
+  /** Runs `body` in a savepoint, or in a section. */
+  async nest<T>(kind: 'savepoint' | 'section', body: (child: Transaction) => Promise<T>): Promise<T> {
+    if (this.live !== this) return this.live.nest(kind, body);
+    this.assertOpen();
+    const turn = this.takeTurn();
+    if (turn) await turn;
+    try {
+      this.assertUnspoiled();
+      this.child = new Transaction(this.physical, this, kind === 'section');
+      this.child.hasWaited = turn !== undefined;
+      return await this.child.run(body);
+    } finally {
+      this.child = undefined;
+      this.passTurn();
+    }
+  }
+
+  /** Runs `body`, then commits if it resolved and nothing has spoiled the transaction, and otherwise rolls back. */
+  async run<T>(body: (transaction: Transaction) => Promise<T>): Promise<T> {
+    const started = transactionChannel.hasSubscribers && this.level === this ? performance.now() : 0;
+    if (started) this.publish('begin', 0);
+    try {
+      const value = await body(this);
+      await this.close();
+      if (this.level === this) await this.commit();
+      if (started) this.publish('commit', performance.now() - started);
+      return value;
+    } catch (error) {
+      await this.close();
+      if (this.level === this) await this.rollback();
+      if (started) this.publish('rollback', performance.now() - started, { error });
+      throw error;
+    }
+  }
+
+  /** Runs what waited for the outcome. An error here cannot undo the commit, so it must not look like a failed one. */
+  async settle(committed: boolean): Promise<void> {
+    this.closed = true;
+    if (!committed) return this.undo();
+    for (const afterCommit of this.reactions.commit()) {
+      try {
+        await afterCommit();
+      } catch (error) {
+        warn('An afterCommit hook threw', error);
+      }
+    }
+  }
+
+  /** Begins the transaction, and sets the savepoints down to this one, if that has not happened yet. */
+  async connection(): Promise<Connection> {
+    if (!this.parent || this.savepoint !== undefined) return this.physical.begin();
+    const connection = await this.parent.connection();
+    if (this.level === this && this.savepoint === undefined) {
+      this.savepoint = `sluice_${this.id}`;
+      await this.physical.control(connection, `savepoint ${this.savepoint}`);
+    }
+    return connection;
+  }
+
+  /** Whether `other` has started this independent transaction, and has shown no sign of life since. */
+  isAwaitedBy(other: Transaction): boolean {
+    const { starter } = this;
+    if (!starter || starter.transaction.activity !== starter.activity) return false;
+    return starter.transaction === other || starter.transaction.isAwaitedBy(other);
+  }
+
+  isWithin(ancestor: Origin): boolean {
+    return this === ancestor || (this.parent?.isWithin(ancestor) ?? false);
+  }
+
+  assertOpen(): void {
+    if (!this.closed) return;
+    throw new TransactionError(
+      'This transaction has ended. Await all work that is started inside it, or run the work outside it with db.outsideTransaction(fn).',
+    );
+  }
+
+  private publish(phase: TransactionEvent['phase'], durationMs: number, failure?: { error: unknown }): void {
+    const event: TransactionEvent = { phase, id: this.id, parentId: this.parent?.level.id, durationMs, ...failure };
+    transactionChannel.publish(event);
+  }
+
+  private spoiler(): Transaction['failure'] {
+    return this.level.failure ?? this.level.parent?.spoiler();
+  }
+
+  assertUnspoiled(): void {
+    const failure = this.spoiler();
+    if (!failure) return;
+    if (failure.isRefusal) throw failure.error;
+    throw new TransactionError(
+      'An earlier error has spoiled this transaction, so it is rolled back. To recover from an error, run that step in a nested useTransaction.',
+      { cause: failure.error },
+    );
+  }
+
+  /** Refuses new work, and waits for work that was started and not awaited. */
+  private close(): Promise<void> | undefined {
+    if (this.closed) return undefined;
+    this.closed = true;
+    return this.takeTurn();
+  }
+
+  private async commit(): Promise<void> {
+    this.assertUnspoiled();
+    if (!this.parent) return this.physical.commit();
+    if (this.savepoint !== undefined)
+      await this.physical.control(await this.physical.begin(), `release savepoint ${this.savepoint}`);
+    this.isReleased = true;
+  }
+
+  private async rollback(): Promise<void> {
+    // Entities come first: once the locks are gone, another transaction may write them.
+    this.undo();
+    try {
+      if (!this.parent) {
+        await this.physical.rollback();
+      } else if (this.savepoint !== undefined) {
+        const connection = await this.physical.begin();
+        await this.physical.control(connection, `rollback to savepoint ${this.savepoint}`);
+        await this.physical.control(connection, `release savepoint ${this.savepoint}`);
+      }
+    } catch (error) {
+      // The savepoint is gone because the server has ended the whole transaction, as MySQL does on a deadlock.
+      this.top.spoil(this.failure?.error ?? error);
+    }
+  }
+
+  private undo(): void {
+    this.top.beforeUndo?.(this);
+    this.reactions.rollBack(this, this.firstReaction);
+  }
+
+  private takeTurn(): Promise<void> | undefined {
+    if (this.busy) {
+      this.noteActivity();
+      return new Promise((resolve) => this.waiting.push(resolve));
+    }
+    this.busy = true;
+    return undefined;
+  }
+
+  private passTurn(): void {
+    const next = this.waiting.shift();
+    if (next) next();
+    else this.busy = false;
+  }
+}

@@ -1,0 +1,24 @@
+import { kindsByName, SIZED_KINDS, type TypeSyntax } from '../../../catalog/column-types';
+import { ESCAPED_STRING, QUOTED_NAME, tokenPattern } from '../../../catalog/parsing/tokens';
+
+export const mysqlSyntax: TypeSyntax = {
+  tokenPattern: tokenPattern(ESCAPED_STRING, QUOTED_NAME),
+  hasEscapes: true,
+  tableClauses: ['key', 'fulltext', 'spatial', 'vector', 'period'],
+  columnClauses: ['character', 'auto_increment', 'on', 'comment', 'invisible'],
+  fold: (name) => name.toLowerCase(),
+  fractionDigits: 0,
+  kinds: kindsByName({ ...SIZED_KINDS, year: 'year', float: 'float', double: 'double', bytes: 'binary varbinary' }),
+  capacities: new Map(
+    ['tiny', '', 'medium', 'long'].flatMap((size, i) =>
+      ['text', 'blob'].map((name) => [size + name, 256 ** (i + 1) - 1]),
+    ),
+  ),
+
+  readSpecial({ name, args, isUnsigned }) {
+    if (name === 'enum') return { kind: 'enum', members: args };
+    if ((name === 'tinyint' || name === 'bit') && args[0] === '1') return { kind: 'boolean' };
+    if (isUnsigned && name === 'smallint') return { kind: 'int' };
+    return isUnsigned && name === 'integer' ? { kind: 'long' } : undefined;
+  },
+};

@@ -1,0 +1,146 @@
+import type { EventEmitter } from 'node:events';
+import { CANCEL_TIMEOUT_MS, perConnection } from '../../../connection/driver-support';
+import type { Connection, Result, Row } from '../../../ports/driver';
+
+/** The driver's protocol layer. */
+interface Wire extends EventEmitter {
+  parsedStatements: Record<string, string>;
+  submittedNamedStatements?: Record<string, string>;
+  stream: { destroy(error?: Error): void };
+  connect(portOrPath: number | string, host?: string): void;
+  cancel(processID: number, secretKey: number): void;
+  parse(message: { text: string }): void;
+  bind(message: object): void;
+  execute(message: { portal: string }): void;
+  close(message: { type: 'P'; name: string }): void;
+}
+
+export interface PgConnection extends Connection {
+  host: string;
+  port: number;
+  processID: number;
+  secretKey: number;
+  connection: Wire;
+  query(query: PgQuery): void;
+}
+
+interface Summary {
+  rowCount: number | null;
+  command: string;
+}
+
+/** What Sluice uses of the driver's `Query` class. */
+declare class PgQuery {
+  name: string | undefined;
+  constructor(text: string, values: readonly unknown[], callback: (error: Error | null, summary: Summary) => void);
+  prepare(wire: Wire): void;
+  handleRowDescription(): void;
+  handleDataRow(message: { fields: Row }): void;
+  handleCommandComplete(message: unknown, wire: Wire): void;
+}
+
+export interface PgRequest {
+  readonly text: string;
+  readonly values: readonly unknown[];
+  /** Set for a prepared statement. */
+  readonly name?: string;
+  /**
+   * Puts a savepoint around the Bind message, in the same round trip. Bind is where the server finds that a prepared
+   * statement no longer fits its tables, which would otherwise abort the transaction. The statement itself runs after
+   * the release, so it takes no subtransaction id.
+   */
+  readonly isGuarded?: boolean;
+}
+
+/** `isInGuard` tells that the statement stopped between the two ends of its guard. */
+type Failure = (error: Error, isInGuard: boolean) => void;
+type Submission = new (request: PgRequest, succeed: (result: Result) => void, fail: Failure) => PgQuery;
+
+const GUARD = 'sluice_bind';
+
+/** Makes the transaction usable again after an error between the two ends of the guard. */
+export const LEAVE_GUARD = `rollback to savepoint ${GUARD}; release savepoint ${GUARD}`;
+
+function sendAlong(wire: Wire, text: string): void {
+  wire.parse({ text });
+  wire.bind({ portal: GUARD });
+  wire.execute({ portal: GUARD });
+  wire.close({ type: 'P', name: GUARD });
+}
+
+const guarding = perConnection((wire: Wire): Wire => {
+  const bind = (message: object): void => {
+    sendAlong(wire, `savepoint ${GUARD}`);
+    wire.bind(message);
+    sendAlong(wire, `release savepoint ${GUARD}`);
+  };
+  return Object.assign(Object.create(wire) as Wire, { bind });
+});
+
+/** Rows stay the arrays of text that the server sent, whatever parsers the application has registered. */
+function submissionOf(Query: typeof PgQuery): Submission {
+  return class extends Query {
+    private readonly received: Row[] = [];
+    /** How many of the guard's two statements have yet to complete. */
+    private guardsLeft: number;
+
+    constructor({ text, values, name, isGuarded }: PgRequest, succeed: (result: Result) => void, fail: Failure) {
+      super(text, values, (error, summary) =>
+        error
+          ? fail(error, this.guardsLeft === 1)
+          : succeed({ rows: this.received, count: summary.rowCount ?? 0, rolledBack: summary.command === 'ROLLBACK' }),
+      );
+      this.name = name;
+      this.guardsLeft = isGuarded ? 2 : 0;
+    }
+
+    override prepare(wire: Wire): void {
+      super.prepare(this.guardsLeft === 0 ? wire : guarding(wire));
+    }
+
+    override handleRowDescription(): void {}
+
+    override handleDataRow({ fields }: { fields: Row }): void {
+      this.received.push(fields);
+    }
+
+    override handleCommandComplete(message: unknown, wire: Wire): void {
+      if (this.guardsLeft > 0) this.guardsLeft--;
+      else super.handleCommandComplete(message, wire);
+    }
+  };
+}
+
+/** By the driver's own class, since an application may have several copies of the driver. */
+const submissions = new WeakMap<object, Submission>();
+
+export function submit(
+  connection: PgConnection,
+  request: PgRequest,
+  succeed: (result: Result) => void,
+  fail: Failure,
+): void {
+  const { Query } = connection.constructor as unknown as { Query: typeof PgQuery };
+  let Submitted = submissions.get(Query);
+  if (!Submitted) submissions.set(Query, (Submitted = submissionOf(Query)));
+  connection.query(new Submitted(request, succeed, fail));
+}
+
+/** Unlike `pg_cancel_backend`, the protocol's own request needs no login, and a pooler passes it on. */
+export function requestCancel(
+  { connection, host, port, processID, secretKey }: PgConnection,
+  stream: unknown,
+): Promise<void> {
+  const wire = new (connection.constructor as new (options: object) => Wire)({
+    stream: typeof stream === 'function' ? stream : undefined,
+  });
+  const timer = setTimeout(() => wire.stream.destroy(), CANCEL_TIMEOUT_MS);
+  return new Promise((resolve) => {
+    wire
+      .on('connect', () => wire.cancel(processID, secretKey))
+      .on('error', () => undefined)
+      .on('end', () => resolve(clearTimeout(timer)));
+    if (host.startsWith('/')) wire.connect(`${host}/.s.PGSQL.${port}`);
+    else wire.connect(port, host);
+  });
+}

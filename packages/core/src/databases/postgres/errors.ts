@@ -1,0 +1,45 @@
+import { databaseError, type DriverError, type Fault, isSocketError } from '../../errors/driver-errors';
+import type { SluiceError } from '../../errors/errors';
+
+const FAULTS: Readonly<Record<string, Fault>> = {
+  '23505': 'duplicate',
+  '23503': 'foreignKey',
+  '23001': 'foreignKey',
+  '23502': 'notNull',
+  '23514': 'check',
+  '40P01': 'deadlock',
+  '40001': 'serialization',
+  '55P03': 'lockTimeout',
+  '57014': 'timeout',
+  '25P03': 'connection',
+};
+
+function faultOf(error: DriverError): Fault | undefined {
+  const { code } = error;
+  // The driver's own errors, such as a connection that ended, have no code.
+  if (code === undefined)
+    return /connection|not queryable|read timeout/i.test(error.message) ? 'connection' : undefined;
+  if (isSocketError(error) || error.severity === 'FATAL' || /^(080|57P0)/.test(code)) return 'connection';
+  return FAULTS[code] ?? (code.startsWith('22') ? 'value' : undefined);
+}
+
+function columnsOf({ column, detail = '' }: DriverError): string[] | undefined {
+  if (column !== undefined) return [column];
+  // The error's table is the one that refers, and these would be the columns of the other.
+  if (/is (still )?referenced from table "[^"]*"\.$/.test(detail)) return undefined;
+  const list = /^Key \((.+?)\)=\(/s.exec(detail)?.[1];
+  return list
+    ?.match(/"(?:[^"]|"")*"|[^, ][^,]*/g)
+    ?.map((name) => (name.startsWith('"') ? name.slice(1, -1).replaceAll('""', '"') : name));
+}
+
+function explanationOf({ code = '', message }: DriverError): string | undefined {
+  if (code === '26000' || code === '42P05')
+    return 'The server does not have the statements that this connection prepared. Behind a pooler in transaction mode, such as PgBouncer, connect with { preparedStatements: false }';
+  return /^(42|0A|25|2B|3D|3F|53|54)/.test(code) ? message : undefined;
+}
+
+export function translatePostgresError(error: DriverError): SluiceError {
+  const where = { table: error.table, constraint: error.constraint, columns: columnsOf(error) };
+  return databaseError(faultOf(error), error, where, explanationOf(error));
+}

@@ -1,0 +1,3 @@
+import { quoteWith } from '../../../sql/compiler/standard-sql';
+
+export const quote = quoteWith('"');

@@ -1,0 +1,56 @@
+// For the other packages of Sluice only. Nothing here is promised to stay.
+
+export { withMigrationSession } from './api/migration-sessions';
+export {
+  type Catalog,
+  type Check,
+  type Column,
+  countsUp,
+  findTable,
+  type ForeignKey,
+  type Index,
+  isView,
+  labelOf,
+  type LiveCatalog,
+  named,
+  overlaps,
+  sameList,
+  sameSet,
+  sameTable,
+  startsWith,
+  type Table,
+  type TableName,
+  targetOf,
+} from './catalog/catalog';
+export {
+  familyOf,
+  innermost,
+  isInlineEnum,
+  isInteger,
+  isTemporal,
+  isText,
+  type Kind,
+  parseType,
+  readType,
+  sameSqlType,
+  type SqlType,
+  typeOfColumn,
+  type TypeSyntax,
+} from './catalog/column-types';
+export type { Rename, Respelling } from './catalog/data-changes';
+export type { MigrationSession } from './catalog/migration-session';
+export { constantOf, membershipOf, mentions, normalized, withNamesReplaced } from './catalog/parsing/expressions';
+export type { Syntax } from './catalog/parsing/tokens';
+export {
+  type ColumnChange,
+  type Difference,
+  type SchemaChange,
+  schemaChange,
+  type TableChange,
+} from './catalog/schema-change';
+export { block, comment } from './catalog/scripts/code';
+export type { Script } from './catalog/scripts/script';
+export type { KnexQuery } from './connection/knex/pinned-knex';
+export { listed, messageOf, MigrationError } from './errors/migration-error';
+export { NO_OPTIONS, optionsCheck } from './errors/options';
+export type { Migrator, Observation, TableEdits } from './ports/migrator';

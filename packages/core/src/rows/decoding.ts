@@ -1,0 +1,53 @@
+import { StoredValueError } from '../errors/errors';
+import { Misfit, reasonOf } from '../errors/misfit';
+import type { Dialect } from '../ports/dialect';
+import type { Row } from '../ports/driver';
+import type { ColumnModel } from '../schema/tables/column-model';
+import { labelOf, type Node } from '../sql/tree/node';
+import { identityOf, scalarIdentity } from '../types/snapshot';
+import { comparable, unconverted } from '../types/value-type';
+
+export type Reader<T = unknown> = (row: Row) => T;
+
+export function storedValueError(where: string, error: unknown): StoredValueError {
+  return new StoredValueError(`Cannot read ${where}: ${reasonOf(error)}.`, {
+    cause: error instanceof Misfit ? undefined : error,
+  });
+}
+
+function reader(decode: (stored: unknown) => unknown, position: number, node: Node): Reader {
+  return (row) => {
+    const stored = row[position];
+    try {
+      return stored === null ? null : decode(stored);
+    } catch (error) {
+      const isStored = node.kind === 'column' && 'table' in node.source;
+      throw storedValueError(
+        isStored ? `column ${node.name} of ${(node.source as { table: { name: string } }).table.name}` : labelOf(node),
+        error,
+      );
+    }
+  };
+}
+
+/** Reads one output as the user sees it. */
+export function valueReader(dialect: Dialect, node: Node, position: number): Reader {
+  return reader(dialect.codec(node.type).decode, position, node);
+}
+
+/** Reads one column in the canonical form that writes and identities use. */
+export function canonicalReader(dialect: Dialect, column: ColumnModel, position: number): Reader {
+  const type = comparable(unconverted(column.type));
+  const { decode } = dialect.codec(type);
+  const check = column.type.kind === 'decimal' ? unconverted(column.type).check : type.check;
+  const isCanonical = !['json', 'hstore', 'array', 'bytes', 'blob', 'custom', 'decimal'].includes(type.kind);
+  return reader(isCanonical ? decode : (stored) => check(decode(stored)), position, column.node);
+}
+
+/** Reads what is equal for equal values of some columns, given their canonical readers. */
+export function identityReader(readers: readonly Reader[]): Reader {
+  const [only] = readers;
+  return readers.length === 1
+    ? (row) => scalarIdentity(only!(row))
+    : (row) => identityOf(readers.map((read) => read(row)));
+}

@@ -1,0 +1,50 @@
+import { UsageError } from '../../errors/errors';
+import {
+  comparable,
+  DOUBLE,
+  INT,
+  isFloating,
+  isInteger,
+  isNumeric,
+  LONG_AS_NUMBER,
+  TEXT,
+  valueType,
+  type ValueType,
+  WHOLE_NUMBER,
+} from '../../types/value-type';
+
+/** Read as a plain JavaScript `number`. */
+export function isPlainNumber(type: ValueType): boolean {
+  if (type.kind === 'long') return type.conversion === LONG_AS_NUMBER;
+  return isNumeric(type) && type.kind !== 'decimal' && !type.conversion;
+}
+
+/** Held by the database as characters. */
+export const isText = ({ kind }: ValueType): boolean =>
+  kind === 'text' || kind === 'varchar' || kind === 'yearMonth' || kind === 'monthDay';
+
+const isWords = (type: ValueType): boolean => (isText(type) || type.kind === 'enum') && !type.conversion;
+
+/** The type that reads the values of both, for a result that may come from either. `what` names that result. */
+export function commonType(first: ValueType, second: ValueType, what: string): ValueType {
+  if (first === second) return first;
+  if (isPlainNumber(first) && isPlainNumber(second)) {
+    if (isFloating(first) || isFloating(second)) return DOUBLE;
+    return first.kind === 'long' || second.kind === 'long' ? WHOLE_NUMBER : INT;
+  }
+  if (isWords(first) && isWords(second)) return TEXT;
+  const { kind, conversion, scale, storedAs } = first;
+  const isAlike = kind === second.kind || (isInteger(first) && isInteger(second) && conversion !== undefined);
+  if (kind === 'decimal' && isAlike && !conversion && !second.conversion) {
+    const isScaled = scale !== undefined && second.scale !== undefined;
+    return valueType({ kind, scale: isScaled ? Math.max(scale, second.scale) : undefined });
+  }
+  // Two tables that transform alike each make a conversion of their own, so conversions cannot be told apart.
+  if (isAlike && !conversion === !second.conversion && storedAs === second.storedAs)
+    return kind === 'decimal' ? first : comparable(first);
+  if (isText(first) && isText(second) && conversion && second.conversion) return comparable(first);
+  const name = (type: ValueType): string => type.kind + (type.conversion ? ' with a conversion' : '');
+  throw new UsageError(
+    `${what} mixes the types ${name(first)} and ${name(second)}, which are stored differently. Cast one to the other's type.`,
+  );
+}
