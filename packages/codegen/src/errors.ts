@@ -2,6 +2,3 @@ import { SluiceError } from 'sluice-orm';
 
 /** Code could not be generated or written. The message has a line for each fault, with its place and remedy. */
 export class GenerationError extends SluiceError {}
-
-/** An error from another realm fails `instanceof Error`. */
-export const messageOf = (error: unknown): string => (error as Partial<Error> | undefined)?.message ?? String(error);

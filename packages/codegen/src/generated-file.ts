@@ -1,8 +1,9 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { mkdir, open, readFile, realpath, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { messageOf } from 'sluice-orm/internal';
 import { checkOptions } from './config/check-config';
-import { GenerationError, messageOf } from './errors';
+import { GenerationError } from './errors';
 
 /** Options of `writeGeneratedFile`. */
 export interface WriteOptions {

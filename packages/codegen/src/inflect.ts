@@ -1,3 +1,5 @@
+import { snakeCase } from 'sluice-orm/internal';
+
 const IRREGULAR: readonly (readonly [singular: string, plural: string])[] = [
   ['person', 'people'],
   ['child', 'children'],
@@ -21,13 +23,6 @@ const IRREGULAR: readonly (readonly [singular: string, plural: string])[] = [
   ['menu', 'menus'],
   ...['series', 'species', 'news', 'staff', 'data', 'media', 'sheep'].map((word) => [word, word] as const),
 ];
-
-function snakeCase(name: string): string {
-  return name
-    .replace(/(\p{Lu}+)(\p{Lu}\p{Ll})/gu, '$1_$2')
-    .replace(/([\p{Ll}\d])(\p{Lu})/gu, '$1_$2')
-    .toLowerCase();
-}
 
 const wordsOf = (name: string): string[] => snakeCase(name).match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
 

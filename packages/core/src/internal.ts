@@ -48,9 +48,11 @@ export {
   schemaChange,
   type TableChange,
 } from './catalog/schema-change';
-export { block, comment } from './catalog/scripts/code';
+export { comment } from './catalog/scripts/code';
 export type { Script } from './catalog/scripts/script';
 export type { KnexQuery } from './connection/knex/pinned-knex';
 export { listed, messageOf, MigrationError } from './errors/migration-error';
-export { NO_OPTIONS, optionsCheck } from './errors/options';
+export { assertOptionsObject, refuseUnknownOptions } from './errors/options';
 export type { Migrator, Observation, TableEdits } from './ports/migrator';
+export { snakeCase } from './support/snake-case';
+export { escapeInvisible, indented, indentedBlock } from './support/source-text';

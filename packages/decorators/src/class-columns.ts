@@ -1,4 +1,5 @@
-import { describeTable, table, types, UsageError } from 'sluice-orm';
+import { UsageError } from 'sluice-orm';
+import { snakeCase } from 'sluice-orm/internal';
 import { type Builder, typedColumn } from './column-builders';
 import { propertiesOf, type PropertyDeclaration, tableDeclarations } from './declarations';
 import type { Class, ColumnOptions } from './options';
@@ -10,10 +11,6 @@ export interface StoredColumn {
   /** Makes a column of this one's type, for itself or for a foreign key to it. */
   readonly typed: (name: string) => Builder;
 }
-
-/** Core is asked, so that its rule has no second copy. */
-export const snakeCase = (name: string): string =>
-  describeTable(table('names', () => ({ [name]: types.int() }))).columns[0]!.name;
 
 export const optionsOf = ({ column, primaryKey, reference }: PropertyDeclaration): ColumnOptions => ({
   ...column,

@@ -1,21 +1,18 @@
-import { UsageError } from 'sluice-orm';
+import { refuseUnknownOptions } from 'sluice-orm/internal';
 import type { ColumnOptions, HasManyOptions, ReferenceOptions, TableOptions } from './options';
 
-/** Makes a function that gives its options back, unless one is misspelt and so would silently do nothing. */
-function only<Options extends object>(
+/** Returns a function that throws for a misspelt option, and otherwise returns the options that it is given. */
+function checking<Options extends object>(
   owner: string,
   names: Readonly<Record<keyof Options, true>>,
 ): (options: Options) => Options {
   return (options) => {
-    const unknown = Object.keys(options).find((name) => !Object.hasOwn(names, name));
-    if (unknown === undefined) return options;
-    throw new UsageError(
-      `${JSON.stringify(unknown)} is not an option of ${owner}. Its options are ${Object.keys(names).join(', ')}.`,
-    );
+    refuseUnknownOptions(owner, options, Object.keys(names));
+    return options;
   };
 }
 
-export const tableOptions = only<TableOptions>('@Table', {
+export const tableOptions = checking<TableOptions>('@Table', {
   name: true,
   schema: true,
   alias: true,
@@ -24,7 +21,7 @@ export const tableOptions = only<TableOptions>('@Table', {
   fromRow: true,
 });
 
-export const columnOptions = only<ColumnOptions>('@Column or @PrimaryKey', {
+export const columnOptions = checking<ColumnOptions>('@Column or @PrimaryKey', {
   name: true,
   propertyName: true,
   type: true,
@@ -49,7 +46,7 @@ export const columnOptions = only<ColumnOptions>('@Column or @PrimaryKey', {
   deletedAt: true,
 });
 
-export const referenceOptions = only<ReferenceOptions>('@References', {
+export const referenceOptions = checking<ReferenceOptions>('@References', {
   name: true,
   propertyName: true,
   nullable: true,
@@ -60,4 +57,4 @@ export const referenceOptions = only<ReferenceOptions>('@References', {
   join: true,
 });
 
-export const hasManyOptions = only<HasManyOptions>('@HasMany', { by: true, owned: true });
+export const hasManyOptions = checking<HasManyOptions>('@HasMany', { by: true, owned: true });

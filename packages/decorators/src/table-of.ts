@@ -1,5 +1,6 @@
 import { describeTable, mapped, table, type TableOf, type TableTypes, UsageError } from 'sluice-orm';
-import { about, columnsOf, optionsOf, snakeCase, targetOf } from './class-columns';
+import { snakeCase } from 'sluice-orm/internal';
+import { about, columnsOf, optionsOf, targetOf } from './class-columns';
 import { type Builder, withModifiers } from './column-builders';
 import { propertiesOf, type PropertyDeclaration, tableDeclarations } from './declarations';
 import type { Class } from './options';

@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Database, type UnitOfWork, type UnitOfWorkOptions, UsageError } from 'sluice-orm';
+import { refuseUnknownOptions } from 'sluice-orm/internal';
 import { useDictionaryMode } from './dictionary-mode';
 import { type ErrorWatcher, type Next, watchErrors } from './error-watch';
 import { HeldResponse } from './held-response';
@@ -29,11 +30,7 @@ const ROLLBACK = new Error('The request did not succeed.');
 const served = new WeakSet<IncomingMessage>();
 
 function checkOptions(options: RequestOptions): void {
-  const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
-  if (unknown === undefined) return;
-  throw new UsageError(
-    `${JSON.stringify(unknown)} is not an option of the unitOfWork middleware. Its options are ${OPTIONS.join(', ')}.`,
-  );
+  refuseUnknownOptions('the unitOfWork middleware', options, OPTIONS);
 }
 
 /** One request's unit of work, from its first handler to the first byte of its response. */

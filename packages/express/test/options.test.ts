@@ -6,6 +6,10 @@ describeEachSite('an option that the middleware does not have', ({ h, listen, un
     expect(() => unitOfWork(h.db, { retry: true } as never)).toThrow('"retry" is not an option of the unitOfWork');
   });
 
+  test('is not taken to be the `false` of a condition that JavaScript passes in place of options', () => {
+    expect(unitOfWork(h.db, false as never)).toEqual(expect.any(Function));
+  });
+
   test('fails the request before its handlers when a function gives it', async () => {
     const handler = jest.fn();
     const misspelt = unitOfWork(h.db, () => ({ readonly: true }) as never);

@@ -1,4 +1,4 @@
-import { UsageError } from 'sluice-orm';
+import { assertOptionsObject, refuseUnknownOptions } from 'sluice-orm/internal';
 
 /** These change nothing where they are not needed, so one object of settings can serve every function. */
 const SHARED = ['folder', 'tables', 'lockTimeoutMs'];
@@ -9,9 +9,6 @@ export function checkOptions<Options extends object>(
   options: Options,
   own: readonly (keyof Options & string)[],
 ): void {
-  if (typeof options !== 'object' || options === null)
-    throw new UsageError(`Expected the options of ${owner} as an object.`);
-  const unknown = Object.keys(options).find((name) => ![...own, ...SHARED].includes(name));
-  if (unknown === undefined) return;
-  throw new UsageError(`${JSON.stringify(unknown)} is not an option of ${owner}. Its options are ${own.join(', ')}.`);
+  assertOptionsObject(owner, options);
+  refuseUnknownOptions(owner, options, own, { ignored: SHARED });
 }

@@ -1,3 +1,4 @@
+import { refuseUnknownOptions } from 'sluice-orm/internal';
 import { GenerationError } from '../errors';
 import type { MigrationsConfig, SluiceConfig } from './config';
 import type { GenerateConfig } from './generate-config';
@@ -62,13 +63,9 @@ export function checkSection(name: keyof SluiceConfig, section: unknown): void {
 export function checkOptions<Options extends object>(
   owner: string,
   options: Options,
-  names: readonly (keyof Options)[],
+  names: readonly (keyof Options & string)[],
 ): void {
-  const unknown = Object.keys(options).find((name) => !names.includes(name as keyof Options));
-  if (unknown !== undefined)
-    throw new GenerationError(
-      `${JSON.stringify(unknown)} is not an option of ${owner}. Its options are ${names.join(', ')}.`,
-    );
+  refuseUnknownOptions(owner, options, names, { errorClass: GenerationError });
 }
 
 export function checkConfig(config: unknown, file: string): asserts config is SluiceConfig {

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { GenerationError, messageOf } from '../errors';
+import { messageOf } from 'sluice-orm/internal';
+import { GenerationError } from '../errors';
 import { lowerDecorators } from './lower-decorators';
 
 /** Runs a TypeScript module without a build, under the paths and decorator settings of its tsconfig. Gives its exports. */

@@ -1,5 +1,6 @@
+import { messageOf } from 'sluice-orm/internal';
 import { checkOptions } from '../config/check-config';
-import { GenerationError, messageOf } from '../errors';
+import { GenerationError } from '../errors';
 import type { Code, EmitOptions, Plugin, RawSql, TableDefinition } from './definitions';
 import { entityArgument, entityStatements } from './entity-code';
 import { memberCode } from './member-code';

@@ -1,7 +1,8 @@
+import { indented } from 'sluice-orm/internal';
 import { inflect } from '../inflect';
 import type { ColumnDefinition, MemberDefinition, RawSql, ReferenceDefinition, TypeDefinition } from './definitions';
 import type { Scope } from './scope';
-import { access, call, indented, literal, optionsOf, quoted, template, WIDTH } from './syntax';
+import { access, call, literal, optionsOf, quoted, template, WIDTH } from './syntax';
 
 const FLAGS = ['primaryKey', 'generated', 'unique', 'index', 'hidden', 'version', 'createdAt', 'updatedAt'] as const;
 

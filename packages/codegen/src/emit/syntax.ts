@@ -1,36 +1,31 @@
 import { types } from 'node:util';
+import { escapeInvisible, indentedBlock } from 'sluice-orm/internal';
 import { GenerationError } from '../errors';
 
 export const WIDTH = 120;
 
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
-const ESCAPES: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
 export const isIdentifier = (name: string): boolean => IDENTIFIER.test(name);
 
-/** Spells out whatever an editor would not show, or would take for the end of a line. */
-function visible(text: string): string {
-  return text.replace(
-    /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu,
-    (character) => ESCAPES[character] ?? `\\u{${character.codePointAt(0)!.toString(16)}}`,
-  );
-}
+export const quoted = (text: string): string => `'${escapeInvisible(text.replace(/[\\']/g, '\\$&'))}'`;
 
-export const quoted = (text: string): string => `'${visible(text.replace(/[\\']/g, '\\$&'))}'`;
-
-export const template = (text: string): string => `\`${visible(text.replace(/[\\`]|\$(?=\{)/g, '\\$&'))}\``;
+export const template = (text: string): string => `\`${escapeInvisible(text.replace(/[\\`]|\$(?=\{)/g, '\\$&'))}\``;
 
 /** In an object literal, `__proto__` makes a property only when it is computed. */
-export const propertyKey = (name: string): string =>
-  name === '__proto__' ? `[${quoted(name)}]` : isIdentifier(name) ? name : quoted(name);
+export function propertyKey(name: string): string {
+  if (name === '__proto__') return `[${quoted(name)}]`;
+  return isIdentifier(name) ? name : quoted(name);
+}
 
 export const access = (name: string): string => (isIdentifier(name) ? `.${name}` : `[${quoted(name)}]`);
 
-export const indented = (text: string): string => text.replace(/^(?=.)/gm, '  ');
-
-/** One item a line. */
-export const block = (open: string, items: readonly string[], close: string, end = ','): string =>
-  items.length === 0 ? open + close : [open, ...items.map((item) => indented(item + end)), close].join('\n');
+/** Puts each item on a line of its own, followed by `end`. */
+export function block(open: string, items: readonly string[], close: string, end = ','): string {
+  if (items.length === 0) return open + close;
+  const lines = items.map((item) => item + end);
+  return indentedBlock(open, lines, close);
+}
 
 /** On one line if that fits in `room`, else as a block. */
 export function bracketed(open: string, items: readonly string[], close: string, room = WIDTH - 30): string {

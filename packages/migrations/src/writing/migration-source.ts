@@ -1,6 +1,6 @@
 import {
-  block,
   comment,
+  indentedBlock,
   labelOf,
   type MigrationSession,
   type Migrator,
@@ -24,7 +24,7 @@ export const down: MigrationStep = async (knex) => {};
 function stepSource(name: string, { steps, tools }: Script): string {
   const knex = steps.some((step) => step.startsWith('await knex.')) ? 'knex' : '_knex';
   const parameters = tools.size > 0 ? `${knex}, { ${[...tools].sort().join(', ')} }` : knex;
-  return block(`export const ${name}: MigrationStep = async (${parameters}) => {`, steps, '};');
+  return indentedBlock(`export const ${name}: MigrationStep = async (${parameters}) => {`, steps, '};');
 }
 
 function keepViews(script: Script, replaced: readonly Table[], migrator: Migrator): void {
@@ -75,7 +75,7 @@ export function migrationSource(
 
   const parts = [
     [...differences.map(({ description }) => comment(description)), IMPORT].join('\n'),
-    `export const config = { migrator: '${migrator.name}' };`,
+    `export const config = { dialect: '${migrator.name}' };`,
     stepSource('up', up),
     stepSource('down', down),
   ];

@@ -1,7 +1,7 @@
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { table, UsageError } from 'sluice-orm';
+import { table, table, UsageError } from 'sluice-orm';
 import {
   baselineMigrations,
   checkMigrations,
@@ -162,6 +162,11 @@ describeEachDriver('running migrations', (driver) => {
       isStored,
       [isStored ? '1_a applied' : '1_a pending'],
     ]);
+  });
+
+  test('a generated migration names its database, so that no other runs it', async () => {
+    const { source } = await project.migrateTo([table('notes', (t) => ({ id: t.int().primaryKey() }))]);
+    expect(source).toContain(`export const config = { dialect: '${driver.dialect}' };`);
   });
 
   test('a faulty file stops the run before any has begun', async () => {

@@ -1,9 +1,10 @@
 import type { Ddl } from '../../ports/ddl';
+import { indentedBlock } from '../../support/source-text';
 import { type Check, type Column, type ForeignKey, type Index, labelOf, type Table, type TableName } from '../catalog';
 import type { Rename, Respelling } from '../data-changes';
 import type { SchemaChange } from '../schema-change';
 import * as calls from './builder-calls';
-import { block, comment, enclosed, quoted } from './code';
+import { comment, enclosed, quoted } from './code';
 
 export interface ScriptOptions {
   readonly direction: 'up' | 'down';
@@ -216,7 +217,7 @@ export abstract class Script {
   /** Writes the calls as one step, if knex can be trusted with all of them. */
   private build(table: TableName, lines: readonly calls.Call[], method = 'alterTable'): boolean {
     if (!calls.isPlainTable(table) || !lines.every((line) => line !== undefined)) return false;
-    this.steps.push(block(`await knex.schema.${method}(${quoted(table.name)}, (table) => {`, lines, '});'));
+    this.steps.push(indentedBlock(`await knex.schema.${method}(${quoted(table.name)}, (table) => {`, lines, '});'));
     return true;
   }
 }

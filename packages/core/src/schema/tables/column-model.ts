@@ -2,16 +2,10 @@ import { invalidValue, Misfit } from '../../errors/misfit';
 import { Expression } from '../../sql/expressions/expression';
 import { type ColumnNode, columnNode } from '../../sql/tree/node';
 import type { Source } from '../../sql/tree/source';
+import { snakeCase } from '../../support/snake-case';
 import { checkValue, isInteger, type ValueType } from '../../types/value-type';
 import type { ColumnSpec } from './column-builder';
 import type { TableModel } from './table-model';
-
-export function snakeCase(key: string): string {
-  return key
-    .replace(/(\p{Lu}+)(\p{Lu}\p{Ll})/gu, '$1_$2')
-    .replace(/([\p{Ll}\d])(\p{Lu})/gu, '$1_$2')
-    .toLowerCase();
-}
 
 export class ColumnModel {
   readonly name: string;

@@ -5,11 +5,11 @@ import type { ColumnChange, EnumChange, SchemaChange, TableChange } from '../../
 import type { Call } from '../../../catalog/scripts/builder-calls';
 import { Script } from '../../../catalog/scripts/script';
 import { writeInOrder } from '../../../catalog/scripts/step-order';
+import { LONGEST_NAME } from '../../../sql/compiler/names';
 import type { TypeDescription } from '../../../types/value-type';
 import { postgresSyntax } from './syntax';
 
 const SUPERSEDED = 'sluice_superseded';
-const LONGEST_NAME = 63;
 
 /** A cast to `varchar(n)` would cut a value off in silence, so the last step is always left to the assignment. */
 function conversion(name: string, from: TypeDescription, to: TypeDescription, sqlType: string): string {

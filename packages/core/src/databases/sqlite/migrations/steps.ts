@@ -3,9 +3,10 @@ import type { Respelling } from '../../../catalog/data-changes';
 import { constantOf } from '../../../catalog/parsing/expressions';
 import type { Difference, SchemaChange, TableChange } from '../../../catalog/schema-change';
 import { type Call, foreignKeyCall } from '../../../catalog/scripts/builder-calls';
-import { block, enclosed, quoted } from '../../../catalog/scripts/code';
+import { enclosed, quoted } from '../../../catalog/scripts/code';
 import { Script } from '../../../catalog/scripts/script';
 import type { TableEdits } from '../../../ports/migrator';
+import { indentedBlock } from '../../../support/source-text';
 import { isEpoch, respellingSql } from './respelling';
 import { sqliteSyntax } from './syntax';
 
@@ -57,7 +58,7 @@ export class SqliteScript extends Script {
     const entries = Object.entries(edits).filter(([, items]) => items.length > 0);
     const lines = entries.map(([key, items]) => enclosed(`${key}: [`, items.map(quoted), '],'));
     this.tools.add('rebuildTable');
-    this.steps.push(block(`await rebuildTable(${quoted(name)}, {`, lines, '});'));
+    this.steps.push(indentedBlock(`await rebuildTable(${quoted(name)}, {`, lines, '});'));
   }
 
   protected override tableCalls(table: Table): Call[] {
@@ -87,6 +88,6 @@ export class SqliteScript extends Script {
       'for (const trigger of triggers) await sql(String(trigger.sql));',
     ];
     this.tools.add('sql');
-    this.steps.push(block('{', lines, '}'));
+    this.steps.push(indentedBlock('{', lines, '}'));
   }
 }
