@@ -15,11 +15,12 @@ export type { Ddl } from './ports/ddl';
 export { beginTestTransaction, type TestTransaction } from './api/test-transaction';
 export { Transactional, type TransactionalOptions } from './api/transactional-decorator';
 
-export { entity, type EntityFactory } from './entity/proxy-entity';
-export { mapped } from './entity/mapped-entity';
+export { entity, type EntityFactory } from './entity/kinds/proxy-entity';
+export { mapped } from './entity/kinds/mapped-entity';
 export type { Changes, Entity, EntityData, EntityType } from './schema/mapping/entity-type';
 
-export { aliased, isTable, table } from './schema/tables/table';
+export { aliased, isTable } from './schema/tables/aliases';
+export { table } from './api/table';
 export { types, type ColumnTypes, type TableTypes } from './schema/tables/column-types';
 export {
   describeTable,

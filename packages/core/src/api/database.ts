@@ -4,9 +4,9 @@ import { type Context, enter, type Limits, withoutTransaction } from '../connect
 import { Executor } from '../connection/executor';
 import { knexFor } from '../connection/knex/bridge';
 import { narrowed } from '../connection/limits';
-import { noteRequest } from '../entity/load-notes';
-import { nextTime } from '../entity/origin';
-import { storeOf } from '../entity/proxy-entity';
+import { noteRequest } from '../entity/json/load-notes';
+import { nextTime } from '../entity/json/origin';
+import { storeOf } from '../entity/kinds/proxy-entity';
 import { stateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import { kindOf } from '../errors/misfit';

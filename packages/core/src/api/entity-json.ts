@@ -1,4 +1,4 @@
-import { toJSON } from '../entity/serialization';
+import { toJSON } from '../entity/json/serialization';
 import { STATE, stateOf } from '../entity/state-access';
 
 /**

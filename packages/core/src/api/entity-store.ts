@@ -1,10 +1,10 @@
 import type { Context } from '../connection/context';
 import type { Executor } from '../connection/executor';
-import type { Author } from '../entity/author';
-import { storedCells } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
-import { hydratorOf, Load } from '../entity/hydration';
-import { noteRefresh } from '../entity/load-notes';
+import { noteRefresh } from '../entity/json/load-notes';
+import { hydratorOf, Load } from '../entity/loading/hydration';
+import type { Author } from '../entity/tracking/author';
+import { storedCells } from '../entity/values/cells';
 import { StaleEntityError, UsageError } from '../errors/errors';
 import type { FlushHost } from '../flush/flush';
 import { deleteEntity, saveEntities } from '../flush/requests';

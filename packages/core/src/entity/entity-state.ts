@@ -3,14 +3,14 @@ import type { Executor } from '../connection/executor';
 import type { Transaction } from '../connection/transactions/transaction';
 import type { Property } from '../schema/mapping/properties';
 import type { TableModel } from '../schema/tables/table-model';
-import { checkAssignment } from './assignment-checks';
-import { type Author, authorIn, type TrackingUnit, unitOf } from './author';
-import { noteAssignment, type Origin } from './origin';
-import { copyOf, keep, type Kept, sameProperty } from './property-values';
-import { rejoinParent } from './rejoining';
+import { noteAssignment, type Origin } from './json/origin';
+import { rejoinParent } from './relations/rejoining';
 import { REDIRECT, type Redirectable } from './state-access';
-import { Track } from './track';
-import { addHold, type Hold, take, takeOutside, type Watched } from './watchlist';
+import { type Author, authorIn, type TrackingUnit, unitOf } from './tracking/author';
+import { Track } from './tracking/track';
+import { addHold, type Hold, take, takeOutside, type Watched } from './tracking/watchlist';
+import { checkAssignment } from './values/assignment-checks';
+import { copyOf, keep, type Kept, sameProperty } from './values/property-values';
 
 /** `adding` and `deleting` wait for a unit of work's flush. A `marked` entity is soft-deleted, and still has its row. */
 export type Status = 'new' | 'adding' | 'stored' | 'deleting' | 'marked' | 'deleted';
@@ -141,6 +141,9 @@ export class EntityState implements Watched {
   /** Makes a class instance report the next assignment to the property, even one of the value that it has. */
   noticeNextAssignment(_property: Property, _author: Author): void {}
 
+  /** Makes another class instance stand for this stored row too, so that what differs in it counts as changed. */
+  takeChangesOf(_instance: object, _author: Author | undefined): void {}
+
   /** Finds every change that left no trace. */
   compare(caller?: Author): void {
     this.pull(caller);
@@ -270,7 +273,7 @@ export class EntityState implements Watched {
   }
 
   /** Makes another entity of the same row a second face of this one. Gives what separates them again. */
-  absorb(other: EntityState): () => void {
+  absorb(other: this): () => void {
     const proxied = other.values as unknown as Redirectable;
     const { twins } = this;
     const own = { ...other.values };

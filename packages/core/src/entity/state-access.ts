@@ -30,6 +30,8 @@ export interface EntityMaker {
 
 /** Entities that are not proxies cannot carry their state. */
 export const foreignStates = new WeakMap<object, EntityState>();
+
+/** The maker of each entity type. `entity()` and `mapped()` add theirs, and `table()` adds that of a class. */
 export const makers = new WeakMap<object, EntityMaker>();
 
 /** With `table`, only an entity that can be one of its rows, even if Sluice has not seen it before. */
@@ -50,16 +52,9 @@ export function stateOf(entity: unknown, table?: TableModel): EntityState {
   throw new UsageError(`Expected ${wanted}, got ${tryMetaOf(entity) ? 'a table' : kindOf(entity)}.`);
 }
 
-let makerForClass: (type: object) => EntityMaker;
-
-/** Classes need no declaration, so their makers are made on demand, by a module that builds on this one. */
-export function provideClassMakers(create: (type: object) => EntityMaker): void {
-  makerForClass = create;
-}
-
 export function makerOf({ entityType, name }: TableModel): EntityMaker {
   if (!entityType) throw new UsageError(`${name} has no entity. Query it with db.from(), or give table() an entity.`);
-  let maker = makers.get(entityType);
-  if (!maker) makers.set(entityType, (maker = makerForClass(entityType)));
+  const maker = makers.get(entityType);
+  if (!maker) throw new UsageError("A table's entity must come from entity() or mapped(), or be a class.");
   return maker;
 }

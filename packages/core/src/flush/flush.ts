@@ -1,25 +1,25 @@
 import type { Context } from '../connection/context';
 import { atomically, exclusively, inNewTransaction } from '../connection/transactions/atomic';
-import { authorIn } from '../entity/author';
 import type { EntityState, Store } from '../entity/entity-state';
-import { Watchlist } from '../entity/watchlist';
+import { authorIn } from '../entity/tracking/author';
+import { Watchlist } from '../entity/tracking/watchlist';
 import { StaleEntityError, UsageError } from '../errors/errors';
 import type { AnyUpsertOptions } from '../rows/upsert';
 import { groupBy } from '../support/grouping';
 import type { Removal } from '../unit-of-work/postponed';
 import { alreadyStored } from '../unit-of-work/scheduling';
 import { type Finality, NOTHING_IS_FINAL, type Unit, unitIn } from '../unit-of-work/unit';
-import { encode } from './encode';
-import { gather } from './gather';
-import { verifyReads } from './guard';
+import { encode } from './encode/encode';
+import { gather } from './gather/gather';
+import { compareSurroundings, removalsInTheWay } from './gather/related-changes';
 import { endlessHooks, hookedIn, Hooks } from './hooks';
 import { markInFlight, writeInFlight } from './in-flight';
-import { order } from './order';
-import { settle } from './settle';
-import { compareSurroundings, removalsInTheWay } from './surroundings';
+import { order } from './order/order';
+import { settle } from './settle/settle';
 import type { Gathered, Ordered, Request, Written } from './values';
-import { isSingleStatement, write } from './write';
-import { checkUpserts } from './write-upserts';
+import { verifyReads } from './write/guard';
+import { isSingleStatement, write } from './write/write';
+import { checkUpserts } from './write/write-upserts';
 
 /** What to write. */
 export interface FlushJob {

@@ -1,12 +1,12 @@
 import { type Context, enter, withoutTransaction } from '../connection/context';
-import { type Author, authorIn } from '../entity/author';
 import type { EntityState, Store } from '../entity/entity-state';
+import { type Author, authorIn } from '../entity/tracking/author';
 import { UsageError } from '../errors/errors';
 import { modelOf } from '../schema/tables/meta';
 import type { HookContext } from '../schema/tables/table-options';
 import { scheduleAdd, scheduleDelete } from '../unit-of-work/scheduling';
-import { underScope } from './scopes';
-import { forgetPending } from './settle';
+import { underScope } from './gather/scopes';
+import { forgetPending } from './settle/settle';
 import type { Action, EntityWrite, Gathered } from './values';
 
 const NAMES = {

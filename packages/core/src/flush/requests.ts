@@ -1,12 +1,12 @@
 // The ways in which a program asks for a flush of particular entities.
-import { authorIn } from '../entity/author';
+import { authorIn } from '../entity/tracking/author';
 import type { EntityState } from '../entity/entity-state';
 import { UsageError } from '../errors/errors';
 import type { Context } from '../connection/context';
 import type { AnyUpsertOptions } from '../rows/upsert';
 import type { TableModel } from '../schema/tables/table-model';
 import { ALL_IS_FINAL, NOTHING_IS_FINAL, unitIn } from '../unit-of-work/unit';
-import { unlessMovedWithin } from './finality';
+import { unlessMovedWithin } from './gather/finality';
 import { flush, type FlushHost } from './flush';
 import type { Request } from './values';
 

@@ -1,6 +1,6 @@
 // What each stage of a flush hands to the next. `flush.ts` runs the stages.
 import type { EntityState, Status } from '../entity/entity-state';
-import type { Kept } from '../entity/property-values';
+import type { Kept } from '../entity/values/property-values';
 import type { Context } from '../connection/context';
 import type { Cells } from '../rows/automatic-columns';
 import type { ColumnModel } from '../schema/tables/column-model';

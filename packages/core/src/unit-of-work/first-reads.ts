@@ -1,10 +1,10 @@
 import type { Transaction } from '../connection/transactions/transaction';
-import type { ReadObserver, TrackingUnit } from '../entity/author';
-import { cellIn, holdersOf } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
-import { versionOf } from '../entity/merging';
-import { leafOf } from '../entity/parts';
-import { copyOf, sameProperty } from '../entity/property-values';
+import { versionOf } from '../entity/loading/merging';
+import type { ReadObserver, TrackingUnit } from '../entity/tracking/author';
+import { cellIn, holdersOf } from '../entity/values/cells';
+import { leafOf } from '../entity/values/parts';
+import { copyOf, sameProperty } from '../entity/values/property-values';
 import { UsageError } from '../errors/errors';
 import type { Property } from '../schema/mapping/properties';
 import type { ColumnModel } from '../schema/tables/column-model';

@@ -1,6 +1,6 @@
 // A unit's own writes move on the versions and values that it checks against. For a write without entities, that takes
 // a look at the rows beforehand: afterwards its effect could not be told from another transaction's.
-import { holdersOf, storedCells } from '../entity/cells';
+import { holdersOf, storedCells } from '../entity/values/cells';
 import type { EntityState } from '../entity/entity-state';
 import type { Context, WriteReach } from '../connection/context';
 import { both } from '../sql/tree/node';

@@ -1,8 +1,8 @@
 import type { Context } from '../connection/context';
-import { asKindOf, storedCells } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
-import { membersOf } from '../entity/members';
+import { membersOf } from '../entity/relations/members';
 import { tryStateOf } from '../entity/state-access';
+import { asKindOf, storedCells } from '../entity/values/cells';
 import { cellNode } from '../rows/automatic-columns';
 import { amongKeys } from '../rows/row-lookups';
 import type { RelationProperty } from '../schema/mapping/properties';

@@ -1,5 +1,5 @@
 import type { EntityState } from '../entity/entity-state';
-import { StreamedHolds } from '../entity/streamed-holds';
+import { StreamedHolds } from '../entity/tracking/streamed-holds';
 import type { TableModel } from '../schema/tables/table-model';
 
 type Generation = Map<TableModel, Map<unknown, EntityState>>;

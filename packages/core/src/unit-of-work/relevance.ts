@@ -1,8 +1,8 @@
 // Comparing everything that may have changed, before each query, would make a loop of queries quadratic. So a query
 // compares only what could alter its result. An entity that it loads keeps its changes anyway.
 import type { Bound } from '../sql/compiler/compiler';
-import type { TrackingUnit } from '../entity/author';
-import type { Hold, HoldsByProperty, Watchlist } from '../entity/watchlist';
+import type { TrackingUnit } from '../entity/tracking/author';
+import type { Hold, HoldsByProperty, Watchlist } from '../entity/tracking/watchlist';
 import type { Criteria } from '../sql/tree/criteria';
 import type { Link } from '../schema/tables/links';
 import type { Property } from '../schema/mapping/properties';

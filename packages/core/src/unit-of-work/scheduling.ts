@@ -1,8 +1,8 @@
-import type { Author } from '../entity/author';
 import type { EntityState, Store } from '../entity/entity-state';
-import { storeOf } from '../entity/proxy-entity';
+import { storeOf } from '../entity/kinds/proxy-entity';
 import { stateOf } from '../entity/state-access';
-import { setStatus } from '../entity/status';
+import type { Author } from '../entity/tracking/author';
+import { setStatus } from '../entity/tracking/status';
 import { UsageError } from '../errors/errors';
 import type { TableModel } from '../schema/tables/table-model';
 import { isScheduledFor, unitIn } from './unit';

@@ -1,12 +1,12 @@
 import type { Context, WriteReach } from '../connection/context';
 import { exclusively } from '../connection/transactions/atomic';
 import type { Transaction } from '../connection/transactions/transaction';
-import { type Author, type TrackingUnit, writesFor } from '../entity/author';
-import { identityOfState } from '../entity/cells';
 import type { EntityState } from '../entity/entity-state';
-import { putBack } from '../entity/rejoining';
+import { putBack } from '../entity/relations/rejoining';
 import { tryStateOf } from '../entity/state-access';
-import { Watchlist } from '../entity/watchlist';
+import { type Author, type TrackingUnit, writesFor } from '../entity/tracking/author';
+import { Watchlist } from '../entity/tracking/watchlist';
+import { identityOfState } from '../entity/values/cells';
 import type { Property } from '../schema/mapping/properties';
 import type { TableModel } from '../schema/tables/table-model';
 import { type Bound, mayWrite, type Statement } from '../sql/compiler/compiler';

@@ -1,10 +1,10 @@
 import type { Transaction } from '../connection/transactions/transaction';
-import { unknownAuthor } from '../entity/attribution';
 import type { EntityState } from '../entity/entity-state';
-import { changesSinceStored } from '../entity/members';
+import { changesSinceStored } from '../entity/relations/members';
 import { tryStateOf } from '../entity/state-access';
-import { guardUnsaved } from '../entity/unsaved-values';
-import { addHold } from '../entity/watchlist';
+import { unknownAuthor } from '../entity/tracking/attribution';
+import { guardUnsaved } from '../entity/tracking/unsaved-values';
+import { addHold } from '../entity/tracking/watchlist';
 import type { Property } from '../schema/mapping/properties';
 import type { TableModel } from '../schema/tables/table-model';
 import type { Unit } from './unit';

@@ -1,6 +1,6 @@
 import { UsageError } from '../../errors/errors';
 import { NO_OPTIONS, optionsCheck } from '../../errors/options';
-import { queryColumns } from '../../schema/tables/table';
+import { queryColumns } from '../../schema/tables/aliases';
 import type { Selectable } from '../../schema/tables/table-types';
 import { adapted } from '../../sql/expressions/adapting';
 import { commonType } from '../../sql/expressions/common-type';

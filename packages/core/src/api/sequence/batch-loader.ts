@@ -1,6 +1,6 @@
 import type { Context } from '../../connection/context';
 import type { EntityState } from '../../entity/entity-state';
-import { Load } from '../../entity/hydration';
+import { Load } from '../../entity/loading/hydration';
 import { NotLoadedError, StoredValueError, UsageError } from '../../errors/errors';
 import type { FlushHost } from '../../flush/flush';
 import { shapeOf } from '../../sql/compiler/compiler';

@@ -1,6 +1,6 @@
 import type { Context } from '../../connection/context';
 import type { EntityState } from '../../entity/entity-state';
-import { hydratorOf, Load } from '../../entity/hydration';
+import { hydratorOf, Load } from '../../entity/loading/hydration';
 import type { FlushHost } from '../../flush/flush';
 import type { Row } from '../../ports/driver';
 import { selectNode } from '../../sql/tree/select-node';

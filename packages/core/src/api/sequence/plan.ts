@@ -1,4 +1,4 @@
-import { type EntitySelection, selectEntity } from '../../entity/layout';
+import { type EntitySelection, selectEntity } from '../../entity/loading/layout';
 import { UsageError } from '../../errors/errors';
 import { rowCountNode } from '../../rows/reading';
 import type { ReferenceProperty, RelationProperty } from '../../schema/mapping/properties';

@@ -24,7 +24,7 @@ import { avg, max, min, sum } from '../../sql/expressions/aggregates';
 import { reversed } from '../../sql/expressions/ordering';
 import { type Predicate, runPredicate } from '../../sql/expressions/predicate';
 import { runSelector } from '../../sql/expressions/selector';
-import type { Typed, TYPES } from '../../sql/expressions/typed';
+import { type Typed, TYPES } from '../../sql/expressions/typed';
 import { hasWindow } from '../../sql/expressions/window';
 import { compare, connect, type Node, operation } from '../../sql/tree/node';
 import { entityOutputs, selectNode } from '../../sql/tree/select-node';

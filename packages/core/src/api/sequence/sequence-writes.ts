@@ -1,10 +1,9 @@
-import { authorIn } from '../../entity/author';
-import { identityOfState } from '../../entity/cells';
 import type { EntityState } from '../../entity/entity-state';
-import { substitute } from '../../entity/mapped-entity';
-import { keyOnlyEntity } from '../../entity/merging';
-import { storeOf } from '../../entity/proxy-entity';
+import { storeOf } from '../../entity/kinds/proxy-entity';
+import { keyOnlyEntity } from '../../entity/loading/merging';
 import { stateOf } from '../../entity/state-access';
+import { authorIn } from '../../entity/tracking/author';
+import { identityOfState } from '../../entity/values/cells';
 import { UsageError } from '../../errors/errors';
 import { expected, invalidValue } from '../../errors/misfit';
 import { NO_OPTIONS, optionsCheck } from '../../errors/options';
@@ -159,7 +158,7 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
         state.status === 'new' && state.isSilent
           ? unitIn(context)?.find(table, identityOfState(state, table.key))
           : undefined;
-      if (known) substitute(known, state.entity, authorIn(context));
+      if (known) known.takeChangesOf(state.entity, authorIn(context));
       if (!known && state.status === 'new') return { states: [state], table, intent: 'overwrite' as const };
       return { states: [known ?? this.stored(state.entity, 'update')], table, intent: 'save' as const };
     });

@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Context, enter } from '../../connection/context';
 import { aborted } from '../../connection/limits';
-import type { Author } from '../../entity/author';
-import { openUnits } from '../../entity/read-tracking';
-import { Watchlist } from '../../entity/watchlist';
-import { removedIn } from '../../flush/finality';
+import type { Author } from '../../entity/tracking/author';
+import { openUnits } from '../../entity/tracking/read-tracking';
+import { Watchlist } from '../../entity/tracking/watchlist';
 import { flush, type FlushHost, type FlushJob } from '../../flush/flush';
+import { removedIn } from '../../flush/gather/finality';
 import type { Guard } from '../../unit-of-work/first-reads';
 import { ALL_IS_FINAL, type Finality, Unit, unitIn } from '../../unit-of-work/unit';
 import { guardUnsavedEntities } from '../../unit-of-work/unsaved-entities';

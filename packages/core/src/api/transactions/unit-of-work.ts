@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Context, enter } from '../../connection/context';
 import { exclusively } from '../../connection/transactions/atomic';
-import type { Author } from '../../entity/author';
 import { stateOf } from '../../entity/state-access';
-import { Watchlist } from '../../entity/watchlist';
+import type { Author } from '../../entity/tracking/author';
+import { Watchlist } from '../../entity/tracking/watchlist';
 import { UsageError } from '../../errors/errors';
 import type { FlushHost } from '../../flush/flush';
 import { modelOf } from '../../schema/tables/meta';

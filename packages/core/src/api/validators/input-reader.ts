@@ -1,9 +1,9 @@
-import { cellIn, storedCell } from '../../entity/cells';
 import type { EntityState } from '../../entity/entity-state';
-import type { Home } from '../../entity/merging';
-import { buildPart, leafOf } from '../../entity/parts';
-import { sameProperty } from '../../entity/property-values';
+import type { Home } from '../../entity/loading/merging';
 import { stateOf } from '../../entity/state-access';
+import { cellIn, storedCell } from '../../entity/values/cells';
+import { buildPart, leafOf } from '../../entity/values/parts';
+import { sameProperty } from '../../entity/values/property-values';
 import { StaleEntityError, UsageError } from '../../errors/errors';
 import { expected } from '../../errors/misfit';
 import type { PartProperty } from '../../schema/mapping/properties';

@@ -1,5 +1,5 @@
-import { holdersOf } from '../../entity/cells';
-import { type Home, keyOnlyEntity } from '../../entity/merging';
+import { type Home, keyOnlyEntity } from '../../entity/loading/merging';
+import { holdersOf } from '../../entity/values/cells';
 import { expected } from '../../errors/misfit';
 import type { PartProperty, Property, ReferenceProperty, RelationProperty } from '../../schema/mapping/properties';
 import type { ColumnModel } from '../../schema/tables/column-model';

@@ -1,7 +1,7 @@
 import { UsageError } from '../../errors/errors';
 import { oneOf } from '../../errors/misfit';
 import { optionsCheck } from '../../errors/options';
-import { type Operand, Typed, type TYPES } from '../../sql/expressions/typed';
+import { type Operand, Typed, TYPES } from '../../sql/expressions/typed';
 import { type Conversion, converted, isInteger, LONG_AS_NUMBER, type ValueType } from '../../types/value-type';
 import type { Binding, Deferred, Paths } from '../mapping/binding-types';
 

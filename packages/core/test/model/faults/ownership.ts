@@ -1,9 +1,9 @@
-import * as attribution from '../../../src/entity/attribution';
+import * as attribution from '../../../src/entity/tracking/attribution';
 import { EntityState } from '../../../src/entity/entity-state';
-import { Layer, StoredLayer, ValueLayer } from '../../../src/entity/layers';
-import { StatusUndo } from '../../../src/entity/status';
-import { Track } from '../../../src/entity/track';
-import { Watchlist } from '../../../src/entity/watchlist';
+import { Layer, StoredLayer, ValueLayer } from '../../../src/entity/tracking/layers';
+import { StatusUndo } from '../../../src/entity/tracking/status';
+import { Track } from '../../../src/entity/tracking/track';
+import { Watchlist } from '../../../src/entity/tracking/watchlist';
 import { Reactions } from '../../../src/connection/transactions/reactions';
 import { FirstReads } from '../../../src/unit-of-work/first-reads';
 import * as ownWrites from '../../../src/unit-of-work/own-writes';
