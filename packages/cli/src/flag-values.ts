@@ -1,4 +1,10 @@
-import { InvalidArgumentError } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
+import type { Inflection } from 'sluice-orm/codegen';
+
+const INFLECTIONS: readonly Inflection[] = ['english', '0.1'];
+
+export const inflectionOption = (): Option =>
+  new Option('--inflection <rules>', 'the rules for plurals; 0.1 keeps the names of that release').choices(INFLECTIONS);
 
 export const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
 

@@ -1,12 +1,13 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { type ConnectTarget, UsageError } from 'sluice-orm';
-import { loadConfig, loadModule } from 'sluice-orm/codegen';
+import { type Inflection, loadConfig, loadModule } from 'sluice-orm/codegen';
 import type { NewMigrationOptions } from 'sluice-orm/migrations';
 
 /** What the migration commands work on. A flag wins over the configuration file, and that over the defaults. */
 export interface MigrationSettings {
   readonly folder: string;
+  readonly inflection: Inflection | undefined;
   database(): ConnectTarget;
   tables(): Promise<NewMigrationOptions['tables']>;
 }
@@ -19,6 +20,7 @@ export async function migrationSettings(command: Command): Promise<MigrationSett
   const { migrations = {} } = config;
   return {
     folder: flags.folder === undefined ? resolve(root, migrations.folder ?? 'migrations') : resolve(flags.folder),
+    inflection: migrations.inflection,
     database() {
       // A setting whose own variable is unset must not lead to another database.
       const isConfigured = 'database' in migrations;

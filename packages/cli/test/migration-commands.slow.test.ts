@@ -71,7 +71,7 @@ const configure = (migrations: string, imports = ''): void =>
   writeFileSync(join(folder, 'sluice.config.ts'), `${imports}export default { migrations: ${migrations} };`);
 
 test.each([
-  ["{ url: 'sqlite:app.db' }", 'migrations.url is not a setting. They are: database, tables, folder.'],
+  ["{ url: 'sqlite:app.db' }", 'migrations.url is not a setting. They are: database, tables, folder, inflection.'],
   ['{ database: process.env.SLUICE_TEST_UNSET }', 'migrations.database is undefined.'],
   ["'sqlite:app.db'", 'The section migrations must be an object.'],
 ])('the settings %s do not fall back on DATABASE_URL', async (migrations, message) => {
@@ -85,6 +85,19 @@ test('introspect writes the file that the configuration imports', async () => {
   writeFileSync(join(folder, 'app.db'), '');
   configure('{ tables }', "import * as tables from './tables';");
   expect(await sluice('introspect', '--url', 'sqlite:app.db', '--out', 'tables.ts')).toMatchObject(printing('Wrote'));
+});
+
+test('introspect takes its inflection from the flag, and else from the configuration', async () => {
+  const db = new (require('better-sqlite3'))(join(folder, 'app.db'));
+  db.exec('create table wolves (id int primary key)').close();
+  configure("{ database: 'sqlite:app.db', inflection: '0.1' }");
+  const entityAfter = async (...flags: string[]): Promise<string | undefined> => {
+    expect(await sluice('introspect', '--out', 'found.ts', ...flags)).toMatchObject(printing('Wrote'));
+    return /export interface (\w+)/.exec(readFileSync(join(folder, 'found.ts'), 'utf8'))?.[1];
+  };
+  expect(await entityAfter()).toBe('Wolve');
+  expect(await entityAfter('--inflection', 'english')).toBe('Wolf');
+  expect(await entityAfter('--url', 'sqlite:app.db', '--inflection', '0.1')).toBe('Wolve');
 });
 
 test('tables are loaded from a path, with decorators and the paths of their tsconfig', async () => {

@@ -128,6 +128,25 @@ test('watches sources, what they import and the configuration, and outlives faul
   }
 });
 
+test('generate takes its inflection from the flag, and else from the configuration', () => {
+  const project = createProject({ 'src/a.ts': model('Wolf'), 'tsconfig.json': TSCONFIG, 'package.json': '{}' });
+  expect(sluice(project.folder, 'generate', '--inflection', '0.1')).toMatchObject({ status: 0, stderr: '' });
+  expect(project.read()).toContain('const Wolfs');
+  project.write({ 'sluice.config.ts': config("{ inflection: '0.1' }") });
+  expect(sluice(project.folder, 'generate', '--check').status).toBe(0);
+  rmSync(join(project.folder, 'sluice.config.ts'));
+  expect(sluice(project.folder, 'generate').stderr).toContain('warning: Wolfs is now called Wolves.');
+});
+
+test('only the generator loads the library for plurals', () => {
+  const loadedBy = (...subpaths: string[]): string => {
+    const script = `${JSON.stringify(subpaths)}.forEach((name) => require(name)); Object.keys(require.cache).join()`;
+    return execFileSync(process.execPath, ['-p', script], { cwd: root, encoding: 'utf8' });
+  };
+  expect(loadedBy('sluice-orm/codegen')).toContain('pluralize');
+  expect(loadedBy('sluice-orm', 'sluice-orm/express', 'sluice-orm/decorators')).not.toContain('pluralize');
+});
+
 test('importing sluice-orm/codegen loads neither TypeScript nor jiti', () => {
   const script = "require('sluice-orm/codegen'); Object.keys(require.cache).join()";
   const loaded = execFileSync(process.execPath, ['-p', script], { cwd: root, encoding: 'utf8' });

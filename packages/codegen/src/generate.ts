@@ -4,6 +4,7 @@ import type { GenerateConfig } from './config/generate-config';
 import { emitTables } from './emit/emit-tables';
 import { GenerationError } from './errors';
 import { writeGeneratedFile, type WriteOutcome } from './generated-file';
+import { correctedNameWarnings } from './inflection/corrected-names';
 import { loadCompiler } from './load-compiler';
 
 /** Options of `generate`. */
@@ -22,6 +23,8 @@ export interface GenerateResult {
   readonly outcome: WriteOutcome;
   /** The names of the table objects. */
   readonly tables: readonly string[];
+  /** One for each name in the earlier output that `inflection` corrects. */
+  readonly warnings: readonly string[];
 }
 
 /** TypeScript is an optional peer and slow to load, so only reading sources loads it. */
@@ -49,6 +52,7 @@ export async function generate(config: GenerateConfig = {}, options: GenerateOpt
     tableList: config.emit?.tableList === false ? undefined : 'tables',
   });
   const file = outputOf(config, root);
+  const warnings = await correctedNameWarnings(tables, config, file);
   const outcome = await writeGeneratedFile(file, source, { command: 'sluice generate', check: options.check });
-  return { file, outcome, tables: tables.map(({ variable }) => variable) };
+  return { file, outcome, tables: tables.map(({ variable }) => variable), warnings };
 }

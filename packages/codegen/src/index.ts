@@ -13,7 +13,7 @@ export type {
 export { emitTables } from './emit/emit-tables';
 export { GenerationError } from './errors';
 export { writeGeneratedFile, type WriteOptions, type WriteOutcome } from './generated-file';
-export { inflect } from './inflect';
+export { inflect, inflectFor, type Inflection } from './inflection/inflect';
 export { defineConfig, type MigrationsConfig, type SluiceConfig } from './config/config';
 export { loadConfig, type LoadedConfig } from './config/load-config';
 export { loadModule } from './config/load-module';

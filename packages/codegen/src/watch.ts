@@ -4,11 +4,14 @@ import { setTimeout } from 'node:timers/promises';
 import { checkOptions } from './config/check-config';
 import { findConfig, loadConfig } from './config/load-config';
 import { generate, type GenerateResult, loadReader } from './generate';
+import type { Inflection } from './inflection/inflect';
 
 /** Options of `watchAndGenerate`. */
 export interface WatchOptions {
   /** The configuration file, as for `loadConfig`. */
   readonly configFile?: string | undefined;
+  /** Takes the place of the configuration's `generate.inflection`. */
+  readonly inflection?: Inflection | undefined;
   /** Ends the watch. */
   readonly signal?: AbortSignal | undefined;
 }
@@ -25,8 +28,8 @@ function stampOf(path: string): string {
  * result, or the error that left the output as it was. It polls, since file events are lost in many containers.
  */
 export async function* watchAndGenerate(options: WatchOptions = {}): AsyncGenerator<GenerateResult | Error> {
-  checkOptions('watchAndGenerate', options, ['configFile', 'signal']);
-  const { configFile, signal } = options;
+  checkOptions('watchAndGenerate', options, ['configFile', 'inflection', 'signal']);
+  const { configFile, inflection, signal } = options;
   const { sourcePaths, outputOf } = await loadReader();
   const currentConfig = (): string | undefined =>
     configFile === undefined ? findConfig(process.cwd()) : resolve(configFile);
@@ -50,7 +53,7 @@ export async function* watchAndGenerate(options: WatchOptions = {}): AsyncGenera
       sourcePaths(settings, root).forEach(onRead);
       hasNewSource = () =>
         sourcePaths(settings, root).some((path) => !stamps.has(path) && !path.includes('/node_modules/'));
-      result = await generate(settings, { root, onRead });
+      result = await generate({ ...settings, inflection: inflection ?? settings.inflection }, { root, onRead });
     } catch (error) {
       result = error instanceof Error ? error : new Error(String(error));
     }

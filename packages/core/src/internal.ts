@@ -55,4 +55,4 @@ export { listed, messageOf, MigrationError } from './errors/migration-error';
 export { assertOptionsObject, refuseUnknownOptions } from './errors/options';
 export type { Migrator, Observation, TableEdits } from './ports/migrator';
 export { snakeCase } from './support/snake-case';
-export { escapeInvisible, indented, indentedBlock } from './support/source-text';
+export { escapeInvisible, exportedConstants, indented, indentedBlock } from './support/source-text';

@@ -1,5 +1,6 @@
 import { refuseUnknownOptions } from 'sluice-orm/internal';
 import { GenerationError } from '../errors';
+import { isInflection } from '../inflection/inflect';
 import type { MigrationsConfig, SluiceConfig } from './config';
 import type { GenerateConfig } from './generate-config';
 
@@ -13,6 +14,8 @@ const recordOf = (keys: readonly string[], type: string) => (value: unknown) =>
 const isStrategy = recordOf(['table', 'column', 'variable', 'accessor'], 'function');
 const isExport = (value: unknown): boolean => typeof value === 'string' && /^.+#.+$/.test(value);
 
+const INFLECTION: Test = ["the text 'english' or '0.1'", isInflection];
+
 const GENERATE: Record<keyof GenerateConfig, Test> = {
   sources: ['a list of paths', listOf(isText)],
   exclude: ['a list of paths', listOf(isText)],
@@ -23,6 +26,7 @@ const GENERATE: Record<keyof GenerateConfig, Test> = {
     "'snake_case', 'verbatim', or the functions table, column, variable and accessor",
     (value) => value === 'snake_case' || value === 'verbatim' || isStrategy(value),
   ],
+  inflection: INFLECTION,
   converters: ["a 'file#export' for each type", (value) => isObject(value) && Object.values(value).every(isExport)],
   enumConverter: ["'file#export'", isExport],
   emit: [
@@ -39,6 +43,7 @@ const MIGRATIONS: Record<keyof MigrationsConfig, Test> = {
   ],
   tables: ['the path of a module, a list of tables or a module', (value) => isText(value) || isObject(value)],
   folder: ['a path', isText],
+  inflection: INFLECTION,
 };
 
 const SECTIONS: Record<keyof SluiceConfig, Readonly<Record<string, Test>>> = {

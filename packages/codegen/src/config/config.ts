@@ -1,4 +1,5 @@
 import type { ConnectTarget, TableOf } from 'sluice-orm';
+import type { Inflection } from '../inflection/inflect';
 import type { GenerateConfig } from './generate-config';
 
 /** The settings of `sluice migrate` and `sluice introspect`. */
@@ -9,6 +10,8 @@ export interface MigrationsConfig {
   readonly tables?: string | readonly TableOf[] | Readonly<Record<string, unknown>>;
   /** The folder of the migration files. */
   readonly folder?: string;
+  /** `'0.1'` has `sluice introspect` keep the plurals and singulars of release 0.1. */
+  readonly inflection?: Inflection | undefined;
 }
 
 /** The default export of `sluice.config.ts`. Paths start at that file's folder. */

@@ -1,6 +1,6 @@
 import type { Converter } from 'sluice-orm/decorators';
 import type { Plugin } from '../emit/definitions';
-import { inflect } from '../inflect';
+import { inflectFor, type Inflection } from '../inflection/inflect';
 
 /** Makes the names that the source does not give. The examples are the defaults. */
 export interface NamingStrategy {
@@ -33,6 +33,8 @@ export interface GenerateConfig {
   readonly importExtension?: '' | '.js' | '.ts';
   /** `verbatim` names tables and columns exactly as their entities and properties. */
   readonly naming?: 'snake_case' | 'verbatim' | NamingStrategy;
+  /** `'0.1'` keeps the plurals of release 0.1 in the names of table objects and sequences. */
+  readonly inflection?: Inflection | undefined;
   /** A `Converter` for each type name, as `file#export`: `{ Money: './src/money#moneyConverter' }`. */
   readonly converters?: Readonly<Record<string, string>>;
   /** An `EnumConverter` for the enums that `converters` does not name, as `file#export`. */
@@ -49,7 +51,8 @@ export interface GenerateConfig {
   readonly plugins?: readonly Plugin[];
 }
 
-export function namingOf({ naming }: GenerateConfig): Required<NamingStrategy> {
+export function namingOf({ naming, inflection }: GenerateConfig): Required<NamingStrategy> {
+  const inflect = inflectFor(inflection);
   const inDatabase = naming === 'verbatim' ? (name: string) => name : inflect.snakeCase;
   return {
     table: inDatabase,

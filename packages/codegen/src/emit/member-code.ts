@@ -1,5 +1,5 @@
 import { indented } from 'sluice-orm/internal';
-import { inflect } from '../inflect';
+import { inflect } from '../inflection/inflect';
 import type { ColumnDefinition, MemberDefinition, RawSql, ReferenceDefinition, TypeDefinition } from './definitions';
 import type { Scope } from './scope';
 import { access, call, literal, optionsOf, quoted, template, WIDTH } from './syntax';

@@ -1,6 +1,6 @@
 import type { Code, Plugin, TableDefinition } from '../emit/definitions';
 import { isDeclarable } from '../emit/scope';
-import { inflect } from '../inflect';
+import { inflect } from '../inflection/inflect';
 
 const type = (name: string): Code => ({ name, from: 'sluice-orm', typeOnly: true });
 

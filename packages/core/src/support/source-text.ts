@@ -16,3 +16,8 @@ export const indented = (text: string): string => text.replace(/^(?=.)/gm, '  ')
 /** Puts `lines`, indented, between an opening line and a closing line. */
 export const indentedBlock = (open: string, lines: readonly string[], close: string): string =>
   [open, ...lines.map(indented), close].join('\n');
+
+/** The names of the constants that a generated module exports. */
+export function exportedConstants(source: string): Set<string> {
+  return new Set([...source.matchAll(/^export const ([^\s:]+)/gm)].map((match) => match[1]!));
+}

@@ -7,14 +7,16 @@ import {
   sameList,
   sameSet,
   type Table,
+  type TableName,
   targetOf,
 } from 'sluice-orm/internal';
 import { isDeclarable } from '../catalog/declarable-keys';
 import { type ReadColumn, readColumn, type Reading } from './columns';
+import type { EntityNaming } from './entity-naming';
 import { Names } from './names';
 
-/** A table with all its names chosen. */
-export interface Draft extends Pick<Table, 'schema' | 'name'> {
+/** The names that the generated code gives to one table of the catalog, and to its columns and references. */
+export interface Draft extends TableName {
   readonly table: Table;
   readonly entity: string;
   readonly variable: string;
@@ -33,8 +35,6 @@ export interface Link {
 export const keysOf = ({ columns }: Draft, names: readonly string[]): string[] =>
   names.map((name) => columns.find((column) => column.name === name)!.key);
 
-const entityNameOf = ({ name }: Pick<Table, 'name'>): string => inflect.singular(inflect.pascalCase(name)) || 'Row';
-
 /** A column that is shared among references, or computed, cannot follow the assignment of one of them. */
 function canBeProperty(key: ForeignKey, table: Table, keys: readonly ForeignKey[], { catalog }: Reading): boolean {
   const target = findTable(catalog.tables, targetOf(key))!;
@@ -49,14 +49,25 @@ function canBeProperty(key: ForeignKey, table: Table, keys: readonly ForeignKey[
 }
 
 /** `manager_id` gives `manager`. A column without such an ending, like `reports_to`, lends its whole name. */
-function propertyFor({ columns, targetTable }: ForeignKey, columnKey: string, properties: Names): string {
-  const target = inflect.camelCase(entityNameOf({ name: targetTable }));
+function propertyFor(
+  { columns, targetTable }: ForeignKey,
+  columnKey: string,
+  properties: Names,
+  naming: EntityNaming,
+): string {
+  const target = inflect.camelCase(naming.entityOf(targetTable));
   if (columns.length > 1 || columnKey === 'id') return properties.take(target);
   const stem = columnKey.replace(/(?<=.)Id$/, '');
   return stem === columnKey ? columnKey : properties.take(stem, target, `${stem}Reference`);
 }
 
-async function draftOf(table: Table, reading: Reading, topLevel: Names, accessors: Names): Promise<Draft> {
+async function draftOf(
+  table: Table,
+  reading: Reading,
+  naming: EntityNaming,
+  topLevel: Names,
+  accessors: Names,
+): Promise<Draft> {
   const { catalog, session, warnings } = reading;
   const properties = Names.ofProperties();
   const columns: Draft['columns'][number][] = [];
@@ -76,21 +87,22 @@ async function draftOf(table: Table, reading: Reading, topLevel: Names, accessor
     const { key: columnKey } = columns.find(({ name }) => name === key.columns[0])!;
     return {
       key,
-      property: canBeProperty(key, table, keys, reading) ? propertyFor(key, columnKey, properties) : undefined,
+      property: canBeProperty(key, table, keys, reading) ? propertyFor(key, columnKey, properties, naming) : undefined,
     };
   });
 
-  const base = entityNameOf(table);
+  const base = naming.entityOf(table.name);
   const entity = topLevel.take(base, inflect.pascalCase(table.schema ?? '') + base);
-  const variable = topLevel.take(inflect.plural(entity), `${entity}Table`);
-  const accessor = accessors.take(inflect.camelCase(inflect.plural(entity)));
+  const plural = naming.pluralOf(entity, table.name);
+  const variable = topLevel.take(plural, `${entity}Table`);
+  const accessor = accessors.take(inflect.camelCase(plural));
   return { schema: table.schema, name: table.name, table, entity, variable, accessor, properties, columns, links };
 }
 
-export async function draftsOf(reading: Reading): Promise<Draft[]> {
+export async function draftsOf(reading: Reading, naming: EntityNaming): Promise<Draft[]> {
   const [topLevel, accessors] = [new Names(), Names.ofProperties()];
   const drafts: Draft[] = [];
-  for (const table of reading.catalog.tables) drafts.push(await draftOf(table, reading, topLevel, accessors));
+  for (const table of reading.catalog.tables) drafts.push(await draftOf(table, reading, naming, topLevel, accessors));
   return drafts;
 }
 

@@ -2,6 +2,7 @@ import type { Database } from 'sluice-orm';
 import {
   type ColumnDefinition,
   emitTables,
+  type Inflection,
   type ReferenceDefinition,
   type TableDefinition,
   writeGeneratedFile,
@@ -18,7 +19,9 @@ import {
 } from 'sluice-orm/internal';
 import { checkOptions } from '../option-names';
 import { HISTORY_TABLE } from '../runner/history';
+import { correctedNameWarnings } from './corrected-names';
 import { type Draft, draftsOf, keysOf, refersToKey } from './drafts';
+import { EntityNaming } from './entity-naming';
 import { relationsOf } from './relations';
 
 /** Options of `introspect`. */
@@ -27,6 +30,8 @@ export interface IntrospectOptions {
   readonly out?: string | undefined;
   /** PostgreSQL schemas or MySQL databases to read besides the connection's own. */
   readonly schemas?: readonly string[] | undefined;
+  /** `'0.1'` keeps the plurals and singulars of release 0.1 in the generated names. */
+  readonly inflection?: Inflection | undefined;
 }
 
 /** What `introspect` found. */
@@ -39,7 +44,7 @@ export interface Introspection {
   readonly warnings: readonly string[];
 }
 
-function definitionOf(draft: Draft, drafts: readonly Draft[]): TableDefinition {
+function definitionOf(draft: Draft, drafts: readonly Draft[], naming: EntityNaming): TableDefinition {
   const { table, links } = draft;
   const parentOf = (key: ForeignKey): Draft => findTable(drafts, targetOf(key))!;
   const optionsOf = (key: ForeignKey): Pick<ReferenceDefinition, 'table' | 'name' | 'onDelete' | 'onUpdate'> => ({
@@ -70,7 +75,7 @@ function definitionOf(draft: Draft, drafts: readonly Draft[]): TableDefinition {
     view: isView(table),
     entity: { kind: 'new', name: draft.entity },
     accessor: draft.accessor,
-    members: [...columns, ...relationsOf(draft, drafts)],
+    members: [...columns, ...relationsOf(draft, drafts, naming)],
     indexes: table.indexes
       .filter(({ statement }) => statement === undefined && !isView(table))
       .map(({ name, columns: on, unique, fullText, where }) => ({
@@ -107,8 +112,9 @@ function warningsAbout(table: Table): string[] {
 
 /** Writes entities and tables for a database that exists. It changes nothing in the database. */
 export async function introspect(db: Database, options: IntrospectOptions = {}): Promise<Introspection> {
-  checkOptions('introspect', options, ['out', 'schemas']);
-  const { out, schemas = [] } = options;
+  checkOptions('introspect', options, ['out', 'schemas', 'inflection']);
+  const { out, schemas = [], inflection } = options;
+  const naming = new EntityNaming(inflection);
   const introspection = await withMigrationSession(db, async (session) => {
     const live = await session.migrator.readCatalog(session, schemas);
     const empty = schemas.find((name) => name !== session.schema && !live.tables.some(({ schema }) => schema === name));
@@ -116,8 +122,9 @@ export async function introspect(db: Database, options: IntrospectOptions = {}):
     const found = live.tables.filter((table) => labelOf(table) !== HISTORY_TABLE);
     const tables = found.filter(({ columns }) => columns.length > 0);
     const warnings = found.flatMap(warningsAbout);
-    const drafts = await draftsOf({ session, catalog: { ...live, tables }, warnings });
-    const definitions = drafts.map((draft) => definitionOf(draft, drafts));
+    const drafts = await draftsOf({ session, catalog: { ...live, tables }, warnings }, naming);
+    if (out !== undefined && inflection === undefined) warnings.push(...(await correctedNameWarnings(drafts, out)));
+    const definitions = drafts.map((draft) => definitionOf(draft, drafts, naming));
     return { source: emitTables(definitions, { tableList: 'tables' }), tables: tables.map(labelOf), warnings };
   });
   if (out !== undefined)

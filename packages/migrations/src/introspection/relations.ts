@@ -1,6 +1,7 @@
 import { inflect, type RelationDefinition } from 'sluice-orm/codegen';
 import { findTable, sameSet, sameTable, targetOf } from 'sluice-orm/internal';
 import { type Draft, isUnique, keysOf, type Link } from './drafts';
+import type { EntityNaming } from './entity-naming';
 
 /** A join table is keyed by its two references, and needs no other value. */
 function isJoinTable({ table, links, columns }: Draft): boolean {
@@ -15,7 +16,13 @@ function isJoinTable({ table, links, columns }: Draft): boolean {
   );
 }
 
-function relationsFrom(child: Draft, link: Link, parent: Draft, drafts: readonly Draft[]): RelationDefinition[] {
+function relationsFrom(
+  child: Draft,
+  link: Link,
+  parent: Draft,
+  drafts: readonly Draft[],
+  naming: EntityNaming,
+): RelationDefinition[] {
   const { key, property } = link;
   const siblings = child.links.filter((other) => other !== link && sameTable(targetOf(other.key), parent));
   if (siblings.some((other) => key.columns.every((column) => other.key.columns.includes(column)))) return [];
@@ -32,7 +39,7 @@ function relationsFrom(child: Draft, link: Link, parent: Draft, drafts: readonly
   const far = other && findTable(drafts, targetOf(other.key))!;
   if (other && far && far.table.primaryKey.length > 0) {
     const otherColumns = keysOf(child, other.key.columns);
-    const base = far === parent ? inflect.plural(other.property ?? far.accessor) : far.accessor;
+    const base = far === parent ? naming.plural(other.property ?? far.accessor) : far.accessor;
     relations.push({ kind: 'manyToMany', key: parent.properties.take(base, child.accessor), ...common, otherColumns });
   }
   const saysMore =
@@ -46,11 +53,11 @@ function relationsFrom(child: Draft, link: Link, parent: Draft, drafts: readonly
 }
 
 /** The inverse of each reference to the table. */
-export function relationsOf(parent: Draft, drafts: readonly Draft[]): RelationDefinition[] {
+export function relationsOf(parent: Draft, drafts: readonly Draft[], naming: EntityNaming): RelationDefinition[] {
   if (parent.table.primaryKey.length === 0) return [];
   return drafts.flatMap((child) =>
     child.links
       .filter(({ key }) => sameTable(targetOf(key), parent))
-      .flatMap((link) => relationsFrom(child, link, parent, drafts)),
+      .flatMap((link) => relationsFrom(child, link, parent, drafts, naming)),
   );
 }
