@@ -3,14 +3,14 @@ import type { Executor } from '../connection/executor';
 import type { EntityState } from '../entity/entity-state';
 import { noteRefresh } from '../entity/json/load-notes';
 import { hydratorOf, Load } from '../entity/loading/hydration';
-import type { Author } from '../entity/tracking/author';
+import { isInUnit } from '../entity/tracking/author';
 import { storedCells } from '../entity/values/cells';
 import { StaleEntityError, UsageError } from '../errors/errors';
-import type { FlushHost } from '../flush/flush';
 import { deleteEntity, saveEntities } from '../flush/requests';
+import type { Store } from '../ports/store';
 import { rowsOf } from '../rows/reading';
 import { amongKeys } from '../rows/row-lookups';
-import type { EntityRead, Part, QueryHost } from '../rows/selection';
+import type { EntityRead, Part } from '../rows/selection';
 import type { TableModel } from '../schema/tables/table-model';
 import { selectNode } from '../sql/tree/select-node';
 import type { Source } from '../sql/tree/source';
@@ -19,7 +19,7 @@ import { filtered, planFor, selectionOf, toSelect } from './sequence/plan';
 import { runUnitOfWork } from './transactions/transactions';
 
 /** The `Database` as its entities, queries and flushes see it. */
-export class EntityStore implements FlushHost, QueryHost {
+export class EntityStore implements Store {
   constructor(readonly executor: Executor) {}
 
   flushOne(state: EntityState): Promise<number> {
@@ -29,7 +29,7 @@ export class EntityStore implements FlushHost, QueryHost {
   async deleteOne(state: EntityState): Promise<number> {
     if (state.status !== 'adding') return deleteEntity(this, state, 'delete');
     const context = this.executor.context();
-    scheduleDelete(state.entity, context.unit ? (context as Author) : state.scheduledBy!);
+    scheduleDelete(state.entity, isInUnit(context) ? context : state.scheduledBy!);
     return 0;
   }
 

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Unit } from '../ports/unit';
 import type { TableModel } from '../schema/tables/table-model';
-import type { Bound } from '../sql/compiler/compiler';
-import type { ExcludedRows, ScopeValues } from '../sql/compiler/renderer';
+import type { ScopeValues } from '../sql/compiler/renderer';
 import type { Node } from '../sql/tree/node';
 import type { Executor } from './executor';
 import type { Transaction } from './transactions/transaction';
@@ -23,25 +23,19 @@ export interface WriteReach {
   readonly isDelete?: boolean;
 }
 
-/** A unit of work, as the layers below it see one. */
-export interface PendingWork {
-  /** Flushes, if something pending could change what the statement does. Without one, it could read anything. */
-  flushBefore(bound: Bound | undefined, context: Context): Promise<unknown> | undefined;
-  /** Follows `flushBefore` for a query of knex's, once its text is known. */
-  beforePlainSql(sql: string, context: Context): Promise<unknown> | undefined;
-  /** The rows that are as good as deleted, although their deletes wait for a later flush. */
-  excludedRows(): ExcludedRows | undefined;
-  /** Runs a write without entities, so that the unit can later tell its effect from another transaction's. */
-  aroundWrite<T>(reach: WriteReach, context: Context, write: (context: Context) => Promise<T>): Promise<T>;
+/** A flush that is under way. */
+export interface RunningFlush {
+  /** 1, or more for a flush that a hook of another has started. */
+  readonly depth: number;
 }
 
-/** What is ambient for one `Database`. */
+/** The transaction, unit of work, scope values and limits that apply to the running code, for one `Database`. */
 export interface Context {
   readonly executor: Executor;
   readonly transaction: Transaction | undefined;
-  readonly unit: PendingWork | undefined;
+  readonly unit: Unit | undefined;
   /** The flush that is running, during which queries do not start another. */
-  readonly flush: object | undefined;
+  readonly flush: RunningFlush | undefined;
   /** The code that runs is a hook of that flush, and not the flush itself. */
   readonly isInHook?: boolean;
   readonly scopes: ScopeValues;
@@ -67,7 +61,7 @@ export interface Attempts {
 }
 
 /** The unit that flushes before a statement. The statements of a flush, and of its hooks, start no other. */
-export const pendingWorkOf = (context: Context): PendingWork | undefined => (context.flush ? undefined : context.unit);
+export const pendingWorkOf = (context: Context): Unit | undefined => (context.flush ? undefined : context.unit);
 
 export function withoutTransaction(context: Context): Context {
   return { ...context, transaction: undefined, unit: undefined, flush: undefined, attempts: undefined };

@@ -1,12 +1,13 @@
 import { ambientContext } from '../connection/context';
-import type { Executor } from '../connection/executor';
 import type { Transaction } from '../connection/transactions/transaction';
+import type { Store } from '../ports/store';
+import type { Unit } from '../ports/unit';
 import type { Property } from '../schema/mapping/properties';
 import type { TableModel } from '../schema/tables/table-model';
 import { noteAssignment, type Origin } from './json/origin';
 import { rejoinParent } from './relations/rejoining';
 import { REDIRECT, type Redirectable } from './state-access';
-import { type Author, authorIn, type TrackingUnit, unitOf } from './tracking/author';
+import { type Author, authorIn, type UnitContext } from './tracking/author';
 import { Track } from './tracking/track';
 import { addHold, type Hold, take, takeOutside, type Watched } from './tracking/watchlist';
 import { checkAssignment } from './values/assignment-checks';
@@ -14,14 +15,6 @@ import { copyOf, keep, type Kept, sameProperty } from './values/property-values'
 
 /** `adding` and `deleting` wait for a unit of work's flush. A `marked` entity is soft-deleted, and still has its row. */
 export type Status = 'new' | 'adding' | 'stored' | 'deleting' | 'marked' | 'deleted';
-
-/** How an entity reaches the database that holds it. */
-export interface Store {
-  readonly executor: Executor;
-  flushOne(state: EntityState): Promise<number>;
-  deleteOne(state: EntityState): Promise<number>;
-  refresh(state: EntityState): Promise<void>;
-}
 
 const NO_PROPERTIES: readonly Property[] = [];
 
@@ -31,7 +24,7 @@ export class EntityState implements Watched {
   table: TableModel | undefined = undefined;
   store: Store | undefined = undefined;
   /** The unit that loaded or added it. */
-  unit: TrackingUnit | undefined = undefined;
+  unit: Unit | undefined = undefined;
   tracks: Track | undefined = undefined;
   /** Settles when the write in flight has ended. */
   writing: Promise<void> | undefined = undefined;
@@ -42,7 +35,7 @@ export class EntityState implements Watched {
 
   // The fields below are declared only, so that the entities which never need one do not pay for it.
   /** Who asked for the add or delete that is pending. */
-  declare scheduledBy?: Author | undefined;
+  declare scheduledBy?: UnitContext | undefined;
   /** Its values may come from a replica. */
   declare mayLag?: true;
   /** It came from a stream, whose transaction must not keep it alive. */
@@ -299,7 +292,7 @@ export class EntityState implements Watched {
   /** Whether the stored value is not, or may not stay, the one that the author started from. */
   private isContested(property: Property, track: Track | undefined, author: Author): boolean {
     if (property.kind === 'relation') return false;
-    const firstReads = unitOf(author)?.firstReads;
+    const firstReads = author.unit?.firstReads;
     firstReads?.meet(this);
     return (firstReads?.hasMoved(this, property) ?? false) || (track?.hasLayersOutside(author.transaction) ?? false);
   }

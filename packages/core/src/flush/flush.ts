@@ -1,17 +1,18 @@
-import type { Context } from '../connection/context';
+import type { Context, RunningFlush } from '../connection/context';
 import { atomically, exclusively, inNewTransaction } from '../connection/transactions/atomic';
-import type { EntityState, Store } from '../entity/entity-state';
-import { authorIn } from '../entity/tracking/author';
+import type { EntityState } from '../entity/entity-state';
+import { authorIn, isInUnit } from '../entity/tracking/author';
 import { Watchlist } from '../entity/tracking/watchlist';
 import { StaleEntityError, UsageError } from '../errors/errors';
+import type { Store } from '../ports/store';
+import type { Unit } from '../ports/unit';
 import type { AnyUpsertOptions } from '../rows/upsert';
 import { groupBy } from '../support/grouping';
-import type { Removal } from '../unit-of-work/postponed';
+import { type Finality, NOTHING_IS_FINAL, type Removal } from '../unit-of-work/postponed';
 import { alreadyStored } from '../unit-of-work/scheduling';
-import { type Finality, NOTHING_IS_FINAL, type Unit, unitIn } from '../unit-of-work/unit';
 import { encode } from './encode/encode';
 import { gather } from './gather/gather';
-import { compareSurroundings, removalsInTheWay } from './gather/related-changes';
+import { compareRelated, removalsInTheWay } from './gather/related-changes';
 import { endlessHooks, hookedIn, Hooks } from './hooks';
 import { markInFlight, writeInFlight } from './in-flight';
 import { order } from './order/order';
@@ -40,34 +41,29 @@ export interface FlushJob {
   readonly isLast?: boolean;
 }
 
-/** What a flush needs from its `Database`. */
-export interface FlushHost extends Store {
-  /** Runs `work` in a unit of work, which hooks need. */
-  inUnit<T>(work: (context: Context) => Promise<T>): Promise<T>;
-}
-
 const MOST_ROUNDS = 100;
 const MOST_NESTED = 16;
 
 /** One call to write entities. Nothing about them changes until all the statements of a round have succeeded. */
-class Flush {
+class Flush implements RunningFlush {
   readonly depth: number;
+  /** Whether new entities that are referred to are inserted too, as they are when the call is made inside a unit. */
+  private readonly cascades: boolean;
   private hooks: Hooks | undefined;
   /** What it last gathered from. */
   private requests: readonly Request[] | undefined;
   private changeCountAtGathering = 0;
   private hasWritten = false;
   /** Removals that other writes have made final. */
-  private readonly hastened = new Map<EntityState, Removal>();
+  private readonly urgentRemovals = new Map<EntityState, Removal>();
 
   constructor(
-    private readonly host: FlushHost,
+    private readonly store: Store,
     private readonly job: FlushJob,
-    /** New entities that are referred to are inserted too. */
-    private readonly cascades: boolean,
     outer: Context,
   ) {
-    this.depth = ((outer.flush as Flush | undefined)?.depth ?? 0) + 1;
+    this.cascades = outer.unit !== undefined;
+    this.depth = (outer.flush?.depth ?? 0) + 1;
     if (this.depth > MOST_NESTED) throw endlessHooks();
   }
 
@@ -76,48 +72,57 @@ class Flush {
     return this.hasWritten || this.hooks?.hasRun === true;
   }
 
-  /** Hooks may leave more to write, so the stages run in rounds. */
+  /** Runs the stages in rounds, since hooks may leave more to write. Resolves to the number of rows. */
   async run(context: Context): Promise<number> {
-    const unit = unitIn(context);
-    let asked = this.job.requests;
+    const { unit } = context;
+    const { job } = this;
+    let asked = job.requests;
     let count = 0;
-    let hasLookedAround = false;
-    for (let round = 0; round < MOST_ROUNDS;) {
+    let hasComparedRelated = false;
+    let round = 0;
+    while (round < MOST_ROUNDS) {
+      // Gather. Anything may change during an await, so the loop starts again after each.
       let gathered = this.gather(asked, context);
-      if (unit && this.job.ofUnit === 'known' && !hasLookedAround) {
-        hasLookedAround = true;
-        const looking = this.lookAround(gathered, unit, context);
-        if (looking) {
-          await looking;
+      if (unit && job.ofUnit === 'known' && !hasComparedRelated) {
+        hasComparedRelated = true;
+        const mayBeMore = this.findRelatedChanges(gathered, unit, context);
+        if (mayBeMore) {
+          await mayBeMore;
           continue;
         }
       }
-      while (unit && this.hasten(gathered, unit)) gathered = this.gather(asked, context);
-      const inFlight = writeInFlight(gathered, context);
-      if (inFlight) {
-        await inFlight;
+      while (unit && this.findUrgentRemovals(gathered, unit)) gathered = this.gather(asked, context);
+      const otherFlush = writeInFlight(gathered, context);
+      if (otherFlush) {
+        await otherFlush;
         continue;
       }
       round++;
       this.refuseUnwritable(gathered, context);
+
+      // Run the before hooks. They need a unit of work, so without one the flush starts again inside a new one.
       const hooked = hookedIn(gathered);
-      if (hooked.length > 0 && !unit) return this.host.inUnit((inner) => start(this, inner));
-      if (hooked.length > 0) this.hooks ??= new Hooks(this.host, gathered.entities.length);
-      const preparing = this.hooks?.before(hooked, context);
-      if (preparing) {
-        await preparing;
-        hasLookedAround = false;
+      if (hooked.length > 0) {
+        if (!isInUnit(context)) return this.store.inUnit((inner) => start(this, inner));
+        this.hooks ??= new Hooks(this.store, context, gathered.entities.length);
+      }
+      const beforeHooks = this.hooks?.before(hooked);
+      if (beforeHooks) {
+        await beforeHooks;
+        hasComparedRelated = false;
         continue;
       }
+      const afterHooksDue = this.hooks?.note(hooked) ?? [];
 
-      // From gathering to marking nothing may be awaited, or another flush would gather the same changes.
-      const noted = this.hooks?.note(hooked, context) ?? [];
-      const listed = this.job.isBatch ? () => asked.flatMap(({ states }) => states) : undefined;
-      const ordered = order(encode(gathered, context, listed));
+      // Encode and order. Nothing may be awaited from gathering to marking, or another flush would gather the same.
+      const listBatch = job.isBatch ? () => asked.flatMap(({ states }) => states) : undefined;
+      const ordered = order(encode(gathered, context, listBatch));
       const unmark = markInFlight(gathered);
+
+      // Write and settle.
       try {
-        const written = await this.send(ordered, context);
-        settle(written, this.host, context, { isWatchedAfterwards: !this.job.isLast || noted.length > 0 });
+        const written = await this.writeAtomically(ordered, context);
+        settle(written, this.store, context, { isWatchedAfterwards: !job.isLast || afterHooksDue.length > 0 });
       } catch (error) {
         if (unit && error instanceof StaleEntityError) noteReported(gathered, unit);
         throw error;
@@ -125,33 +130,33 @@ class Flush {
         unmark();
       }
       count += ordered.encoded.rows.length;
-      if (unit) this.tidy(gathered, unit);
-      if (noted.length > 0) await this.hooks!.after(noted, context);
+      if (unit) this.updateUnitLists(gathered, unit);
 
-      // The last flush also takes what was assigned while it was in flight.
-      const hasMore = noted.length > 0 || (this.job.isLast && !unit!.isClean);
-      if (this.job.ofUnit === 'nothing' || !hasMore) return count;
+      // Run the after hooks. The last flush of a unit also writes what was assigned while it was in flight.
+      if (afterHooksDue.length > 0) await this.hooks!.after(afterHooksDue);
+      const hasMore = afterHooksDue.length > 0 || (job.isLast && unit?.dirty.isEmpty === false);
+      if (job.ofUnit === 'nothing' || !hasMore) return count;
       asked = [];
-      hasLookedAround = false;
+      hasComparedRelated = false;
     }
     throw endlessHooks();
   }
 
   private gather(asked: readonly Request[], context: Context): Gathered {
     const { ofUnit, isFinal } = this.job;
-    const unit = ofUnit === 'nothing' ? undefined : unitIn(context);
+    const unit = ofUnit === 'nothing' ? undefined : context.unit;
     const watchlist = unit && Watchlist.of(unit.transaction);
     const isCompared = this.job.isCompared && !this.requests && !context.transaction!.hasWaited;
     if (ofUnit === 'all' && !isCompared) watchlist?.compareAll();
     else watchlist?.compareRecent();
     const requests = unit && !this.job.upsert ? [...asked, ...pendingIn(unit, isFinal)] : [...asked];
-    for (const { owner } of this.hastened.values())
+    for (const { owner } of this.urgentRemovals.values())
       requests.push({ states: [owner], table: owner.table!, intent: 'save' });
     this.requests = requests;
-    this.changeCountAtGathering = unit?.changeCount ?? 0;
+    this.changeCountAtGathering = unit?.dirty.changeCount ?? 0;
     const gathered = gather(requests, context, {
       cascades: this.cascades,
-      isFinal: (removal) => this.hastened.has(removal.member) || isFinal(removal),
+      isFinal: (removal) => this.urgentRemovals.has(removal.member) || isFinal(removal),
       isCompared: ofUnit === 'all' && asked.length === 0,
     });
     // A comparison may have found a change that nobody can answer for.
@@ -160,23 +165,23 @@ class Flush {
   }
 
   /** Finds the changes that the rows depend on. Gives `false` if the rows are still all that there is to write. */
-  private lookAround(gathered: Gathered, unit: Unit, context: Context): Promise<unknown> | boolean {
+  private findRelatedChanges(gathered: Gathered, unit: Unit, context: Context): Promise<unknown> | boolean {
     const { upsert } = this.job;
     const watchlist = Watchlist.of(unit.transaction);
-    const changesBefore = unit.changeCount;
-    const looking = watchlist && compareSurroundings(gathered, watchlist, upsert, context);
-    if (!upsert) return looking ?? unit.changeCount !== changesBefore;
+    const changesBefore = unit.dirty.changeCount;
+    const lookups = watchlist && compareRelated(gathered, watchlist, upsert, context);
+    if (!upsert) return lookups ?? unit.dirty.changeCount !== changesBefore;
     // An upsert that fails spoils nothing, so the unit's changes go first, in a flush of their own.
     const job = { requests: [], ofUnit: 'known', isFinal: NOTHING_IS_FINAL } as const;
-    return Promise.resolve(looking).then(() => start(new Flush(this.host, job, true, context), context));
+    return Promise.resolve(lookups).then(() => start(new Flush(this.store, job, context), context));
   }
 
   /** Says whether it has found further removals that cannot wait. */
-  private hasten(gathered: Gathered, { postponed }: Unit): boolean {
+  private findUrgentRemovals(gathered: Gathered, { postponed }: Unit): boolean {
     if (gathered.postponed.length === 0 && postponed.isEmpty) return false;
     const found = removalsInTheWay(() => [...gathered.postponed, ...postponed.removals], gathered);
-    const further = found.filter(({ member }) => !this.hastened.has(member));
-    for (const removal of further) this.hastened.set(removal.member, removal);
+    const further = found.filter(({ member }) => !this.urgentRemovals.has(member));
+    for (const removal of further) this.urgentRemovals.set(removal.member, removal);
     return further.length > 0;
   }
 
@@ -194,9 +199,9 @@ class Flush {
       );
   }
 
-  private send(ordered: Ordered, context: Context): Promise<Written> {
+  private writeAtomically(ordered: Ordered, context: Context): Promise<Written> {
     const { upsert } = this.job;
-    const firstReads = unitIn(context)?.firstReads;
+    const firstReads = context.unit?.firstReads;
     const send = (inner: Context): Promise<Written> => write(ordered, upsert, inner);
     if (upsert && ordered.steps.some(({ kind }) => kind === 'upsert')) {
       const rows = ordered.encoded.rows.filter(({ entity }) => entity?.intent === 'upsert');
@@ -214,17 +219,18 @@ class Flush {
   }
 
   /** Brings the unit's lists up to date. */
-  private tidy({ entities, relations, postponed, changedAfterDelete }: Gathered, unit: Unit): void {
+  private updateUnitLists({ entities, relations, postponed, changedAfterDelete }: Gathered, unit: Unit): void {
     this.hasWritten ||= entities.length + relations.length > 0 && !this.job.upsert;
-    this.hastened.clear();
-    // Those that the flush has looked at are set aside anew, if need be.
-    for (const { states } of unit.postponed.isEmpty ? [] : this.requests!)
-      for (const state of states) unit.postponed.forgetOwner(state);
-    for (const { owner } of unit.postponed.isEmpty ? [] : relations) unit.postponed.forgetOwner(owner);
+    this.urgentRemovals.clear();
+    if (!unit.postponed.isEmpty) {
+      // The flush has judged the removals of these owners again. Those that must still wait are put back below.
+      for (const { states } of this.requests!) for (const state of states) unit.postponed.forgetOwner(state);
+      for (const { owner } of relations) unit.postponed.forgetOwner(owner);
+    }
     const waiting = groupBy(postponed, ({ owner }) => owner);
     for (const state of changedAfterDelete) waiting.set(state, []);
     for (const [owner, removals] of waiting) unit.postponed.set(owner, removals);
-    if (this.job.ofUnit !== 'nothing' && !this.job.upsert) unit.prune(waiting, this.changeCountAtGathering);
+    if (this.job.ofUnit !== 'nothing' && !this.job.upsert) unit.dirty.prune(waiting, this.changeCountAtGathering);
   }
 }
 
@@ -234,12 +240,13 @@ function noteReported({ entities }: Gathered, unit: Unit): void {
 
 /** What the unit has to write. The entities that it has set aside matter only to a flush that may make their changes final. */
 function pendingIn(unit: Unit, isFinal: Finality): Request[] {
-  const requests: Request[] = unit.dirtyEntities().map(([table, states]) => ({ states, table, intent: 'save' }));
-  for (const owner of isFinal === NOTHING_IS_FINAL ? [] : unit.postponed.owners)
-    requests.push({ states: [owner], table: owner.table!, intent: 'save' });
+  const requests: Request[] = unit.dirty.entities().map(([table, states]) => ({ states, table, intent: 'save' }));
+  if (isFinal === NOTHING_IS_FINAL) return requests;
+  for (const owner of unit.postponed.owners) requests.push({ states: [owner], table: owner.table!, intent: 'save' });
   return requests;
 }
 
+/** Inside a transaction, no other statement may come between those of the flush. */
 function start(running: Flush, context: Context): Promise<number> {
   const { transaction } = context;
   if (!transaction) return running.run(context);
@@ -252,7 +259,7 @@ function start(running: Flush, context: Context): Promise<number> {
 }
 
 /** An instance that is handed to Sluice is in the hands of the caller, whoever else has it. */
-function receiveInstances(requests: readonly Request[], context: Context): void {
+function holdInstances(requests: readonly Request[], context: Context): void {
   const author = authorIn(context);
   for (const { states, table } of requests) {
     for (const state of states) {
@@ -265,9 +272,9 @@ function receiveInstances(requests: readonly Request[], context: Context): void 
 }
 
 /** Writes entities, and resolves to the number of rows. */
-export async function flush(host: FlushHost, job: FlushJob, context: Context): Promise<number> {
-  receiveInstances(job.requests, context);
+export async function flush(store: Store, job: FlushJob, context: Context): Promise<number> {
+  holdInstances(job.requests, context);
   // A hook's own writes must not set off the flush that it is part of.
   const own = context.flush ? { ...job, ofUnit: 'nothing' as const } : job;
-  return start(new Flush(host, own, context.unit !== undefined, context), context);
+  return start(new Flush(store, own, context), context);
 }

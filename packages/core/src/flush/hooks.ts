@@ -1,7 +1,8 @@
 import { type Context, enter, withoutTransaction } from '../connection/context';
-import type { EntityState, Store } from '../entity/entity-state';
-import { type Author, authorIn } from '../entity/tracking/author';
+import type { EntityState } from '../entity/entity-state';
+import { authorIn, type UnitContext } from '../entity/tracking/author';
 import { UsageError } from '../errors/errors';
+import type { Store } from '../ports/store';
 import { modelOf } from '../schema/tables/meta';
 import type { HookContext } from '../schema/tables/table-options';
 import { scheduleAdd, scheduleDelete } from '../unit-of-work/scheduling';
@@ -37,7 +38,7 @@ function changesOf(state: EntityState, { transaction }: Context): object {
   return Object.fromEntries(Object.entries(state.changes()).filter(([name]) => own.has(name)));
 }
 
-/** Runs the hooks of one flush, each under the scope values of its entity's change. The context must have a unit. */
+/** Runs the hooks of one flush, each under the scope values of its entity's change. */
 export class Hooks {
   /** Whether any has run. What a hook has done cannot be told apart from the rest. */
   hasRun = false;
@@ -46,53 +47,56 @@ export class Hooks {
 
   constructor(
     private readonly store: Store,
+    private readonly context: UnitContext,
     entities: number,
   ) {
     this.runsLeft = 100 * entities + MOST_EXTRA_RUNS;
   }
 
   /** Gives `undefined` if no hook is due. Otherwise there may be more to write afterwards, so the flush must gather again. */
-  before(hooked: readonly EntityWrite[], context: Context): Promise<void> | undefined {
+  before(hooked: readonly EntityWrite[]): Promise<void> | undefined {
     const due = hooked.filter(
       ({ state, table, action }) => this.prepared.get(state) !== action && table.options.hooks![NAMES.before[action]],
     );
-    return due.length === 0 ? undefined : this.runBefore(due, context);
+    return due.length === 0 ? undefined : this.runBefore(due);
   }
 
   /** Notes what the writes change, which the entities forget once they are settled. */
-  note(hooked: readonly EntityWrite[], context: Context): HookedWrite[] {
-    return hooked.map((write) => ({ write, changes: changesOf(write.state, context) }));
+  note(hooked: readonly EntityWrite[]): HookedWrite[] {
+    return hooked.map((write) => ({ write, changes: changesOf(write.state, this.context) }));
   }
 
-  async after(written: readonly HookedWrite[], context: Context): Promise<void> {
+  async after(written: readonly HookedWrite[]): Promise<void> {
+    const { context } = this;
     this.prepared.clear();
     for (const { write, changes } of written) {
       const { state, table, action, scope } = write;
       const { afterCommit } = table.options.hooks!;
       if (afterCommit) {
         const outside = { ...withoutTransaction(underScope(context, scope)), limits: undefined };
-        context.transaction!.onCommit(() => enter(outside, (): unknown => afterCommit(state.entity, action)));
+        context.transaction.onCommit(() => enter(outside, (): unknown => afterCommit(state.entity, action)));
       }
-      await this.call('after', write, changes, context);
+      await this.call('after', write, changes);
       if (state.status === 'deleted') forgetPending(state, authorIn(context));
     }
   }
 
-  private async runBefore(due: readonly EntityWrite[], context: Context): Promise<void> {
+  private async runBefore(due: readonly EntityWrite[]): Promise<void> {
     for (const write of due) {
       this.prepared.set(write.state, write.action);
-      await this.call('before', write, changesOf(write.state, context), context);
+      await this.call('before', write, changesOf(write.state, this.context));
     }
   }
 
-  private async call(when: 'before' | 'after', write: EntityWrite, changes: object, outer: Context): Promise<void> {
-    if (--this.runsLeft < 0) throw endlessHooks();
+  private async call(when: 'before' | 'after', write: EntityWrite, changes: object): Promise<void> {
+    this.runsLeft--;
+    if (this.runsLeft < 0) throw endlessHooks();
     const { table, action, scope } = write;
     const state = write.state.successor ?? write.state;
     const hook = table.options.hooks![NAMES[when][action]];
     this.hasRun = true;
     if (!hook) return;
-    const context = { ...underScope(outer, scope), isInHook: true } as Author;
+    const context = { ...underScope(this.context, scope), isInHook: true };
     const hookContext: HookContext<object> = {
       changes,
       add: (other, entity) => scheduleAdd(modelOf(other), entity, this.store, context),

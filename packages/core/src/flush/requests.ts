@@ -1,3 +1,5 @@
+import type { Store } from '../ports/store';
+
 // The ways in which a program asks for a flush of particular entities.
 import { authorIn } from '../entity/tracking/author';
 import type { EntityState } from '../entity/entity-state';
@@ -5,35 +7,36 @@ import { UsageError } from '../errors/errors';
 import type { Context } from '../connection/context';
 import type { AnyUpsertOptions } from '../rows/upsert';
 import type { TableModel } from '../schema/tables/table-model';
-import { ALL_IS_FINAL, NOTHING_IS_FINAL, unitIn } from '../unit-of-work/unit';
+import { ALL_IS_FINAL } from '../unit-of-work/postponed';
+import { NOTHING_IS_FINAL } from '../unit-of-work/postponed';
 import { unlessMovedWithin } from './gather/finality';
-import { flush, type FlushHost } from './flush';
+import { flush } from './flush';
 import type { Request } from './values';
 
 /** Inserts or upserts new entities. What the ambient unit has pending goes with them. */
 export function insertEntities(
-  host: FlushHost,
+  store: Store,
   table: TableModel,
   states: readonly EntityState[],
   options: { readonly isBatch: boolean; readonly upsert?: AnyUpsertOptions },
 ): Promise<number> {
-  const context = host.executor.context();
+  const context = store.executor.context();
   const request = { states, table, intent: options.upsert ? 'upsert' : 'insert', scope: context } as const;
   const isFinal = context.unit ? NOTHING_IS_FINAL : ALL_IS_FINAL;
-  return flush(host, { requests: [request], ofUnit: 'known', isFinal, ...options }, context);
+  return flush(store, { requests: [request], ofUnit: 'known', isFinal, ...options }, context);
 }
 
 /** The unit's other changes go first, as they may move rows away from this one. */
 export async function deleteEntity(
-  host: FlushHost,
+  store: Store,
   state: EntityState,
   intent: 'delete' | 'purge' | 'restore',
 ): Promise<number> {
-  const context = host.executor.context();
-  if (intent === 'restore') unitIn(context)?.takeBack(state, authorIn(context)!);
+  const context = store.executor.context();
+  if (intent === 'restore') context.unit?.takeBack(state, authorIn(context)!);
   const request = { states: [state], table: state.table!, intent, scope: context };
   await flush(
-    host,
+    store,
     { requests: [request], ofUnit: 'known', isFinal: context.unit ? NOTHING_IS_FINAL : ALL_IS_FINAL },
     context,
   );
@@ -53,15 +56,15 @@ function refuseOuterChanges(state: EntityState, { transaction, startedIn }: Cont
 
 /** Writes these entities alone. */
 export async function saveEntities(
-  host: FlushHost,
+  store: Store,
   requests: readonly Request[],
   { isBatch }: { isBatch: boolean },
 ): Promise<number> {
-  const context = host.executor.context();
-  const unit = unitIn(context);
+  const context = store.executor.context();
+  const { unit } = context;
   const scoped = requests.map(({ states, table, intent }) => ({ states, table, intent, scope: context }));
   const isFinal = unit ? unlessMovedWithin(unit) : ALL_IS_FINAL;
-  const count = await flush(host, { requests: scoped, ofUnit: 'nothing', isFinal, isBatch }, context);
+  const count = await flush(store, { requests: scoped, ofUnit: 'nothing', isFinal, isBatch }, context);
   if (count === 0 && context.startedIn)
     for (const { states } of requests) for (const state of states) refuseOuterChanges(state, context);
   return count;

@@ -1,11 +1,11 @@
 import type { Transaction } from '../connection/transactions/transaction';
 import type { EntityState } from '../entity/entity-state';
 import { versionOf } from '../entity/loading/merging';
-import type { ReadObserver, TrackingUnit } from '../entity/tracking/author';
 import { cellIn, holdersOf } from '../entity/values/cells';
 import { leafOf } from '../entity/values/parts';
 import { copyOf, sameProperty } from '../entity/values/property-values';
 import { UsageError } from '../errors/errors';
+import type { Unit } from '../ports/unit';
 import type { Property } from '../schema/mapping/properties';
 import type { ColumnModel } from '../schema/tables/column-model';
 import type { TableModel } from '../schema/tables/table-model';
@@ -25,7 +25,7 @@ const storedProperties = (table: TableModel): Property[] =>
  * What a unit first read of each row, which its writes are checked against. That is the entity's stored value, until a
  * reload or another transaction changes it. The earlier value is then pinned here.
  */
-export class FirstReads implements ReadObserver {
+export class FirstReads {
   /** Under `guard: 'reads'`, what the program has read. */
   readonly read = new Map<EntityState, Set<Property>>();
   /** The tables that the unit has deleted rows from. */
@@ -42,7 +42,7 @@ export class FirstReads implements ReadObserver {
   private readonly written = new WeakMap<EntityState, ReadonlySet<ColumnModel>>();
 
   constructor(
-    private readonly unit: TrackingUnit,
+    private readonly unit: Unit,
     readonly guard: Guard | undefined,
   ) {}
 
@@ -50,6 +50,7 @@ export class FirstReads implements ReadObserver {
     return this.guard !== undefined;
   }
 
+  /** Records that the program has read or assigned a property. Without a property, it may read any. */
   noteRead(state: EntityState, property: Property | undefined): void {
     if (!state.isStored) return;
     this.meet(state);
@@ -60,6 +61,7 @@ export class FirstReads implements ReadObserver {
     for (const each of property ? [property] : storedProperties(state.table!)) read.add(each);
   }
 
+  /** Under a guard, a query has made a new entity. If its savepoint fails, the values that it read may be gone. */
   noteLoaded(state: EntityState, transaction: Transaction): void {
     if (transaction.level === this.unit.transaction || !transaction.physical.hasWritten) return;
     const undo = (): void => {
@@ -74,10 +76,12 @@ export class FirstReads implements ReadObserver {
     this.misread.add(state);
   }
 
+  /** Whether this reading counts as the first, because the earlier one was rolled back or reported as stale. */
   takesAsFirstRead(state: EntityState): boolean {
     return this.misread.delete(state);
   }
 
+  /** Pins the values of an entity from elsewhere, which may hold others the next time that the unit uses it. */
   meet(state: EntityState): void {
     if (state.unit === this.unit || state.isStreamed) return;
     const table = state.table!;
@@ -87,12 +91,14 @@ export class FirstReads implements ReadObserver {
     this.pins.set(state, pins);
   }
 
+  /** Keeps the stored value of a property, which is about to change for another reason than a write of this unit. */
   pin(state: EntityState, property: Property, transaction: Transaction | undefined): void {
     if ((!this.guard && !state.table!.roles.version) || property.kind === 'relation') return;
     if (this.pins.get(state)?.has(property)) return;
     pinInto(this.pinsToChange(state, transaction), state, property);
   }
 
+  /** Whether the property's stored value is no longer the one that the unit first read. */
   hasMoved(state: EntityState, property: Property): boolean {
     const pins = this.pins.get(state);
     if (!pins) return false;
@@ -102,6 +108,7 @@ export class FirstReads implements ReadObserver {
     return !sameProperty(witness, pins.get(witness), state.storedValue(witness.name));
   }
 
+  /** Makes the present stored values count as first read: those of these properties, or else all. */
   moveOn(state: EntityState, properties: readonly Property[] | undefined, transaction: Transaction): void {
     if (!this.pins.has(state)) return;
     const pins = this.pinsToChange(state, transaction);
@@ -150,6 +157,7 @@ export class FirstReads implements ReadObserver {
     return this.uncommitted.get(state)?.has(property) ?? false;
   }
 
+  /** Whether the unit has locked the row for a write without entities, so that any later change is its own. */
   isLocked(state: EntityState): boolean {
     return this.locked.has(state) || (!this.guard && this.lockedTables.has(state.table!));
   }

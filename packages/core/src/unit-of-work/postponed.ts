@@ -24,6 +24,13 @@ export interface Removal {
   readonly scope: Pick<Context, 'scopes' | 'unscoped'>;
 }
 
+/** Tells a flush whether to delete (or refuse) a child that has left its parent now. Otherwise that is postponed. */
+export type Finality = (removal: Removal) => boolean;
+
+export const NOTHING_IS_FINAL: Finality = () => false;
+export const ALL_IS_FINAL: Finality = () => true;
+
+/** Returns a condition that is false for the rows with these keys. */
 function withoutKeys(columns: readonly ColumnModel[], keys: readonly (readonly unknown[])[], source: Source): Node {
   const cells = keys.map((key) => columns.map((column, i) => asKindOf(column, key[i])));
   const isRow = (key: readonly unknown[]): Node =>

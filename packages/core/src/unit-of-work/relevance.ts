@@ -1,7 +1,8 @@
+import type { Unit } from '../ports/unit';
+
 // Comparing everything that may have changed, before each query, would make a loop of queries quadratic. So a query
 // compares only what could alter its result. An entity that it loads keeps its changes anyway.
 import type { Bound } from '../sql/compiler/compiler';
-import type { TrackingUnit } from '../entity/tracking/author';
 import type { Hold, HoldsByProperty, Watchlist } from '../entity/tracking/watchlist';
 import type { Criteria } from '../sql/tree/criteria';
 import type { Link } from '../schema/tables/links';
@@ -78,7 +79,7 @@ function cascadesInto(table: TableModel, used: readonly TableModel[]): boolean {
 }
 
 /** Finds the changes without a trace that could alter what the statement does. */
-export function compareBefore(bound: Bound | undefined, watchlist: Watchlist, unit: TrackingUnit): void {
+export function compareBefore(bound: Bound | undefined, watchlist: Watchlist, unit: Unit): void {
   const criteria = bound?.statement.criteria;
   if (!bound || !criteria) return watchlist.compareAll();
   watchlist.compareRecent();
@@ -87,7 +88,7 @@ export function compareBefore(bound: Bound | undefined, watchlist: Watchlist, un
     // Another definition of the same table gives other entities, which know nothing of these.
     const isReadByAnother = used.some((other) => other !== table && other.name === table.name);
     const key = isReadByAnother ? undefined : keyAskedFor(table, criteria, bound);
-    if (key !== undefined) unit.find(table, key)?.compare();
+    if (key !== undefined) unit.identities.find(table, key)?.compare();
     else if (isReadByAnother || used.includes(table)) compareOwnColumns(table, holds, criteria, isReadByAnother);
     compareLinks(table, holds, criteria);
     if (cascadesInto(table, used))

@@ -1,11 +1,12 @@
-import type { EntityState, Store } from '../entity/entity-state';
+import { Transaction } from '../connection/transactions/transaction';
+import type { EntityState } from '../entity/entity-state';
 import { storeOf } from '../entity/kinds/proxy-entity';
 import { stateOf } from '../entity/state-access';
-import type { Author } from '../entity/tracking/author';
+import { type Author, type UnitContext, writesFor } from '../entity/tracking/author';
 import { setStatus } from '../entity/tracking/status';
 import { UsageError } from '../errors/errors';
+import type { Store } from '../ports/store';
 import type { TableModel } from '../schema/tables/table-model';
-import { isScheduledFor, unitIn } from './unit';
 
 export function alreadyStored(table: TableModel): UsageError {
   return new UsageError(
@@ -19,6 +20,11 @@ export function scheduledElsewhere({ table, status }: EntityState): UsageError {
   );
 }
 
+/** Whether the entity has a pending add or delete that a flush in this transaction writes. */
+export function isScheduledFor(state: EntityState, flusher: Transaction | undefined): boolean {
+  return (state.status === 'adding' || state.status === 'deleting') && writesFor(flusher, state.scheduledBy!);
+}
+
 function checkMayBeScheduled(state: EntityState, { transaction }: Author): void {
   transaction.live.assertOpen();
   transaction.live.noteActivity();
@@ -26,9 +32,9 @@ function checkMayBeScheduled(state: EntityState, { transaction }: Author): void 
   if (isScheduled && !isScheduledFor(state, transaction)) throw scheduledElsewhere(state);
 }
 
-/** The author must be inside a unit of work. */
-export function scheduleAdd(table: TableModel, entity: unknown, store: Store, author: Author): void {
-  const unit = unitIn(author)!;
+/** Makes the unit's next flush insert the entity. A pending delete of it is cancelled instead. */
+export function scheduleAdd(table: TableModel, entity: unknown, store: Store, author: UnitContext): void {
+  const { unit } = author;
   const state = stateOf(entity, table);
   table.requireWritable();
   if (unit.takeBack(state, author)) return;
@@ -49,14 +55,14 @@ export function scheduleAdd(table: TableModel, entity: unknown, store: Store, au
   unit.noteChange(state, undefined, author.transaction);
 }
 
-/** The author must be inside a unit of work. */
-export function scheduleDelete(entity: unknown, author: Author): void {
+/** Makes the unit's next flush delete the entity. A pending add of it is cancelled instead. */
+export function scheduleDelete(entity: unknown, author: UnitContext): void {
   const state = stateOf(entity);
   storeOf(state, 'delete');
   state.table!.requireWritable();
   checkMayBeScheduled(state, author);
   if (state.isSilent) state.hold(author);
-  unitIn(author)!.noteChange(state, undefined, author.transaction);
+  author.unit.noteChange(state, undefined, author.transaction);
   // An entity that only waits to be added has no row, and now never gets one.
   setStatus(state, state.status === 'adding' ? 'deleted' : 'deleting', author);
   state.scheduledBy = author;

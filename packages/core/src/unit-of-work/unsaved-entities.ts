@@ -5,9 +5,9 @@ import { tryStateOf } from '../entity/state-access';
 import { unknownAuthor } from '../entity/tracking/attribution';
 import { guardUnsaved } from '../entity/tracking/unsaved-values';
 import { addHold } from '../entity/tracking/watchlist';
+import type { Unit } from '../ports/unit';
 import type { Property } from '../schema/mapping/properties';
 import type { TableModel } from '../schema/tables/table-model';
-import type { Unit } from './unit';
 
 /** What the property newly holds, with the table of those entities. */
 function newlyHeld(state: EntityState, property: Property): [readonly unknown[], TableModel] | undefined {
@@ -21,7 +21,7 @@ function newlyHeld(state: EntityState, property: Property): [readonly unknown[],
 /** The entities that the unit's next flush would insert, each with its table. */
 function unsavedEntitiesOf(unit: Unit): Map<EntityState, TableModel> {
   const reached = new Map(
-    unit.dirtyEntities().flatMap(([table, states]) => states.map((state) => [state, table] as const)),
+    unit.dirty.entities().flatMap(([table, states]) => states.map((state) => [state, table] as const)),
   );
   for (const [state, table] of reached) {
     for (const property of state.isTracked ? state.pendingFor(unit.transaction) : table.properties.values()) {
@@ -37,7 +37,7 @@ function unsavedEntitiesOf(unit: Unit): Map<EntityState, TableModel> {
 
 /** Lets a rollback of the savepoint undo what it changes, without a trace, in the entities that wait to be inserted. */
 export function guardUnsavedEntities(unit: Unit, savepoint: Transaction): void {
-  for (const [state, table] of unit.isClean ? [] : unsavedEntitiesOf(unit)) {
+  for (const [state, table] of unit.dirty.isEmpty ? [] : unsavedEntitiesOf(unit)) {
     if (state.isSilent && !state.holds) {
       state.bindTo(table);
       state.pull();

@@ -2,7 +2,7 @@ import type { Context } from '../../connection/context';
 import type { EntityState } from '../../entity/entity-state';
 import { Load } from '../../entity/loading/hydration';
 import { NotLoadedError, StoredValueError, UsageError } from '../../errors/errors';
-import type { FlushHost } from '../../flush/flush';
+import type { Store } from '../../ports/store';
 import { shapeOf } from '../../sql/compiler/compiler';
 import { selectNode } from '../../sql/tree/select-node';
 import { scalarIdentity } from '../../types/snapshot';
@@ -37,7 +37,7 @@ const endOfTick = (): Promise<void> =>
 export class BatchLoader {
   private readonly batches = new WeakMap<Context, Map<string, Batch>>();
 
-  constructor(private readonly host: FlushHost) {}
+  constructor(private readonly store: Store) {}
 
   load(include: Include, parents: readonly EntityState[], context: Context): Promise<void> {
     if (!this.batches.has(context)) this.batches.set(context, new Map());
@@ -48,7 +48,7 @@ export class BatchLoader {
       const all = new Set<EntityState>();
       const done = endOfTick().then(() => {
         waiting.delete(key);
-        return loadIncludes([include], [...all], new Load(this.host, context), context);
+        return loadIncludes([include], [...all], new Load(this.store, context), context);
       });
       waiting.set(key, (batch = { parents: all, done }));
     }
@@ -58,7 +58,7 @@ export class BatchLoader {
       // The fault may lie with another caller's entity, which must not fail this call.
       const isAboutAnEntity = [UsageError, NotLoadedError, StoredValueError].some((kind) => error instanceof kind);
       if (!isAboutAnEntity || together.size === new Set(parents).size) throw error;
-      return loadIncludes([include], parents, new Load(this.host, context), context);
+      return loadIncludes([include], parents, new Load(this.store, context), context);
     });
   }
 }

@@ -1,7 +1,7 @@
 import { UsageError } from '../../errors/errors';
 import { kindOf, wholeNumber } from '../../errors/misfit';
 import { NO_OPTIONS } from '../../errors/options';
-import type { FlushHost } from '../../flush/flush';
+import type { Store } from '../../ports/store';
 import type { FieldsOf } from '../../schema/mapping/field-types';
 import { columnsIn } from '../../schema/tables/links';
 import type { TableModel } from '../../schema/tables/table-model';
@@ -33,7 +33,7 @@ import { SequenceWrites } from './sequence-writes';
 
 type LeftOut<T, C> = Exclude<PropertyOf<T[ColumnKey<T>]>, PropertyOf<C | T[KeysWith<T, 'key'>]>> & PropertyKey;
 
-export function includeOf(host: FlushHost, table: TableModel, key: PropertyKey, refine: unknown): Include {
+export function includeOf(store: Store, table: TableModel, key: PropertyKey, refine: unknown): Include {
   if (typeof key !== 'string')
     throw new UsageError(`To include or load a relation of ${table.label}, give its name, not ${kindOf(key)}.`);
   const property = table.properties.get(key);
@@ -42,7 +42,7 @@ export function includeOf(host: FlushHost, table: TableModel, key: PropertyKey, 
       `${table.label}.${key} is neither a reference nor a relation of ${table.name}, so it cannot be included.`,
     );
   }
-  const members = new EntitySequence(host, memberPlan(property));
+  const members = new EntitySequence(store, memberPlan(property));
   const refined = refine === undefined ? members : (refine as (members: unknown) => unknown)(members);
   if (!(refined instanceof EntitySequence) || refined.plan.table !== members.plan.table) {
     throw new UsageError(
@@ -148,7 +148,7 @@ export class EntitySequence<T extends EntityTable, R = EntityOf<T>> extends Sequ
     key: K,
     refine?: Refine<EntityOf<T>[K], Out>,
   ): EntitySequence<T, Loaded<R, K, Out>> {
-    const include = includeOf(this.host, this.plan.table, key, refine);
+    const include = includeOf(this.store, this.plan.table, key, refine);
     return this.with({
       ...this.plan,
       includes: [...this.plan.includes.filter(({ property }) => property !== include.property), include],
@@ -159,7 +159,7 @@ export class EntitySequence<T extends EntityTable, R = EntityOf<T>> extends Sequ
   groupingBy<K>(selector: (fields: FieldsOf<T>) => Typed<K>): Grouping<FieldsOf<T>, R, K> {
     const key = runSelector(selector, this.fields());
     nodeOf(key, 'an expression to group by');
-    return new Grouping(this.host, this.plan, key);
+    return new Grouping(this.store, this.plan, key);
   }
 
   /**
@@ -174,7 +174,7 @@ export class EntitySequence<T extends EntityTable, R = EntityOf<T>> extends Sequ
     build: (all: EntitySequence<T, R>, parameters: ParameterExpressions<P>) => EntitySequence<T, Out>,
   ): PreparedSequence<ParameterValues<P>, Out> {
     if (typeof build !== 'function') throw new UsageError('prepare takes the parameters, then a callback.');
-    return new PreparedSequence(this.host, parameters, (expressions) => {
+    return new PreparedSequence(this.store, parameters, (expressions) => {
       const built: unknown = build(this, expressions as ParameterExpressions<P>);
       if (built instanceof EntitySequence && built.plan.table === this.plan.table) return built.plan;
       throw new UsageError('The callback of prepare must return the sequence that it is given, refined.');
@@ -182,6 +182,6 @@ export class EntitySequence<T extends EntityTable, R = EntityOf<T>> extends Sequ
   }
 
   private with<Next>(plan: Plan): EntitySequence<T, Next> {
-    return new EntitySequence(this.host, plan);
+    return new EntitySequence(this.store, plan);
   }
 }

@@ -1,4 +1,4 @@
-import type { FlushHost } from '../../flush/flush';
+import type { Store } from '../../ports/store';
 import { valueReader } from '../../rows/decoding';
 import { readAll, rowsOf } from '../../rows/reading';
 import { project, type Selected, type Selection } from '../../rows/selection';
@@ -16,7 +16,7 @@ import type { Numeric } from './sequence-reads';
 export class Grouping<Fields, R, K> {
   /** @internal */
   constructor(
-    private readonly host: FlushHost,
+    private readonly store: Store,
     private readonly plan: Plan,
     private readonly key: Typed,
   ) {}
@@ -26,7 +26,7 @@ export class Grouping<Fields, R, K> {
     const selected = runSelector(select, fieldsAt(this.plan.table, this.plan.source));
     const projection = project([this.key, selected], undefined);
     const query = { ...toAggregate(this.plan, projection.outputs), groupBy: [this.key.node] };
-    return new Map((await readAll(selectNode(query), projection, this.host.executor.context())) as [K, Selected<S>][]);
+    return new Map((await readAll(selectNode(query), projection, this.store.executor.context())) as [K, Selected<S>][]);
   }
 
   /** How many entities each group has. */
@@ -58,13 +58,13 @@ export class Grouping<Fields, R, K> {
   async aggregate<A>(
     combine: (accumulator: A | undefined, entity: R, key: K, isFirst: boolean) => A,
   ): Promise<Map<K, A>> {
-    const context = this.host.executor.context();
+    const context = this.store.executor.context();
     const own = this.plan.selection.outputs.nodes;
     const rows = await rowsOf(selectNode(toSelect(this.plan, outputs([...own, this.key.node]))), context);
     const readKey = valueReader(context.executor.dialect, this.key.node, own.length);
     // A key such as a Date is a new object in each row, so groups are told apart by what is stored.
     const groups = new Map<unknown, [K, A]>();
-    (await entitiesFrom<R>(this.host, this.plan, rows, context)).forEach((entity, i) => {
+    (await entitiesFrom<R>(this.store, this.plan, rows, context)).forEach((entity, i) => {
       const identity = identityOf([rows[i]![own.length]]);
       const group = groups.get(identity);
       const key = group ? group[0] : (readKey(rows[i]!) as K);

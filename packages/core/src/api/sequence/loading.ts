@@ -1,22 +1,22 @@
 import type { Context } from '../../connection/context';
 import type { EntityState } from '../../entity/entity-state';
 import { hydratorOf, Load } from '../../entity/loading/hydration';
-import type { FlushHost } from '../../flush/flush';
 import type { Row } from '../../ports/driver';
+import type { Store } from '../../ports/store';
 import { selectNode } from '../../sql/tree/select-node';
 import { loadIncludes } from './includes';
 import { type Plan, toSelect } from './plan';
 
 /** Turns rows into entities, with what the plan includes. */
 export function entitiesFrom<E>(
-  host: FlushHost,
+  store: Store,
   plan: Plan,
   rows: readonly Row[],
   context: Context,
   retains = true,
 ): E[] | Promise<E[]> {
-  const hydrate = hydratorOf(plan.selection.layout, host.executor.dialect);
-  const load = new Load(host, context, retains);
+  const hydrate = hydratorOf(plan.selection.layout, store.executor.dialect);
+  const load = new Load(store, context, retains);
   if (plan.lock) load.reading = 'lock';
   // The sequence's type says what its rows are.
   const entityOf = (state: EntityState): E => state.entity as E;
@@ -25,9 +25,9 @@ export function entitiesFrom<E>(
   return loadIncludes(plan.includes, states, load, context).then(() => states.map(entityOf));
 }
 
-export async function loadEntities<E>(host: FlushHost, plan: Plan): Promise<E[]> {
-  const { executor } = host;
+export async function loadEntities<E>(store: Store, plan: Plan): Promise<E[]> {
+  const { executor } = store;
   const context = executor.context();
   const result = executor.run(executor.compile(selectNode(toSelect(plan, plan.selection.outputs)), context), context);
-  return entitiesFrom(host, plan, ('then' in result ? await result : result).rows, context);
+  return entitiesFrom(store, plan, ('then' in result ? await result : result).rows, context);
 }

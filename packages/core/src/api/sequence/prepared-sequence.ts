@@ -1,8 +1,8 @@
 import type { Context } from '../../connection/context';
 import { NotFoundError, UsageError } from '../../errors/errors';
 import { expected, invalidValue, Misfit } from '../../errors/misfit';
-import type { FlushHost } from '../../flush/flush';
 import type { Result } from '../../ports/driver';
+import type { Store } from '../../ports/store';
 import { COUNT } from '../../rows/reading';
 import type { Bound } from '../../sql/compiler/compiler';
 import { Expression } from '../../sql/expressions/expression';
@@ -97,7 +97,7 @@ export class PreparedSequence<Values, R> {
 
   /** @internal */
   constructor(
-    private readonly host: FlushHost,
+    private readonly store: Store,
     types: ParameterTypes,
     build: (parameters: object) => Plan,
   ) {
@@ -130,7 +130,7 @@ export class PreparedSequence<Values, R> {
 
   /** How many entities it has. */
   async count(values: Values): Promise<number> {
-    return Number((await this.total.run(values, this.host.executor.context())).rows[0]![0]);
+    return Number((await this.total.run(values, this.store.executor.context())).rows[0]![0]);
   }
 
   private entities(narrow: (plan: Plan) => Plan): PreparedSelect {
@@ -138,11 +138,11 @@ export class PreparedSequence<Values, R> {
   }
 
   private load(select: PreparedSelect, values: Values): R[] | Promise<R[]> {
-    const { host, plan } = this;
-    const context = host.executor.context();
+    const { store, plan } = this;
+    const context = store.executor.context();
     const result = select.run(values, context);
     return 'then' in result
-      ? result.then(({ rows }) => entitiesFrom<R>(host, plan, rows, context))
-      : entitiesFrom<R>(host, plan, result.rows, context);
+      ? result.then(({ rows }) => entitiesFrom<R>(store, plan, rows, context))
+      : entitiesFrom<R>(store, plan, result.rows, context);
   }
 }

@@ -3,7 +3,7 @@ import { type StreamOptions, streamRows } from '../../connection/streams/stream'
 import { NotFoundError, UsageError } from '../../errors/errors';
 import { expected, invalidValue, wholeNumber } from '../../errors/misfit';
 import { NO_OPTIONS, optionsCheck } from '../../errors/options';
-import type { FlushHost } from '../../flush/flush';
+import type { Store } from '../../ports/store';
 import { cellNode } from '../../rows/automatic-columns';
 import {
   type CompiledSql,
@@ -66,7 +66,7 @@ export abstract class SequenceReads<T extends EntityTable, R> {
 
   /** @internal */
   constructor(
-    /** @internal */ protected readonly host: FlushHost,
+    /** @internal */ protected readonly store: Store,
     /** @internal */ readonly plan: Plan,
   ) {}
 
@@ -84,12 +84,12 @@ export abstract class SequenceReads<T extends EntityTable, R> {
 
   /** All its entities. */
   toList(): Promise<R[]> {
-    return loadEntities(this.host, this.plan);
+    return loadEntities(this.store, this.plan);
   }
 
   /** The first entity that matches, or `undefined`. */
   async find(...predicate: Optional<T>): Promise<R | undefined> {
-    return (await loadEntities<R>(this.host, taken(this.where(predicate), 1)))[0];
+    return (await loadEntities<R>(this.store, taken(this.where(predicate), 1)))[0];
   }
 
   /** The first entity that matches, or `NotFoundError`. */
@@ -103,14 +103,14 @@ export abstract class SequenceReads<T extends EntityTable, R> {
     const matches = keyCells(table, key).map((cell, i) =>
       compare(table.key[i]!.at(source), '=', cellNode(table.key[i]!, cell)),
     );
-    return (await loadEntities<R>(this.host, filtered(this.plan, connect('and', matches))))[0];
+    return (await loadEntities<R>(this.store, filtered(this.plan, connect('and', matches))))[0];
   }
 
   /** The last entity that matches, or `undefined`. Without an order, the one with the greatest key. */
   async findLast(...predicate: Optional<T>): Promise<R | undefined> {
     const plan = opened(withoutTies(this.where(predicate)));
     if (plan.order.length === 0) plan.table.requireKey('last() without an order');
-    return (await loadEntities<R>(this.host, taken({ ...plan, order: plan.order.map(reversed) }, 1)))[0];
+    return (await loadEntities<R>(this.store, taken({ ...plan, order: plan.order.map(reversed) }, 1)))[0];
   }
 
   /** The last entity that matches, or `NotFoundError`. */
@@ -120,20 +120,20 @@ export abstract class SequenceReads<T extends EntityTable, R> {
 
   /** The one entity that matches, or `undefined` when there is none or there are several. */
   async findSingle(...predicate: Optional<T>): Promise<R | undefined> {
-    const found = await loadEntities<R>(this.host, taken(this.where(predicate), 2));
+    const found = await loadEntities<R>(this.store, taken(this.where(predicate), 2));
     return found.length === 1 ? found[0] : undefined;
   }
 
   /** The one entity that matches. None is a `NotFoundError`, and several a `UsageError`. */
   async single(...predicate: Optional<T>): Promise<R> {
-    const found = await loadEntities<R>(this.host, taken(this.where(predicate), 2));
+    const found = await loadEntities<R>(this.store, taken(this.where(predicate), 2));
     if (found.length > 1) throw new UsageError(`Expected a single ${this.plan.table.label}, but several match.`);
     return this.required(found[0]);
   }
 
   /** The entity at this position, from 0, or `undefined`. */
   async findAt(index: number): Promise<R | undefined> {
-    return (await loadEntities<R>(this.host, taken(dropped(this.plan, wholeNumber('the index', index)), 1)))[0];
+    return (await loadEntities<R>(this.store, taken(dropped(this.plan, wholeNumber('the index', index)), 1)))[0];
   }
 
   /** The entity at this position, from 0, or `NotFoundError`. */
@@ -225,7 +225,7 @@ export abstract class SequenceReads<T extends EntityTable, R> {
     const ordered = withoutTies(this.plan);
     return readPage(
       request,
-      (offset, limit) => loadEntities<R>(this.host, taken(dropped(ordered, offset), limit)),
+      (offset, limit) => loadEntities<R>(this.store, taken(dropped(ordered, offset), limit)),
       () => this.count(),
     );
   }
@@ -247,15 +247,15 @@ export abstract class SequenceReads<T extends EntityTable, R> {
       selectNode(toSelect(taken(rest, size + 1), entityOutputs([...own, ...keyset.outputs]))),
       context,
     );
-    const items = await entitiesFrom<R>(this.host, plan, rows.slice(0, size), context);
+    const items = await entitiesFrom<R>(this.store, plan, rows.slice(0, size), context);
     return { items, nextCursor: rows.length > size ? keyset.cursorAt(rows[size - 1]!, own.length) : null };
   }
 
   /** Reads any number of entities in constant memory. Queries and flushes may run inside the loop. */
   stream(options: StreamOptions = NO_OPTIONS): AsyncGenerator<R, void> {
-    const { host, plan } = this;
-    return streamRows(host.executor, selectNode(toSelect(plan, plan.selection.outputs)), options, (rows, context) =>
-      entitiesFrom<R>(host, plan, rows, context, false),
+    const { store, plan } = this;
+    return streamRows(store.executor, selectNode(toSelect(plan, plan.selection.outputs)), options, (rows, context) =>
+      entitiesFrom<R>(store, plan, rows, context, false),
     );
   }
 
@@ -271,7 +271,7 @@ export abstract class SequenceReads<T extends EntityTable, R> {
 
   /** @internal */
   protected context(): Context {
-    return this.host.executor.context();
+    return this.store.executor.context();
   }
 
   /** @internal */

@@ -16,7 +16,6 @@ import type { Predicate } from '../../sql/expressions/predicate';
 import { runSelector } from '../../sql/expressions/selector';
 import { TRUE } from '../../sql/tree/node';
 import { alreadyStored } from '../../unit-of-work/scheduling';
-import { unitIn } from '../../unit-of-work/unit';
 import { deleteWhere, updateWhere } from '../writes/writes';
 import { filtered, reachOf } from './plan';
 import { SequenceFolds } from './sequence-folds';
@@ -60,13 +59,13 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
     const states = this.statesOf(entities);
     const { table } = this.plan;
     if (states.some((state) => state.status !== 'new')) throw alreadyStored(table);
-    await insertEntities(this.host, table, states, { isBatch: states.length > 1, upsert: options });
+    await insertEntities(this.store, table, states, { isBatch: states.length > 1, upsert: options });
     return states.map((state) => (state.successor ?? state).entity);
   }
 
   /** Deletes an entity's row, or marks it where the table has soft delete. Resolves to the number of rows. */
   async delete(entity: EntityOf<T> | R): Promise<number> {
-    return this.host.deleteOne(this.stored(entity, 'delete'));
+    return this.store.deleteOne(this.stored(entity, 'delete'));
   }
 
   /** Really deletes an entity's row, even where the table has soft delete. */
@@ -114,7 +113,7 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
     const { table } = this.plan;
     const cells = keyCells(table, key);
     if (cells.includes(null)) throw invalidValue(table.key[cells.indexOf(null)]!.label, expected('a key', null));
-    return keyOnlyEntity(table, table.key, cells, { store: this.host, author: authorIn(this.context()) }).entity;
+    return keyOnlyEntity(table, table.key, cells, { store: this.store, author: authorIn(this.context()) }).entity;
   }
 
   private async deleteMatching(predicate: Predicate<FieldsOf<T>>, purges: boolean): Promise<number> {
@@ -138,12 +137,12 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
     const { table } = this.plan;
     const states = this.statesOf(entities);
     const context = this.context();
-    const unit = unitIn(context);
+    const { unit } = context;
     // To the program, a child that has left its parent is as good as deleted.
     const stored = states.filter((state) => state.isStored);
     if (stored.some((state) => !unit?.postponed.removalOf(state))) throw alreadyStored(table);
     for (const state of stored) unit!.takeBack(state, authorIn(context)!);
-    await insertEntities(this.host, table, stored.length > 0 ? states.filter((state) => !state.isStored) : states, {
+    await insertEntities(this.store, table, stored.length > 0 ? states.filter((state) => !state.isStored) : states, {
       isBatch,
     });
     return states.map((state) => state.entity);
@@ -156,13 +155,13 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
       // Another instance for a row that the unit knows is compared with that row, so only what differs is written.
       const known =
         state.status === 'new' && state.isSilent
-          ? unitIn(context)?.find(table, identityOfState(state, table.key))
+          ? context.unit?.identities.find(table, identityOfState(state, table.key))
           : undefined;
       if (known) known.takeChangesOf(state.entity, authorIn(context));
       if (!known && state.status === 'new') return { states: [state], table, intent: 'overwrite' as const };
       return { states: [known ?? this.stored(state.entity, 'update')], table, intent: 'save' as const };
     });
-    return saveEntities(this.host, requests, { isBatch });
+    return saveEntities(this.store, requests, { isBatch });
   }
 
   private stored(entity: unknown, verb: string): EntityState {
@@ -181,6 +180,6 @@ export abstract class SequenceWrites<T extends EntityTable, R> extends SequenceF
     const given = stateOf(entity, table);
     const state =
       given.isDeleted && given.table === table && table.roles.deletedAt ? given : this.stored(entity, intent);
-    return deleteEntity(this.host, state, intent);
+    return deleteEntity(this.store, state, intent);
   }
 }

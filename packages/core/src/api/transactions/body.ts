@@ -1,41 +1,42 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Context, enter } from '../../connection/context';
 import { aborted } from '../../connection/limits';
-import type { Author } from '../../entity/tracking/author';
+import { type Author, isInUnit, type UnitContext } from '../../entity/tracking/author';
 import { openUnits } from '../../entity/tracking/read-tracking';
 import { Watchlist } from '../../entity/tracking/watchlist';
-import { flush, type FlushHost, type FlushJob } from '../../flush/flush';
+import { flush, type FlushJob } from '../../flush/flush';
 import { removedIn } from '../../flush/gather/finality';
+import type { Store } from '../../ports/store';
 import type { Guard } from '../../unit-of-work/first-reads';
-import { ALL_IS_FINAL, type Finality, Unit, unitIn } from '../../unit-of-work/unit';
+import { OpenUnit } from '../../unit-of-work/open-unit';
+import { ALL_IS_FINAL, type Finality } from '../../unit-of-work/postponed';
 import { guardUnsavedEntities } from '../../unit-of-work/unsaved-entities';
 
-/** The unit of work that a callback needs, unless it runs inside one. */
-export interface UnitRequest {
-  readonly guard: Guard | undefined;
-}
+type UnitWork<T> = (context: UnitContext) => T | Promise<T>;
+
+/** The program's callback: that of `useTransaction`, or that of `unitOfWork` with its guard. */
+export type Callback<T> =
+  | { readonly needsUnit: false; readonly work: () => T | Promise<T> }
+  | { readonly needsUnit: true; readonly guard: Guard | undefined; readonly work: UnitWork<T> };
 
 const isPromiseLike = (value: unknown): boolean =>
   typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
 
-type Callback<T> = (context: Context) => T | Promise<T>;
-
 /** Writes what the ambient unit has pending, and resolves to the number of rows. */
-export function flushUnit(host: FlushHost, context: Context, job: Omit<FlushJob, 'requests'>): Promise<number> {
-  const unit = unitIn(context)!;
-  const transaction = context.transaction!;
+export function flushUnit(store: Store, context: UnitContext, job: Omit<FlushJob, 'requests'>): Promise<number> {
+  const { unit, transaction } = context;
   // Most units only read. A flush with nothing to write would still wait for its turn, or report a spoiled transaction.
-  const isIdle = transaction.isAtRest && unit.isClean && unit.postponed.isEmpty;
+  const isIdle = transaction.isAtRest && unit.dirty.isEmpty && unit.postponed.isEmpty;
   if (isIdle && !Watchlist.of(transaction) && unit.firstReads.read.size === 0) return Promise.resolve(0);
-  return flush(host, { requests: [], ...job }, context);
+  return flush(store, { requests: [], ...job }, context);
 }
 
 /** Runs the callback of a unit of work, and flushes it. */
-async function runUnit<T>(host: FlushHost, outer: Author, { guard }: UnitRequest, work: Callback<T>): Promise<T> {
+async function runUnit<T>(store: Store, outer: Author, guard: Guard | undefined, work: UnitWork<T>): Promise<T> {
   const { transaction } = outer;
   const flushBeforeQuery = (context: Context, isFinal: Finality): Promise<number> =>
-    flush(host, { requests: [], ofUnit: 'known', isFinal }, context);
-  const unit = new Unit(outer, guard, flushBeforeQuery);
+    flush(store, { requests: [], ofUnit: 'known', isFinal }, context);
+  const unit = new OpenUnit(outer, guard, flushBeforeQuery);
   const { context } = unit;
   transaction.callback = context;
   transaction.onRollback(() => unit.end());
@@ -45,7 +46,7 @@ async function runUnit<T>(host: FlushHost, outer: Author, { guard }: UnitRequest
   try {
     const value = await enter(context, () => work(context));
     Watchlist.of(transaction)?.compareWeaklyHeld();
-    await flushUnit(host, context, { ofUnit: 'all', isFinal: ALL_IS_FINAL, isLast: true });
+    await flushUnit(store, context, { ofUnit: 'all', isFinal: ALL_IS_FINAL, isLast: true });
     // The transaction around it has no unit that would write what changes in these entities later.
     if (transaction.parent) Watchlist.of(transaction)?.release(transaction.id);
     return value;
@@ -56,8 +57,8 @@ async function runUnit<T>(host: FlushHost, outer: Author, { guard }: UnitRequest
 }
 
 /** Runs the callback of a savepoint inside a unit of work, and flushes what it has changed. */
-async function runSavepoint<T>(host: FlushHost, context: Author, unit: Unit, work: Callback<T>): Promise<T> {
-  const { transaction } = context;
+async function runSavepoint<T>(store: Store, context: UnitContext, work: UnitWork<T>): Promise<T> {
+  const { unit, transaction } = context;
   // Whoever awaited the sibling before this one is about to go on, and what it changes at once is not this one's.
   if (transaction.hasWaited && Watchlist.of(transaction)) await nextTurn();
   transaction.isOverlapped ||= transaction.hasWaited;
@@ -74,15 +75,15 @@ async function runSavepoint<T>(host: FlushHost, context: Author, unit: Unit, wor
   }
   const isDone = !isPromiseLike(value);
   if (!isDone) value = await value;
-  await flushUnit(host, context, { ofUnit: 'all', isFinal: removedIn(transaction), isCompared: isDone });
+  await flushUnit(store, context, { ofUnit: 'all', isFinal: removedIn(transaction), isCompared: isDone });
   return value;
 }
 
 /** Runs the callback of a transaction or savepoint that has no unit of work. Its changes stay pending. */
-async function runPlain<T>(context: Author, work: Callback<T>): Promise<T> {
+async function runPlain<T>(context: Author, work: () => T | Promise<T>): Promise<T> {
   const { transaction } = context;
   transaction.callback = context;
-  const value = await work(context);
+  const value = await work();
   const watchlist = Watchlist.of(transaction);
   // A change that another transaction may have made must be found while this one can still be refused.
   if (transaction.parent) watchlist?.compareRecent();
@@ -101,19 +102,13 @@ function noteStarter({ transaction, startedIn }: Author): void {
 }
 
 /** Runs the user's callback in a transaction or savepoint that has just been opened. */
-export async function runBody<T>(
-  host: FlushHost,
-  context: Author,
-  wanted: UnitRequest | undefined,
-  work: Callback<T>,
-): Promise<T> {
+export async function runBody<T>(store: Store, context: Author, callback: Callback<T>): Promise<T> {
   const { transaction, limits } = context;
-  const unit = unitIn(context);
   if (!transaction.parent) noteStarter(context);
   let value: T;
-  if (unit) value = await runSavepoint(host, context, unit, work);
-  else if (wanted) value = await runUnit(host, context, wanted, work);
-  else value = await runPlain(context, work);
+  if (isInUnit(context)) value = await runSavepoint(store, context, callback.work);
+  else if (callback.needsUnit) value = await runUnit(store, context, callback.guard, callback.work);
+  else value = await runPlain(context, callback.work);
   if (limits?.signal?.aborted) throw aborted(limits.signal);
   // From here on it only commits, so it can no longer be the author of a change.
   if (!transaction.parent) Watchlist.of(transaction)?.release();

@@ -4,13 +4,14 @@ import { transactionOwnedBy } from '../../connection/knex/bridge';
 import { aborted, narrowed } from '../../connection/limits';
 import { atomically, inNewTransaction, keepingOpen, type Work } from '../../connection/transactions/atomic';
 import { ISOLATION_LEVELS, type IsolationLevel } from '../../connection/transactions/mode';
+import { isInUnit, type UnitContext } from '../../entity/tracking/author';
 import { UnsupportedError, UsageError } from '../../errors/errors';
 import { expected, invalidValue, kindOf, oneOf } from '../../errors/misfit';
 import { optionsCheck } from '../../errors/options';
-import type { FlushHost } from '../../flush/flush';
+import type { Store } from '../../ports/store';
 import type { Guard } from '../../unit-of-work/first-reads';
-import { NOTHING_IS_FINAL, unitIn } from '../../unit-of-work/unit';
-import { flushUnit, runBody, type UnitRequest } from './body';
+import { NOTHING_IS_FINAL } from '../../unit-of-work/postponed';
+import { type Callback, flushUnit, runBody } from './body';
 import { retrying, type RetryOptions } from './retry';
 
 /** Values for the scopes that columns declare with `scoped`, by name. */
@@ -73,9 +74,9 @@ export function withScopeValues(context: Context, scope: Scope): Context {
 }
 
 /** Flushes the unit first, so that an error in what it has pending is not taken for one of the savepoint's. */
-async function inScopedSavepoint<T>(host: FlushHost, outer: Context, inner: Context, body: Work<T>): Promise<T> {
-  const mustWait = !outer.transaction!.live.isAtRest;
-  await flushUnit(host, outer, { ofUnit: 'all', isFinal: NOTHING_IS_FINAL });
+async function inScopedSavepoint<T>(store: Store, outer: UnitContext, inner: Context, body: Work<T>): Promise<T> {
+  const mustWait = !outer.transaction.live.isAtRest;
+  await flushUnit(store, outer, { ofUnit: 'all', isFinal: NOTHING_IS_FINAL });
   return atomically(inner, (context) => {
     context.transaction.hasWaited ||= mustWait;
     return body(context);
@@ -84,13 +85,13 @@ async function inScopedSavepoint<T>(host: FlushHost, outer: Context, inner: Cont
 
 /** Inside a unit, other scope values get a savepoint. That tells under which of them a change without a trace was made. */
 export async function acrossScopes<T>(
-  host: FlushHost,
+  store: Store,
   outer: Context,
   inner: Context,
   work: () => T | Promise<T>,
 ): Promise<T> {
-  if (!outer.unit) return enter(inner, work);
-  return inScopedSavepoint(host, outer, inner, (context) => runBody(host, context, undefined, work));
+  if (!isInUnit(outer)) return enter(inner, work);
+  return inScopedSavepoint(store, outer, inner, (context) => runBody(store, context, { needsUnit: false, work }));
 }
 
 function contextFor(ambient: Context, { independent, join, scope, ...limits }: TransactionOptions): Context {
@@ -119,40 +120,36 @@ function contextFor(ambient: Context, { independent, join, scope, ...limits }: T
 
 /** Runs `work` in a transaction, or in a savepoint of the ambient one. */
 export async function runTransaction<T>(
-  host: FlushHost,
-  work: (context: Context) => T | Promise<T>,
+  store: Store,
+  work: () => T | Promise<T>,
   options: TransactionOptions,
 ): Promise<T> {
   checkTransactionOptions(options);
-  return run(host, undefined, work, options);
+  return run(store, { needsUnit: false, work }, options);
 }
 
 /** As `runTransaction`, with a unit of work: the ambient one, or else a new one. */
 export async function runUnitOfWork<T>(
-  host: FlushHost,
-  work: (context: Context) => T | Promise<T>,
+  store: Store,
+  work: (context: UnitContext) => T | Promise<T>,
   options: UnitOfWorkOptions,
 ): Promise<T> {
   checkUnitOptions(options);
   const guard = options.guard === undefined ? undefined : oneOf<Guard>('guard', options.guard, ['writes', 'reads']);
-  return run(host, { guard }, work, options);
+  return run(store, { needsUnit: true, guard, work }, options);
 }
 
 function checkNestedGuard(guard: Guard | undefined, context: Context): void {
-  const unit = unitIn(context);
+  const { unit } = context;
   if (!guard || !unit || unit.firstReads.guard === guard || unit.firstReads.guard === 'reads') return;
   throw new UsageError(
     `A nested unit of work cannot ask for guard: '${guard}'. Ask in the outermost one, or pass { independent: true }.`,
   );
 }
 
-async function run<T>(
-  host: FlushHost,
-  unit: UnitRequest | undefined,
-  work: (context: Context) => T | Promise<T>,
-  options: TransactionOptions,
-): Promise<T> {
-  const ambient = host.executor.context();
+/** Opens a transaction for the callback, or a savepoint inside the ambient one. */
+async function run<T>(store: Store, callback: Callback<T>, options: TransactionOptions): Promise<T> {
+  const ambient = store.executor.context();
   const context = contextFor(ambient, options);
   const { readOnly, retry } = options;
   const isolation = options.isolation && oneOf('isolation', options.isolation, ISOLATION_LEVELS);
@@ -160,19 +157,25 @@ async function run<T>(
   const body: Work<T> = async (inner) => {
     if (inner.limits?.signal?.aborted) throw aborted(inner.limits.signal);
     if (isolation) await inner.transaction.connection();
-    return runBody(host, inner, unit, work);
+    return runBody(store, inner, callback);
   };
   if (!context.transaction) {
-    const handingOver: Work<T> = (inner) => (inner.transaction.handOverLateWork(), body(inner));
+    const handingOver: Work<T> = (inner) => {
+      inner.transaction.handOverLateWork();
+      return body(inner);
+    };
     const attempt = (outer: Context): Promise<T> =>
       inNewTransaction(outer, lateWork === 'autocommit' ? handingOver : body, {
         mode: { isolation, readOnly },
-        isLazy: unit !== undefined && isolation === undefined,
+        isLazy: callback.needsUnit && isolation === undefined,
       });
     if (!retry) return attempt(context);
     const attempts: Attempts = { isRepeat: false, unexplained: new WeakMap() };
+    const noteAttempt = (): void => {
+      attempts.isRepeat = true;
+    };
     return keepingOpen({ ...context, attempts }, (admitted) =>
-      retrying(retry, host.executor.dialect, () => attempt(admitted).finally(() => (attempts.isRepeat = true))),
+      retrying(retry, store.executor.dialect, () => attempt(admitted).finally(noteAttempt)),
     );
   }
   const { physical } = context.transaction;
@@ -181,7 +184,8 @@ async function run<T>(
       `A nested transaction cannot ask for '${isolation}'. Ask in the outermost one, or pass { independent: true }.`,
     );
   }
-  checkNestedGuard(unit?.guard, context);
-  physical.eager ||= !unit;
-  return options.scope && context.unit ? inScopedSavepoint(host, ambient, context, body) : atomically(context, body);
+  if (callback.needsUnit) checkNestedGuard(callback.guard, context);
+  physical.eager ||= !callback.needsUnit;
+  if (options.scope && context.unit && isInUnit(ambient)) return inScopedSavepoint(store, ambient, context, body);
+  return atomically(context, body);
 }

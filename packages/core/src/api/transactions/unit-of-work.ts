@@ -1,15 +1,15 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type Context, enter } from '../../connection/context';
+import { enter } from '../../connection/context';
 import { exclusively } from '../../connection/transactions/atomic';
 import { stateOf } from '../../entity/state-access';
-import type { Author } from '../../entity/tracking/author';
+import { isInUnit, type UnitContext } from '../../entity/tracking/author';
 import { Watchlist } from '../../entity/tracking/watchlist';
 import { UsageError } from '../../errors/errors';
-import type { FlushHost } from '../../flush/flush';
+import type { Store } from '../../ports/store';
 import { modelOf } from '../../schema/tables/meta';
 import type { EntityTable } from '../../schema/tables/table-types';
+import { ALL_IS_FINAL } from '../../unit-of-work/postponed';
 import { scheduleAdd, scheduleDelete } from '../../unit-of-work/scheduling';
-import { ALL_IS_FINAL, unitIn } from '../../unit-of-work/unit';
 import { flushUnit } from './body';
 
 const EVERYTHING = { ofUnit: 'all', isFinal: ALL_IS_FINAL } as const;
@@ -18,15 +18,15 @@ const EVERYTHING = { ofUnit: 'all', isFinal: ALL_IS_FINAL } as const;
 export class UnitOfWork {
   /** @internal */
   constructor(
-    private readonly host: FlushHost,
-    private readonly own: Context,
+    private readonly store: Store,
+    private readonly own: UnitContext,
   ) {}
 
   /** Inserts new entities at the next flush, with all new ones that they reach. */
   add<E extends object>(table: EntityTable<E>, ...entities: readonly NoInfer<E>[]): void {
     const context = this.context();
     const model = modelOf(table);
-    for (const entity of entities) scheduleAdd(model, entity, this.host, context);
+    for (const entity of entities) scheduleAdd(model, entity, this.store, context);
   }
 
   /** Deletes entities at the next flush. */
@@ -41,13 +41,13 @@ export class UnitOfWork {
     context.transaction.live.assertOpen();
     for (const state of entities.map((entity) => stateOf(entity))) {
       if (!state.isStored) throw new UsageError('Only a stored entity can be attached. Add a new one.');
-      unitIn(context)!.attach(state, context);
+      context.unit.attach(state, context);
     }
   }
 
   /** Writes all that is pending now, and resolves to the number of rows. The transaction goes on. */
   flushChanges(): Promise<number> {
-    return flushUnit(this.host, this.context(), EVERYTHING);
+    return flushUnit(this.store, this.context(), EVERYTHING);
   }
 
   /**
@@ -57,11 +57,11 @@ export class UnitOfWork {
   async clear(): Promise<void> {
     const context = this.context();
     if (context.flush) throw new UsageError('A unit of work cannot be cleared from inside a hook.');
-    await exclusively(context, context.transaction, async (inner) => {
-      await flushUnit(this.host, inner, EVERYTHING);
-      unitIn(inner)!.disown(inner.transaction);
-      Watchlist.of(inner.transaction)?.release();
-      inner.transaction.weakenUndoLog();
+    await exclusively(context, context.transaction, async ({ transaction }) => {
+      await flushUnit(this.store, { ...context, transaction }, EVERYTHING);
+      context.unit.releaseEntities(transaction);
+      Watchlist.of(transaction)?.release();
+      transaction.weakenUndoLog();
       // What a WeakRef was made for stays alive until the event loop turns, which a synchronous driver never lets it do.
       await nextTurn();
     });
@@ -73,8 +73,8 @@ export class UnitOfWork {
   }
 
   /** Inside a savepoint of this unit, that savepoint's context. */
-  private context(): Author {
-    const ambient = this.host.executor.context();
-    return (ambient.unit === this.own.unit ? ambient : this.own) as Author;
+  private context(): UnitContext {
+    const ambient = this.store.executor.context();
+    return isInUnit(ambient) && ambient.unit === this.own.unit ? ambient : this.own;
   }
 }

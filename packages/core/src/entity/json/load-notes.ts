@@ -1,3 +1,4 @@
+import type { Unit } from '../../ports/unit';
 import { perTable, type TableModel } from '../../schema/tables/table-model';
 import { selectEntity } from '../loading/layout';
 import type { EntityState } from '../state-access';
@@ -39,7 +40,7 @@ export function noteInclude(
   parent: EntityState,
   { name }: LinkProperty,
   plan: IncludePlan,
-  unit: object | undefined,
+  unit: Unit | undefined,
   members?: readonly EntityState[],
 ): void {
   if (!unit && !parent.origin) return;

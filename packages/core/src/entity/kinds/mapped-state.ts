@@ -7,7 +7,7 @@ import { provideToJson } from '../json/instance-json';
 import { versionOf } from '../loading/merging';
 import { foreignStates } from '../state-access';
 import { attribute, refuseAsRepeated } from '../tracking/attribution';
-import { type Author, unitOf } from '../tracking/author';
+import type { Author } from '../tracking/author';
 import { guardUnsaved } from '../tracking/unsaved-values';
 import { addHold, Hold, take } from '../tracking/watchlist';
 import { isMutable } from '../values/property-values';
@@ -67,7 +67,7 @@ export class MappedState extends EntityState {
     this.compare(author);
     take(this, this, author);
     if (!this.isTracked) for (const value of Object.values(this.values)) guardUnsaved(value, author.transaction);
-    unitOf(author)?.firstReads.noteRead(this, undefined);
+    author.unit?.firstReads.noteRead(this, undefined);
   }
 
   override noticeNextAssignment(property: Property, { transaction }: Author): void {

@@ -1,8 +1,9 @@
 import { NotLoadedError, UsageError } from '../../errors/errors';
 import { kindOf } from '../../errors/misfit';
+import type { Store } from '../../ports/store';
 import type { Entity, EntityData, EntityType } from '../../schema/mapping/entity-type';
 import { cloneData } from '../../types/snapshot';
-import { EntityState, type Store } from '../entity-state';
+import { EntityState } from '../entity-state';
 import { routeOwnToJson, toJSON } from '../json/serialization';
 import { withChanges } from '../relations/members';
 import { type EntityMaker, makers, REDIRECT, STATE } from '../state-access';

@@ -2,16 +2,18 @@ import type { Context } from '../../connection/context';
 import { SluiceError } from '../../errors/errors';
 import type { Dialect } from '../../ports/dialect';
 import type { Row } from '../../ports/driver';
+import type { Store } from '../../ports/store';
+import type { Unit } from '../../ports/unit';
 import { canonicalReader, identityReader, type Reader, storedValueError } from '../../rows/decoding';
 import type { PartProperty, Property, ReferenceProperty } from '../../schema/mapping/properties';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import type { Link } from '../../schema/tables/links';
 import type { TableModel } from '../../schema/tables/table-model';
 import { scalarIdentity } from '../../types/snapshot';
-import type { EntityState, Store } from '../entity-state';
+import type { EntityState } from '../entity-state';
 import { originOfRead } from '../json/load-notes';
 import { makerOf } from '../state-access';
-import { type Author, authorIn, type TrackingUnit, unitOf } from '../tracking/author';
+import { type Author, authorIn } from '../tracking/author';
 import { setStatus } from '../tracking/status';
 import { buildPart } from '../values/parts';
 import { keyOnlyLayout, type Layout } from './layout';
@@ -20,7 +22,7 @@ import { rowFiller, type Step } from './row-filler';
 
 /** One run of a query. */
 export class Load {
-  readonly unit: TrackingUnit | undefined;
+  readonly unit: Unit | undefined;
   readonly author: Author | undefined;
   /** How the entities that the query asks for are read. Those that it joins are never locked. */
   reading: Reading = 'query';
@@ -39,14 +41,17 @@ export class Load {
     readonly retains = true,
   ) {
     this.author = authorIn(context);
-    this.unit = unitOf(this.author);
+    this.unit = this.author?.unit;
     this.mayLag = context.executor.replicas?.serve(context) ?? false;
   }
 
   /** The object that the unit has for a row. */
   find(table: TableModel, identity: unknown): EntityState | undefined {
     const unit = this.unit!;
-    return unit.find(table, identity) ?? (this.retains ? unit.keepStreamed(table, identity) : undefined);
+    return (
+      unit.identities.find(table, identity) ??
+      (this.retains ? unit.identities.keepStreamed(table, identity) : undefined)
+    );
   }
 }
 
@@ -93,7 +98,7 @@ class Compilation {
       }
       if (isRoot && load.refreshing) return merge(load.refreshing, values, load.refreshing.currentAuthor(), 'refresh');
       // A row may refer to itself, and have been made by now.
-      const existing = known ?? (identity === undefined ? undefined : unit!.find(table, identity));
+      const existing = known ?? (identity === undefined ? undefined : unit!.identities.find(table, identity));
       if (existing) return reread(existing, values, load, isRoot ? load.reading : 'query');
       const state = maker.create(values);
       state.table = table;
@@ -102,8 +107,8 @@ class Compilation {
       if (unit) state.origin = originOfRead(table);
       if (load.mayLag) state.mayLag = true;
       if (!load.retains) state.isStreamed = true;
-      if (identity !== undefined && load.retains) unit!.register(state, identity);
-      else if (identity !== undefined) unit!.noteStreamed(state, identity);
+      if (identity !== undefined && load.retains) unit!.identities.register(state, identity);
+      else if (identity !== undefined) unit!.identities.noteStreamed(state, identity);
       if (unit?.firstReads.isGuarded && load.retains) unit.firstReads.noteLoaded(state, load.author!.transaction);
       if (unit && !maker.makesProxies) {
         if (load.retains) state.hold(load.author!);

@@ -1,12 +1,13 @@
+import type { Store } from '../../ports/store';
 import type { Property } from '../../schema/mapping/properties';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import type { TableModel } from '../../schema/tables/table-model';
 import { identityOf } from '../../types/snapshot';
 import { userValue } from '../../types/value-type';
-import type { EntityState, Store } from '../entity-state';
+import type { EntityState } from '../entity-state';
 import { originOfRead } from '../json/load-notes';
 import { makerOf, tryStateOf } from '../state-access';
-import { type Author, unitOf } from '../tracking/author';
+import type { Author } from '../tracking/author';
 import { watchOutdated } from '../tracking/outdated-values';
 import { asKindOf, holdersOf } from '../values/cells';
 import { buildPart } from '../values/parts';
@@ -45,7 +46,7 @@ export function merge(state: EntityState, fresh: Values, author: Author | undefi
   state.pull();
   const { properties } = state.table!;
   const version = versionOf(state.table!);
-  const firstReads = unitOf(author)?.firstReads;
+  const firstReads = author?.unit?.firstReads;
   const isPending = state.status === 'deleting' || state.hasChanges;
   const movesOn =
     reading === 'refresh' || (!isPending && (reading === 'lock' || firstReads?.takesAsFirstRead(state) === true));
@@ -118,8 +119,8 @@ export function keyOnlyEntity(
   const cellOf = (column: ColumnModel): unknown => asKindOf(column, cells[columns.indexOf(column)]);
   const key = table.key.map(cellOf);
   const identity = key.length > 0 && !key.includes(undefined) ? identityOf(key) : undefined;
-  const unit = unitOf(home.author);
-  const known = identity === undefined ? undefined : unit?.find(table, identity);
+  const unit = home.author?.unit;
+  const known = identity === undefined ? undefined : unit?.identities.find(table, identity);
   if (known) return known;
   const maker = makerOf(table);
   const values = maker.blank();
@@ -129,7 +130,7 @@ export function keyOnlyEntity(
   }
   const state = Object.assign(maker.create(values), { table, store: home.store, status: 'stored' as const });
   if (unit) state.origin = originOfRead(table);
-  if (identity !== undefined) unit?.register(state, identity);
+  if (identity !== undefined) unit?.identities.register(state, identity);
   if (unit && state.isSilent) state.hold(home.author!);
   return state;
 }

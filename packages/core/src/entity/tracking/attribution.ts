@@ -1,3 +1,5 @@
+import { callbackOf } from './author';
+
 // An edit in place, and an assignment to a class instance, leave no trace. Sluice finds them later by comparison, and
 // must then work out whose they are from who had the object.
 import { types } from 'node:util';
@@ -5,7 +7,7 @@ import { UsageError } from '../../errors/errors';
 import type { Transaction } from '../../connection/transactions/transaction';
 import type { Property } from '../../schema/mapping/properties';
 import { scalarIdentity } from '../../types/snapshot';
-import { type Author, sameScopeValues, unitOf } from './author';
+import { type Author, sameScopeValues } from './author';
 import { storedCell } from '../values/cells';
 import type { EntityState } from '../entity-state';
 import { type Hold, isHeldOutside, type Watched } from './watchlist';
@@ -31,11 +33,14 @@ function leadsToScopedRows(property: Property): boolean {
   return property.kind === 'relation' && property.target.scopes.length + property.link.table.scopes.length > 0;
 }
 
-/** Those that run a callback of the user's, the outermost first. */
-function openSavepointsIn(top: Transaction): Transaction[] {
-  const savepoints: Transaction[] = [];
-  for (let inner = top.child; inner; inner = inner.child) if (inner.callback) savepoints.push(inner);
-  return savepoints;
+/** Returns the contexts of the open savepoints that run a callback of the program's, the outermost first. */
+function openSavepointsIn(top: Transaction): Author[] {
+  const callbacks: Author[] = [];
+  for (let inner = top.child; inner; inner = inner.child) {
+    const callback = callbackOf(inner);
+    if (callback) callbacks.push(callback);
+  }
+  return callbacks;
 }
 
 /** Whether a stored row can be written under these scope values. */
@@ -54,15 +59,16 @@ function isInScope(state: EntityState, { scopes, unscoped }: Author): boolean {
 function authorWithin(hold: Hold, state: EntityState, property: Property): Author {
   const { top } = hold.watchlist;
   const savepoints = openSavepointsIn(top);
-  if (savepoints.at(-1)?.isStarting) return savepoints.at(-1)!.callback as Author;
+  const innermost = savepoints.at(-1);
+  if (innermost?.transaction.isStarting) return innermost;
   const refuse = (): void => top.refuse(unknownAuthor(state, property));
-  let author = top.callback ? (top.callback as Author) : { ...hold.taker, transaction: top };
+  let author = callbackOf(top) ?? { ...hold.taker, transaction: top };
   let isInDoubt = false;
-  for (const inner of savepoints) {
-    const callback = inner.callback as Author;
+  for (const callback of savepoints) {
+    const inner = callback.transaction;
     const tookIt = hold.taker.transaction.isWithin(inner);
     // Only a unit compares everything when a savepoint begins, so only there can it answer for what it was not given.
-    const inheritsIt = hold.since < inner.id && unitOf(callback) !== undefined && unitOf(author) !== undefined;
+    const inheritsIt = hold.since < inner.id && callback.unit !== undefined && author.unit !== undefined;
     if (!tookIt && !inheritsIt) break;
     isInDoubt ||= tookIt ? hold.sharedAt >= inner.id : inner.isOverlapped;
     if (isInDoubt) {

@@ -4,7 +4,7 @@ import type { Property } from '../../schema/mapping/properties';
 import { MemberList } from '../relations/member-list';
 import { memberChanges, membersOf, withChanges } from '../relations/members';
 import { Kept } from '../values/property-values';
-import { type Author, sameScopeValues, unitOf } from './author';
+import { type Author, sameScopeValues } from './author';
 import type { Track } from './track';
 
 /** What becomes of `kept` when a change from `from` to `to` is made beneath it. Only a collection keeps something of its own. */
@@ -45,7 +45,7 @@ export abstract class Layer implements Undo {
   private get isChecked(): boolean {
     const { editor, track } = this;
     if (!editor || track.property?.kind === 'relation') return false;
-    return track.state.table?.roles.version !== undefined || unitOf(editor)?.firstReads.isGuarded === true;
+    return track.state.table?.roles.version !== undefined || editor.unit?.firstReads.isGuarded === true;
   }
 
   protected abstract get top(): Layer | undefined;
@@ -83,7 +83,7 @@ export abstract class Layer implements Undo {
     else if (track.isCollection) this.takeOutOfLater(above.before!, before);
     else above.before = before;
     this.leave(above);
-    if (this.transaction.top.isOpen) unitOf(this.author)?.notePendingAgain(track.state);
+    if (this.transaction.top.isOpen) this.author.unit?.notePendingAgain(track.state);
   }
 
   commit(): void {
@@ -98,7 +98,7 @@ export abstract class Layer implements Undo {
   /** A later edit has been committed. If this one is being written just now, the later value must be written again. */
   private noteOvertaken(): void {
     this.isForced ||= this.isChecked;
-    if (this.editor) unitOf(this.editor)?.notePendingAgain(this.track.state);
+    if (this.editor) this.editor.unit?.notePendingAgain(this.track.state);
   }
 
   private above(): Layer | undefined {

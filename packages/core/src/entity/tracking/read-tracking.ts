@@ -1,5 +1,4 @@
 import type { EntityState } from '../entity-state';
-import { unitOf } from './author';
 
 /** How many units of work are open in this process, and how many of those have a guard. Without any, a read costs nothing. */
 export const openUnits = { all: 0, guarded: 0 };
@@ -13,5 +12,5 @@ export function noteRead(state: EntityState, name?: string): void {
   }
   if (!state.isStored) return;
   const property = name === undefined ? undefined : state.table!.properties.get(name);
-  if (name === undefined || property) unitOf(state.currentAuthor())?.firstReads.noteRead(state, property);
+  if (name === undefined || property) state.currentAuthor()?.unit?.firstReads.noteRead(state, property);
 }

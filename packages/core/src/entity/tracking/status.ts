@@ -1,15 +1,17 @@
 import type { Undo } from '../../connection/transactions/reactions';
+import type { Store } from '../../ports/store';
+import type { Unit } from '../../ports/unit';
 import type { TableModel } from '../../schema/tables/table-model';
-import type { EntityState, Status, Store } from '../entity-state';
-import { type Author, type TrackingUnit, unitOf } from './author';
+import type { EntityState, Status } from '../entity-state';
+import type { Author, UnitContext } from './author';
 
 /** Restores where an entity stood: whether it has a row, and which table, database and unit it belongs to. */
 export class StatusUndo implements Undo {
   private readonly status: Status;
-  private readonly scheduledBy: Author | undefined;
+  private readonly scheduledBy: UnitContext | undefined;
   private readonly table: TableModel | undefined;
   private readonly store: Store | undefined;
-  private readonly unit: TrackingUnit | undefined;
+  private readonly unit: Unit | undefined;
 
   constructor(
     readonly subject: EntityState,
@@ -27,7 +29,7 @@ export class StatusUndo implements Undo {
     Object.assign(subject, { status, scheduledBy, store, unit });
     // An entity that has once had a table keeps it, since that says which of its values are hidden.
     subject.bindTo(this.table ?? subject.table);
-    if (this.author.transaction.top.isOpen) unitOf(this.author)?.notePendingAgain(subject);
+    if (this.author.transaction.top.isOpen) this.author.unit?.notePendingAgain(subject);
   }
 }
 

@@ -4,7 +4,7 @@ import type { EntityState } from '../entity-state';
 import { MemberList } from '../relations/member-list';
 import { isMutable, keep, Kept, revive, sameProperty } from '../values/property-values';
 import { attribute, unknownAuthor } from './attribution';
-import { type Author, unitOf, writesFor } from './author';
+import { type Author, writesFor } from './author';
 import { type Layer, StoredLayer, supersede, ValueLayer, viewOf } from './layers';
 import type { Hold, Watched } from './watchlist';
 
@@ -175,7 +175,7 @@ export class Track implements Watched {
   private recordEdit(kept: Kept, author: Author | undefined, isForced: boolean): void {
     const { property, state } = this;
     if (author) {
-      const unit = unitOf(author) ?? (state.unit?.transaction.isOpen ? state.unit : undefined);
+      const unit = author.unit ?? (state.unit?.transaction.isOpen ? state.unit : undefined);
       if (property) unit?.noteChange(state, property, author.transaction);
       const top = this.valueLayers;
       const layer = top?.canTake(author.transaction, author) ? top : new ValueLayer(this, author, this.current).push();

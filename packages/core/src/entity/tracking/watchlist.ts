@@ -2,7 +2,7 @@ import { type Transaction, transactionClock } from '../../connection/transaction
 import type { Property } from '../../schema/mapping/properties';
 import type { TableModel } from '../../schema/tables/table-model';
 import type { EntityState } from '../entity-state';
-import { type Author, unitOf } from './author';
+import type { Author } from './author';
 import { StreamedHolds } from './streamed-holds';
 
 /** What can change without telling: a mutable value of a proxy, or a whole class instance. */
@@ -140,7 +140,7 @@ export class Watchlist {
   }
 
   private beforeUndo(failed: Transaction): void {
-    const inherits = failed === this.top || unitOf(failed.callback) !== undefined;
+    const inherits = failed === this.top || failed.callback?.unit !== undefined;
     this.compareAll(inherits ? undefined : (hold) => hold.taker.transaction.isWithin(failed));
     if (failed !== this.top) return;
     this.compareWeaklyHeld();
@@ -189,7 +189,7 @@ function retake(hold: Hold, author: Author): void {
   if (previous === transaction && !transaction.child) return;
   const isBesideSavepoint = transaction.child !== undefined && !author.isAssumed;
   // A unit's savepoint answers for all that changes while it is open. Any other does only from now on.
-  if (isBesideSavepoint || transaction.isOverlapped || !unitOf(author)) hold.subject.compare();
+  if (isBesideSavepoint || transaction.isOverlapped || !author.unit) hold.subject.compare();
   if (isBesideSavepoint) hold.sharedAt = transactionClock();
   const isStillInside = previous.owner.isOpen && previous.owner !== transaction.level && previous.isWithin(transaction);
   if (!isStillInside) hold.taker = author;

@@ -4,7 +4,8 @@ import { tryStateOf } from '../../entity/state-access';
 import type { Layer } from '../../entity/tracking/layers';
 import type { Track } from '../../entity/tracking/track';
 import { Watchlist } from '../../entity/tracking/watchlist';
-import type { Finality, Unit } from '../../unit-of-work/unit';
+import type { Unit } from '../../ports/unit';
+import type { Finality } from '../../unit-of-work/postponed';
 
 /** The members that a stack of layers had when the savepoint first changed it. */
 function membersBefore(top: Layer | undefined, savepoint: Transaction): Set<unknown> | undefined {
@@ -35,8 +36,8 @@ export function unlessMovedWithin(unit: Unit): Finality {
   let pushed: Set<unknown> | undefined;
   const findPushed = (): Set<unknown> => {
     Watchlist.of(unit.transaction)?.compareAll((hold) => hold.subject.state.table!.relations.length > 0);
-    const members = unit
-      .dirtyEntities()
+    const members = unit.dirty
+      .entities()
       .flatMap(([table, states]) =>
         table.relations
           .filter(({ through }) => !through)

@@ -7,8 +7,8 @@ import { UsageError } from '../../errors/errors';
 import type { Property, ReferenceProperty } from '../../schema/mapping/properties';
 import type { Link } from '../../schema/tables/links';
 import { perTable, type TableModel } from '../../schema/tables/table-model';
-import { isCancelled, scheduledElsewhere } from '../../unit-of-work/scheduling';
-import { type Finality, isScheduledFor, unitIn } from '../../unit-of-work/unit';
+import type { Finality } from '../../unit-of-work/postponed';
+import { isCancelled, isScheduledFor, scheduledElsewhere } from '../../unit-of-work/scheduling';
 import { SharedLists } from '../shared-lists';
 import { EntityWrite, type Gathered, type Intent, isWhole, type Request, type ScopeState } from '../values';
 import { RelationEdits, type WriteList } from './relation-edits';
@@ -125,7 +125,8 @@ class Gathering implements WriteList {
     const written = isRemoved ? NO_PROPERTIES : this.writtenProperties.filter(all, hasColumns, state);
     const scope = given ?? (isScheduled ? this.scopes.of(state.scheduledBy) : this.scopes.ofChanges(state, written));
     const write = new EntityWrite(state, table, intent, written, scope);
-    if (intent === 'overwrite') write.known = unitIn(this.context)?.find(table, identityOfState(state, table.key));
+    if (intent === 'overwrite')
+      write.known = this.context.unit?.identities.find(table, identityOfState(state, table.key));
     if (isOwnWrite(write)) this.record(write);
     else this.clean.add(state);
 

@@ -17,7 +17,6 @@ import type { TableModel } from '../../schema/tables/table-model';
 import { type UniqueIndex, uniqueIndexesOf } from '../../schema/tables/unique-indexes';
 import type { Removal } from '../../unit-of-work/postponed';
 import { compareEach, targetsOf } from '../../unit-of-work/relevance';
-import { unitIn } from '../../unit-of-work/unit';
 import { groupBy } from '../../support/grouping';
 import { looseIdentityOf } from '../../types/loose-identity';
 import { sweepersOf } from '../write/cascade-guard';
@@ -69,7 +68,7 @@ function compareRivals(
   const identityIn = identityReader(table.key.map((column, i) => canonicalReader(context.executor.dialect, column, i)));
   const unscoped = { ...underScope(context, scope), unscoped: table.scopes.map((each) => each.scope) };
   return rowsOf(selectNode(select), unscoped).then((found) => {
-    for (const row of found) unitIn(context)!.find(table, identityIn(row))?.compare();
+    for (const row of found) context.unit?.identities.find(table, identityIn(row))?.compare();
   });
 }
 
@@ -99,7 +98,7 @@ function needsCollections({ state, action, moves }: EntityWrite, link: Link): bo
 }
 
 /** Finds the changes without a trace that these writes depend on. Gives a promise where that takes a query. */
-export function compareSurroundings(
+export function compareRelated(
   { entities }: Gathered,
   watchlist: Watchlist,
   upsert: Parameters<typeof conflictTarget>[1] | undefined,

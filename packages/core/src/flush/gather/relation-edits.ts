@@ -10,9 +10,8 @@ import { expected, invalidValue } from '../../errors/misfit';
 import type { RelationProperty } from '../../schema/mapping/properties';
 import type { Link } from '../../schema/tables/links';
 import type { TableModel } from '../../schema/tables/table-model';
-import type { Removal } from '../../unit-of-work/postponed';
+import type { Finality, Removal } from '../../unit-of-work/postponed';
 import { isCancelled } from '../../unit-of-work/scheduling';
-import type { Finality } from '../../unit-of-work/unit';
 import type { EntityWrite, JoinWrite, RelationWrite, Request, ScopeState } from '../values';
 import type { Scopes } from './scopes';
 

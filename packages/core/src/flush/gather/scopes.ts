@@ -8,7 +8,6 @@ import { UsageError } from '../../errors/errors';
 import type { Property } from '../../schema/mapping/properties';
 import { scalarIdentity } from '../../types/snapshot';
 import type { Removal } from '../../unit-of-work/postponed';
-import { unitIn } from '../../unit-of-work/unit';
 import type { ScopeState } from '../values';
 
 /** The flush's context, with the scope values of one change. */
@@ -26,18 +25,22 @@ function refuseTwoValues(state: EntityState, editors: readonly Author[]): void {
 
 /** Finds the scope values of each change. Changes with the same values get the same object, so that they share a batch. */
 export class Scopes {
-  private readonly known: ScopeState[];
+  /** The other values that have turned up, by their `scopes` and then by their `unscoped`. */
+  private others: Map<ScopeState['scopes'], Map<ScopeState['unscoped'], ScopeState>> | undefined;
 
-  constructor(private readonly context: Context) {
-    this.known = [context];
-  }
+  constructor(private readonly context: Context) {}
 
   /** A change without an author is written under the values of the flush. */
   of(author: ScopeState | undefined): ScopeState {
-    if (!author) return this.context;
-    for (const scope of this.known) if (sameScopeValues(scope, author)) return scope;
-    this.known.push(author);
-    return author;
+    if (!author || sameScopeValues(this.context, author)) return this.context;
+    this.others ??= new Map();
+    let byUnscoped = this.others.get(author.scopes);
+    if (!byUnscoped) {
+      byUnscoped = new Map();
+      this.others.set(author.scopes, byUnscoped);
+    }
+    if (!byUnscoped.has(author.unscoped)) byUnscoped.set(author.unscoped, author);
+    return byUnscoped.get(author.unscoped)!;
   }
 
   ofProperty(state: EntityState, { name }: Property): ScopeState {
@@ -72,14 +75,14 @@ export class Scopes {
 
   /** A removal that an earlier flush has postponed keeps the values that it had then. */
   asPostponed(removal: Removal): Removal {
-    const earlier = unitIn(this.context)?.postponed.removalOf(removal.member);
+    const earlier = this.context.unit?.postponed.removalOf(removal.member);
     return earlier?.owner === removal.owner ? { ...removal, scope: this.of(earlier.scope) } : removal;
   }
 
   /** No layer shows the removal of a member that joined, was stored and left within one. */
   private ofFormerRemoval(member: unknown): ScopeState | undefined {
     const state = tryStateOf(member);
-    const former = state && unitIn(this.context)?.postponed.formerRemovalOf(state);
+    const former = state && this.context.unit?.postponed.formerRemovalOf(state);
     return former && this.of(former.scope);
   }
 

@@ -5,11 +5,11 @@ import { memberIdentity, membersOf } from '../../entity/relations/members';
 import { tryStateOf } from '../../entity/state-access';
 import type { Author } from '../../entity/tracking/author';
 import { identityOfState } from '../../entity/values/cells';
+import type { Unit } from '../../ports/unit';
 import type { RelationProperty } from '../../schema/mapping/properties';
 import type { Link } from '../../schema/tables/links';
 import type { TableModel } from '../../schema/tables/table-model';
 import type { Removal } from '../../unit-of-work/postponed';
-import type { Unit } from '../../unit-of-work/unit';
 import type { Row } from '../values';
 
 const sameLink = (a: Link, b: Link): boolean =>
@@ -88,7 +88,7 @@ export class Memberships {
       const isByKey =
         this.unit !== undefined && referent?.unit !== this.unit && link.targetColumns[0] === link.target.key[0];
       // An entity from elsewhere may refer to another object than the one that the unit has for that row.
-      const registered = isByKey ? this.unit.find(link.target, storedParentOf(state, link)) : undefined;
+      const registered = isByKey ? this.unit.identities.find(link.target, storedParentOf(state, link)) : undefined;
       parents = withParent(parents, link, referent);
       if (registered !== referent) parents = withParent(parents, link, registered);
     }

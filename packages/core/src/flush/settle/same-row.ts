@@ -1,12 +1,11 @@
 // A unit holds one object for each row. These functions deal with a second one that a flush has written.
-import { type Author, unitOf } from '../../entity/tracking/author';
+import type { Author } from '../../entity/tracking/author';
 import { cellIn } from '../../entity/values/cells';
 import type { EntityState } from '../../entity/entity-state';
 import { versionOf } from '../../entity/loading/merging';
 import { copyOf, sameProperty } from '../../entity/values/property-values';
 import { setStatus } from '../../entity/tracking/status';
 import type { Property } from '../../schema/mapping/properties';
-import { unitIn } from '../../unit-of-work/unit';
 import { sameData } from '../../types/snapshot';
 import type { DerivedValues } from './derived-values';
 import type { Row } from '../values';
@@ -17,7 +16,7 @@ function writtenFor(known: EntityState, row: Row, derived: DerivedValues, author
   const written = [...new Set([...entity!.properties, ...derived.propertiesOf(row)])];
   const version = versionOf(table);
   if (!found || !version || version.kind === 'relation') return written;
-  const first = (author && unitIn(author)?.firstReads.valueOf(known, version)) ?? known.storedValue(version.name);
+  const first = author?.unit?.firstReads.valueOf(known, version) ?? known.storedValue(version.name);
   const wasCurrent =
     first === undefined || sameData(cellIn(version, first, table.roles.version!), found[table.roles.version!.index]);
   return wasCurrent ? written : written.filter((property) => property !== version);
@@ -45,7 +44,7 @@ export function followWrite(known: EntityState, row: Row, derived: DerivedValues
   const written = writtenFor(known, row, derived, author);
   known.pull();
   for (const property of written) known.receive(property, copyOf(property, state.storedValue(property.name)), author);
-  unitOf(author)!.firstReads.moveOn(known, written, author.transaction);
+  author.unit?.firstReads.moveOn(known, written, author.transaction);
 }
 
 /**
@@ -71,7 +70,7 @@ export function unite(known: EntityState, row: Row, derived: DerivedValues, auth
     if (!isUpToDate && stored !== undefined) known.replace(property, stored, author);
     if (isPending) known.record(name, property, value, author);
   }
-  if (movesOn) unitOf(author)?.firstReads.moveOn(known, written, author!.transaction);
+  if (movesOn) author?.unit?.firstReads.moveOn(known, written, author.transaction);
   absorb(known, state, author);
 }
 
@@ -83,5 +82,5 @@ export function absorb(survivor: EntityState, other: EntityState, author: Author
     separate();
   };
   author?.transaction.onRollback({ subject: survivor, undo });
-  if (unitOf(author)) survivor.hold(author!);
+  if (author?.unit) survivor.hold(author);
 }

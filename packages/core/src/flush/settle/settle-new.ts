@@ -1,12 +1,13 @@
-import type { EntityState, Store } from '../../entity/entity-state';
+import type { EntityState } from '../../entity/entity-state';
 import type { Author } from '../../entity/tracking/author';
 import { setStatus, StatusUndo } from '../../entity/tracking/status';
 import { addHold } from '../../entity/tracking/watchlist';
 import { identityOfState } from '../../entity/values/cells';
 import { isMutable, keep, Kept, sameProperty } from '../../entity/values/property-values';
+import type { Store } from '../../ports/store';
+import type { Unit } from '../../ports/unit';
 import type { Property } from '../../schema/mapping/properties';
 import { identityOf } from '../../types/snapshot';
-import { type Unit, unitIn } from '../../unit-of-work/unit';
 import type { Row } from '../values';
 import type { DerivedValues } from './derived-values';
 import { absorb, unite } from './same-row';
@@ -26,7 +27,7 @@ class InsertUndo extends StatusUndo {
 
   override undo(): void {
     const { subject: state, filled = [] } = this;
-    if (this.identity !== undefined) unitIn(this.author)!.forget(state, this.identity);
+    if (this.identity !== undefined) this.author.unit?.identities.forget(state, this.identity);
     for (let i = 0; i < filled.length; i += 2) {
       const name = filled[i] as string;
       const track = state.findTrack(name);
@@ -58,7 +59,7 @@ export class NewEntities {
     private readonly home: Store,
     private readonly author: Author | undefined,
   ) {
-    this.unit = author && unitIn(author);
+    this.unit = author?.unit;
   }
 
   store(): void {
@@ -94,10 +95,10 @@ export class NewEntities {
     if (state.scheduledBy && state.status === 'stored') state.scheduledBy = undefined;
     const identity =
       unit && table.key.length > 0 ? identityOf(table.key.map(({ index }) => (found ?? cells)[index])) : undefined;
-    const known = entity!.known ?? (identity === undefined ? undefined : unit!.find(table, identity));
+    const known = entity!.known ?? (identity === undefined ? undefined : unit!.identities.find(table, identity));
     if (known && known !== state) this.known.set(row, known);
     if (identity === undefined || (known && entity!.intent !== 'insert')) return;
-    unit!.register(state, identity);
+    unit!.identities.register(state, identity);
     undo!.identity = identity;
   }
 
@@ -155,8 +156,8 @@ export class NewEntities {
     const identity = identityOfState(state);
     // This comes before the insert is undone, so it must make room itself.
     const undo = (): void => {
-      unit!.forget(state, identity);
-      unit!.registerIfAbsent(known, identity);
+      unit!.identities.forget(state, identity);
+      unit!.identities.registerIfAbsent(known, identity);
     };
     author!.transaction.onRollback({ subject: known, undo });
     // An entity with values of its own stood for a row that a write without entities has deleted.

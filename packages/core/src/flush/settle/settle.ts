@@ -1,5 +1,5 @@
 import type { Context } from '../../connection/context';
-import type { EntityState, Store } from '../../entity/entity-state';
+import type { EntityState } from '../../entity/entity-state';
 import { versionOf } from '../../entity/loading/merging';
 import { keptMembers } from '../../entity/relations/member-edits';
 import { membersOf } from '../../entity/relations/members';
@@ -8,10 +8,11 @@ import { carriedOver } from '../../entity/tracking/layers';
 import { setStatus } from '../../entity/tracking/status';
 import { identityOfState } from '../../entity/values/cells';
 import { Kept } from '../../entity/values/property-values';
+import type { Store } from '../../ports/store';
+import type { Unit } from '../../ports/unit';
 import { writtenColumns } from '../../rows/row-writes';
 import type { Property } from '../../schema/mapping/properties';
 import { groupBy } from '../../support/grouping';
-import { type Unit, unitIn } from '../../unit-of-work/unit';
 import type { EntityWrite, Gathered, RelationWrite, Row, Written } from '../values';
 import { DerivedValues } from './derived-values';
 import { Memberships } from './memberships';
@@ -48,7 +49,7 @@ class Settler {
     private readonly isWatchedAfterwards: boolean,
   ) {
     this.author = authorIn(context);
-    this.unit = unitIn(context);
+    this.unit = context.unit;
     this.derived = new DerivedValues({ store, author: this.author });
   }
 
@@ -106,16 +107,16 @@ class Settler {
     const isAddedAgain = statusBefore === 'deleting' && state.status === 'stored';
     const deleted = statement === 'delete' ? 'deleted' : 'marked';
     const identity = unit && identityOfState(state);
-    const wasRegistered = unit?.find(state.table!, identity) === state;
+    const wasRegistered = unit?.identities.find(state.table!, identity) === state;
     setStatus(state, action !== 'delete' ? 'stored' : isAddedAgain ? 'adding' : deleted, author);
     if (state.scheduledBy && !isAddedAgain) state.scheduledBy = undefined;
     if (state.status === 'deleted') forgetPending(state, author);
     if (!unit) return;
-    if (statement !== 'delete') return unit.registerIfAbsent(state, identity);
+    if (statement !== 'delete') return unit.identities.registerIfAbsent(state, identity);
     unit.firstReads.deletedFrom.add(state.table!);
     if (!wasRegistered) return;
-    unit.forget(state, identity);
-    author!.transaction.onRollback({ subject: state, undo: () => unit.registerIfAbsent(state, identity) });
+    unit.identities.forget(state, identity);
+    author!.transaction.onRollback({ subject: state, undo: () => unit.identities.registerIfAbsent(state, identity) });
   }
 
   private settleRelations({ relations, postponed }: Gathered): void {
@@ -153,7 +154,7 @@ class Settler {
     }
     if (state.unit === unit || write.isWhole || row.statement === 'delete') return;
     // The entity comes from elsewhere, and the unit may have an object of its own for the row.
-    const known = unit.find(row.table, identityOfState(state));
+    const known = unit.identities.find(row.table, identityOfState(state));
     if (known && known !== state && entities[known.position]?.state !== known)
       followWrite(known, row, this.derived, author);
   }

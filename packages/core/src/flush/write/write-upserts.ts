@@ -2,6 +2,7 @@ import type { Context } from '../../connection/context';
 import { holdersOf } from '../../entity/values/cells';
 import { DuplicateKeyError } from '../../errors/errors';
 import { atPosition, invalidValue, Misfit } from '../../errors/misfit';
+import type { Unit } from '../../ports/unit';
 import { insertRows } from '../../rows/row-inserts';
 import { FOR_UPDATE, foundBy, readBack } from '../../rows/row-lookups';
 import { groupByColumns, writtenColumns } from '../../rows/row-writes';
@@ -9,7 +10,7 @@ import { type AnyUpsertOptions, conflictClause, conflictTarget } from '../../row
 import type { ColumnModel } from '../../schema/tables/column-model';
 import type { TableModel } from '../../schema/tables/table-model';
 import { identityOf } from '../../types/snapshot';
-import { type Unit, unitIn } from '../../unit-of-work/unit';
+import { lockOwnRows } from '../../unit-of-work/own-writes';
 import { staleColumn, staleRows } from '../stale';
 import { AWAITED, type Row } from '../values';
 
@@ -33,7 +34,7 @@ export function checkUpserts(table: TableModel, rows: readonly Row[], options: A
 
 /** An upsert must not overwrite a column that somebody else has changed since the unit read it. */
 function guardUpsert({ table, cells }: Row, overwritten: readonly ColumnModel[], unit: Unit): void {
-  const known = unit.find(table, identityOf(table.key.map(({ index }) => cells[index])));
+  const known = unit.identities.find(table, identityOf(table.key.map(({ index }) => cells[index])));
   const isOutdated = ({ index, spec }: ColumnModel): boolean =>
     !spec.role && holdersOf(table)[index]!.some((property) => unit.firstReads.isPinned(known!, property));
   // The row that the unit had read was not there to be locked.
@@ -56,8 +57,8 @@ export async function writeUpserts(
 ): Promise<void> {
   const all = rows.map(({ cells }) => cells);
   const target = conflictTarget(table, options);
-  const unit = unitIn(context);
-  await unit?.lockOwnRows({ table, where: () => foundBy(target, all), withDeleted: true }, context);
+  const { unit } = context;
+  if (unit) await lockOwnRows(unit, { table, where: () => foundBy(target, all), withDeleted: true }, context);
   // Only without an `update` of its own does it put the given values in place of the stored ones.
   const overwritten = options.update === undefined ? rows.map(({ cells }) => writtenColumns(table, cells)) : [];
   for (const group of groupByColumns(all, (cells) => cells)) {

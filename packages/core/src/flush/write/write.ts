@@ -10,7 +10,7 @@ import type { ColumnModel } from '../../schema/tables/column-model';
 import type { Link } from '../../schema/tables/links';
 import type { TableModel } from '../../schema/tables/table-model';
 import { groupBy } from '../../support/grouping';
-import { unitIn } from '../../unit-of-work/unit';
+import { FirstReads } from '../../unit-of-work/first-reads';
 import { underScope } from '../gather/scopes';
 import { staleRows } from '../stale';
 import { AWAITED, type Clearing, type Ordered, type Row, type ScopeState, type Step, type Written } from '../values';
@@ -86,7 +86,7 @@ class Writer {
     const lagging = context.executor.replicas ? encoded.rows.filter(restsOnReplica) : [];
     for (const [scope, rows] of groupBy(lagging, scopeOf)) await confirmOnPrimary(rows, underScope(context, scope));
     if (steps.some(({ kind }) => kind === 'delete')) await this.confirmExposed();
-    if (unitIn(context)?.firstReads.isGuarded) await this.prepareGuard();
+    if (context.unit?.firstReads.isGuarded) await this.prepareGuard(context.unit.firstReads);
     for (const step of steps) {
       if (step.kind === 'clear') {
         await this.clear(step.clearings);
@@ -140,9 +140,8 @@ class Writer {
     this.checks = { ...this.checks, confirmed: new Set(exposed) };
   }
 
-  private async prepareGuard(): Promise<void> {
+  private async prepareGuard(firstReads: FirstReads): Promise<void> {
     const { context, ordered } = this;
-    const { firstReads } = unitIn(context)!;
     const checks = new Map<Row, Check>();
     for (const row of ordered.encoded.rows) {
       const check = checkOf(row, firstReads);

@@ -9,7 +9,7 @@ import { Hooks } from '../../../src/flush/hooks';
 import { Memberships } from '../../../src/flush/settle/memberships';
 import * as order from '../../../src/flush/order/order';
 import { Scopes } from '../../../src/flush/gather/scopes';
-import * as surroundings from '../../../src/flush/gather/related-changes';
+import * as relatedChanges from '../../../src/flush/gather/related-changes';
 import * as writeChanges from '../../../src/flush/write/write-changes';
 import * as rowWrites from '../../../src/rows/row-writes';
 import { Postponed } from '../../../src/unit-of-work/postponed';
@@ -43,15 +43,15 @@ export const flushFaults: Fault[] = [
     name: 'the before hooks of a soft delete do not run',
     caughtBy: 'stock',
     plant: () =>
-      wrap(Hooks.prototype, 'before', (before, [writes, context]) => {
+      wrap(Hooks.prototype, 'before', (before, [writes]) => {
         const withoutSoftDeletes = writes.filter(({ action, statement }) => action === statement);
-        return before(withoutSoftDeletes, context);
+        return before(withoutSoftDeletes);
       }),
   },
   {
     name: 'the after hooks run only for the first entity of a flush',
     caughtBy: 'stock',
-    plant: () => wrap(Hooks.prototype, 'after', (after, [written, context]) => after(written.slice(0, 1), context)),
+    plant: () => wrap(Hooks.prototype, 'after', (after, [written]) => after(written.slice(0, 1))),
   },
   {
     name: 'encode drops the edits that come with a soft delete',
@@ -156,7 +156,7 @@ export const flushFaults: Fault[] = [
   {
     name: 'a postponed delete waits although another row takes its unique value',
     caughtBy: 'shelves',
-    plant: () => skip(surroundings, 'removalsInTheWay', []),
+    plant: () => skip(relatedChanges, 'removalsInTheWay', []),
   },
   {
     name: 'a collection edit is written under the scope values of the flush',

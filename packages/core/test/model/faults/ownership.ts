@@ -6,9 +6,9 @@ import { Track } from '../../../src/entity/tracking/track';
 import { Watchlist } from '../../../src/entity/tracking/watchlist';
 import { Reactions } from '../../../src/connection/transactions/reactions';
 import { FirstReads } from '../../../src/unit-of-work/first-reads';
+import { OpenUnit } from '../../../src/unit-of-work/open-unit';
 import * as ownWrites from '../../../src/unit-of-work/own-writes';
 import * as relevance from '../../../src/unit-of-work/relevance';
-import { Unit } from '../../../src/unit-of-work/unit';
 import { type Fault, skip, wrap } from './fault';
 
 export const ownershipFaults: Fault[] = [
@@ -89,7 +89,7 @@ export const ownershipFaults: Fault[] = [
   {
     name: 'what a failed savepoint wrote for its parent is not pending again',
     caughtBy: 'stock',
-    plant: () => skip(Unit.prototype, 'notePendingAgain'),
+    plant: () => skip(OpenUnit.prototype, 'notePendingAgain'),
   },
   {
     name: 'a value that is handed out is not watched',
@@ -128,6 +128,6 @@ export const ownershipFaults: Fault[] = [
   {
     name: 'a write without entities counts as that of another transaction',
     caughtBy: 'stock',
-    plant: () => skip(ownWrites, 'lockOwnRows', Promise.resolve()),
+    plant: () => wrap(ownWrites, 'runOwnWrite', (_, [_unit, _reach, context, write]) => write(context)),
   },
 ];

@@ -1,0 +1,41 @@
+import { copyOf, isMutable } from '../../entity/values/property-values';
+import type { Property } from '../../schema/mapping/properties';
+import { staleColumn } from '../stale';
+import { EntityWrite } from '../values';
+import { RowDraft } from './row-draft';
+
+// Reads the values that a row writes from its entity, with a copy of each that can be changed in place.
+
+const copiesOf = (properties: readonly Property[], values: readonly unknown[]): unknown[] =>
+  properties.map((property, i) => copyOf(property, values[i]));
+
+/** Reads the present values of an entity that is written whole. */
+export function readWhole(draft: RowDraft, { state, properties }: EntityWrite): void {
+  const values = (properties as readonly unknown[]).slice();
+  let hasMutable = false;
+  for (let i = 0; i < properties.length; i++) {
+    const property = properties[i]!;
+    values[i] = state.values[property.name];
+    hasMutable ||= isMutable(property, values[i]);
+  }
+  draft.values = values;
+  draft.copies = hasMutable ? copiesOf(properties, values) : values;
+}
+
+/** Reads the changed values of a stored entity, without what other transactions have changed in them. */
+export function readChanges(draft: RowDraft, { state, properties }: EntityWrite): void {
+  const values = (properties as readonly unknown[]).slice();
+  let copies = values;
+  for (let i = 0; i < properties.length; i++) {
+    const property = properties[i]!;
+    const track = state.findTrack(property.name)!;
+    if (draft.firstReads?.hasReadUncommitted(state, property)) throw staleColumn(property.columns[0]!);
+    const kept = track.valueFor(draft.flusher);
+    if (kept.copy !== kept.value && copies === values) copies = values.slice();
+    // The object itself may hold another transaction's edit by now.
+    values[i] = kept.copy === kept.value || kept === track.seen ? kept.value : copyOf(property, kept.copy);
+    copies[i] = kept.copy;
+  }
+  draft.values = values;
+  draft.copies = copies;
+}
