@@ -56,3 +56,6 @@ export { assertOptionsObject, refuseUnknownOptions } from './errors/options';
 export type { Migrator, Observation, TableEdits } from './ports/migrator';
 export { snakeCase } from './support/snake-case';
 export { escapeInvisible, exportedConstants, indented, indentedBlock } from './support/source-text';
+export { SPELLINGS } from './types/date-spellings';
+export type { Shape } from './types/kind';
+export { KIND_NAMES, KINDS, kindsWithShape } from './types/kinds/index';

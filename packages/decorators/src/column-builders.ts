@@ -1,4 +1,5 @@
 import { type ColumnBuilder, type ColumnTypes, types, UsageError } from 'sluice-orm';
+import { kindsWithShape, type Shape } from 'sluice-orm/internal';
 import type { ColumnOptions, TypeOptions } from './options';
 
 /** Decorators carry no static types, so columns are put together untyped here. */
@@ -17,16 +18,21 @@ const FLAGS = [
 ] as const;
 
 /** By name, as a class may come from another realm. */
-const BY_DESIGN_TYPE = new Map<unknown, keyof ColumnTypes>([
+const SHAPES = new Map<unknown, Shape>([
   ['Boolean', 'boolean'],
-  ['Number', 'int'],
-  ['BigInt', 'long'],
-  ['String', 'varchar'],
-  ['Date', 'timestamp'],
-  ['Uint8Array', 'blob'],
+  ['Number', 'number'],
+  ['BigInt', 'bigint'],
+  ['String', 'string'],
+  ['Date', 'Date'],
+  ['Uint8Array', 'Uint8Array'],
 ]);
 
 const nameOf = (designType: unknown): string | undefined => (designType as { name?: string } | undefined)?.name;
+
+function defaultKind(designType: unknown): keyof ColumnTypes | undefined {
+  const shape = SHAPES.get(nameOf(designType));
+  return shape && kindsWithShape(shape)[0];
+}
 
 function make(name: string | undefined, options: TypeOptions): unknown {
   const { type, length, precision, scale, storedAs, sqlType, members, element } = options;
@@ -47,7 +53,7 @@ function make(name: string | undefined, options: TypeOptions): unknown {
 /** A column of the property's type, with no modifiers. */
 export function typedColumn(name: string, options: ColumnOptions, designType: unknown): Builder {
   const { converter } = options;
-  const type = options.type ?? converter?.type ?? (options.members ? 'enum' : BY_DESIGN_TYPE.get(nameOf(designType)));
+  const type = options.type ?? converter?.type ?? (options.members ? 'enum' : defaultKind(designType));
   if (!type) {
     const cause = designType
       ? `Its metadata says only ${nameOf(designType)}, as it does for any union, interface or class`

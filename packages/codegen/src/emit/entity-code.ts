@@ -1,3 +1,4 @@
+import { KINDS } from 'sluice-orm/internal';
 import { GenerationError } from '../errors';
 import type { ColumnDefinition, RelationDefinition, TableDefinition, TypeDefinition } from './definitions';
 import { hasFactory, type Scope } from './scope';
@@ -7,33 +8,14 @@ function valueType(type: TypeDefinition, scope: Scope): string {
   const given = type.valueType ?? type.enum;
   if (given) return scope.text(given);
   if (type.members) return type.members.map((member) => literal(member)).join(' | ');
-  switch (type.kind) {
-    case 'boolean':
-      return 'boolean';
-    case 'short':
-    case 'int':
-    case 'year':
-    case 'float':
-    case 'double':
-      return 'number';
-    case 'long':
-      return type.asNumber ? 'number' : 'bigint';
-    case 'bytes':
-    case 'blob':
-      return scope.global('Uint8Array');
-    case 'timestamp':
-      return scope.global('Date');
-    case 'hstore':
-      return '{ [key: string]: string | null }';
-    case 'json':
-      return 'unknown';
-    case 'array': {
-      const element = valueType(type.element!, scope);
-      return /^[\w.[\]]+$/.test(element) ? `${element}[]` : `(${element})[]`;
-    }
-    default:
-      return 'string';
+  if (type.element) {
+    const element = valueType(type.element, scope);
+    return /^[\w.[\]]+$/.test(element) ? `${element}[]` : `(${element})[]`;
   }
+  if (type.kind === 'long' && type.asNumber) return 'number';
+  const { typeScriptType } = KINDS[type.kind];
+  // An entity may have the name of a class such as `Date`.
+  return /^[A-Z]\w*$/.test(typeScriptType) ? scope.global(typeScriptType) : typeScriptType;
 }
 
 const orNull = (type: string, nullable: boolean | undefined): string =>

@@ -64,7 +64,7 @@ function plainType(
   if (!shape || !kind || (kind === 'json' && !fitsJson(type, checker)))
     throw fault('which no column holds as it is. Give it a converter, or mark it @ignore');
   if (kind === 'json') return { ...sized(kind, options, property), valueType };
-  if (!(KINDS[shape] as readonly Kind[]).includes(kind))
+  if (!KINDS[shape].includes(kind))
     throw fault(`which a column of type ${kind} does not hold. Use ${KINDS[shape].join(', ')} or a converter`);
   if (kind === 'enum') return { ...sized(kind, options, property), ...enumType(type, valueType, options, project) };
   if (kind === 'array') {

@@ -1,3 +1,4 @@
+import { isInteger } from 'sluice-orm/internal';
 import ts from 'typescript';
 import type { ColumnDefinition, TypeDefinition } from '../emit/definitions';
 import { access, literal } from '../emit/syntax';
@@ -7,7 +8,7 @@ import { faultAt } from './faults';
 import { Options } from './options';
 import type { Project } from './project';
 import { importOf } from './symbols';
-import { enumOf, KINDS, type Kind, membersOf } from './value-shapes';
+import { enumOf, type Kind, KINDS, membersOf } from './value-shapes';
 
 type Modifiers = Omit<ColumnDefinition, 'kind' | 'key' | 'name' | 'type'>;
 
@@ -24,19 +25,23 @@ function parsedJson(text: string): unknown {
   }
 }
 
+function parsedInstant(text: string): Date | undefined {
+  const hasZone = /(Z|[+-]\d\d:\d\d)$/.test(text);
+  return hasZone && !Number.isNaN(Date.parse(text)) ? new Date(text) : undefined;
+}
+
 /** A tag's text as a value of the column's type, or `undefined`. */
 function parsed(text: string, type: TypeDefinition): unknown {
-  if (type.kind === 'long' && !type.asNumber) return /^-?\d+$/.test(text) ? BigInt(text) : undefined;
+  if (isOf(KINDS.bigint, type) && !type.asNumber) return /^-?\d+$/.test(text) ? BigInt(text) : undefined;
   if (isOf(KINDS.string, type)) return text;
-  if (type.kind === 'timestamp')
-    return /(Z|[+-]\d\d:\d\d)$/.test(text) && Date.parse(text) >= -8.64e15 ? new Date(text) : undefined;
+  if (isOf(KINDS.Date, type)) return parsedInstant(text);
   const value = parsedJson(text);
-  if (type.kind === 'boolean') return typeof value === 'boolean' ? value : undefined;
-  if (isOf(KINDS.number, type))
-    return Number.isInteger(value) || (typeof value === 'number' && isOf(['float', 'double'], type))
-      ? value
-      : undefined;
-  return type.kind === 'json' || (type.kind === 'array' && Array.isArray(value)) ? value : undefined;
+  if (isOf(KINDS.boolean, type)) return typeof value === 'boolean' ? value : undefined;
+  if (isOf(KINDS.number, type)) {
+    const fits = isInteger(type) ? Number.isInteger(value) : typeof value === 'number';
+    return fits ? value : undefined;
+  }
+  return type.kind === 'json' || (isOf(KINDS.list, type) && Array.isArray(value)) ? value : undefined;
 }
 
 function enumMember(text: string, { type }: SourceProperty, { checker }: Project): string | number | undefined {
@@ -91,7 +96,7 @@ export function modifiersOf(property: SourceProperty, type: TypeDefinition, proj
   if (primaryKey && nullable) throw fault('is a key, so it cannot be null. Remove null from its type');
   if (!nullable && (options.flag('nullable') || deletedAt)) throw fault('is nullable, but its type is not. Add | null');
   if (nullable && options.flag('nullable') === false) throw fault('is not nullable, but its type is. Remove | null');
-  if (version && !isOf(['short', 'int', 'long'], type)) throw fault('is a version. Make it a number or a bigint');
+  if (version && !isInteger(type)) throw fault('is a version. Make it a number or a bigint');
   if ((createdAt || updatedAt || deletedAt) && type.kind !== 'timestamp') throw fault('records a time. Make it a Date');
   if (optional && ![nullable, generated, version, createdAt, updatedAt, scoped, modifiers.default].some(Boolean))
     throw fault(

@@ -1,32 +1,16 @@
+import { KIND_NAMES, KINDS, SPELLINGS } from 'sluice-orm/internal';
 import type { TypeDefinition } from '../emit/definitions';
 import type { SourceProperty } from './entities';
 import { faultAt } from './faults';
 import type { Options } from './options';
 import type { Kind } from './value-shapes';
 
-const SPELLINGS = [
-  'sql',
-  'sqlMillis',
-  'iso',
-  'isoMillis',
-  'isoUtc',
-  'isoMillisUtc',
-  'epochMillis',
-  'epochSeconds',
-] as const;
-
-const TAKEN_BY: Readonly<Record<string, readonly Kind[]>> = {
-  length: ['varchar', 'bytes'],
-  precision: ['decimal'],
-  scale: ['decimal'],
-  storedAs: ['timestamp', 'datetime', 'date'],
-  sqlType: ['custom', 'enum'],
-  members: ['enum'],
-};
+const OPTION_NAMES = new Set(KIND_NAMES.flatMap((kind) => KINDS[kind].options ?? []));
 
 /** A type of this kind with its options, each of which must be one that the kind takes. */
 export function sized(kind: Kind, options: Options, { label, node }: SourceProperty): TypeDefinition {
-  for (const [name, kinds] of Object.entries(TAKEN_BY)) {
+  for (const name of OPTION_NAMES) {
+    const kinds = KIND_NAMES.filter((each) => KINDS[each].options?.includes(name));
     const option = options.get(name);
     if (option && !kinds.includes(kind))
       throw option.fault(`${label} is of type ${kind}, and ${name} is for ${kinds.join(' or ')}. Change one of them.`);

@@ -1,24 +1,23 @@
+import { KIND_NAMES, kindsWithShape, type Shape } from 'sluice-orm/internal';
 import ts from 'typescript';
 import type { TypeDefinition } from '../emit/definitions';
 
 export type Kind = TypeDefinition['kind'];
 
 /** The column types that can hold each shape of value. The first is the default. */
-export const KINDS = {
-  boolean: ['boolean'],
-  number: ['int', 'short', 'long', 'year', 'float', 'double'],
-  bigint: ['long'],
-  string: ['varchar', 'text', 'uuid', 'decimal', 'datetime', 'date', 'time', 'yearMonth', 'monthDay', 'custom'],
-  Date: ['timestamp'],
-  Uint8Array: ['blob', 'bytes'],
-  members: ['enum'],
-  list: ['json', 'array'],
-  data: ['json', 'hstore'],
-} as const satisfies Record<string, readonly Kind[]>;
+export const KINDS: Readonly<Record<Shape, readonly Kind[]>> = {
+  boolean: kindsWithShape('boolean'),
+  number: kindsWithShape('number'),
+  bigint: kindsWithShape('bigint'),
+  string: kindsWithShape('string'),
+  Date: kindsWithShape('Date'),
+  Uint8Array: kindsWithShape('Uint8Array'),
+  members: kindsWithShape('members'),
+  list: kindsWithShape('list'),
+  data: kindsWithShape('data'),
+};
 
-export type Shape = keyof typeof KINDS;
-
-export const ALL_KINDS: readonly Kind[] = [...new Set(Object.values(KINDS).flat())];
+export const ALL_KINDS: readonly Kind[] = KIND_NAMES;
 
 const partsOf = (type: ts.Type): readonly ts.Type[] => (type.isUnion() ? type.types : [type]);
 
@@ -73,7 +72,10 @@ export function shapeOf(type: ts.Type, checker: ts.TypeChecker, asPrimitive = fa
     /\/lib\.[\w.]+\.d\.ts$/.test(declaration.getSourceFile().fileName),
   );
   if (isBuiltIn && (symbol?.name === 'Date' || symbol?.name === 'Uint8Array')) return symbol.name;
-  return primitiveOf(type) ?? (checker.isArrayType(type) ? 'list' : isPlainData(type, checker) ? 'data' : undefined);
+  const primitive = primitiveOf(type);
+  if (primitive) return primitive;
+  if (checker.isArrayType(type)) return 'list';
+  return isPlainData(type, checker) ? 'data' : undefined;
 }
 
 export const fitsJson = (type: ts.Type, checker: ts.TypeChecker): boolean =>

@@ -1,4 +1,5 @@
-import type { TypeDescription } from '../types/value-type';
+import { KINDS } from '../types/kinds/index';
+import { isInteger, type TypeDescription } from '../types/value-type';
 import type { Catalog, Column } from './catalog';
 import { splitAtCommas, type Syntax, tokenize, wordOf } from './parsing/tokens';
 
@@ -48,30 +49,6 @@ const SYNONYMS: Partial<Record<string, string>> = {
   'time without time zone': 'time',
 };
 
-/** Takes the SQL names of each kind, with spaces between them. */
-export const kindsByName = (names: Partial<Record<Kind, string>>): ReadonlyMap<string, Kind> =>
-  new Map(Object.entries(names).flatMap(([kind, list]) => list.split(' ').map((name) => [name, kind as Kind])));
-
-export const COMMON_KINDS = {
-  boolean: 'boolean',
-  long: 'bigint',
-  decimal: 'decimal',
-  varchar: 'varchar char',
-  date: 'date',
-};
-export const SIZED_KINDS = {
-  ...COMMON_KINDS,
-  short: 'smallint tinyint',
-  int: 'integer mediumint',
-  text: 'text tinytext mediumtext longtext clob',
-  blob: 'blob tinyblob mediumblob longblob',
-  datetime: 'datetime',
-  timestamp: 'timestamp timestamptz',
-  time: 'time',
-  json: 'json',
-  uuid: 'uuid',
-};
-
 export function parseType(sql: string, syntax: TypeSyntax): SqlType {
   const all = tokenize(sql, syntax);
   const end = all.findIndex((token, i) => wordOf(token) === 'collate' || (i > 0 && wordOf(token) === 'character'));
@@ -95,12 +72,10 @@ export function sameSqlType(a: string, b: string, syntax: TypeSyntax): boolean {
 }
 
 function scalarType({ name, args }: SqlType, { kinds }: TypeSyntax): TypeDescription | undefined {
-  const [size, scale = 0] = args.map(Number);
   const kind = kinds.get(name);
-  if (kind === 'varchar' || kind === 'bytes') return size ? { kind, length: size } : { kind: 'text' };
-  // PostgreSQL also takes a scale that is negative, or greater than the precision.
-  if (kind === 'decimal' && size) return scale <= size ? { kind, precision: size, scale } : undefined;
-  return kind && { kind };
+  if (!kind) return undefined;
+  const { fromSqlArguments } = KINDS[kind];
+  return fromSqlArguments ? fromSqlArguments(args.map(Number)) : { kind };
 }
 
 /** The column type that reads a SQL type best. One that Sluice does not know is `custom`. */
@@ -122,13 +97,14 @@ export const typeOfColumn = (column: Column, syntax: TypeSyntax, enums: Catalog[
 /** MySQL's ENUM, which lists its members in the column. */
 export const isInlineEnum = ({ kind, sqlType }: TypeDescription): boolean => kind === 'enum' && sqlType === undefined;
 
-export const isInteger = ({ kind }: TypeDescription): boolean => ['short', 'year', 'int', 'long'].includes(kind);
+export { isDated as isTemporal, isInteger } from '../types/value-type';
 
-export const isText = ({ kind }: TypeDescription): boolean => kind === 'varchar' || kind === 'text';
-
-export const isTemporal = ({ kind }: TypeDescription): boolean => ['timestamp', 'datetime', 'date'].includes(kind);
+export const isText = ({ kind }: TypeDescription): boolean => KINDS[kind].family === 'text';
 
 export const innermost = (type: TypeDescription): TypeDescription => (type.element ? innermost(type.element) : type);
 
 /** Types of one family can be compared with each other. */
-export const familyOf = (type: TypeDescription): Kind => (isInteger(type) ? 'int' : isText(type) ? 'text' : type.kind);
+export function familyOf(type: TypeDescription): Kind {
+  if (isInteger(type)) return 'int';
+  return isText(type) ? 'text' : type.kind;
+}

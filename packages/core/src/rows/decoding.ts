@@ -15,17 +15,19 @@ export function storedValueError(where: string, error: unknown): StoredValueErro
   });
 }
 
+/** Names the column that a node reads, or else the node itself. */
+function placeOf(node: Node): string {
+  if (node.kind !== 'column' || !('table' in node.source)) return labelOf(node);
+  return `column ${node.name} of ${node.source.table.name}`;
+}
+
 function reader(decode: (stored: unknown) => unknown, position: number, node: Node): Reader {
   return (row) => {
     const stored = row[position];
     try {
       return stored === null ? null : decode(stored);
     } catch (error) {
-      const isStored = node.kind === 'column' && 'table' in node.source;
-      throw storedValueError(
-        isStored ? `column ${node.name} of ${(node.source as { table: { name: string } }).table.name}` : labelOf(node),
-        error,
-      );
+      throw storedValueError(placeOf(node), error);
     }
   };
 }
@@ -37,11 +39,10 @@ export function valueReader(dialect: Dialect, node: Node, position: number): Rea
 
 /** Reads one column in the canonical form that writes and identities use. */
 export function canonicalReader(dialect: Dialect, column: ColumnModel, position: number): Reader {
-  const type = comparable(unconverted(column.type));
-  const { decode } = dialect.codec(type);
-  const check = column.type.kind === 'decimal' ? unconverted(column.type).check : type.check;
-  const isCanonical = !['json', 'hstore', 'array', 'bytes', 'blob', 'custom', 'decimal'].includes(type.kind);
-  return reader(isCanonical ? decode : (stored) => check(decode(stored)), position, column.node);
+  const type = unconverted(column.type);
+  const { decode } = dialect.codec(comparable(type));
+  const check = type.definition.checkDecoded?.(type);
+  return reader(check ? (stored) => check(decode(stored)) : decode, position, column.node);
 }
 
 /** Reads what is equal for equal values of some columns, given their canonical readers. */

@@ -54,7 +54,7 @@ export function overwriteData(live: unknown, wanted: unknown): unknown {
   } else if (Array.isArray(live) && Array.isArray(wanted)) {
     live.length = wanted.length;
     // An item may have moved, or stand twice, so one that differs is replaced and not overwritten.
-    wanted.forEach((item, i) => (live[i] = sameData(live[i], item) ? (live[i] as unknown) : cloneData(item)));
+    for (const [i, item] of wanted.entries()) if (!sameData(live[i], item)) live[i] = cloneData(item);
   } else if (isPlainObject(live) && isPlainObject(wanted)) {
     for (const key of Object.keys(live)) if (!Object.hasOwn(wanted, key)) Reflect.deleteProperty(live, key);
     for (const [key, item] of Object.entries(wanted)) {
@@ -69,10 +69,8 @@ export function overwriteData(live: unknown, wanted: unknown): unknown {
 /** A copy of a column's value that later changes in place leave alone. */
 export function snapshotValue(type: ValueType, value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  const { conversion, element } = type;
-  if (!conversion) {
-    return element && Array.isArray(value) ? value.map((item) => snapshotValue(element, item)) : cloneData(value);
-  }
+  const { conversion, definition } = type;
+  if (!conversion) return definition.copy ? definition.copy(value, type, snapshotValue) : cloneData(value);
   try {
     return conversion.fromDb(cloneData(conversion.toDb(value)));
   } catch {
@@ -80,8 +78,6 @@ export function snapshotValue(type: ValueType, value: unknown): unknown {
     return value;
   }
 }
-
-const SPELLED_SEVERAL_WAYS = new Set(['decimal', 'uuid', 'datetime', 'time', 'monthDay', 'float', 'array']);
 
 /** The order of keys is part of the canonical form of JSON and hstore, but not of their value. */
 function sameCanonical(type: ValueType, a: unknown, b: unknown): boolean {
@@ -98,7 +94,7 @@ function withoutConversions(type: ValueType): ValueType {
 export function sameValue(type: ValueType, a: unknown, b: unknown): boolean {
   if (a === b) return true;
   if (a === null || b === null || a === undefined || b === undefined) return false;
-  if (!type.conversion && !SPELLED_SEVERAL_WAYS.has(type.kind)) return sameData(a, b);
+  if (!type.conversion && !type.definition.comparesCanonical) return sameData(a, b);
   if (sameData(a, b)) return true;
   try {
     const canonical = type.check(a);

@@ -1,6 +1,5 @@
 import { expected, Misfit } from '../errors/misfit';
 
-const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 const SURROGATE_OR_NUL = /[\0\ud800-\udfff]/;
 const UNPAIRED_OR_NUL = /[\0\p{Surrogate}]/u;
 
@@ -14,10 +13,4 @@ export function checkText(value: unknown, length?: number): string {
     throw new Misfit(`it is longer than ${length} characters`);
   }
   return value;
-}
-
-export function checkUuid(value: unknown): string {
-  if (typeof value !== 'string') throw expected('a UUID string', value);
-  if (!UUID.test(value)) throw new Misfit('expected a UUID with its dashes');
-  return value.toLowerCase();
 }

@@ -1,50 +1,10 @@
 import { expected, invalidValue, Misfit } from '../errors/misfit';
-import { checkFor } from './checks';
+import type { DateSpelling } from './date-spellings';
 import type { StandardSchema } from './json';
+import type { Check, Family, Kind } from './kind';
+import { KIND_NAMES, KINDS, type ValueKind } from './kinds/index';
 
-/** The kinds of column, named as their builders are. */
-export type ValueKind =
-  | 'boolean'
-  | 'short'
-  | 'int'
-  | 'year'
-  | 'long'
-  | 'float'
-  | 'double'
-  | 'decimal'
-  | 'varchar'
-  | 'text'
-  | 'uuid'
-  | 'enum'
-  | 'bytes'
-  | 'blob'
-  | 'timestamp'
-  | 'datetime'
-  | 'date'
-  | 'time'
-  | 'yearMonth'
-  | 'monthDay'
-  | 'json'
-  | 'array'
-  | 'hstore'
-  | 'custom';
-
-export const SPELLINGS = [
-  'sql',
-  'sqlMillis',
-  'iso',
-  'isoMillis',
-  'isoUtc',
-  'isoMillisUtc',
-  'epochMillis',
-  'epochSeconds',
-] as const;
-
-/**
- * How SQLite holds a date and time: `sql` is `2021-01-31 23:59:00` and `iso` has a `T` for the space. Both show a
- * fraction only when there is one; `Millis` always shows three digits, and `Utc` ends in `Z`.
- */
-export type DateSpelling = (typeof SPELLINGS)[number];
+export type { DateSpelling };
 
 export interface Conversion {
   readonly fromDb: (stored: unknown) => unknown;
@@ -78,18 +38,41 @@ export interface TypeSpec extends TypeDescription {
 export interface ValueType extends TypeSpec {
   /** Stands for the type in a query's shape. */
   readonly id: number;
+  readonly definition: Kind;
   /** Converts and checks a value that is not null, giving the canonical form that codecs encode. Throws `Misfit`. */
-  readonly check: (value: unknown) => unknown;
+  readonly check: Check;
 }
 
 let lastId = 0;
 const plainTypes = new Map<string, ValueType>();
 
+function checkOf(spec: TypeSpec): Check {
+  if (spec.verbatim) return (value) => value;
+  const { conversion } = spec;
+  const check = KINDS[spec.kind].check(spec);
+  return conversion ? (value) => check(conversion.toDb(value)) : check;
+}
+
+/** Every type has every property, in one order, so that the code that runs for each value meets one shape of object. */
 function create(spec: TypeSpec): ValueType {
-  const check = checkFor(spec);
-  const { conversion, verbatim } = spec;
-  const converting = conversion ? (value: unknown) => check(conversion.toDb(value)) : check;
-  return { ...spec, id: ++lastId, check: verbatim ? (value) => value : converting };
+  lastId += 1;
+  return {
+    id: lastId,
+    kind: spec.kind,
+    definition: KINDS[spec.kind],
+    check: checkOf(spec),
+    length: spec.length,
+    precision: spec.precision,
+    scale: spec.scale,
+    storedAs: spec.storedAs,
+    sqlType: spec.sqlType,
+    members: spec.members,
+    element: spec.element,
+    schema: spec.schema,
+    conversion: spec.conversion,
+    verbatim: spec.verbatim,
+    isMember: spec.isMember,
+  } satisfies Record<keyof ValueType, unknown>;
 }
 
 /** Equal specs give the same type, so that queries which spell a type inline still share a compiled statement. */
@@ -108,17 +91,20 @@ export function valueType(spec: TypeSpec): ValueType {
     verbatim,
     isMember,
   ]);
-  let type = plainTypes.get(signature);
-  if (!type) plainTypes.set(signature, (type = create(spec)));
+  const type = plainTypes.get(signature) ?? create(spec);
+  plainTypes.set(signature, type);
   return type;
 }
 
+/** Makes a function that derives one type from another, and gives the same result each time. */
 function variant(change: (type: ValueType) => TypeSpec): (type: ValueType) => ValueType {
-  const known = new WeakMap<ValueType, ValueType>();
+  const variants = new WeakMap<ValueType, ValueType>();
   return (type) => {
-    let result = known.get(type);
-    if (!result) known.set(type, (result = valueType(change(type))));
-    return result;
+    const known = variants.get(type);
+    if (known) return known;
+    const made = valueType(change(type));
+    variants.set(type, made);
+    return made;
   };
 }
 
@@ -165,12 +151,16 @@ export const TIMESTAMP = valueType({ kind: 'timestamp' });
 export const JSON_VALUE = valueType({ kind: 'json' });
 export const JSON_MEMBER = valueType({ kind: 'json', isMember: true });
 
-export const isInteger = ({ kind }: TypeSpec): boolean =>
-  kind === 'int' || kind === 'long' || kind === 'short' || kind === 'year';
-export const isFloating = ({ kind }: TypeSpec): boolean => kind === 'double' || kind === 'float';
-export const isNumeric = (type: TypeSpec): boolean => isInteger(type) || isFloating(type) || type.kind === 'decimal';
-export const isDated = ({ kind }: TypeSpec): boolean => kind === 'timestamp' || kind === 'datetime' || kind === 'date';
-export const isBinary = ({ kind }: TypeSpec): boolean => kind === 'bytes' || kind === 'blob';
+function familyTest(...families: readonly Family[]): (type: TypeDescription) => boolean {
+  const kinds = new Set(KIND_NAMES.filter((name) => families.some((family) => family === KINDS[name].family)));
+  return ({ kind }) => kinds.has(kind);
+}
+
+export const isInteger = familyTest('integer');
+export const isFloating = familyTest('floating');
+export const isNumeric = familyTest('integer', 'floating', 'decimal');
+export const isDated = familyTest('dated');
+export const isBinary = familyTest('binary');
 
 /** The canonical form of a value, or an `InvalidValueError` that names `label`. Null passes; undefined does not. */
 export function checkValue(type: ValueType, value: unknown, label: string): unknown {
@@ -183,19 +173,10 @@ export function checkValue(type: ValueType, value: unknown, label: string): unkn
   }
 }
 
-function plainValue({ kind, element }: ValueType, canonical: unknown): unknown {
-  if (element) return (canonical as unknown[]).map((item) => userValue(element, item));
-  if (kind === 'json') return JSON.parse(canonical as string);
-  if (kind === 'hstore') return Object.fromEntries(canonical as [string, unknown][]);
-  return kind === 'timestamp'
-    ? new Date(canonical as Date)
-    : Buffer.isBuffer(canonical)
-      ? new Uint8Array(canonical)
-      : canonical;
-}
-
 /** The way back from `checkValue`. */
 export function userValue(type: ValueType, canonical: unknown): unknown {
   if (canonical === null) return null;
-  return type.conversion ? type.conversion.fromDb(plainValue(type, canonical)) : plainValue(type, canonical);
+  const { toUser } = type.definition;
+  const plain = toUser ? toUser(canonical as never, type, userValue) : canonical;
+  return type.conversion ? type.conversion.fromDb(plain) : plain;
 }

@@ -8,6 +8,7 @@ import {
   countsUp,
   isInteger,
   isText,
+  KINDS,
   labelOf,
   membershipOf,
   type MigrationSession,
@@ -32,13 +33,8 @@ export interface ReadColumn extends Omit<ColumnDefinition, 'key' | 'references'>
 }
 
 function valueOf(text: string, type: TypeDefinition): unknown {
-  const { kind, length = Infinity, members } = type;
-  if (members) return members.includes(text) ? text : undefined;
-  if (kind === 'boolean') return /^(true|1)$/.test(text) ? true : /^(false|0)$/.test(text) ? false : undefined;
-  if (kind === 'varchar' || kind === 'text') return text.length <= length ? text : undefined;
-  if (kind === 'long') return /^-?\d{1,18}$/.test(text) ? BigInt(text) : undefined;
-  if (kind === 'int' || kind === 'short') return /^-?\d{1,4}$/.test(text) ? Number(text) : undefined;
-  return undefined;
+  if (type.members) return type.members.includes(text) ? text : undefined;
+  return KINDS[type.kind].fromSqlConstant?.(text, type);
 }
 
 /** A default that is not plainly a value of its column stays SQL. */

@@ -1,14 +1,10 @@
 import { types } from 'node:util';
 import { UsageError } from '../../errors/errors';
-import { expected, kindOf, Misfit } from '../../errors/misfit';
+import { kindOf, Misfit } from '../../errors/misfit';
 import type { StandardSchema } from '../../types/json';
 import { sameData } from '../../types/snapshot';
-import { readInstant } from '../../types/temporal';
-import { isBinary, LONG_AS_NUMBER, unconverted, userValue, type ValueType } from '../../types/value-type';
+import { LONG_AS_NUMBER, unconverted, userValue, type ValueType } from '../../types/value-type';
 import type { ValidationIssue } from './validation-error';
-
-const WHOLE_NUMBER = /^-?\d{1,20}$/;
-const INSTANT = /^\d{4}-\d\d-\d\dT([01]\d|2[0-3]):\d\d(:\d\d(\.\d+)?)?(Z|[+-]([01]\d|2[0-3]):[0-5]\d)$/;
 
 /** A position in an input, and the faults of the whole input. */
 export class Place {
@@ -56,35 +52,14 @@ export function runSchema(schema: StandardSchema, wire: unknown, place: Place, m
   return undefined;
 }
 
-function readLong(wire: unknown): bigint {
-  if (typeof wire === 'string' ? WHOLE_NUMBER.test(wire) : Number.isSafeInteger(wire)) return BigInt(wire as string);
-  throw new Misfit('expected a whole number, in a string if it is past 2^53');
-}
-
-function readTimestamp(wire: unknown): Date {
-  if (typeof wire === 'string' && INSTANT.test(wire)) return readInstant(wire);
-  throw new Misfit("expected an instant with its zone, such as '2021-01-31T23:59:00Z'");
-}
-
-function readBytes(wire: unknown): Uint8Array {
-  if (typeof wire !== 'string') throw expected('a base64 string', wire);
-  const bytes = Buffer.from(wire, 'base64');
-  // Node skips what is not base64, so the only check is the way back.
-  if (bytes.toString('base64') !== wire.padEnd(Math.ceil(wire.length / 4) * 4, '='))
-    throw new Misfit('expected base64');
-  return bytes;
-}
-
 function fromWire(type: ValueType, wire: unknown, place: Place): unknown {
-  const { kind, element, schema } = type;
-  if (kind === 'long') return readLong(wire);
-  if (kind === 'timestamp') return readTimestamp(wire);
-  if (isBinary(type)) return readBytes(wire);
-  if (schema) runSchema(schema, wire, place, 'its schema refuses it');
-  if (!element || !Array.isArray(wire)) return wire;
-  return wire.map((item, i) =>
-    item === null ? place.at(i).report('it cannot be null') : decodeValue(element, item, place.at(i)),
-  );
+  const read = type.definition.fromWire;
+  if (!read) return wire;
+  return read(wire, type, {
+    applySchema: (schema, value) => runSchema(schema, value, place, 'its schema refuses it'),
+    readItem: (element, item, index) =>
+      item === null ? place.at(index).report('it cannot be null') : decodeValue(element, item, place.at(index)),
+  });
 }
 
 function wireForm(value: unknown): unknown {
@@ -112,7 +87,7 @@ function fromTransformedWire(type: ValueType, wire: unknown): unknown {
 /** A column's value from its JSON form, which is not null. After a fault, `undefined`. */
 export function decodeValue(type: ValueType, wire: unknown, place: Place): unknown {
   return place.attempt(() => {
-    if (type.conversion === LONG_AS_NUMBER) return userValue(type, readLong(wire));
+    if (type.conversion === LONG_AS_NUMBER) return userValue(type, fromWire(type, wire, place));
     return type.conversion ? fromTransformedWire(type, wire) : checked(type, fromWire(type, wire, place));
   });
 }

@@ -52,7 +52,15 @@ export interface ColumnSpec {
 /** Runs a selector on a recording proxy to learn which property it reads. */
 function pathOf(selector: unknown): string[] {
   const path: string[] = [];
-  const recorder: object = new Proxy({}, { get: (_, key) => (path.push(String(key)), recorder) });
+  const recorder: object = new Proxy(
+    {},
+    {
+      get(_, key) {
+        path.push(String(key));
+        return recorder;
+      },
+    },
+  );
   if (
     typeof selector !== 'function' ||
     (selector as (entity: object) => unknown)(recorder) !== recorder ||
@@ -131,22 +139,23 @@ export class ColumnBuilder<E, out T, out Flags = never, out Bindings = never> {
 
   /** Counts the row's updates from 1, so that a write from an outdated entity throws `StaleEntityError`. */
   version(): ColumnBuilder<E, T, Flags | 'optional', Bindings> {
-    return this.playing('version', isInteger(this.spec.type), 'an integer');
+    if (!isInteger(this.spec.type)) throw new UsageError('version() needs an integer column.');
+    return this.with({ role: 'version' });
   }
 
   /** Set when the row is inserted. */
   createdAt(): ColumnBuilder<E, T, Flags | 'optional', Bindings> {
-    return this.playing('createdAt');
+    return this.recordingTime('createdAt');
   }
 
   /** Set when the row is inserted, and on each update. */
   updatedAt(): ColumnBuilder<E, T, Flags | 'optional', Bindings> {
-    return this.playing('updatedAt');
+    return this.recordingTime('updatedAt');
   }
 
   /** Turns on soft delete: deleting sets this nullable column, and queries leave such rows out. */
   deletedAt(): ColumnBuilder<E, T | null, Flags | 'optional', Bindings> {
-    return this.playing<T | null>('deletedAt').with({ nullable: true });
+    return this.recordingTime<T | null>('deletedAt').with({ nullable: true });
   }
 
   /** Confines every statement to the rows where this column equals the named scope's value. See `db.withScope`. */
@@ -210,12 +219,8 @@ export class ColumnBuilder<E, out T, out Flags = never, out Bindings = never> {
     });
   }
 
-  private playing<U = T>(
-    role: Role,
-    fits = this.spec.type.kind === 'timestamp',
-    needs = 'a timestamp',
-  ): ColumnBuilder<E, U, Flags | 'optional', Bindings> {
-    if (!fits) throw new UsageError(`${role}() needs ${needs} column.`);
+  private recordingTime<U = T>(role: Role): ColumnBuilder<E, U, Flags | 'optional', Bindings> {
+    if (this.spec.type.kind !== 'timestamp') throw new UsageError(`${role}() needs a timestamp column.`);
     return this.with({ role });
   }
 

@@ -1,31 +1,16 @@
 import { UsageError } from '../../errors/errors';
-import { oneOf, wholeNumber } from '../../errors/misfit';
 import { NO_OPTIONS, optionsCheck } from '../../errors/options';
 import type { SqlType } from '../../sql/expressions/typed';
 import type { StandardSchema } from '../../types/json';
-import {
-  arrayOf,
-  type DateSpelling,
-  SPELLINGS,
-  type TypeSpec,
-  type ValueKind,
-  type ValueType,
-  valueType,
-} from '../../types/value-type';
+import { KIND_NAMES, KINDS, type KindValues, type ValueKind } from '../../types/kinds/index';
+import { arrayOf, type ValueType, valueType } from '../../types/value-type';
 import type { Deferred } from '../mapping/binding-types';
 import { ColumnBuilder, RelationBuilder, type RelationOptions } from './column-builder';
 
 /** Makes a column. Its name is its key in snake case unless one is given. */
 type Maker<E, T, Options = never> = (nameOrOptions?: string | Options, options?: Options) => ColumnBuilder<E, T>;
 
-interface Sized {
-  readonly length?: number;
-}
-
-interface Spelled {
-  /** How an existing SQLite file spells it. Other databases ignore this. */
-  readonly storedAs?: DateSpelling;
-}
+type Makers<E> = { [K in keyof KindValues]: Maker<E, KindValues[K]['value'], KindValues[K]['options']> };
 
 interface EnumOptions {
   /** On PostgreSQL, use the enum type of this name instead of text with a check. */
@@ -36,41 +21,7 @@ type Members = readonly string[] | readonly number[] | Readonly<Record<string, s
 type MemberOf<M> = M extends readonly (infer Member)[] ? Member : M[keyof M];
 
 /** The column types: the `t` of a table's definition. */
-export interface ColumnTypes<E = unknown> {
-  readonly boolean: Maker<E, boolean>;
-  /** 16 bits. */
-  readonly short: Maker<E, number>;
-  /** 32 bits. */
-  readonly int: Maker<E, number>;
-  /** 64 bits, as a `bigint`. */
-  readonly long: Maker<E, bigint>;
-  readonly year: Maker<E, number>;
-  /** 32 bits. */
-  readonly float: Maker<E, number>;
-  readonly double: Maker<E, number>;
-  /** An exact number in a string, padded to its scale: `'12.50'`. */
-  readonly decimal: Maker<E, string, { readonly precision?: number; readonly scale?: number }>;
-  /** Up to `length` characters, 255 unless given. */
-  readonly varchar: Maker<E, string, Sized>;
-  readonly text: Maker<E, string>;
-  readonly uuid: Maker<E, string>;
-  /** Up to `length` bytes, 255 unless given. Unlike a blob, it can be a key on every database. */
-  readonly bytes: Maker<E, Uint8Array, Sized>;
-  readonly blob: Maker<E, Uint8Array>;
-  /** An instant. */
-  readonly timestamp: Maker<E, Date, Spelled>;
-  /** `'2021-01-31T23:59:00'`, in no time zone. */
-  readonly datetime: Maker<E, string, Spelled>;
-  /** `'2021-01-31'` */
-  readonly date: Maker<E, string, Spelled>;
-  /** `'23:59:00'` */
-  readonly time: Maker<E, string>;
-  /** `'2021-01'` */
-  readonly yearMonth: Maker<E, string>;
-  /** `'--12-31'` */
-  readonly monthDay: Maker<E, string>;
-  /** A PostgreSQL hstore. */
-  readonly hstore: Maker<E, Record<string, string | null>>;
+export interface ColumnTypes<E = unknown> extends Makers<E> {
   /** One of a list of strings, or a member of a TypeScript enum. */
   enum<const M extends Members>(name: string, members: M, options?: EnumOptions): ColumnBuilder<E, MemberOf<M>>;
   enum<const M extends Members>(members: M, options?: EnumOptions): ColumnBuilder<E, MemberOf<M>>;
@@ -107,36 +58,14 @@ function named<Args extends unknown[]>(makeType: (...args: Args) => ValueType): 
   };
 }
 
-/** A type whose one argument is its options. */
-function withOptions<Options extends object>(
-  kind: ValueKind,
-  names: Readonly<Record<keyof Options, true>>,
-  makeType: (options: Options) => ValueType,
-): () => AnyBuilder {
-  const check = optionsCheck<Options>(`t.${kind}()`, names);
-  return named((options: Options = NO_OPTIONS as Options) => {
+/** The builder of a kind whose one argument is its options. */
+function builderOf(kind: ValueKind): () => AnyBuilder {
+  const { options: names = [], readOptions } = KINDS[kind];
+  const check = optionsCheck<object>(`t.${kind}()`, Object.fromEntries(names.map((name) => [name, true])));
+  return named((options: object = NO_OPTIONS) => {
     check(options);
-    return makeType(options);
+    return valueType({ kind, ...readOptions?.(options as never) });
   });
-}
-
-const plain = (kind: ValueKind): (() => AnyBuilder) => withOptions(kind, {}, () => valueType({ kind }));
-const sized = (kind: ValueKind): (() => AnyBuilder) =>
-  withOptions<Sized>(kind, { length: true }, ({ length = 255 }) =>
-    valueType({ kind, length: wholeNumber('length', length, 1) }),
-  );
-const spelled = (kind: ValueKind): (() => AnyBuilder) =>
-  withOptions<Spelled>(kind, { storedAs: true }, ({ storedAs }) =>
-    valueType({ kind, storedAs: storedAs && oneOf('storedAs', storedAs, SPELLINGS) }),
-  );
-
-function decimalType({
-  precision,
-  scale = precision === undefined ? undefined : 0,
-}: Pick<TypeSpec, 'precision' | 'scale'>): ValueType {
-  if (scale !== undefined) wholeNumber('scale', scale);
-  if (precision !== undefined) wholeNumber('precision', precision, Math.max(1, scale ?? 0));
-  return valueType({ kind: 'decimal', precision, scale });
 }
 
 const checkEnum = optionsCheck<EnumOptions>('t.enum()', { typeName: true });
@@ -179,26 +108,7 @@ function customType(sqlType: unknown): ValueType {
 }
 
 const columnTypes = {
-  boolean: plain('boolean'),
-  short: plain('short'),
-  int: plain('int'),
-  long: plain('long'),
-  year: plain('year'),
-  float: plain('float'),
-  double: plain('double'),
-  decimal: withOptions('decimal', { precision: true, scale: true }, decimalType),
-  varchar: sized('varchar'),
-  text: plain('text'),
-  uuid: plain('uuid'),
-  bytes: sized('bytes'),
-  blob: plain('blob'),
-  timestamp: spelled('timestamp'),
-  datetime: spelled('datetime'),
-  date: spelled('date'),
-  time: plain('time'),
-  yearMonth: plain('yearMonth'),
-  monthDay: plain('monthDay'),
-  hstore: plain('hstore'),
+  ...Object.fromEntries(KIND_NAMES.map((kind) => [kind, builderOf(kind)])),
   enum: named(enumType),
   json: named(jsonType),
   array: named(arrayType),
@@ -206,7 +116,7 @@ const columnTypes = {
 };
 
 /** The column types outside a table, for `cast`, `sql.of`, `sqlFunction` and `bound`: `types.int().nullable()`. */
-export const types = columnTypes as ColumnTypes;
+export const types = columnTypes as unknown as ColumnTypes;
 
 const checkRelation = optionsCheck<RelationOptions>('a relation', { owned: true });
 

@@ -76,14 +76,16 @@ export function adapted(node: Node, type: ValueType, label: string): Node {
 
 const WHOLE_VALUE = paramNode(JSON_VALUE, [], 'a JSON value');
 
+/** The one of JSON's three scalar types that holds values of this type. */
+function jsonScalarType(type: ValueType): ValueType {
+  if (isNumeric(type)) return DOUBLE;
+  return type.kind === 'boolean' ? BOOLEAN : TEXT;
+}
+
 /** A value found by a JSON path has no SQL type until it meets one. Other nodes are left as they are. */
 export function scalarAs(node: Node, type: ValueType): Node {
   if (!node.type.isMember || type.kind === 'json') return node;
-  return operation(
-    'jsonScalar',
-    isNumeric(type) ? DOUBLE : type.kind === 'boolean' ? BOOLEAN : TEXT,
-    isOperation(node, 'jsonPath') ? node.args : [node, WHOLE_VALUE],
-  );
+  return operation('jsonScalar', jsonScalarType(type), isOperation(node, 'jsonPath') ? node.args : [node, WHOLE_VALUE]);
 }
 
 export function castNode(node: Node, type: ValueType): Node {

@@ -40,15 +40,22 @@ function arithmeticOperand(left: Node, operator: string, operand: unknown): Node
   return operandNode(operand, isFloating(left.type) || typeof operand !== 'number' ? DOUBLE : undefined, label, true);
 }
 
+/** The scale that holds the result of arithmetic on a decimal exactly, where there is one. */
+function exactScale({ scale }: ValueType, operator: string, right: ValueType): number | undefined {
+  const other = isInteger(right) ? 0 : right.scale;
+  if (scale === undefined || other === undefined || operator === '/') return undefined;
+  return operator === '*' ? scale + other : Math.max(scale, other);
+}
+
 function resultType(left: ValueType, operator: string, right: ValueType): ValueType {
   if (left.kind === 'decimal') {
-    const other = isInteger(right) ? 0 : right.scale;
-    const exact = left.scale !== undefined && other !== undefined && operator !== '/';
-    const scale = exact ? (operator === '*' ? left.scale + other : Math.max(left.scale, other)) : undefined;
-    return left.conversion ? comparable(left) : valueType({ kind: 'decimal', scale });
+    return left.conversion
+      ? comparable(left)
+      : valueType({ kind: 'decimal', scale: exactScale(left, operator, right) });
   }
   if (isInteger(left) && isInteger(right)) {
-    return left.kind === 'long' || left.conversion ? left : right.kind === 'long' ? WHOLE_NUMBER : INT;
+    if (left.kind === 'long' || left.conversion) return left;
+    return right.kind === 'long' ? WHOLE_NUMBER : INT;
   }
   if (left === LONG)
     throw new UsageError('Arithmetic on a long needs whole numbers. Cast it to a decimal or a double first.');

@@ -20,8 +20,7 @@ export function isPlainNumber(type: ValueType): boolean {
 }
 
 /** Held by the database as characters. */
-export const isText = ({ kind }: ValueType): boolean =>
-  kind === 'text' || kind === 'varchar' || kind === 'yearMonth' || kind === 'monthDay';
+export const isText = ({ definition }: ValueType): boolean => definition.textInSql === 'stored';
 
 const isWords = (type: ValueType): boolean => (isText(type) || type.kind === 'enum') && !type.conversion;
 

@@ -19,13 +19,18 @@ import { adapted, asText, isUntyped, scalarAs } from './adapting';
 import { unorderedJson } from './ordering';
 import { nodeOf, singleColumn, Subquery, Typed } from './typed';
 
+function typeOfNumber(value: number): ValueType {
+  const fitsIn32Bits = (value | 0) === value;
+  if (fitsIn32Bits) return INT;
+  return Number.isSafeInteger(value) ? WHOLE_NUMBER : DOUBLE;
+}
+
 /** The type of a value that stands beside no column. */
 export function inferType(value: unknown, label: string): ValueType {
   if (typeof value === 'string' || value === null) return TEXT;
   if (typeof value === 'boolean') return BOOLEAN;
   if (typeof value === 'bigint') return LONG;
-  if (typeof value === 'number')
-    return (value | 0) === value ? INT : Number.isSafeInteger(value) ? WHOLE_NUMBER : DOUBLE;
+  if (typeof value === 'number') return typeOfNumber(value);
   if (types.isDate(value)) return TIMESTAMP;
   if (types.isUint8Array(value)) return BLOB;
   throw invalidValue(
@@ -67,7 +72,7 @@ function lacksSpelling(subject: Node, other: Node): boolean {
 }
 
 /** JSON holds these as strings, and PostgreSQL compares none of them with one. */
-const isSpelledInJson = ({ kind }: ValueType): boolean => ['uuid', 'enum', 'date', 'datetime', 'time'].includes(kind);
+const isSpelledInJson = ({ definition }: ValueType): boolean => definition.textInSql === 'cast';
 
 /** The right side of a comparison, which has the left side's type by now. */
 function beside(subject: Node, other: Node): Node {

@@ -1,5 +1,6 @@
-import { kindsByName, SIZED_KINDS, type TypeSyntax } from '../../../catalog/column-types';
+import type { TypeSyntax } from '../../../catalog/column-types';
 import { ESCAPED_STRING, QUOTED_NAME, tokenPattern } from '../../../catalog/parsing/tokens';
+import { kindsBySqlName } from '../storage';
 
 export const mysqlSyntax: TypeSyntax = {
   tokenPattern: tokenPattern(ESCAPED_STRING, QUOTED_NAME),
@@ -8,7 +9,7 @@ export const mysqlSyntax: TypeSyntax = {
   columnClauses: ['character', 'auto_increment', 'on', 'comment', 'invisible'],
   fold: (name) => name.toLowerCase(),
   fractionDigits: 0,
-  kinds: kindsByName({ ...SIZED_KINDS, year: 'year', float: 'float', double: 'double', bytes: 'binary varbinary' }),
+  kinds: kindsBySqlName,
   capacities: new Map(
     ['tiny', '', 'medium', 'long'].flatMap((size, i) =>
       ['text', 'blob'].map((name) => [size + name, 256 ** (i + 1) - 1]),

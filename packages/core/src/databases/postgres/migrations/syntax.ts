@@ -1,5 +1,6 @@
-import { COMMON_KINDS, kindsByName, type TypeSyntax } from '../../../catalog/column-types';
+import type { TypeSyntax } from '../../../catalog/column-types';
 import { ESCAPED_STRING, PLAIN_STRING, QUOTED_NAME, tokenPattern } from '../../../catalog/parsing/tokens';
+import { kindsBySqlName } from '../storage';
 
 export const postgresSyntax: TypeSyntax = {
   tokenPattern: tokenPattern(`e${ESCAPED_STRING}|${PLAIN_STRING}`, QUOTED_NAME),
@@ -8,19 +9,5 @@ export const postgresSyntax: TypeSyntax = {
   columnClauses: [],
   fold: (name) => name,
   fractionDigits: 6,
-  kinds: kindsByName({
-    ...COMMON_KINDS,
-    short: 'smallint',
-    int: 'integer',
-    float: 'real',
-    double: 'double',
-    text: 'text citext',
-    uuid: 'uuid',
-    blob: 'bytea',
-    timestamp: 'timestamptz',
-    datetime: 'timestamp',
-    time: 'time',
-    json: 'json jsonb',
-    hstore: 'hstore',
-  }),
+  kinds: kindsBySqlName,
 };

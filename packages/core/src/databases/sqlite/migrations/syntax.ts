@@ -1,5 +1,6 @@
-import { kindsByName, SIZED_KINDS, type TypeSyntax } from '../../../catalog/column-types';
+import type { TypeSyntax } from '../../../catalog/column-types';
 import { lowerAscii, PLAIN_STRING, QUOTED_NAME, tokenPattern } from '../../../catalog/parsing/tokens';
+import { kindsBySqlName } from '../storage';
 
 export const sqliteSyntax: TypeSyntax = {
   tokenPattern: tokenPattern(PLAIN_STRING, String.raw`${QUOTED_NAME}|\[[^\]]*\]`),
@@ -9,8 +10,7 @@ export const sqliteSyntax: TypeSyntax = {
   fold: lowerAscii,
   fractionDigits: Infinity,
   hasOneInteger: true,
-  // Every floating-point number of SQLite has 64 bits.
-  kinds: kindsByName({ ...SIZED_KINDS, double: 'real float double' }),
+  kinds: kindsBySqlName,
   readSpecial: ({ name, args }) =>
     (name === 'tinyint' || name === 'bit') && args[0] === '1' ? { kind: 'boolean' } : undefined,
 };

@@ -1,0 +1,100 @@
+import { Misfit, oneOf } from '../../errors/misfit';
+import { type Codec, same } from '../codec';
+import { epochUnitMs, speller, SPELLINGS } from '../date-spellings';
+import type { Kind, Storage } from '../kind';
+import { checkDate, checkDatetime, checkInstant, readDate, readDatetime, readInstant } from '../temporal';
+import type { Spelled } from './index';
+
+const YEAR_MS = 365 * 86_400_000;
+const INSTANT = /^\d{4}-\d\d-\d\dT([01]\d|2[0-3]):\d\d(:\d\d(\.\d+)?)?(Z|[+-]([01]\d|2[0-3]):[0-5]\d)$/;
+
+/** In the server's zone, the first and last instants that a `timestamp` holds may fall in the years 0 and 10000. */
+function readFromPostgres(stored: unknown): Date {
+  const text = String(stored);
+  if (text.startsWith('10000-')) return new Date(readInstant(`9999${text.slice(5)}`).getTime() + YEAR_MS);
+  return /^0001-12-31.* BC$/.test(text)
+    ? new Date(readInstant(text.slice(0, -3)).getTime() - YEAR_MS)
+    : readInstant(text);
+}
+
+function instantFromWire(wire: unknown): Date {
+  if (typeof wire === 'string' && INSTANT.test(wire)) return readInstant(wire);
+  throw new Misfit("expected an instant with its zone, such as '2021-01-31T23:59:00Z'");
+}
+
+const inUtc = (instant: Date): string => instant.toISOString().slice(0, -1);
+
+/** Only SQLite heeds `storedAs`, which says whether a stored number counts seconds or milliseconds. */
+function sqliteDecoder(read: (stored: unknown, epochUnitMs: number) => unknown): Storage['decoder'] {
+  return ({ storedAs }): Codec['decode'] => {
+    const unit = epochUnitMs(storedAs);
+    return (stored) => read(stored, unit);
+  };
+}
+
+const dated: Omit<Kind<Spelled>, 'check' | 'standard'> = {
+  family: 'dated',
+  options: ['storedAs'],
+  readOptions: ({ storedAs }) => ({ storedAs: storedAs && oneOf('storedAs', storedAs, SPELLINGS) }),
+  typeScriptType: 'string',
+  shapes: ['string'],
+  holdsAll: (type, from) => from.kind === type.kind || from.kind === 'date',
+};
+
+export const timestamp: Kind<Spelled> = {
+  ...dated,
+  check: () => checkInstant,
+  toUser: (canonical: Date) => new Date(canonical),
+  fromWire: instantFromWire,
+  standard: {
+    sqlType: 'timestamp',
+    sqlNames: ['timestamp', 'timestamptz'],
+    decoder: () => (stored) => readInstant(stored),
+  },
+  postgres: {
+    sqlType: 'timestamptz',
+    sqlNames: ['timestamptz'],
+    encoder: () => (instant: Date) => instant.toISOString(),
+    decoder: () => readFromPostgres,
+  },
+  // TIMESTAMP ends in 2038, so an instant is a DATETIME that holds UTC.
+  mysql: { sqlType: 'datetime(6)', encoder: () => (instant: Date) => inUtc(instant).replace('T', ' ') },
+  sqlite: {
+    encoder({ storedAs = 'sql' }, database) {
+      const spell = speller(storedAs, database);
+      return (instant: Date) => spell(checkDatetime(inUtc(instant)));
+    },
+    decoder: sqliteDecoder(readInstant),
+  },
+  typeScriptType: 'Date',
+  shapes: ['Date'],
+};
+
+export const datetime: Kind<Spelled> = {
+  ...dated,
+  textInSql: 'cast',
+  check: () => checkDatetime,
+  comparesCanonical: true,
+  standard: { sqlType: 'datetime', sqlNames: ['datetime'], decoder: () => (stored) => readDatetime(stored) },
+  postgres: { sqlType: 'timestamp', sqlNames: ['timestamp'] },
+  mysql: { sqlType: 'datetime(6)', encoder: () => (value: string) => value.replace('T', ' ') },
+  sqlite: {
+    encoder: ({ storedAs = 'sql' }, database) => speller(storedAs, database),
+    decoder: sqliteDecoder(readDatetime),
+  },
+};
+
+export const date: Kind<Spelled> = {
+  ...dated,
+  textInSql: 'cast',
+  check: () => checkDate,
+  standard: { sqlType: 'date', sqlNames: ['date'], decoder: () => (stored) => readDate(stored) },
+  sqlite: {
+    encoder({ storedAs }, database) {
+      if (!storedAs) return same;
+      const spell = speller(storedAs, database);
+      return (day: string) => spell(`${day}T00:00:00`);
+    },
+    decoder: sqliteDecoder(readDate),
+  },
+};

@@ -1,0 +1,114 @@
+import { expected, Misfit } from '../../errors/misfit';
+import { same, toNumber } from '../codec';
+import type { Check, Kind, Storage } from '../kind';
+import { memberCheck, memberReader } from './enum';
+
+function rangeCheck(least: number, most: number): Check {
+  return (value) => {
+    if (typeof value !== 'number' || !Number.isFinite(value)) throw expected('a whole number', value);
+    if (!Number.isInteger(value) || value < least || value > most) {
+      throw new Misfit(`expected a whole number from ${least} to ${most}`);
+    }
+    // This turns -0 into 0.
+    return value === 0 ? 0 : value;
+  };
+}
+
+function checkLong(value: unknown): bigint {
+  if (typeof value !== 'bigint') throw expected('a bigint', value);
+  if (BigInt.asIntN(64, value) !== value) throw new Misfit('it does not fit in 64 bits');
+  return value;
+}
+
+/** `Number` goes through the engine's runtime, which takes five times as long as this for a short run of digits. */
+function readDigits(text: string): number {
+  let value = 0;
+  for (let i = 0; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - 48;
+    if (digit < 0 || digit > 9) return toNumber(text);
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
+function readInteger(stored: unknown): number {
+  const value =
+    typeof stored === 'string' && stored.length > 0 && stored.length < 16 ? readDigits(stored) : toNumber(stored);
+  if (!Number.isSafeInteger(value)) throw new Misfit('it is not a whole number below 2^53');
+  return value;
+}
+
+function readLong(stored: unknown): bigint {
+  if (typeof stored === 'bigint') return stored;
+  if (typeof stored === 'string' ? /^-?\d+$/.test(stored) : Number.isSafeInteger(stored))
+    return BigInt(stored as string);
+  if (typeof stored === 'string' && /^-?\d+\.0+$/.test(stored)) return BigInt(stored.slice(0, stored.indexOf('.')));
+  throw new Misfit('it is not an exact whole number');
+}
+
+function longFromWire(wire: unknown): bigint {
+  if (typeof wire === 'string' ? /^-?\d{1,20}$/.test(wire) : Number.isSafeInteger(wire)) return BigInt(wire as string);
+  throw new Misfit('expected a whole number, in a string if it is past 2^53');
+}
+
+const smallConstant = (text: string): number | undefined => (/^-?\d{1,4}$/.test(text) ? Number(text) : undefined);
+
+/** A driver that has `bigint` would bind a number as a double. */
+const sqliteEncoder: Storage['encoder'] = (_, { hasBigInt }) => (hasBigInt ? (value: number) => BigInt(value) : same);
+
+/** What all integers of up to this many digits have in common. */
+function integerOf(digits: number): Omit<Kind, 'check' | 'standard'> {
+  return {
+    family: 'integer',
+    typeScriptType: 'number',
+    shapes: ['number'],
+    digits,
+    // The sign takes a character too.
+    longestText: () => digits + 1,
+    holdsAll: (_type, _from, fromKind) => (fromKind.digits ?? Infinity) <= digits,
+  };
+}
+
+export const short: Kind = {
+  ...integerOf(5),
+  check: () => rangeCheck(-(2 ** 15), 2 ** 15 - 1),
+  standard: { sqlType: 'smallint', sqlNames: ['smallint'], decoder: () => readInteger },
+  mysql: { sqlNames: ['smallint', 'tinyint'] },
+  sqlite: { sqlNames: ['smallint', 'tinyint'], encoder: sqliteEncoder },
+  fromSqlConstant: smallConstant,
+};
+
+/** An enum of numbers is an `int` with members. */
+export const int: Kind = {
+  ...integerOf(10),
+  check: ({ members }) => (members ? memberCheck(members) : rangeCheck(-(2 ** 31), 2 ** 31 - 1)),
+  standard: {
+    sqlType: 'integer',
+    sqlNames: ['integer'],
+    decoder: ({ members }) => (members ? memberReader(members, readInteger) : readInteger),
+  },
+  mysql: { sqlNames: ['integer', 'mediumint'] },
+  sqlite: { sqlNames: ['integer', 'mediumint'], encoder: sqliteEncoder },
+  fromSqlConstant: smallConstant,
+};
+
+export const year: Kind = {
+  ...integerOf(5),
+  check: () => rangeCheck(0, 9999),
+  standard: { sqlType: 'smallint', decoder: () => readInteger },
+  mysql: { sqlNames: ['year'] },
+  sqlite: { encoder: sqliteEncoder },
+};
+
+export const long: Kind = {
+  ...integerOf(19),
+  check: () => checkLong,
+  fromWire: longFromWire,
+  standard: { sqlType: 'bigint', sqlNames: ['bigint'], decoder: () => readLong },
+  // Where it travels as text, the SQL casts it.
+  mysql: { encoder: () => String },
+  sqlite: { encoder: (_, { hasBigInt }) => (hasBigInt ? same : String) },
+  typeScriptType: 'bigint',
+  shapes: ['bigint', 'number'],
+  fromSqlConstant: (text) => (/^-?\d{1,18}$/.test(text) ? BigInt(text) : undefined),
+};
