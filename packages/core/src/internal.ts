@@ -50,7 +50,7 @@ export {
 } from './catalog/schema-change';
 export { comment } from './catalog/scripts/code';
 export type { Script } from './catalog/scripts/script';
-export type { KnexQuery } from './connection/knex/pinned-knex';
+export type { KnexQuery } from './connection/knex/client';
 export { listed, messageOf, MigrationError } from './errors/migration-error';
 export { assertOptionsObject, refuseUnknownOptions } from './errors/options';
 export type { Migrator, Observation, TableEdits } from './ports/migrator';

@@ -14,7 +14,7 @@ import { NO_OPTIONS, optionsCheck } from '../errors/options';
 import { metaOf, modelOf } from '../schema/tables/meta';
 import type { EntityTable, Selectable, TableOf } from '../schema/tables/table-types';
 import { listOf } from '../sql/expressions/ordering';
-import { connect, type ConnectOptions, type ConnectTarget } from './connect';
+import { type ApplicationPool, connect, type ConnectOptions, type ConnectTarget } from './connect';
 import { EntityStore } from './entity-store';
 import { queryFrom, type QueryFrom } from './query/query';
 import { createTables, dropTables } from './schema-changes';
@@ -70,7 +70,7 @@ export class Database extends TableWrites {
    * Connects by URL (`sqlite:app.db`, `sqlite::memory:`, `postgres://…`, `mysql://…`), by a knex configuration, or
    * through the application's own knex instance, which it neither reconfigures nor closes.
    */
-  static async connect(target: ConnectTarget, options: ConnectOptions = {}): Promise<Database> {
+  static async connect(target: ConnectTarget | ApplicationPool, options: ConnectOptions = {}): Promise<Database> {
     return new Database(await connect(target, options));
   }
 

@@ -1,54 +1,58 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Knex } from 'knex';
-import { type KnexClient, type KnexQuery, pinnedKnex, type Send } from '../connection/knex/pinned-knex';
-import { ConnectionError, UsageError } from '../errors/errors';
-import { messageOf, MigrationError } from '../errors/migration-error';
+import type { Context } from '../connection/context';
+import type { KnexQuery } from '../connection/knex/client';
+import { derivedKnex } from '../connection/knex/derived';
+import { Session } from '../connection/session';
+import { UsageError } from '../errors/errors';
+import { MigrationError } from '../errors/migration-error';
 import type { Ddl } from '../ports/ddl';
+import type { Connection } from '../ports/driver';
 import type { Migrator } from '../ports/migrator';
 
 const POLL_MS = 50;
 
-/** Whatever the application has configured, mysql2 gives plain rows and leaves `:name` alone. */
-const PLAIN_ROWS = { namedPlaceholders: false, rowsAsArray: false, nestTables: false, typeCast: true };
+/** A migration names things as the database does, so the application's name mappers are left out. */
+const WITHOUT_MAPPERS = { wrapIdentifier: undefined, postProcessResponse: undefined, compileSqlOnError: false };
 
-/** Only SQLite refuses to end a transaction that has ended, as after some errors or a migration's own commit. */
-const hadEnded = (error: unknown): boolean => messageOf(error).includes('no transaction is active');
+type Send = (query: KnexQuery) => Promise<KnexQuery>;
 
-/** One connection, held for as long as its locks and settings are needed. */
-export class MigrationSession {
+/** A session that reads or changes a schema, with plain SQL and with knex. */
+export class MigrationSession extends Session {
   /** The connection's own schema, as it was before any migration ran. */
   schema = '';
   /** Called for each pause while another process holds a lock. It throws to give up. */
   onWait: (() => void) | undefined;
+  readonly send: Send = (query) =>
+    this.executor.driver.runPlain(this.connection, query, this.onWait && (() => this.pause()));
 
   private constructor(
+    { executor }: Context,
+    connection: Connection,
     readonly migrator: Migrator,
     readonly ddl: Ddl,
-    private readonly client: KnexClient,
-    private readonly connection: object,
-    readonly send: Send,
-  ) {}
+  ) {
+    super(executor, connection, executor.pool);
+  }
 
   static async use<T>(
-    db: { knex: Knex; migrator: Migrator; ddl: Ddl },
+    context: Context,
+    migrator: Migrator,
+    ddl: Ddl,
     work: (session: MigrationSession) => Promise<T>,
   ): Promise<T> {
-    if (db.knex.isTransaction) throw new UsageError('Migrations and introspection cannot run inside a transaction.');
-    const client = db.knex.client as KnexClient;
-    const connection = await client.acquireConnection().catch((cause: unknown) => {
-      throw new ConnectionError(`Cannot connect to the database: ${messageOf(cause)}.`, { cause });
-    });
-    const session: MigrationSession = new MigrationSession(db.migrator, db.ddl, client, connection, (query) =>
-      session.sendPatiently(query),
-    );
+    if (context.transaction) throw new UsageError('Migrations and introspection cannot run inside a transaction.');
+    await context.after;
+    const connection = await context.executor.pool.acquire({ isAdmitted: context.isAdmitted });
+    const session = new MigrationSession(context, connection, migrator, ddl);
     try {
-      const schema = await session.migrator.currentSchema(session);
+      const schema = await migrator.currentSchema(session);
       if (schema === null)
         throw new MigrationError('The connection has no database or schema of its own. Name one in its URL.');
       session.schema = schema;
       return await work(session);
     } finally {
-      await client.releaseConnection(connection);
+      session.release();
     }
   }
 
@@ -59,13 +63,20 @@ export class MigrationSession {
 
   /** Runs SQL exactly as it is written. Placeholders are the driver's own. */
   async query<Row = Record<string, unknown>>(sql: string, bindings: readonly unknown[] = []): Promise<Row[]> {
-    const { response } = await this.send({ sql, bindings, options: PLAIN_ROWS });
+    const { response } = await this.send({ sql, bindings, options: this.executor.driver.plainRowOptions });
     const rows = this.migrator.rowsOf(response);
     return Array.isArray(rows) ? (rows as Row[]) : [];
   }
 
-  knex(transacting: boolean): Knex {
-    return pinnedKnex(this.client, this.connection, this.send, transacting);
+  /** knex on this connection. Inside a transaction, the transactions that it starts are savepoints. */
+  knex(isInTransaction: boolean): Knex {
+    return derivedKnex(this.executor.driver.knex, {
+      isInTransaction,
+      acquire: () => Promise.resolve(this.connection),
+      send: this.send,
+      ignoresDestroy: true,
+      config: WITHOUT_MAPPERS,
+    });
   }
 
   /** What the driver would answer if a statement found and changed nothing. */
@@ -78,25 +89,11 @@ export class MigrationSession {
     await this.query(begin);
     try {
       const value = await work();
-      await this.query('commit').catch((error: unknown) => (hadEnded(error) ? [] : Promise.reject(error as Error)));
+      await this.commit();
       return value;
     } catch (error) {
       await this.restore('rollback');
       throw error;
-    }
-  }
-
-  /** Has the pool close the connection once the session ends. */
-  discard(): void {
-    Object.assign(this.connection, { __knex__disposed: 'It was used for migrations.' });
-  }
-
-  /** Undoes a lock, setting or transaction. If that fails the pool drops the connection, which undoes it as well. */
-  async restore(...statements: string[]): Promise<void> {
-    try {
-      for (const sql of statements) await this.query(sql);
-    } catch (error) {
-      if (!hadEnded(error)) this.discard();
     }
   }
 
@@ -105,14 +102,16 @@ export class MigrationSession {
     await sleep(POLL_MS);
   }
 
-  private async sendPatiently(query: KnexQuery): Promise<KnexQuery> {
-    for (;;) {
-      try {
-        return await this.client._query(this.connection, query);
-      } catch (error) {
-        if (!this.onWait || !/^SQLITE_BUSY(_RECOVERY)?$/.test((error as { code?: string }).code ?? '')) throw error;
-        await this.pause();
-      }
+  protected override sendRestoring(sql: string): Promise<unknown> {
+    return this.query(sql);
+  }
+
+  private async commit(): Promise<void> {
+    try {
+      await this.query('commit');
+    } catch (error) {
+      // A migration may have committed by itself.
+      if (!this.executor.driver.foundNoTransaction?.(error)) throw error;
     }
   }
 }

@@ -3,9 +3,6 @@ import type { Row } from '../ports/driver';
 /** PostgreSQL plans each one in memory, and MySQL allows 16,382 on the whole server. */
 export const PREPARED_PER_CONNECTION = 200;
 
-/** How long a SQLite statement waits for a file that another connection has locked. */
-export const BUSY_TIMEOUT_MS = 5000;
-
 /** How long a statement that was cancelled may take to answer, before its connection counts as lost. */
 export const CANCEL_TIMEOUT_MS = 5000;
 
@@ -18,7 +15,10 @@ export function perConnection<C extends object, T>(create: (connection: C) => T)
   const known = new WeakMap<C, T>();
   return (connection) => {
     let value = known.get(connection);
-    if (value === undefined) known.set(connection, (value = create(connection)));
+    if (value === undefined) {
+      value = create(connection);
+      known.set(connection, value);
+    }
     return value;
   };
 }

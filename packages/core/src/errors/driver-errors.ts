@@ -14,7 +14,7 @@ import {
   type SluiceError,
 } from './errors';
 
-/** The fields that the four drivers put on their errors. */
+/** The fields that drivers put on their errors. */
 export interface DriverError {
   readonly message: string;
   readonly code?: string;
@@ -47,11 +47,11 @@ const FAULTS = {
 
 export type Fault = keyof typeof FAULTS;
 
-/** PostgreSQL's code also stands for an alias that a statement does not define. */
-const lacksTable = ({ code, message }: DriverError): boolean =>
-  code === 'ER_NO_SUCH_TABLE' ||
-  (code === '42P01' && message.endsWith('does not exist')) ||
-  (code === 'SQLITE_ERROR' && message.includes('no such table'));
+/** The driver's text about a table that does not exist, with the remedy. */
+export function missingTableError(cause: DriverError, explanation: string): SluiceError {
+  const advice = 'Create it with db.createTables() or a migration, or check the database URL.';
+  return new DatabaseError(`${explanation} (${cause.code ?? 'no code'}). ${advice}`, { cause });
+}
 
 /**
  * Drivers quote values in their messages, so the message is written anew.
@@ -72,17 +72,11 @@ export function databaseError(
     columns && `column ${columns.join(', ')}`,
     constraint && `constraint ${constraint}`,
   ].filter(Boolean);
-  const advice = lacksTable(cause)
-    ? ' Create it with db.createTables() or a migration, or check the database URL.'
-    : '';
-  return new Class(`${summary} (${facts.length > 0 ? facts.join('; ') : (cause.code ?? 'no code')}).${advice}`, {
+  return new Class(`${summary} (${facts.length > 0 ? facts.join('; ') : (cause.code ?? 'no code')}).`, {
     ...where,
     cause,
   });
 }
-
-/** SQLite ends a transaction by itself after some errors, and then refuses ROLLBACK. */
-export const isAlreadyRolledBack = ({ message }: DriverError): boolean => message.includes('no transaction is active');
 
 export function isSocketError({ code }: DriverError): boolean {
   return code !== undefined && /^E(CONNRESET|CONNREFUSED|CONNABORTED|PIPE|TIMEDOUT|HOSTUNREACH|NETUNREACH)$/.test(code);

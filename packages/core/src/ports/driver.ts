@@ -1,9 +1,10 @@
+import type { Knex } from 'knex';
+import type { KnexQuery } from '../connection/knex/client';
 import type { Statement } from '../sql/compiler/compiler';
+import type { Dialect } from './dialect';
 
-/** A connection from knex's pool. knex drops one that is marked as disposed. */
-export interface Connection {
-  __knex__disposed?: unknown;
-}
+/** One of a driver's connections. Only the driver knows what is in it. */
+export type Connection = object;
 
 /** A row's values by position, as the driver gives them. */
 export type Row = Readonly<Record<number, unknown>>;
@@ -26,40 +27,63 @@ export interface ValueLists {
   at(run: number): readonly unknown[];
 }
 
-export interface DriverOptions {
-  /** Sluice made the pool, so it may set up the connections. */
-  readonly ownsPool: boolean;
-  /** Whether a connection is one session on the server, which remembers what it has prepared. */
-  readonly preparedStatements: boolean;
-  /** The application's own way to open a socket to the server. */
-  readonly stream: unknown;
+/** The statements that read a query's rows in parts, inside a transaction. */
+export interface CursorSql {
+  declare(name: string, query: string): string;
+  fetch(name: string, rows: number): string;
+  close(name: string): string;
 }
 
-/** Runs statements on one driver's connections, preparing each once. */
+/** Waits before a statement that met a lock is tried again. It throws to give up. */
+export type Pause = (error: unknown) => Promise<void>;
+
+/** Lends the connections to one database, and runs statements on them. */
 export interface Driver<C extends Connection = Connection> {
+  /** Plain knex on the same connections. */
+  readonly knex: Knex;
+  /** The most connections that it lends at once, if that is known. */
+  readonly poolSize: number | undefined;
+
+  acquire(): Promise<C>;
+  release(connection: C): void;
+  /** Marks a connection as unusable. It is closed once it has been released. */
+  discard(connection: C, reason: unknown): void;
+  isDiscarded(connection: C): boolean;
+  /** Closes the connections, unless they are the application's. */
+  close(): Promise<void>;
+  /** Tries one connection, so that a wrong address fails at once, and finds out which SQL the database speaks. */
+  openDialect(): Promise<Dialect>;
+
+  /** Runs one of Sluice's statements. Values are as the dialect's codecs make and read them. */
   run(connection: C, statement: Statement, values: readonly unknown[]): Result | Promise<Result>;
   /** Runs one statement for each list of values. Without it, `run` is called in a loop. */
   runEach?(connection: C, statement: Statement, lists: ValueLists): Result;
-  /** Hands each row to `sink` as it arrives. A driver without it is read through a server-side cursor. */
+  /** Runs SQL that Sluice did not compile, and gives the answer that knex expects. */
+  runPlain(connection: C, query: KnexQuery, pause?: Pause): Promise<KnexQuery>;
+  /** The options under which `runPlain` gives plain objects, whatever the application has configured. */
+  readonly plainRowOptions?: object;
+  /** Hands each row to `sink` as it arrives. A driver has this or `cursor`. */
   scan?(
     connection: C,
     statement: Statement,
     values: readonly unknown[],
     sink: (row: Row) => void,
   ): Result | Promise<Result>;
-  /** Stops the statement that is running. `connect` opens a connection outside the pool, for the length of `use`. */
-  cancel?(
-    connection: C,
-    connect: (use: (other: Connection) => Promise<unknown>) => Promise<void>,
-  ): void | Promise<void>;
+  readonly cursor?: CursorSql;
+
+  /** Stops the statement that is running. */
+  cancel?(connection: C): void | Promise<void>;
   /** Closes the socket of a connection that no longer answers, which fails the statement that waits on it. */
   sever?(connection: C): void;
-  /** Whether an error only says that another connection has the file, so that the statement should wait. */
-  isBusy?(error: unknown): boolean;
-  /** Set where `run` is synchronous, so that a connection which nobody holds can be used without taking it. */
-  isOpen?(connection: C): boolean;
-  /** Called when plain knex takes a connection from Sluice's own pool. */
-  onKnexAcquire?(connection: C): void;
+  /** Repeats `attempt` while a lock turns it away, where the database would not wait for the lock by itself. */
+  retryWhileBusy?<T>(attempt: () => T | Promise<T>, isStopped?: () => boolean): T | Promise<T>;
+  /**
+   * Runs a synchronous statement on a connection that nobody holds, without the cost of acquiring it. Gives `undefined`
+   * if there is no such connection, or if the statement would have to wait.
+   */
+  runIfIdle?(send: (connection: C) => Result): Result | undefined;
+  /** Whether COMMIT or ROLLBACK failed only because no transaction was open. */
+  foundNoTransaction?(error: unknown): boolean;
   /** Queries for how many bytes of its log a primary has written, and a replica has replayed. */
   readonly logPositions?: { readonly written: string; readonly replayed: string };
 }

@@ -1,6 +1,6 @@
 import type { Knex } from 'knex';
 import { type Attempts, type Context, enter, type Limits, withoutTransaction } from '../../connection/context';
-import { transactionOwnedBy } from '../../connection/knex/bridge';
+import { transactionOwnedBy } from '../../connection/knex/joined-transactions';
 import { aborted, narrowed } from '../../connection/limits';
 import { atomically, inNewTransaction, keepingOpen, type Work } from '../../connection/transactions/atomic';
 import { ISOLATION_LEVELS, type IsolationLevel } from '../../connection/transactions/mode';
@@ -156,7 +156,7 @@ async function run<T>(store: Store, callback: Callback<T>, options: TransactionO
   const lateWork = oneOf('lateWork', options.lateWork ?? 'refuse', ['refuse', 'autocommit']);
   const body: Work<T> = async (inner) => {
     if (inner.limits?.signal?.aborted) throw aborted(inner.limits.signal);
-    if (isolation) await inner.transaction.connection();
+    if (isolation) await inner.transaction.begin();
     return runBody(store, inner, callback);
   };
   if (!context.transaction) {

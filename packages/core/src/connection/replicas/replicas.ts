@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ConnectionError, SerializationError } from '../../errors/errors';
 import type { Result } from '../../ports/driver';
-import { plainStatement, type Statement } from '../../sql/compiler/compiler';
+import type { Statement } from '../../sql/compiler/compiler';
 import type { Context } from '../context';
 import { warn } from '../events';
 import type { Executor } from '../executor';
-import { underLimits } from '../limits';
+import { Session } from '../session';
 
 const LONGEST_CHECK_INTERVAL_MS = 1000;
 /** A replica that is only moments behind passes the check that found it so, and need not wait for the next. */
@@ -20,16 +20,13 @@ interface Milestone {
 
 /** Checks are not logged, as they are no part of the application's work. */
 async function positionOf(executor: Executor, sql: string, timeoutMs: number): Promise<bigint | undefined> {
-  const { pool, driver } = executor;
-  const connection = await pool.acquire();
+  const session = await Session.open(executor, { isLogged: false });
   try {
-    const { rows } = await underLimits({ statementTimeoutMs: timeoutMs }, executor, connection, () =>
-      driver.run(connection, plainStatement(sql), []),
-    );
+    const { rows } = await session.control(sql, { statementTimeoutMs: timeoutMs });
     const position = rows[0]?.[0];
     return typeof position === 'string' ? BigInt(position) : undefined;
   } finally {
-    pool.release(connection);
+    session.release();
   }
 }
 
@@ -73,10 +70,11 @@ class Replica {
   private async check(): Promise<void> {
     const { written, replayed = 'select null' } = this.primary.driver.logPositions ?? {};
     // While the primary is down it commits nothing, so the replicas go on serving.
-    const { at, position } = (this.next ??= {
+    this.next ??= {
       at: performance.now(),
       position: written ? await positionOf(this.primary, written, this.maxLagMs).catch(() => undefined) : undefined,
-    });
+    };
+    const { at, position } = this.next;
     for (let look = 0; look < LOOKS_PER_CHECK; look++) {
       const reached = await positionOf(this.executor, replayed, this.maxLagMs);
       this.isReachable = true;

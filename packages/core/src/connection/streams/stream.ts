@@ -2,14 +2,14 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { wholeNumber } from '../../errors/misfit';
 import { optionsCheck } from '../../errors/options';
 import type { Row } from '../../ports/driver';
-import { type Bound, driverValues, plainStatement, type Statement, unbound } from '../../sql/compiler/compiler';
+import type { Bound } from '../../sql/compiler/compiler';
 import type { StatementNode } from '../../sql/tree/write-node';
 import { type Context, type Limits, pendingWorkOf } from '../context';
 import type { Executor } from '../executor';
 import { aborted, narrowed } from '../limits';
+import { Scan } from '../requests';
 import { exclusively } from '../transactions/atomic';
-import { PhysicalTransaction } from '../transactions/physical-transaction';
-import { Transaction } from '../transactions/transaction';
+import { fetchByCursor } from './cursor';
 import { Spool } from './spool';
 
 /** Options of `stream()`. */
@@ -22,24 +22,23 @@ const checkOptions = optionsCheck<StreamOptions>('stream', { chunkSize: true, st
 
 type Chunks = AsyncGenerator<readonly Row[], void>;
 
-let lastCursor = 0;
-
 /**
  * Sets the rows aside first. SQLite and MySQL can do nothing else on a connection that is reading, and on PostgreSQL a
  * cursor would end with the ambient transaction or savepoint.
  */
 async function* spooled({ statement, values }: Bound, context: Context, chunkSize: number): Chunks {
   const { executor, transaction } = context;
-  const encoded = driverValues(statement, values, context.scopes);
   const spool = new Spool(chunkSize);
   const drain = async (inner: Context): Promise<void> => {
-    for await (const rows of fetched({ statement, values }, inner, chunkSize)) rows.forEach(spool.add);
+    for await (const rows of fetchByCursor({ statement, values }, inner, chunkSize)) rows.forEach(spool.add);
   };
   try {
-    if (executor.driver.scan) {
-      await executor.dispatch(statement, encoded, context, (connection) =>
-        executor.driver.scan!(connection, statement, encoded, spool.add),
-      );
+    if (!executor.driver.cursor) {
+      // The unit has flushed already.
+      await executor.execute(new Scan({ statement, values }, context.scopes, spool.add), {
+        ...context,
+        unit: undefined,
+      });
     } else {
       // A commit must not come between two fetches.
       await (transaction?.carries(statement) ? exclusively(context, transaction, drain) : drain(context));
@@ -53,41 +52,6 @@ async function* spooled({ statement, values }: Bound, context: Context, chunkSiz
   }
 }
 
-/** A cursor lives in a transaction: the ambient one if that has begun, or else one of its own. */
-async function* fetched({ statement, values }: Bound, outer: Context, chunkSize: number): Chunks {
-  const { executor } = outer;
-  const own =
-    statement.locks || outer.transaction?.carries(statement)
-      ? undefined
-      : new PhysicalTransaction(executor, { readOnly: true }, true);
-  if (own) {
-    executor.pool.assertOpen(outer.isAdmitted);
-    own.limits = outer.limits;
-  }
-  const context = { ...outer, unit: undefined, transaction: own ? new Transaction(own) : outer.transaction };
-  const cursor = `sluice_cursor_${++lastCursor}`;
-  const fetch: Statement = { ...plainStatement(`fetch ${chunkSize} from ${cursor}`), outputs: statement.outputs };
-  let declared = false;
-  try {
-    const sql = `declare ${cursor} no scroll cursor for ${statement.sql}`;
-    await executor.run({ statement: { ...statement, reusable: false, sql }, values }, context);
-    declared = true;
-    for (let more = true; more;) {
-      const { rows } = await executor.run(unbound(fetch), context);
-      more = rows.length === chunkSize;
-      if (rows.length > 0) yield rows;
-    }
-  } finally {
-    if (own) await own.rollback();
-    // In a transaction that has failed or ended, the cursor has gone with it.
-    else if (declared)
-      await (async () =>
-        executor.run(unbound(plainStatement(`close ${cursor}`)), { ...context, limits: undefined }))().catch(
-        () => undefined,
-      );
-  }
-}
-
 /** How many connections each `Database` has lent to cursors that wait for their readers. */
 const cursorsOpen = new WeakMap<Executor, number>();
 
@@ -96,14 +60,14 @@ async function* chunksOf(bound: Bound, context: Context, chunkSize: number): Chu
   const { executor, transaction } = context;
   const open = cursorsOpen.get(executor) ?? 0;
   const spools =
-    executor.driver.scan !== undefined ||
+    executor.driver.cursor === undefined ||
     bound.statement.locks ||
     transaction?.carries(bound.statement) === true ||
     2 * (open + 1) > (executor.pool.size ?? 0);
   if (spools) return yield* spooled(bound, context, chunkSize);
   cursorsOpen.set(executor, open + 1);
   try {
-    yield* fetched(bound, context, chunkSize);
+    yield* fetchByCursor(bound, context, chunkSize);
   } finally {
     cursorsOpen.set(executor, cursorsOpen.get(executor)! - 1);
   }
@@ -118,11 +82,8 @@ async function* streamChunks(bound: Bound, outer: Context, options: StreamOption
   const unit = pendingWorkOf(context);
   if (unit) await unit.flushBefore(bound, context);
   const statement = context.executor.withoutExcludedRows(bound, context);
-  const chunks = chunksOf(
-    { statement, values: bound.values },
-    context.executor.forStream(statement, context),
-    chunkSize,
-  );
+  const executor = context.executor.replicas?.pick(statement, context)?.executor ?? context.executor;
+  const chunks = chunksOf({ statement, values: bound.values }, { ...context, executor }, chunkSize);
   // Whoever aborts may never ask for another row, so the connection is given back without waiting for that.
   const release = (): void => void chunks.return().catch(() => undefined);
   signal?.addEventListener('abort', release);

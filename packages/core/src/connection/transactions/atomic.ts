@@ -38,9 +38,8 @@ export async function inNewTransaction<T>(
 ): Promise<T> {
   if (context.after) await context.after;
   return keepingOpen(context, async (admitted) => {
-    const session = new PhysicalTransaction(context.executor, mode, !isLazy);
-    session.limits = context.limits;
-    const transaction = new Transaction(session);
+    const physical = new PhysicalTransaction(context.executor, { mode, isLazy, limits: context.limits });
+    const transaction = new Transaction(physical);
     // What follows from a transaction that writes, such as an afterCommit hook, must see what it wrote.
     const onPrimary = context.onPrimary || !mode.readOnly;
     const value = await transaction.run(inside({ ...admitted, after: undefined, onPrimary }, work));

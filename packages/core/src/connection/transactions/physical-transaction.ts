@@ -1,39 +1,53 @@
 import type { Knex } from 'knex';
-import { isAlreadyRolledBack } from '../../errors/driver-errors';
 import { ConnectionError, TransactionError } from '../../errors/errors';
-import type { Connection, Result } from '../../ports/driver';
-import { plainStatement, type Statement } from '../../sql/compiler/compiler';
+import { plainStatement } from '../../sql/compiler/compiler';
 import type { Limits } from '../context';
-import { type Executor, outcomeUnknown } from '../executor';
-import { clientOf, type Pool } from '../pool';
+import type { Executor } from '../executor';
+import { connectionOf } from '../knex/client';
+import type { Pool } from '../pool';
+import { outcomeUnknown } from '../send';
+import { Session } from '../session';
 import type { TransactionMode } from './mode';
 
-const REAL = { commit: plainStatement('commit', true), rollback: plainStatement('rollback', true) };
+const REAL = { commit: plainStatement('commit', true), rollback: 'rollback' };
 const IN_SANDBOX = {
   begin: ['savepoint sluice_work'],
   commit: plainStatement('release savepoint sluice_work'),
-  rollback: plainStatement('rollback to savepoint sluice_work'),
+  rollback: 'rollback to savepoint sluice_work',
 };
 
-/** A transaction's hold on its connection, which it takes only when it first needs one. */
+interface Options {
+  readonly mode?: TransactionMode;
+  /** Reads run outside the transaction until its first write. */
+  readonly isLazy?: boolean;
+  /** These end the wait for a connection, and BEGIN. COMMIT and ROLLBACK are never cut short. */
+  readonly limits?: Limits | undefined;
+  /** The application's own transaction, which the application begins and ends. */
+  readonly knexTransaction?: Knex.Transaction;
+}
+
+/** A transaction as the database sees it, from BEGIN to COMMIT. It takes a connection only when it first needs one. */
 export class PhysicalTransaction {
-  /** These end the waits for a connection and for SQLite's write lock. COMMIT and ROLLBACK are never cut short. */
-  limits: Limits | undefined;
+  readonly mode: TransactionMode;
+  readonly knexTransaction: Knex.Transaction | undefined;
+  /** Reads belong to the transaction from the start, and not only after its first write. */
+  eager: boolean;
   /** A statement that may write has been sent. */
   hasWritten = false;
+  private readonly limits: Limits | undefined;
   private readonly pool: Pool;
-  private beginning: Promise<Connection> | undefined;
-  private connection: Connection | undefined;
+  private beginning: Promise<Session> | undefined;
+  private session: Session | undefined;
   private earlyReads: Set<Promise<unknown>> | undefined;
 
   constructor(
     readonly executor: Executor,
-    readonly mode: TransactionMode,
-    /** Reads belong to the transaction from the start, and not only after its first write. */
-    public eager: boolean,
-    /** The application's own transaction, which it begins and ends. */
-    readonly knexTransaction?: Knex.Transaction,
+    { mode = {}, isLazy = false, limits, knexTransaction }: Options,
   ) {
+    this.mode = mode;
+    this.knexTransaction = knexTransaction;
+    this.eager = !isLazy;
+    this.limits = limits;
     this.pool = executor.pool;
   }
 
@@ -45,85 +59,79 @@ export class PhysicalTransaction {
     return this.eager || this.begun;
   }
 
-  begin(): Connection | Promise<Connection> {
+  begin(): Session | Promise<Session> {
     if (this.knexTransaction?.isCompleted())
       throw new TransactionError('The knex transaction that this work joined has ended.');
-    return this.connection ?? (this.beginning ??= this.open());
+    if (this.session) return this.session;
+    this.beginning ??= this.knexTransaction ? this.join(this.knexTransaction) : this.open();
+    return this.beginning;
   }
 
   /** Notes a read that runs outside the transaction. Its rows must not arrive after a write has outdated them. */
-  before<T>(read: Promise<T>): Promise<T> {
-    const reads = (this.earlyReads ??= new Set());
-    reads.add(read);
-    return read.finally(() => reads.delete(read));
-  }
-
-  control(connection: Connection, sql: string | Statement, limits?: Limits): Result | Promise<Result> {
-    const { executor } = this;
-    const statement = typeof sql === 'string' ? plainStatement(sql) : sql;
-    return executor.send(connection, statement, [], limits, () => executor.driver.run(connection, statement, []));
+  noteEarlyRead<T>(read: Promise<T>): Promise<T> {
+    this.earlyReads ??= new Set();
+    this.earlyReads.add(read);
+    return read.finally(() => this.earlyReads?.delete(read));
   }
 
   async commit(): Promise<void> {
-    const { connection } = this;
-    if (!connection) return;
+    const { session } = this;
+    if (!session) return;
     // A connection known to be lost cannot have committed.
-    const wasLost = connection.__knex__disposed !== undefined;
+    const wasLost = session.isDiscarded;
     try {
-      const { rolledBack } = await this.control(connection, this.endings.commit);
+      const { rolledBack } = await session.control(this.endings.commit);
       if (rolledBack)
         throw new TransactionError('The database rolled the transaction back, because a statement in it had failed.');
     } catch (error) {
       throw !wasLost && error instanceof ConnectionError ? outcomeUnknown(error) : error;
     }
-    await this.release(connection);
+    await this.end(session);
   }
 
-  /** Also follows a COMMIT that failed, after which SQLite is still inside the transaction. */
+  /** Also follows a COMMIT that failed, after which the transaction may still be open. */
   async rollback(): Promise<void> {
-    const { connection } = this;
-    if (!connection) return;
-    try {
-      if (!connection.__knex__disposed) await this.control(connection, this.endings.rollback);
-    } catch (error) {
-      // Either the connection is gone, and has been marked so, or SQLite has already rolled back by itself.
-      if (!isAlreadyRolledBack(error as Error)) connection.__knex__disposed = error;
-    }
-    await this.release(connection);
+    const { session } = this;
+    if (!session) return;
+    if (!session.isDiscarded) await session.restore(this.endings.rollback);
+    await this.end(session);
   }
 
   private get endings(): typeof REAL {
     return this.pool.isSandbox ? IN_SANDBOX : REAL;
   }
 
-  private async sendBegin(connection: Connection): Promise<void> {
-    const { dialect, driver } = this.executor;
-    // Only SQLite's BEGIN waits. Cancelling another would leave it unknown whether the transaction is open.
-    const limits = driver.isBusy && this.limits;
-    for (const sql of this.pool.isSandbox ? IN_SANDBOX.begin : dialect.begin(this.mode))
-      await this.control(connection, plainStatement(sql, sql.startsWith('begin')), limits);
+  private async join(knexTransaction: Knex.Transaction): Promise<Session> {
+    this.session = new Session(this.executor, await connectionOf(knexTransaction), undefined);
+    return this.session;
   }
 
-  private async open(): Promise<Connection> {
-    if (this.knexTransaction) return (this.connection = await clientOf(this.knexTransaction).acquireConnection());
+  private async open(): Promise<Session> {
+    const { executor, pool, limits } = this;
     if (this.earlyReads?.size) await Promise.allSettled(this.earlyReads);
-    const connection = await this.pool.acquire(true, this.limits?.signal);
+    const session = new Session(executor, await pool.acquire({ isAdmitted: true, signal: limits?.signal }), pool);
     try {
-      await this.sendBegin(connection);
+      for (const sql of pool.isSandbox ? IN_SANDBOX.begin : executor.dialect.begin(this.mode))
+        await session.control(plainStatement(sql, sql.startsWith('begin')), limits);
     } catch (error) {
-      await this.release(connection);
+      await this.undoBeginning(session);
+      await this.end(session);
       throw error;
     }
-    return (this.connection = connection);
+    this.session = session;
+    return session;
   }
 
-  private async release(connection: Connection): Promise<void> {
-    this.connection = undefined;
-    try {
-      for (const sql of this.executor.dialect.afterTransaction(this.mode)) await this.control(connection, sql);
-    } catch (error) {
-      connection.__knex__disposed = error;
-    }
-    this.pool.release(connection);
+  /** A BEGIN that was cancelled may have taken effect, and so may the statements before it. */
+  private async undoBeginning(session: Session): Promise<void> {
+    if (session.isDiscarded || this.pool.isSandbox) return;
+    await new Session(this.executor, session.connection, undefined, { isLogged: false }).restore(REAL.rollback);
+  }
+
+  private async end(session: Session): Promise<void> {
+    this.session = undefined;
+    const statements = this.executor.dialect.afterTransaction(this.mode);
+    if (statements.length > 0) await session.restore(...statements);
+    session.release();
   }
 }

@@ -1,10 +1,8 @@
-import { type DriverError, isAlreadyRolledBack } from '../../errors/driver-errors';
 import { TransactionError, UsageError } from '../../errors/errors';
 import type { Connection } from '../../ports/driver';
-import { plainStatement } from '../../sql/compiler/compiler';
 import type { Executor } from '../executor';
-import { patiently } from '../limits';
 import { Pool } from '../pool';
+import { Session } from '../session';
 
 const LOAN = 'sluice_loan';
 
@@ -22,15 +20,16 @@ export class Sandbox extends Pool {
   private constructor(
     private readonly executor: Executor,
     private readonly real: Pool,
-    private readonly connection: Promise<Connection>,
+    private readonly session: Promise<Session>,
   ) {
-    super(executor.knex, executor.driver, false);
+    super(executor.driver);
   }
 
   static async open(executor: Executor): Promise<Sandbox> {
     const real = executor.pool;
     if (real.isSandbox) throw new UsageError('This Database is already in a test transaction. Roll that back first.');
-    const sandbox = (executor.pool = new Sandbox(executor, real, real.acquire()));
+    const sandbox = new Sandbox(executor, real, Session.open(executor, { isLogged: false }));
+    executor.pool = sandbox;
     sandbox.lastLoan = sandbox.control(...executor.dialect.begin({}));
     await sandbox.lastLoan.catch(async (error: unknown) => {
       await sandbox.rollback().catch(() => undefined);
@@ -43,13 +42,10 @@ export class Sandbox extends Pool {
     return 1;
   }
 
-  override idle(): undefined {
-    return undefined;
-  }
-
   /** Waits for work in flight, undoes everything, and puts the real pool back. */
   rollback(): Promise<void> {
-    return (this.ending ??= this.end());
+    this.ending ??= this.end();
+    return this.ending;
   }
 
   override async close(): Promise<void> {
@@ -59,7 +55,9 @@ export class Sandbox extends Pool {
   protected override async take(): Promise<Connection> {
     const previous = this.lastLoan;
     let endLoan!: () => void;
-    this.lastLoan = new Promise((resolve) => (endLoan = resolve));
+    this.lastLoan = new Promise((resolve) => {
+      endLoan = resolve;
+    });
     try {
       await previous;
       if (this.loss) throw this.loss;
@@ -69,7 +67,7 @@ export class Sandbox extends Pool {
       throw error;
     }
     this.endLoan = endLoan;
-    return this.connection;
+    return (await this.session).connection;
   }
 
   protected override giveBack(): void {
@@ -90,27 +88,17 @@ export class Sandbox extends Pool {
   }
 
   private async end(): Promise<void> {
-    await super.close();
+    await this.drain();
     await this.lastLoan.catch(() => undefined);
     this.executor.pool = this.real;
-    const connection = await this.connection;
-    await this.control('rollback').catch((error: Error) => {
-      if (!isAlreadyRolledBack(error)) connection.__knex__disposed = error;
-    });
-    this.real.release(connection);
+    const session = await this.session;
+    await session.restore('rollback');
+    session.release();
     if (this.loss) throw this.loss;
   }
 
-  /** These statements are not logged, as they are no part of the code under test. */
   private async control(...statements: readonly string[]): Promise<void> {
-    const { driver, dialect } = this.executor;
-    const connection = await this.connection;
-    for (const sql of statements) {
-      try {
-        await patiently(driver, () => driver.run(connection, plainStatement(sql), []));
-      } catch (error) {
-        throw dialect.translateError(error as DriverError, sql);
-      }
-    }
+    const session = await this.session;
+    for (const sql of statements) await session.control(sql);
   }
 }

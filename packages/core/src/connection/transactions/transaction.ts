@@ -1,8 +1,8 @@
 import { TransactionError } from '../../errors/errors';
-import type { Connection } from '../../ports/driver';
 import type { Statement } from '../../sql/compiler/compiler';
 import type { Context } from '../context';
 import { transactionChannel, type TransactionEvent, warn } from '../events';
+import type { Session } from '../session';
 import type { PhysicalTransaction } from './physical-transaction';
 import { type Origin, Reactions, type Undo } from './reactions';
 
@@ -19,7 +19,7 @@ export const transactionClock = (): number => lastId;
  */
 export class Transaction {
   readonly id = ++lastId;
-  /** The transaction or savepoint that this belongs to: itself, unless it is a section. */
+  /** The transaction or savepoint that this is part of: itself, unless it is a section. */
   readonly level: Transaction;
   readonly top: Transaction;
   private readonly reactions: Reactions;
@@ -52,9 +52,9 @@ export class Transaction {
   constructor(
     readonly physical: PhysicalTransaction,
     readonly parent?: Transaction,
-    isSection = false,
+    kind: 'savepoint' | 'section' = 'savepoint',
   ) {
-    this.level = isSection ? parent!.level : this;
+    this.level = kind === 'section' ? parent!.level : this;
     this.top = parent?.top ?? this;
     this.reactions = parent?.reactions ?? new Reactions();
     this.firstReaction = this.reactions.mark;
@@ -110,11 +110,15 @@ export class Transaction {
   /** Lets work that outlives this transaction go on without it, once it has committed. */
   handOverLateWork(): void {
     const outcome = new Promise<void>((resolve, reject) => {
-      this.onCommit(() => ((handover.isCommitted = true), resolve()));
+      this.onCommit(() => {
+        handover.isCommitted = true;
+        resolve();
+      });
       this.onRollback(() => reject(new TransactionError('The transaction that this work belongs to was rolled back.')));
     });
     outcome.catch(() => undefined);
-    const handover = (this.handover = { outcome, isCommitted: false as boolean });
+    const handover = { outcome, isCommitted: false };
+    this.handover = handover;
   }
 
   /** From now on it can only be rolled back. */
@@ -131,14 +135,14 @@ export class Transaction {
    * Runs one statement. One that fails spoils the transaction on every database, as it does on PostgreSQL: MySQL and
    * SQLite roll back by themselves after some errors, and later statements would then commit alone.
    */
-  async use<T>(send: (connection: Connection) => T | Promise<T>): Promise<T> {
+  async use<T>(send: (session: Session) => T | Promise<T>): Promise<T> {
     if (this.live !== this) return this.live.use(send);
     this.assertOpen();
     const turn = this.takeTurn();
     if (turn) await turn;
     try {
       this.assertUnspoiled();
-      return await send(await this.connection());
+      return await send(await this.begin());
     } catch (error) {
       this.spoil(error);
       throw error;
@@ -155,7 +159,7 @@ export class Transaction {
     if (turn) await turn;
     try {
       this.assertUnspoiled();
-      this.child = new Transaction(this.physical, this, kind === 'section');
+      this.child = new Transaction(this.physical, this, kind);
       this.child.hasWaited = turn !== undefined;
       return await this.child.run(body);
     } finally {
@@ -196,14 +200,14 @@ export class Transaction {
   }
 
   /** Begins the transaction, and sets the savepoints down to this one, if that has not happened yet. */
-  async connection(): Promise<Connection> {
+  async begin(): Promise<Session> {
     if (!this.parent || this.savepoint !== undefined) return this.physical.begin();
-    const connection = await this.parent.connection();
+    const session = await this.parent.begin();
     if (this.level === this && this.savepoint === undefined) {
       this.savepoint = `sluice_${this.id}`;
-      await this.physical.control(connection, `savepoint ${this.savepoint}`);
+      await session.control(`savepoint ${this.savepoint}`);
     }
-    return connection;
+    return session;
   }
 
   /** Whether `other` has started this independent transaction, and has shown no sign of life since. */
@@ -253,8 +257,10 @@ export class Transaction {
   private async commit(): Promise<void> {
     this.assertUnspoiled();
     if (!this.parent) return this.physical.commit();
-    if (this.savepoint !== undefined)
-      await this.physical.control(await this.physical.begin(), `release savepoint ${this.savepoint}`);
+    if (this.savepoint !== undefined) {
+      const session = await this.physical.begin();
+      await session.control(`release savepoint ${this.savepoint}`);
+    }
     this.isReleased = true;
   }
 
@@ -265,9 +271,9 @@ export class Transaction {
       if (!this.parent) {
         await this.physical.rollback();
       } else if (this.savepoint !== undefined) {
-        const connection = await this.physical.begin();
-        await this.physical.control(connection, `rollback to savepoint ${this.savepoint}`);
-        await this.physical.control(connection, `release savepoint ${this.savepoint}`);
+        const session = await this.physical.begin();
+        await session.control(`rollback to savepoint ${this.savepoint}`);
+        await session.control(`release savepoint ${this.savepoint}`);
       }
     } catch (error) {
       // The savepoint is gone because the server has ended the whole transaction, as MySQL does on a deadlock.

@@ -1,4 +1,10 @@
-import { databaseError, type DriverError, type Fault, isSocketError } from '../../errors/driver-errors';
+import {
+  databaseError,
+  type DriverError,
+  type Fault,
+  isSocketError,
+  missingTableError,
+} from '../../errors/driver-errors';
 import type { ErrorDetails, SluiceError } from '../../errors/errors';
 
 /** Fails with "more than one row" when evaluated. An upsert uses it to refuse a conflict on another unique key. */
@@ -53,6 +59,7 @@ function whereOf(fault: Fault | undefined, message: string, sql: string): ErrorD
 }
 
 export function translateMysqlError(error: DriverError, sql: string): SluiceError {
+  if (error.code === 'ER_NO_SUCH_TABLE') return missingTableError(error, error.message);
   const errno = error.errno === 1242 && sql.includes(OTHER_KEY_CONFLICT) ? 1062 : (error.errno ?? 0);
   const lost = error.fatal === true || isSocketError(error) || /closed state/.test(error.message);
   const fault = lost ? 'connection' : (Object.keys(ERRNOS) as Fault[]).find((name) => ERRNOS[name].includes(errno));

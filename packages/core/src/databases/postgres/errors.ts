@@ -1,4 +1,10 @@
-import { databaseError, type DriverError, type Fault, isSocketError } from '../../errors/driver-errors';
+import {
+  databaseError,
+  type DriverError,
+  type Fault,
+  isSocketError,
+  missingTableError,
+} from '../../errors/driver-errors';
 import type { SluiceError } from '../../errors/errors';
 
 const FAULTS: Readonly<Record<string, Fault>> = {
@@ -40,6 +46,9 @@ function explanationOf({ code = '', message }: DriverError): string | undefined 
 }
 
 export function translatePostgresError(error: DriverError): SluiceError {
+  // This code also stands for an alias that a statement does not define.
+  if (error.code === '42P01' && error.message.endsWith('does not exist'))
+    return missingTableError(error, error.message);
   const where = { table: error.table, constraint: error.constraint, columns: columnsOf(error) };
   return databaseError(faultOf(error), error, where, explanationOf(error));
 }

@@ -1,4 +1,4 @@
-import { databaseError, type DriverError } from '../../errors/driver-errors';
+import { databaseError, type DriverError, missingTableError } from '../../errors/driver-errors';
 import type { SluiceError } from '../../errors/errors';
 
 /** sqlite3 gives no extended codes, so constraints are told apart by the message, which holds names and no values. */
@@ -18,9 +18,10 @@ export function translateSqliteError(error: DriverError): SluiceError {
         : { constraint: index };
     return databaseError(kind === 'UNIQUE' ? 'duplicate' : 'notNull', error, where);
   }
+  if (message.includes('no such table')) return missingTableError(error, message);
   if (code === 'SQLITE_BUSY_SNAPSHOT') return databaseError('serialization', error);
   if (/^SQLITE_(BUSY|LOCKED)/.test(code)) return databaseError('lockTimeout', error);
   if (code === 'SQLITE_INTERRUPT') return databaseError('timeout', error);
-  if (/not open|is closed/.test(message)) return databaseError('connection', error);
+  if (/not open|is closed|has been finalized/.test(message)) return databaseError('connection', error);
   return databaseError(undefined, error, {}, /JSON path/.test(message) ? undefined : message);
 }

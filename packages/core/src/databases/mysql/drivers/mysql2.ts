@@ -1,15 +1,22 @@
 import type { EventEmitter } from 'node:events';
 import { NO_ROWS, noAnswer, perConnection, PREPARED_PER_CONNECTION } from '../../../connection/driver-support';
-import type { Connection, Driver, DriverOptions, Result, Row } from '../../../ports/driver';
+import { configForPool } from '../../../connection/knex/client';
+import { installedClient } from '../../../connection/knex/instances';
+import { KnexDriver } from '../../../connection/knex/knex-driver';
+import type { DriverKind } from '../../../ports/database';
+import type { Dialect } from '../../../ports/dialect';
+import type { Result, Row } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
 import { BoundedCache } from '../../../support/bounded-cache';
+import { mysqlDialect } from '../dialect';
 
 type Answer = Row[] | { affectedRows: number; insertId: number | string };
 type Callback = (error: Error | null, answer: Answer) => void;
 
-interface MysqlConnection extends Connection, EventEmitter {
+interface MysqlConnection extends EventEmitter {
   threadId: number;
-  config: { typeCast?: unknown };
+  config: { typeCast?: unknown; stream?: unknown };
+  destroy(): void;
   stream: { destroy(error: Error): void };
   query(options: object, callback: Callback): void;
   execute(options: object, values: readonly unknown[], callback?: Callback): EventEmitter;
@@ -73,45 +80,98 @@ function scan(
     connection.once('error', reject);
     connection
       .execute(prepared(connection, statement), values)
-      .on('result', (row: Row) => (count++, sink(row)))
+      .on('result', (row: Row) => {
+        count++;
+        sink(row);
+      })
       .on('error', reject)
-      .on('end', () => (connection.off('error', reject), resolve({ rows: NO_ROWS, count })));
+      .on('end', () => {
+        connection.off('error', reject);
+        resolve({ rows: NO_ROWS, count });
+      });
   });
 }
 
-export function mysql2Driver({ ownsPool }: DriverOptions): Driver<MysqlConnection> {
+/** The callback form of mysql2's pool. The promise form holds one under `pool`. */
+interface MysqlPool {
+  readonly pool?: MysqlPool;
+  readonly config?: { readonly connectionLimit?: number; readonly connectionConfig?: object };
+}
+
+const poolConfigOf = (pool: MysqlPool | undefined): MysqlPool['config'] => (pool?.pool ?? pool)?.config;
+
+class Mysql2Driver extends KnexDriver<MysqlConnection> {
+  readonly plainRowOptions = { namedPlaceholders: false, rowsAsArray: false, nestTables: false, typeCast: true };
+
+  override get poolSize(): number | undefined {
+    const limit = poolConfigOf(this.applicationPool as MysqlPool | undefined)?.connectionLimit;
+    return limit === 0 ? Infinity : (limit ?? super.poolSize);
+  }
+
+  run(connection: MysqlConnection, statement: Statement, values: readonly unknown[]): Promise<Result> {
+    return this.inZoneFor(statement, connection, () =>
+      statement.slots.length === 0 && statement.outputs.length === 0
+        ? query(connection, statement.sql)
+        : settle((callback) => connection.execute(prepared(connection, statement), values, callback)),
+    );
+  }
+
+  scan(
+    connection: MysqlConnection,
+    statement: Statement,
+    values: readonly unknown[],
+    sink: (row: Row) => void,
+  ): Promise<Result> {
+    return this.inZoneFor(statement, connection, () => scan(connection, statement, values, sink));
+  }
+
+  async cancel(connection: MysqlConnection): Promise<void> {
+    const kill = (other: MysqlConnection): Promise<Result> => query(other, `kill query ${connection.threadId}`);
+    if (!this.applicationPool) return this.withExtraConnection(kill);
+    // knex knows no settings for a pool that it was given, and would connect to the default server.
+    const { config } = connection;
+    // A socket that the application has handed over is in use, and there is no way to open another.
+    if (config.stream && typeof config.stream !== 'function') return;
+    const { Connection } = this.library as { Connection: new (options: { config: object }) => MysqlConnection };
+    const other = new Connection({ config }).on('error', () => undefined);
+    await kill(other).finally(() => other.destroy());
+  }
+
+  sever(connection: MysqlConnection): void {
+    connection.stream.destroy(noAnswer());
+  }
+
+  protected async dialectOn(connection: MysqlConnection): Promise<Dialect> {
+    const { rows } = await query(connection, 'select version()');
+    return mysqlDialect(/mariadb/i.test(String(rows[0]![0])));
+  }
+
+  private inZoneFor(statement: Statement, connection: MysqlConnection, work: () => Promise<Result>): Promise<Result> {
+    return statement.hasInstants && !stateOf(connection).inUtc ? this.inUtc(connection, work) : work();
+  }
+
   /** MySQL converts TIMESTAMP columns through the session's zone. A connection that is only borrowed gets its own back. */
-  async function inUtc(connection: MysqlConnection, work: () => Promise<Result>): Promise<Result> {
+  private async inUtc(connection: MysqlConnection, work: () => Promise<Result>): Promise<Result> {
+    const { ownsConnections } = this.options;
     await query(connection, "set @sluice_zone = @@session.time_zone, time_zone = '+00:00'");
-    stateOf(connection).inUtc = ownsPool;
+    stateOf(connection).inUtc = ownsConnections;
     try {
       return await work();
     } finally {
-      if (!ownsPool)
-        await query(connection, 'set time_zone = @sluice_zone').catch(
-          (error: unknown) => (connection.__knex__disposed = error),
+      if (!ownsConnections)
+        await query(connection, 'set time_zone = @sluice_zone').catch((error: unknown) =>
+          this.discard(connection, error),
         );
     }
   }
-
-  const zoned = (
-    connection: MysqlConnection,
-    { hasInstants }: Statement,
-    work: () => Promise<Result>,
-  ): Promise<Result> => (hasInstants && !stateOf(connection).inUtc ? inUtc(connection, work) : work());
-
-  return {
-    run(connection, statement, values) {
-      return zoned(connection, statement, () =>
-        statement.slots.length === 0 && statement.outputs.length === 0
-          ? query(connection, statement.sql)
-          : settle((callback) => connection.execute(prepared(connection, statement), values, callback)),
-      );
-    },
-    scan: (connection, statement, values, sink) =>
-      zoned(connection, statement, () => scan(connection, statement, values, sink)),
-    cancel: (connection, connect) =>
-      connect((other) => query(other as MysqlConnection, `kill query ${connection.threadId}`)),
-    sever: (connection) => connection.stream.destroy(noAnswer()),
-  };
 }
+
+export const mysql2: DriverKind = {
+  name: 'mysql2',
+  loadClient: () => installedClient('mysql2'),
+  adopt(target) {
+    const isPool = 'getConnection' in target && poolConfigOf(target as MysqlPool)?.connectionConfig !== undefined;
+    return isPool ? configForPool('mysql2', target) : undefined;
+  },
+  create: (knex, options) => new Mysql2Driver(knex, options),
+};

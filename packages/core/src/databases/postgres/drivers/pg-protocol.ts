@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import { CANCEL_TIMEOUT_MS, perConnection } from '../../../connection/driver-support';
-import type { Connection, Result, Row } from '../../../ports/driver';
+import type { Result, Row } from '../../../ports/driver';
 
 /** The driver's protocol layer. */
 interface Wire extends EventEmitter {
@@ -15,7 +15,7 @@ interface Wire extends EventEmitter {
   close(message: { type: 'P'; name: string }): void;
 }
 
-export interface PgConnection extends Connection {
+export interface PgConnection {
   host: string;
   port: number;
   processID: number;
@@ -122,7 +122,10 @@ export function submit(
 ): void {
   const { Query } = connection.constructor as unknown as { Query: typeof PgQuery };
   let Submitted = submissions.get(Query);
-  if (!Submitted) submissions.set(Query, (Submitted = submissionOf(Query)));
+  if (!Submitted) {
+    Submitted = submissionOf(Query);
+    submissions.set(Query, Submitted);
+  }
   connection.query(new Submitted(request, succeed, fail));
 }
 

@@ -1,9 +1,12 @@
-import { BUSY_TIMEOUT_MS, NO_ROWS, perConnection, PREPARED_PER_CONNECTION } from '../../../connection/driver-support';
-import type { DriverError } from '../../../errors/driver-errors';
-import type { Connection, Driver, DriverOptions, Result, Row } from '../../../ports/driver';
+import { NO_ROWS, perConnection, PREPARED_PER_CONNECTION } from '../../../connection/driver-support';
+import { installedClient } from '../../../connection/knex/instances';
+import type { DriverKind } from '../../../ports/database';
+import type { Result, Row } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
 import { BoundedCache } from '../../../support/bounded-cache';
-import { scan, type Scannable } from './sqlite3-scan';
+import { BUSY_TIMEOUT_MS } from './busy';
+import { scanThroughTable } from './scan';
+import { SqliteDriver, withSqliteDefaults } from './sqlite-driver';
 
 interface Prepared {
   all(values: readonly unknown[], callback: (error: Error | null, rows: Row[]) => void): void;
@@ -12,7 +15,9 @@ interface Prepared {
   finalize(callback?: () => void): void;
 }
 
-interface SqliteConnection extends Connection, Scannable {
+interface SqliteConnection {
+  all(sql: string, values: readonly unknown[], callback: (error: Error | null, rows: Row[]) => void): void;
+  exec(sql: string, callback: (error: Error | null) => void): void;
   prepare(sql: string, callback: (error: Error | null) => void): Prepared;
   close(callback: (error: Error | null) => void): void;
   configure(option: 'busyTimeout', ms: number): void;
@@ -66,29 +71,59 @@ function run(prepared: Prepared, { outputs }: Statement, values: readonly unknow
   });
 }
 
-const impatient = new WeakSet<SqliteConnection>();
+class Sqlite3Driver extends SqliteDriver<SqliteConnection> {
+  protected readonly traits = { hasBigInt: false, givesArrays: false };
 
-/**
- * SQLite's own wait for a busy file cannot be interrupted, and takes one of Node's four worker threads, which the
- * holder of the lock may need. So on its own pool Sluice turns that wait off and polls, and turns it on for plain knex.
- */
-export function sqlite3Driver({ ownsPool }: DriverOptions): Driver<SqliteConnection> {
-  function ready(connection: SqliteConnection): SqliteConnection {
-    if (ownsPool && !impatient.has(connection)) {
-      connection.configure('busyTimeout', 0);
-      impatient.add(connection);
-    }
-    return connection;
+  run(connection: SqliteConnection, statement: Statement, values: readonly unknown[]): Promise<Result> {
+    this.stopSqlitesOwnWait(connection);
+    return withPrepared(connection, statement, (prepared) => run(prepared, statement, values));
   }
 
-  return {
-    run: (connection, statement, values) =>
-      withPrepared(ready(connection), statement, (prepared) => run(prepared, statement, values)),
-    scan: (connection, statement, values, sink) => scan(ready(connection), statement, values, sink),
-    cancel: (connection) => connection.interrupt(),
-    isBusy: (error) => ownsPool && (error as DriverError).code === 'SQLITE_BUSY',
-    onKnexAcquire(connection) {
-      if (impatient.delete(connection)) connection.configure('busyTimeout', BUSY_TIMEOUT_MS);
-    },
-  };
+  /**
+   * The library's `each` reads ahead without bound and keeps the rows alive until it has caught up, and its `get` costs
+   * a trip to a worker thread for each row.
+   */
+  scan(
+    connection: SqliteConnection,
+    statement: Statement,
+    values: readonly unknown[],
+    sink: (row: Row) => void,
+  ): Promise<Result> {
+    this.stopSqlitesOwnWait(connection);
+    const all = (sql: string, bound: readonly unknown[]): Promise<Row[]> =>
+      new Promise((resolve, reject) =>
+        connection.all(sql, bound, (error, rows) => (error ? reject(error) : resolve(rows))),
+      );
+    return scanThroughTable(all, statement, values, sink);
+  }
+
+  cancel(connection: SqliteConnection): void {
+    connection.interrupt();
+  }
+
+  protected setBusyTimeout(connection: SqliteConnection, ms: number): void {
+    connection.configure('busyTimeout', ms);
+  }
 }
+
+type AfterCreate = (connection: SqliteConnection, done: (error?: Error | null) => void) => void;
+
+/** The library starts with foreign keys off, and gives up on a busy file after a second. */
+function withPragmas(afterCreate: AfterCreate | undefined): AfterCreate {
+  return (connection, done) =>
+    connection.exec(`pragma foreign_keys = on; pragma busy_timeout = ${BUSY_TIMEOUT_MS}`, (error) =>
+      error || !afterCreate ? done(error) : afterCreate(connection, done),
+    );
+}
+
+export const sqlite3: DriverKind = {
+  name: 'sqlite3',
+  aliases: ['sqlite'],
+  loadClient: () => installedClient('sqlite3'),
+  configure(given) {
+    const config = withSqliteDefaults(given);
+    const afterCreate = withPragmas(config.pool?.afterCreate as AfterCreate | undefined);
+    return { ...config, pool: { ...config.pool, afterCreate } };
+  },
+  create: (knex, options) => new Sqlite3Driver(knex, options),
+};

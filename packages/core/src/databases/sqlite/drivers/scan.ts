@@ -2,31 +2,25 @@ import { NO_ROWS } from '../../../connection/driver-support';
 import type { Result, Row } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
 
-export interface Scannable {
-  all(sql: string, values: readonly unknown[], callback: (error: Error | null, rows: Row[]) => void): void;
-}
+type ReadAll = (sql: string, values: readonly unknown[]) => Promise<readonly Row[]>;
 
 const ROWS_AT_ONCE = 1000;
 let lastTable = 0;
 
 /**
- * Reads a result of any size from sqlite3. Its `each` reads ahead without bound and keeps the rows alive until it has
- * caught up, and its `get` costs a trip to a worker thread for each row. So the result is copied to a temporary table,
- * and read from there in parts.
+ * Reads a result of any size through a library that can only read a whole one. The result is copied to a temporary
+ * table, and read from there in parts.
  */
-export async function scan(
-  connection: Scannable,
+export async function scanThroughTable(
+  readAll: ReadAll,
   { sql, outputs }: Statement,
   values: readonly unknown[],
   sink: (row: Row) => void,
 ): Promise<Result> {
-  const all = (text: string, bound: readonly unknown[] = []): Promise<Row[]> =>
-    new Promise((resolve, reject) =>
-      connection.all(text, bound, (error, rows) => (error ? reject(error) : resolve(rows))),
-    );
+  const all = (text: string, bound: readonly unknown[] = []): Promise<readonly Row[]> => readAll(text, bound);
   const table = `temp.sluice_scan_${++lastTable}`;
   // A read-only transaction refuses even temporary tables.
-  const isReadOnly = Object.values((await all('pragma query_only'))[0]!)[0] === 1;
+  const isReadOnly = Number(Object.values((await all('pragma query_only'))[0]!)[0]) === 1;
   try {
     if (isReadOnly) await all('pragma query_only = off');
     // Columns without a type keep each value as it is.

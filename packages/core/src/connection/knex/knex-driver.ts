@@ -1,0 +1,114 @@
+import type { Knex } from 'knex';
+import { UsageError } from '../../errors/errors';
+import type { DriverOptions } from '../../ports/database';
+import type { Dialect } from '../../ports/dialect';
+import type { Connection, Driver, Pause, Result } from '../../ports/driver';
+import type { Statement } from '../../sql/compiler/compiler';
+import { noConnectionInTime } from '../pool';
+import { clientOf, givenPoolOf, isMarkedDiscarded, type KnexClient, type KnexQuery, markDiscarded } from './client';
+
+function rethrowTimeout(error: Error): never {
+  throw error.message?.startsWith('operation timed out') ? noConnectionInTime(error) : error;
+}
+
+/** The base of a driver whose connections stand in knex's pool, where `db.knex` finds the same ones. */
+export abstract class KnexDriver<C extends Connection> implements Driver<C> {
+  private readonly client: KnexClient;
+
+  constructor(
+    readonly knex: Knex,
+    protected readonly options: DriverOptions,
+  ) {
+    this.client = clientOf(knex);
+  }
+
+  get poolSize(): number | undefined {
+    return this.client.pool?.max;
+  }
+
+  acquire(): Promise<C> {
+    const { pool } = this.client;
+    if (pool) return (pool.acquire().promise as Promise<C>).catch(rethrowTimeout);
+    throw new UsageError(
+      this.knex.isTransaction
+        ? 'This Database was connected to a knex transaction, and has no connection outside that one.'
+        : 'The knex instance of this Database has been destroyed.',
+    );
+  }
+
+  release(connection: C): void {
+    this.client.pool?.release(connection);
+  }
+
+  discard(connection: C, reason: unknown): void {
+    markDiscarded(connection, reason);
+  }
+
+  isDiscarded(connection: C): boolean {
+    return isMarkedDiscarded(connection);
+  }
+
+  async close(): Promise<void> {
+    if (this.options.ownsKnex) await this.knex.destroy();
+  }
+
+  async openDialect(): Promise<Dialect> {
+    // Unlike `acquire`, this also works on a knex transaction.
+    const connection = (await this.client.acquireConnection()) as C;
+    try {
+      return await this.dialectOn(connection);
+    } finally {
+      await this.client.releaseConnection(connection);
+    }
+  }
+
+  abstract run(connection: C, statement: Statement, values: readonly unknown[]): Result | Promise<Result>;
+
+  runPlain(connection: C, query: KnexQuery, _pause?: Pause): Promise<KnexQuery> {
+    return this.client._query(connection, query);
+  }
+
+  protected abstract dialectOn(connection: C): Dialect | Promise<Dialect>;
+
+  /** The `connection` of the knex configuration. */
+  protected get settings(): Readonly<Record<string, unknown>> {
+    return this.client.connectionSettings ?? {};
+  }
+
+  /** The library that knex has loaded, such as the exports of `mysql2`. */
+  protected get library(): unknown {
+    return this.client.driver;
+  }
+
+  /** The application's pool, if knex borrows from one. */
+  protected get applicationPool(): unknown {
+    return givenPoolOf(this.client.config);
+  }
+
+  /** Whether the pool has one connection only, which nobody holds or awaits. */
+  protected get isOnlyConnectionFree(): boolean {
+    const { pool } = this.client;
+    return (
+      pool?.max === 1 &&
+      pool.numUsed?.() === 0 &&
+      pool.numPendingAcquires?.() === 0 &&
+      pool.numPendingValidations?.() === 0
+    );
+  }
+
+  /** Calls `listener` whenever plain knex takes a connection. */
+  protected onKnexAcquire(listener: (connection: C) => void): void {
+    const acquire = this.client.acquireConnection.bind(this.client);
+    this.client.acquireConnection = async () => {
+      const connection = await acquire();
+      listener(connection as C);
+      return connection;
+    };
+  }
+
+  /** Opens a connection outside the pool, which may be exhausted, for the length of `use`. */
+  protected async withExtraConnection(use: (connection: C) => Promise<unknown>): Promise<void> {
+    const connection = (await this.client.acquireRawConnection()) as C;
+    await use(connection).finally(() => this.client.destroyRawConnection(connection));
+  }
+}

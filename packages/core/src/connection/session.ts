@@ -1,0 +1,62 @@
+import type { Connection, Result } from '../ports/driver';
+import { plainStatement, type Statement, unbound } from '../sql/compiler/compiler';
+import type { Limits } from './context';
+import type { Executor } from './executor';
+import type { AcquireOptions, Pool } from './pool';
+import { SingleRun } from './requests';
+import { send } from './send';
+
+export interface SessionOptions {
+  /** `false` keeps its statements from `onQuery`, as they are no part of the application's work. */
+  readonly isLogged?: boolean;
+}
+
+/** One connection, held for as long as a transaction, a lock or a setting needs it. */
+export class Session {
+  /** `pool` is where the connection goes back to. There is none for a connection that the application holds. */
+  constructor(
+    readonly executor: Executor,
+    readonly connection: Connection,
+    private readonly pool: Pool | undefined,
+    private readonly options: SessionOptions = {},
+  ) {}
+
+  static async open(executor: Executor, options: SessionOptions & AcquireOptions): Promise<Session> {
+    const { pool } = executor;
+    return new Session(executor, await pool.acquire(options), pool, options);
+  }
+
+  get isDiscarded(): boolean {
+    return this.executor.driver.isDiscarded(this.connection);
+  }
+
+  /** Runs a statement without values, such as BEGIN. */
+  control(sql: string | Statement, limits?: Limits): Result | Promise<Result> {
+    const { executor } = this;
+    const statement = typeof sql === 'string' ? plainStatement(sql) : sql;
+    const request = new SingleRun(unbound(statement), executor.root.scopes);
+    return send(executor, this.connection, request, { limits, isLogged: this.options.isLogged });
+  }
+
+  /** Undoes a transaction, lock or setting. If that fails the connection is discarded, which undoes it as well. */
+  async restore(...statements: readonly string[]): Promise<void> {
+    try {
+      for (const sql of statements) await this.sendRestoring(sql);
+    } catch (error) {
+      if (!this.executor.driver.foundNoTransaction?.(error)) this.discard(error);
+    }
+  }
+
+  /** Has the connection closed once it is released. */
+  discard(reason: unknown = 'Its settings may have changed.'): void {
+    this.executor.driver.discard(this.connection, reason);
+  }
+
+  release(): void {
+    this.pool?.release(this.connection);
+  }
+
+  protected sendRestoring(sql: string): unknown {
+    return this.control(sql);
+  }
+}

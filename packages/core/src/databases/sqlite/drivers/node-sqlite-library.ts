@@ -1,0 +1,70 @@
+import { UsageError } from '../../../errors/errors';
+import type { Row } from '../../../ports/driver';
+import type { Change } from './synchronous-driver';
+
+export interface StatementSync {
+  /** The part of the text that was prepared. */
+  readonly sourceSQL: string;
+  setReadBigInts(on: boolean): void;
+  /** From Node 22.16. */
+  setReturnArrays?(on: boolean): void;
+  all(...values: readonly unknown[]): Row[];
+  iterate(...values: readonly unknown[]): Iterable<Row>;
+  run(...values: readonly unknown[]): Change;
+}
+
+export interface DatabaseSync {
+  prepare(sql: string): StatementSync;
+  exec(sql: string): void;
+  close(): void;
+}
+
+interface Library {
+  readonly DatabaseSync: new (filename: string, options: unknown) => DatabaseSync;
+  readonly StatementSync: { readonly prototype: object };
+}
+
+/** Node's module, if it is there and recent enough. Asking for it in this way keeps it out of a bundler's sight. */
+export function findNodeSqlite(): Library | undefined {
+  const library = process.getBuiltinModule?.('node:sqlite') as Partial<Library> | undefined;
+  return library?.StatementSync && 'iterate' in library.StatementSync.prototype ? (library as Library) : undefined;
+}
+
+export function loadNodeSqlite(): Library {
+  const library = findNodeSqlite();
+  if (library) return library;
+  throw new UsageError(
+    `node:sqlite needs Node 22.13 or newer, and this is ${process.version}. Run: npm install better-sqlite3`,
+  );
+}
+
+/** SQLite's result codes that Sluice tells apart. An extended code has its primary code in the low byte. */
+const CODES: Readonly<Record<number, string>> = {
+  5: 'SQLITE_BUSY',
+  6: 'SQLITE_LOCKED',
+  8: 'SQLITE_READONLY',
+  9: 'SQLITE_INTERRUPT',
+  19: 'SQLITE_CONSTRAINT',
+  517: 'SQLITE_BUSY_SNAPSHOT',
+};
+
+/** The library has one `code` for all of SQLite's errors. This gives an error the one that other drivers give it. */
+export function withSqliteCode(error: unknown): unknown {
+  const { errcode } = error as { errcode?: number };
+  if (errcode === undefined) return error;
+  return Object.assign(error as Error, { code: CODES[errcode] ?? CODES[errcode & 0xff] ?? 'SQLITE_ERROR' });
+}
+
+const NO_STATEMENT = /^(?:[\s;]|--[^\n]*(?:\n|$)|\/\*(?:(?!\*\/)[^])*\*\/)*$/;
+
+/** The library would prepare the first of several statements, and drop the others without a word. */
+export function prepareOne(connection: DatabaseSync, sql: string): StatementSync {
+  let statement: StatementSync;
+  try {
+    statement = connection.prepare(sql);
+  } catch (error) {
+    throw withSqliteCode(error);
+  }
+  if (NO_STATEMENT.test(sql.slice(statement.sourceSQL.length))) return statement;
+  throw new UsageError('The SQL holds more than one statement, and SQLite runs one at a time. Send each by itself.');
+}
