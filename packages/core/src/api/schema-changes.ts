@@ -2,7 +2,7 @@ import type { Context } from '../connection/context';
 import { atomically } from '../connection/transactions/atomic';
 import { DatabaseError, ForeignKeyError } from '../errors/errors';
 import { unsupported } from '../errors/unsupported';
-import { type DdlStatement, DdlWriter } from '../schema/ddl/ddl';
+import type { DdlStatement } from '../schema/ddl/ddl';
 import { tableSchema } from '../schema/ddl/table-schema';
 import { describeLink } from '../schema/tables/describe';
 import type { TableModel } from '../schema/tables/table-model';
@@ -32,15 +32,12 @@ export function createTables(tables: readonly TableModel[], context: Context): P
   const { dialect } = context.executor;
   // Resolving the relations now reports a fault in one before any table is made.
   for (const table of tables) if (table.entityType) void table.properties;
-  return apply(
-    new DdlWriter(dialect).createAll(parentsFirst(tables).map((table) => tableSchema(table, dialect))),
-    context,
-  );
+  return apply(dialect.ddl.createAll(parentsFirst(tables).map((table) => tableSchema(table, dialect))), context);
 }
 
 async function refuseIfReferredTo(tables: readonly TableModel[], context: Context): Promise<void> {
   const { executor } = context;
-  const sql = tables.length > 0 && executor.dialect.ddl.referrersSql?.(tables);
+  const sql = tables.length > 0 && executor.dialect.ddl.referringTablesQuery?.(tables);
   if (!sql) return;
   const statement = { ...plainStatement(sql), outputs: [operation('keyword', TEXT, [], 'name')] };
   const [row] = (await executor.run(unbound(statement), context)).rows;
@@ -54,5 +51,5 @@ export async function dropTables(tables: readonly TableModel[], context: Context
   const described = parentsFirst(tables)
     .reverse()
     .map(({ name, schema, isView, links }) => ({ name, schema, isView, foreignKeys: links.map(describeLink) }));
-  return apply(new DdlWriter(context.executor.dialect).dropAll(described), context);
+  return apply(context.executor.dialect.ddl.dropAll(described), context);
 }

@@ -59,16 +59,15 @@ export function completeInsert(table: TableModel, cells: Cells, context: Context
     const { index, spec } = column;
     if (cells[index] !== undefined) checkInScope(column, cells[index], context);
     else if (spec.scope !== undefined) cells[index] = scopeValue(column, context);
-    else cells[index] = spec.role === 'version' ? versionAfter(column, 0) : spec.role ? now : randomUUID();
+    else if (spec.role === 'version') cells[index] = versionAfter(column, 0);
+    else cells[index] = spec.role ? now : randomUUID();
   }
   for (const column of table.key) {
     const value = cells[column.index];
     if (value === undefined && !column.spec.generated && !column.spec.default && !column.spec.computed) {
       throw invalidValue(column.label, new Misfit('the key has no value, and is not generated()'));
     }
-    if (column.autoIncrements && context.executor.dialect.keyStepSql !== undefined && (value === 0 || value === 0n)) {
-      throw invalidValue(column.label, new Misfit('MySQL takes 0 as a request for a new key'));
-    }
+    if (column.autoIncrements && value !== undefined) context.executor.dialect.rowWriter.checkGivenKey?.(column, value);
   }
 }
 

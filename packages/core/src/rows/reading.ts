@@ -61,10 +61,9 @@ export function compiledSql(select: Select, context: Context): CompiledSql {
 export async function explainPlan(select: Select, context: Context): Promise<string> {
   const { executor } = context;
   const { statement, values } = executor.compile(selectNode(select), context);
-  const { explain, recursionPrefix } = executor.dialect;
-  const sql = statement.sql.slice(statement.sql.startsWith(recursionPrefix) ? recursionPrefix.length : 0);
+  const sql = executor.dialect.explain(statement.sql);
   const { rows } = await executor.run(
-    { statement: { ...statement, sql: `${explain} ${sql}`, reusable: false, locks: false }, values },
+    { statement: { ...statement, sql, reusable: false, locks: false }, values },
     context,
   );
   return rows.map((row) => Object.values(row).join(' | ')).join('\n');

@@ -44,7 +44,7 @@ export function partialIndexCondition(table: TableModel, columns: readonly Colum
   return indexes.every((index) => index.where) ? indexes[0]?.where!.node : undefined;
 }
 
-/** Locks rows in key order, ahead of statements that would each lock some of them. SQLite has no need. */
+/** Locks rows in key order, ahead of statements that would each lock some of them. */
 export async function lockRows(table: TableModel, rows: readonly Cells[], context: Context): Promise<void> {
   if (!context.executor.dialect.locksRows) return;
   const keys = rows.map((cells) => table.key.map(({ index }) => cells[index]));
@@ -107,8 +107,8 @@ export async function readBack(
           ),
         )
       )[0];
-    if (values) wanted.forEach((column, i) => (cells[column.index] = values[by.length + i]));
-    else missing.push(cells);
+    if (!values) missing.push(cells);
+    else for (const [i, { index }] of wanted.entries()) cells[index] = values[by.length + i];
   }
   return missing;
 }

@@ -1,14 +1,22 @@
 import type { Context } from '../connection/context';
+import type { ValueLists } from '../ports/driver';
 import type { ColumnModel } from '../schema/tables/column-model';
 import type { TableModel } from '../schema/tables/table-model';
-import { shapeOf, type Statement } from '../sql/compiler/compiler';
-import { columnNode, compare, connect, type Node, operation, type ParamNode, paramNode } from '../sql/tree/node';
-import { outputs, selectNode } from '../sql/tree/select-node';
-import { type QuerySource, querySource, tableSource } from '../sql/tree/source';
-import { type Assignment, type Conflict, type RowArrays, type Write, writeNode } from '../sql/tree/write-node';
+import { driverValues, shapeOf, type Statement } from '../sql/compiler/compiler';
+import { compare, connect, type Node, type ParamNode, paramNode } from '../sql/tree/node';
+import { type Outputs, outputs } from '../sql/tree/select-node';
+import {
+  type Assignment,
+  type Conflict,
+  type Delete,
+  type Insert,
+  type StatementNode,
+  type Update,
+  type Write,
+  writeNode,
+} from '../sql/tree/write-node';
 import { BOOLEAN } from '../types/value-type';
-import { nextVersion } from './automatic-columns';
-import { FOR_UPDATE } from './row-lookups';
+import { type Cells, nextVersion } from './automatic-columns';
 
 /** What all rows of a batch have in common. Each row has a value for `set`, then `key`, then `guard`. */
 export interface RowShape {
@@ -26,109 +34,19 @@ export interface RowShape {
   readonly withDeleted?: boolean | undefined;
   /** An update that only completes another write does not count as a new version. */
   readonly keepsVersion?: boolean;
-  /** Rows may leave columns of `set` alone. Each then ends in a flag for every such column. Only for `rows` batching. */
+  /** Rows may leave columns of `set` alone, so each ends in a flag for every one. See `mixesUpdatedColumns`. */
   readonly isSparse?: boolean;
 }
 
-/** `arrays` is one parameter for each column, whatever the number of rows. */
-export type Form = 'arrays' | number;
+/** The parameters of a statement: a list for each row. */
+export type RowParams = readonly (readonly ParamNode[])[];
 
-export const columnsOf = ({ set, key, guard }: RowShape): ColumnModel[] => [...set, ...key, ...guard];
-
-const ROWS = querySource('derived', 'batch', undefined);
-
-function matches(columns: readonly ColumnModel[], values: readonly Node[]): Node {
-  return connect(
-    'and',
-    columns.map((column, i) => compare(column.node, '=', values[i]!)),
-  );
+/** One way to put rows into a statement. */
+export interface StatementForm {
+  /** Tells its statements from those of other forms in the cache. */
+  readonly name: string;
+  build(shape: RowShape, rows: RowParams): StatementNode;
 }
-
-/** Several rows in one statement: each column is a CASE over the keys. */
-function byCase(
-  { set, key, guard, isSparse }: RowShape,
-  rows: readonly (readonly Node[])[],
-): { values: Node[]; where: Node } {
-  const flags = set.length + key.length + guard.length;
-  const found = rows.map((row) => row.slice(set.length, flags));
-  const isRow = found.map((values) => matches(key, values));
-  const sets = (r: number, i: number): Node =>
-    isSparse ? connect('and', [isRow[r]!, rows[r]![flags + i]!]) : isRow[r]!;
-  const values = set.map((column, i) =>
-    operation('case', column.type, [...rows.flatMap((row, r) => [sets(r, i), row[i]!]), column.node]),
-  );
-  if (key.length + guard.length > 1)
-    return {
-      values,
-      where: connect(
-        'or',
-        found.map((values) => matches([...key, ...guard], values)),
-      ),
-    };
-  return { values, where: operation('inQuery', BOOLEAN, [key[0]!.node, operation('row', BOOLEAN, found.flat())]) };
-}
-
-/** The lock makes it the latest version of the row, even if another transaction has only just committed that. */
-function oldRow({ table, key }: RowShape, columns: readonly ColumnModel[], keyValues: readonly Node[]): QuerySource {
-  const from = tableSource(table, 'locked');
-  const select = selectNode({
-    outputs: outputs(
-      columns.map((column) => column.at(from)),
-      columns.map(({ name }) => name),
-    ),
-    from,
-    where: connect(
-      'and',
-      key.map((column, i) => compare(column.at(from), '=', keyValues[i]!)),
-    ),
-    lock: FOR_UPDATE,
-    withDeleted: true,
-  });
-  return querySource('derived', 'before', select);
-}
-
-function buildWrite(shape: RowShape, form: Form, rows: readonly (readonly Node[])[]): Write {
-  const { kind, table, set, key, guard, conflict, withDeleted } = shape;
-  const target = table.source;
-  const columns = columnsOf(shape).map((column) => column.node);
-  const returning = shape.returning && outputs(shape.returning.map((column) => column.node));
-  if (kind === 'insert')
-    return { kind, target, columns, conflict, returning, ...(form === 'arrays' ? { arrays: rows[0]! } : { rows }) };
-
-  const cells = columns.map(({ type, label }, i) => columnNode(ROWS, `c${i}`, type, label));
-  const keys = key.map((_, i) => set.length + i);
-  const isByPrimaryKey = key.length === table.key.length && key.every((column) => table.key.includes(column));
-  const using: RowArrays | undefined =
-    form === 'arrays' ? { columns, arrays: rows[0]!, cells, keys, isByPrimaryKey } : undefined;
-  const row = using?.cells ?? rows[0]!;
-  const { values, where } =
-    rows.length > 1 || shape.isSparse
-      ? byCase(shape, rows)
-      : { values: row, where: matches([...key, ...guard], row.slice(set.length)) };
-  const { returnsOld } = shape;
-  if (kind === 'delete')
-    return {
-      kind,
-      target,
-      where,
-      using,
-      withDeleted,
-      returning: returnsOld && outputs(returnsOld.map(({ node }) => node)),
-    };
-  const assignments: Assignment[] = set.map((column, i) => ({ column: column.node, value: values[i]! }));
-  const { version } = table.roles;
-  if (version && !set.includes(version) && !shape.keepsVersion) assignments.push(nextVersion(version.node));
-  const update = { kind, target, set: assignments, where, using, withDeleted };
-  if (!returnsOld) return update;
-  const old = oldRow(shape, returnsOld, row.slice(set.length));
-  return {
-    ...update,
-    old,
-    returning: outputs(returnsOld.map(({ name, type, label }) => columnNode(old, name, type, label))),
-  };
-}
-
-const indexes = (columns: readonly ColumnModel[] = []): string => columns.map((column) => column.index).join();
 
 /** Its parameters are the rows' values, followed by `extra`. */
 export interface RowStatement {
@@ -136,16 +54,109 @@ export interface RowStatement {
   readonly extra: readonly unknown[];
 }
 
-export function rowStatement(shape: RowShape, form: Form, { executor, unscoped }: Context): RowStatement {
+export const columnsOf = ({ set, key, guard }: RowShape): ColumnModel[] => [...set, ...key, ...guard];
+
+export const outputsOf = (columns: readonly ColumnModel[]): Outputs => outputs(columns.map(({ node }) => node));
+
+/** The condition that each column has its value. */
+export function matches(columns: readonly ColumnModel[], values: readonly Node[]): Node {
+  const comparisons = columns.map((column, i) => compare(column.node, '=', values[i]!));
+  return connect('and', comparisons);
+}
+
+export function insertOf({ table, set, conflict, returning }: RowShape, rows: RowParams): Insert {
+  const columns = set.map(({ node }) => node);
+  return {
+    kind: 'insert',
+    target: table.source,
+    columns,
+    rows,
+    conflict,
+    returning: returning && outputsOf(returning),
+  };
+}
+
+/** The update or delete of the rows that `where` finds. `values` are the new values of `set`. */
+export function changeOf(shape: RowShape, values: readonly Node[], where: Node): Update | Delete {
+  const { kind, table, set, withDeleted } = shape;
+  const target = table.source;
+  if (kind === 'delete') return { kind, target, where, withDeleted };
+  const assignments: Assignment[] = set.map((column, i) => ({ column: column.node, value: values[i]! }));
+  const { version } = table.roles;
+  if (version && !set.includes(version) && !shape.keepsVersion) assignments.push(nextVersion(version.node));
+  return { kind: 'update', target, set: assignments, where, withDeleted };
+}
+
+/** The update or delete of the row that these values describe. */
+export function changeOfRow(shape: RowShape, row: readonly Node[]): Update | Delete {
+  const { set, key, guard } = shape;
+  return changeOf(shape, row, matches([...key, ...guard], row.slice(set.length)));
+}
+
+/** The statement for one row, which every database has. */
+export const ONE_ROW: StatementForm = {
+  name: 'one row',
+  build: (shape, rows) => writeNode(shape.kind === 'insert' ? insertOf(shape, rows) : changeOfRow(shape, rows[0]!)),
+};
+
+const indexes = (columns: readonly ColumnModel[] = []): string => columns.map((column) => column.index).join();
+
+/** Compiles the statement for a number of rows, or finds it in the cache without building its tree. */
+export function rowStatement(
+  shape: RowShape,
+  form: StatementForm,
+  rowCount: number,
+  { executor, unscoped }: Context,
+): RowStatement {
   const { kind, table, conflict } = shape;
   const clause = conflict && shapeOf(writeNode({ kind: 'insert', target: table.source, columns: [], conflict }));
-  const key = `rows ${kind} ${table.id} ${indexes(shape.set)};${indexes(shape.key)};${indexes(shape.guard)};${indexes(shape.returning)};${indexes(shape.returnsOld)} ${form} ${shape.withDeleted} ${shape.keepsVersion} ${shape.isSparse} ${clause?.key}`;
+  const columns = `${indexes(shape.set)};${indexes(shape.key)};${indexes(shape.guard)}`;
+  const returned = `${indexes(shape.returning)};${indexes(shape.returnsOld)}`;
+  const options = `${shape.withDeleted} ${shape.keepsVersion} ${shape.isSparse}`;
+  const key = `rows ${kind} ${table.id} ${columns} ${returned} ${form.name} ${rowCount} ${options} ${clause?.key}`;
   const statement = executor.compiler.template(key, unscoped, () => {
-    const rows = Array.from({ length: form === 'arrays' ? 1 : form }, (): ParamNode[] => [
+    const rows = Array.from({ length: rowCount }, (): ParamNode[] => [
       ...columnsOf(shape).map(({ type, label }) => paramNode(type, undefined, label)),
       ...(shape.isSparse ? shape.set.map(({ label }) => paramNode(BOOLEAN, undefined, label)) : []),
     ]);
-    return { node: writeNode(buildWrite(shape, form, rows)), params: [...rows.flat(), ...(clause?.params ?? [])] };
+    return { node: form.build(shape, rows), params: [...rows.flat(), ...(clause?.params ?? [])] };
   });
   return { statement, extra: clause?.params.map((param) => param.value) ?? [] };
+}
+
+/** Returns a function that puts a row's parameters into a list from a position on, and returns the next position. */
+function parameterWriter(shape: RowShape): (cells: Cells, values: unknown[], start: number) => number {
+  const indexes = columnsOf(shape).map((column) => column.index);
+  const flags = shape.isSparse ? shape.set.map((column) => column.index) : [];
+  return (cells, values, start) => {
+    let next = start;
+    for (const index of indexes) values[next++] = cells[index] ?? null;
+    for (const index of flags) values[next++] = cells[index] !== undefined;
+    return next;
+  };
+}
+
+/** The values for a statement that holds all of these rows. `flatMap` would be several times slower. */
+export function valuesOfAll({ extra }: RowStatement, shape: RowShape, rows: readonly Cells[]): unknown[] {
+  const put = parameterWriter(shape);
+  const values: unknown[] = [];
+  for (const cells of rows) put(cells, values, values.length);
+  return values.concat(extra);
+}
+
+/** What the driver is given for each row, when each has a run of the statement to itself. */
+export function valuesOfEach(
+  { statement, extra }: RowStatement,
+  shape: RowShape,
+  rows: readonly Cells[],
+  { scopes }: Context,
+): ValueLists {
+  const put = parameterWriter(shape);
+  const values: unknown[] = [];
+  const at = (row: number): unknown[] => {
+    const end = put(rows[row]!, values, 0);
+    for (let i = 0; i < extra.length; i++) values[end + i] = extra[i];
+    return driverValues(statement, values, scopes);
+  };
+  return { length: rows.length, at };
 }

@@ -56,7 +56,7 @@ describeEachDriver('upserts', (driver) => {
     await h.db.insertOrUpdate(Stock, { shop: 2, item: 'pen', units: 3 });
     expect(h.sql()[0]).toMatch(
       driver.dialect === 'mysql'
-        ? /^insert into stock \(shop, item, units\) values \(\?, \?, \?\) on duplicate key update .*, units = values\(units\)$/
+        ? /^insert into stock \(shop, item, units\) values \(\?, \?, \?\) on duplicate key update .*,units = values\(units\)$/
         : 'insert into stock (shop, item, units) values (?, ?, ?) on conflict (shop, item) do update set units = excluded.units',
     );
     expect(await h.db.from(Stock).select(Stock.units).orderBy(Stock.shop).toList()).toEqual([2, 3]);

@@ -18,7 +18,7 @@ import {
   types,
 } from 'sluice-orm';
 import { BoundedCache } from '../../src/support/bounded-cache';
-import { Renderer } from '../../src/sql/compiler/renderer';
+import { QueryCompiler } from '../../src/sql/compiler/query-compiler';
 import { useSharedDatabase } from '../fixtures/harness';
 
 const T = table('point', (t) => ({ id: t.int().primaryKey(), x: t.int(), y: t.int(), tag: t.varchar() }));
@@ -57,7 +57,7 @@ describeEachDriver('the statement cache', (driver) => {
   afterEach(() => jest.restoreAllMocks());
 
   test('a shape is compiled once, whatever its values', async () => {
-    const rendering = jest.spyOn(Renderer.prototype, 'within');
+    const rendering = jest.spyOn(QueryCompiler.prototype, 'statement');
     const round = async (i: number) => {
       const low = cte(
         'low',

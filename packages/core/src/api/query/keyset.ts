@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { types } from 'node:util';
 import { InvalidValueError } from '../../errors/errors';
 import type { Dialect } from '../../ports/dialect';
 import type { Row } from '../../ports/driver';
@@ -46,7 +47,7 @@ function signature(node: Node): unknown {
 
 function pack(stored: unknown): unknown {
   if (typeof stored === 'bigint') return { n: String(stored) };
-  return Buffer.isBuffer(stored) ? { b: stored.toString('base64') } : stored;
+  return types.isUint8Array(stored) ? { b: Buffer.from(stored).toString('base64') } : stored;
 }
 
 function unpack(packed: unknown): unknown {
@@ -117,9 +118,8 @@ export class Keyset {
       ) {
         const stored = (JSON.parse(body.toString()) as unknown[]).map(unpack);
         // Anyone can compute the checksum, so each value must also be one that its key could hold.
-        this.keys.forEach(
-          ({ subject }, i) => stored[i] !== null && this.dialect.codec(unconverted(subject.type)).decode(stored[i]),
-        );
+        for (const [i, { subject }] of this.keys.entries())
+          if (stored[i] !== null) this.dialect.codec(unconverted(subject.type)).decode(stored[i]);
         if (stored.length === this.keys.length && !stored.some((value) => typeof value === 'boolean')) return stored;
       }
     } catch {

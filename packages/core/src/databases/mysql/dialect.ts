@@ -1,48 +1,26 @@
+import { queryBuilders } from '../../connection/knex/query-builders';
 import { unsupported } from '../../errors/unsupported';
 import type { Dialect, Operations } from '../../ports/dialect';
-import type { DdlDialect } from '../../schema/ddl/ddl';
-import { createBuilder } from '../../sql/compiler/builder';
 import { loose } from '../../sql/compiler/loose';
 import type { Renderer } from '../../sql/compiler/renderer';
-import { aggregateCall, jsonPathText, LOCK_WAITS, standardOperations } from '../../sql/compiler/standard-sql';
+import { aggregateCall, jsonPathText, standardOperations } from '../../sql/compiler/standard-sql';
 import type { OperationNode, ParamNode } from '../../sql/tree/node';
-import type { Lock } from '../../sql/tree/select-node';
 import { isFloating, isInteger, isNumeric } from '../../types/value-type';
+import { MysqlDdlWriter } from './ddl-writer';
 import { translateMysqlError } from './errors';
-import { onDuplicateKey, orderAssignments } from './sql/assignments';
+import { mysqlRowWriter } from './row-writer';
 import { cast } from './sql/casts';
+import { isJsonEquality } from './sql/compiler';
 import { withVaryingAggregates } from './sql/distinct-groups';
-import { listItems } from './sql/lists';
+import { mariaDbListItems, mysqlListItems } from './sql/lists';
+import { MariaDbCompiler, withoutRecursionSetting } from './sql/mariadb-compiler';
+import { MysqlCompiler } from './sql/mysql-compiler';
 import { orderingOperations } from './sql/ordering';
-import { castType, literal, parameter, quote } from './sql/spelling';
-import { mysqlCodec as codec, sqlType } from './storage';
+import { castType, parameter, quote } from './sql/spelling';
+import { mysqlCodec as codec } from './storage';
 
 const MYSQL = { label: 'MySQL' };
 const MARIADB = { label: 'MariaDB' };
-
-const ddl: DdlDialect = {
-  transactional: false,
-  supportsEnumTypes: false,
-  supportsPartialIndexes: false,
-  supportsFullTextIndexes: true,
-  lacksSetDefault: true,
-  inlinesConstraints: false,
-  tableSuffix: ' default character set utf8mb4',
-  sqlType,
-  literal,
-  autoIncrement: (type) => `${type} not null auto_increment`,
-  defaultValue: (sql, { kind }, isLiteral) => {
-    if (isLiteral && kind === 'json' && sql.startsWith("x'")) return `(convert(${sql} using utf8mb4))`;
-    return isLiteral && kind !== 'text' && kind !== 'blob' && kind !== 'json' ? sql : `(${sql})`;
-  },
-  dropTables: (names, cyclic) => [
-    ...cyclic.map(({ table, constraint }) => ({
-      sql: `alter table ${table} drop foreign key ${constraint}`,
-      optional: true,
-    })),
-    ...names.map((name) => ({ sql: `drop table if exists ${name}` })),
-  ],
-};
 
 /** MariaDB cannot parse a path with such a key, and answers NULL instead of failing. */
 function mariaDbPathText(steps: readonly (string | number)[]): string {
@@ -51,29 +29,38 @@ function mariaDbPathText(steps: readonly (string | number)[]): string {
   return jsonPathText(steps);
 }
 
-function jsonAt(root: string | undefined, { args }: OperationNode, renderer: Renderer): string {
-  const spell = renderer.dialect.label === MARIADB.label ? mariaDbPathText : jsonPathText;
-  return `json_extract(${root}, ${renderer.placeholder(args[1] as ParamNode, spell, 'path')})`;
+function jsonPathOperations(pathText: typeof jsonPathText): Pick<Operations, 'jsonPath' | 'jsonScalar'> {
+  const jsonAt = (root: string | undefined, { args }: OperationNode, renderer: Renderer): string =>
+    `json_extract(${root}, ${renderer.placeholder(args[1] as ParamNode, pathText, 'path')})`;
+  return {
+    jsonPath: ([root], node, renderer) =>
+      `if(json_type(${jsonAt(root, node, renderer)}) = 'NULL', null, ${jsonAt(root, node, renderer)})`,
+    jsonScalar: ([root], node, renderer) => {
+      const json = jsonAt(root, node, renderer);
+      const text = `json_unquote(${json})`;
+      if (node.option === 'any') return `nullif(json_type(${json}), 'NULL')`;
+      if (node.type.kind === 'text') return `if(json_type(${json}) = 'STRING', ${text}, null)`;
+      if (node.type.kind === 'boolean') return `if(json_type(${json}) = 'BOOLEAN', ${text} = 'true', null)`;
+      return `if(json_type(${json}) in ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL'), cast(${text} as double), null)`;
+    },
+  };
 }
 
 const caseSensitiveLike: Operations['contains'] = ([subject, pattern]) =>
   loose(`${subject} like convert(${pattern} using utf8mb4) collate utf8mb4_bin escape '!'`);
 
 /** MariaDB would compare JSON as text, and MySQL would take a parameter for a JSON string. */
-function comparison(isMariaDb: boolean): Operations['compare'] {
-  return ([left, right], { option, args }) => {
-    if (args[0]!.type.kind !== 'json' || (option !== '=' && option !== '<>'))
-      return loose(`${left} ${option} ${right}`);
-    return loose(isMariaDb ? `json_equals(${left}, ${right}) ${option} 1` : `${left} ${option} cast(${right} as json)`);
-  };
+function comparison(compareJson: (left: string, operator: string, right: string) => string): Operations['compare'] {
+  return ([left, right], node) =>
+    loose(isJsonEquality(node) ? compareJson(left!, node.option, right!) : `${left} ${node.option} ${right}`);
 }
 
-function membership(isMariaDb: boolean): Operations['inList'] {
+function membership(listItems: typeof mysqlListItems): Operations['inList'] {
   return ([subject], { args }, renderer) =>
-    loose(`${subject} in (${listItems(args[0]!, args[1] as ParamNode, renderer, isMariaDb)})`);
+    loose(`${subject} in (${listItems(args[0]!, args[1] as ParamNode, renderer)})`);
 }
 
-const operations: Omit<Operations, 'inList'> = {
+const sharedOperations: Omit<Operations, 'inList' | 'jsonPath' | 'jsonScalar'> = {
   ...standardOperations,
   // MySQL takes no LIMIT directly inside IN.
   inQuery: ([subject, query], { args: [, node] }) =>
@@ -85,85 +72,60 @@ const operations: Omit<Operations, 'inList'> = {
   endsWith: caseSensitiveLike,
   arithmetic: ([left, right], { option, type }) => {
     if (option !== '/') return loose(`${left} ${option} ${right}`);
+    if (isInteger(type)) return loose(`${left} div ${right}`);
     // A quotient keeps only four more digits than its dividend has.
-    return loose(
-      isInteger(type)
-        ? `${left} div ${right}`
-        : `cast(${left} as ${isFloating(type) ? 'double' : 'decimal(65, 16)'}) / ${right}`,
-    );
+    return loose(`cast(${left} as ${isFloating(type) ? 'double' : 'decimal(65, 16)'}) / ${right}`);
   },
   concat: (args) => `concat(${args.join(', ')})`,
   cast: ([value], { type, args: [source] }) => cast(value!, source!.type, type),
-  // Unlike a cast, this keeps the text's collation.
-  widen: ([value], { type }) =>
-    castType(type) === 'char'
-      ? `if(false, repeat(' ', 65536), ${value})`
-      : isNumeric(type)
-        ? `cast(${value} as ${castType(type)})`
-        : value!,
+  widen: ([value], { type }) => {
+    // Unlike a cast, this keeps the text's collation.
+    if (castType(type) === 'char') return `if(false, repeat(' ', 65536), ${value})`;
+    return isNumeric(type) ? `cast(${value} as ${castType(type)})` : value!;
+  },
   default: (_, { option }) => (option ? `default(${quote(option)})` : 'default'),
   now: () => 'utc_timestamp(6)',
   excluded: (_, { option }) => `values(${quote(option)})`,
   avg: ([operand, window], { option }) => aggregateCall('avg', option, `cast(${operand} as double)`, window),
   ...orderingOperations,
-  jsonPath: ([root], node, renderer) =>
-    `if(json_type(${jsonAt(root, node, renderer)}) = 'NULL', null, ${jsonAt(root, node, renderer)})`,
-  jsonScalar: ([root], node, renderer) => {
-    const json = jsonAt(root, node, renderer);
-    const text = `json_unquote(${json})`;
-    if (node.option === 'any') return `nullif(json_type(${json}), 'NULL')`;
-    if (node.type.kind === 'text') return `if(json_type(${json}) = 'STRING', ${text}, null)`;
-    if (node.type.kind === 'boolean') return `if(json_type(${json}) = 'BOOLEAN', ${text} = 'true', null)`;
-    return `if(json_type(${json}) in ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL'), cast(${text} as double), null)`;
-  },
   jsonContains: ([value, pattern]) => `json_contains(${value}, ${pattern})`,
   match: (args, { option }) => `match (${args.slice(0, -1).join(', ')}) against (${args.at(-1)} ${option})`,
 };
 
-function lockClause(isMariaDb: boolean, { mode, wait, of }: Lock, tables: readonly string[] | undefined): string {
-  if (isMariaDb && of) unsupported(MARIADB, 'locking only some tables of a query');
-  // The weaker modes of PostgreSQL are served by the next stronger one.
-  const exclusive = mode === 'update' || mode === 'noKeyUpdate';
-  if (isMariaDb) return (exclusive ? 'for update' : 'lock in share mode') + LOCK_WAITS[wait];
-  return `for ${exclusive ? 'update' : 'share'}${tables ? ` of ${tables.join(', ')}` : ''}${LOCK_WAITS[wait]}`;
-}
+const mysqlOperations: Operations = {
+  ...sharedOperations,
+  ...jsonPathOperations(jsonPathText),
+  compare: comparison((left, operator, right) => `${left} ${operator} cast(${right} as json)`),
+  inList: membership(mysqlListItems),
+};
+
+const mariaDbOperations: Operations = withVaryingAggregates({
+  ...sharedOperations,
+  ...jsonPathOperations(mariaDbPathText),
+  compare: comparison((left, operator, right) => `json_equals(${left}, ${right}) ${operator} 1`),
+  inList: membership(mariaDbListItems),
+});
 
 export function mysqlDialect(isMariaDb: boolean): Dialect {
-  const own = { ...operations, compare: comparison(isMariaDb), inList: membership(isMariaDb) };
-  return {
+  const { label } = isMariaDb ? MARIADB : MYSQL;
+  const Compiler = isMariaDb ? MariaDbCompiler : MysqlCompiler;
+  const builders = queryBuilders('mysql', quote);
+  const dialect: Dialect = {
     name: 'mysql',
-    label: isMariaDb ? MARIADB.label : MYSQL.label,
-    builder: createBuilder('mysql2'),
+    label,
     maxParameters: 65_535,
     numbersParameters: false,
-    labelsOutputs: false,
-    supportsFullJoin: false,
-    supportsReturning: { insert: isMariaDb, update: false, delete: isMariaDb },
     returnsOldRows: false,
     nullsSortHigh: false,
-    readsWrittenTable: isMariaDb,
-    // Only the first table of a join is written as it is read. The union keeps this one from being folded to a constant.
-    deferringJoin: isMariaDb ? undefined : '(select 1 as sluice_once union select 1) as sluice_once straight_join',
-    groupValue: { having: 'min', elsewhere: isMariaDb ? undefined : 'any_value' },
-    // After 1,000 rounds MySQL fails, but MariaDB gives the rows that it has so far as if they were all.
-    recursionPrefix: isMariaDb ? 'set statement max_recursive_iterations = 4294967295 for ' : '',
-    recursionHint: isMariaDb ? '' : '/*+ set_var(cte_max_recursion_depth = 4294967295) */ ',
-    batching: 'rows',
-    keyStepSql: 'select @@auto_increment_increment',
-    noLimit: 'limit 18446744073709551615',
-    explain: 'explain',
     locksRows: true,
-    operations: isMariaDb ? withVaryingAggregates(own) : own,
-    ddl,
+    operations: isMariaDb ? mariaDbOperations : mysqlOperations,
+    ddl: new MysqlDdlWriter(label, quote),
+    rowWriter: mysqlRowWriter,
+    createCompiler: (options) => new Compiler(dialect, builders, options),
     quote,
     codec,
     parameter,
-    // Depending on its version and options, the driver would parse JSON or leave it as text.
-    output: (node, renderer) =>
-      node.type.kind === 'json' ? `cast(${renderer.sql(node)} as binary)` : renderer.sql(node),
-    lock: (lock, tables) => lockClause(isMariaDb, lock, tables),
-    onConflict: onDuplicateKey,
-    orderAssignments,
+    explain: (sql) => `explain ${withoutRecursionSetting(sql)}`,
     begin: ({ isolation, readOnly }) => [
       ...(isolation ? [`set transaction isolation level ${isolation}`] : []),
       readOnly ? 'start transaction read only' : 'begin',
@@ -171,4 +133,5 @@ export function mysqlDialect(isMariaDb: boolean): Dialect {
     afterTransaction: () => [],
     translateError: translateMysqlError,
   };
+  return dialect;
 }

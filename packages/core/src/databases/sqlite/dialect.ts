@@ -1,76 +1,34 @@
-import { unsupported } from '../../errors/unsupported';
+import { queryBuilders } from '../../connection/knex/query-builders';
 import type { Dialect, Operations } from '../../ports/dialect';
-import type { DdlDialect } from '../../schema/ddl/ddl';
-import { createBuilder } from '../../sql/compiler/builder';
 import { loose } from '../../sql/compiler/loose';
 import type { Renderer } from '../../sql/compiler/renderer';
 import {
   aggregateCall,
   hasFraction,
   isPlainText,
-  jsonList,
   jsonPathText,
   lacking,
-  quoteText,
-  quoteWith,
-  standardOnConflict,
   standardOperations,
 } from '../../sql/compiler/standard-sql';
-import { isOperation, type Node, type OperationNode, type ParamNode } from '../../sql/tree/node';
-import { isBinary, isDated, isFloating, isInteger, type ValueType } from '../../types/value-type';
+import type { OperationNode, ParamNode } from '../../sql/tree/node';
+import { isDated, isInteger, type ValueType } from '../../types/value-type';
+import { SqliteDdlWriter } from './ddl-writer';
 import { translateSqliteError } from './errors';
+import { sqliteRowWriter } from './row-writer';
 import { cast, now } from './sql/casts';
-import { referrersSql } from './sql/referrers';
-import { ascendingKeySql } from './sql/rowid';
-import { sqliteCodecs, sqlType } from './storage';
+import { SqliteCompiler, type SqliteDriverTraits } from './sql/compiler';
+import { listItems } from './sql/lists';
+import { quote } from './sql/quote';
+import { sumInUnits } from './sql/sums';
+import { sqliteCodecs } from './storage';
 
-const SQLITE = { label: 'SQLite' };
+export type { SqliteDriverTraits };
 
-const ddl: DdlDialect = {
-  transactional: true,
-  supportsEnumTypes: false,
-  supportsPartialIndexes: true,
-  supportsFullTextIndexes: false,
-  inlinesConstraints: true,
-  tableSuffix: '',
-  referrersSql,
-  sqlType,
-  literal: (value) =>
-    Buffer.isBuffer(value)
-      ? `x'${value.toString('hex')}'`
-      : typeof value === 'string'
-        ? quoteText(value)
-        : String(value),
-  // Without AUTOINCREMENT a deleted row's key is used again, and an old entity would write to the new row.
-  autoIncrement: () => 'integer not null primary key autoincrement',
-  defaultValue: (sql, _, isLiteral) => (isLiteral ? sql : `(${sql})`),
-  dropTables: (names, cyclic) => [
-    ...(cyclic.length > 0 ? [{ sql: 'pragma defer_foreign_keys = on' }] : []),
-    ...names.map((name) => ({ sql: `drop table if exists ${name}` })),
-  ],
-};
+const LABEL = 'SQLite';
 
 /** SQLite computes decimals as doubles. Rounding to the scale brings back the exact result. */
 const rounded = (sql: string, { kind, scale }: ValueType): string | undefined =>
   kind === 'decimal' && scale ? `round(${sql}, ${scale})` : undefined;
-
-/** Summed in units of its last digit, a decimal gathers no rounding error. */
-function sumInUnits({ args, option, type: { kind, scale } }: OperationNode, renderer: Renderer): string | undefined {
-  if (kind !== 'decimal' || !scale || scale > 15) return undefined;
-  const [operand, window] = args.map((arg) => renderer.sql(arg));
-  return aggregateCall('sum', option, `cast(round(${operand} * 1e${scale}) as integer)`, window);
-}
-
-function output(hasBigInt: boolean, node: Node, renderer: Renderer): string {
-  const { kind, scale } = node.type;
-  // As text, a total keeps the digits that a double has no room for.
-  const units = isOperation(node, 'sum') ? sumInUnits(node, renderer) : undefined;
-  if (units) return `${units} || 'e-${scale}'`;
-  const sql = renderer.sql(node);
-  if (hasBigInt) return sql;
-  if (kind === 'long') return `cast(${sql} as text)`;
-  return kind === 'decimal' ? `iif(typeof(${sql}) = 'integer', cast(${sql} as text), ${sql})` : sql;
-}
 
 const pathOf = ({ args }: OperationNode, renderer: Renderer): string =>
   renderer.placeholder(args[1] as ParamNode, jsonPathText, 'path');
@@ -82,25 +40,7 @@ const JSON_TYPES: Partial<Record<string, string>> = {
 
 const operations: Operations = {
   ...standardOperations,
-  inList: ([subject], { args }, renderer) => {
-    const list = args[1] as ParamNode;
-    const { encode } = renderer.dialect.codec(list.type);
-    const item = isBinary(list.type)
-      ? 'unhex(value)'
-      : list.type.kind === 'decimal'
-        ? 'cast(value as numeric)'
-        : // JSON spells a large double as a whole number, which would be read as another one.
-          isFloating(list.type)
-          ? 'cast(value as real)'
-          : 'value';
-    if (renderer.inline)
-      return loose(
-        `${subject} in (${(list.value as never[]).map((value) => renderer.typed(ddl.literal(encode(value)), list.type)).join(', ')})`,
-      );
-    return loose(
-      `${subject} in (select ${item} from json_each(${renderer.placeholder(list, (values: unknown[]) => jsonList(values, encode))}))`,
-    );
-  },
+  inList: ([subject], { args }, renderer) => loose(`${subject} in (${listItems(args[1] as ParamNode, renderer)})`),
   like: ([subject, pattern]) => loose(`${subject} like ${pattern} escape '\\'`),
   ilike: ([subject, pattern], { option }) => loose(`${subject} like ${pattern} escape '${option ? '!' : '\\'}'`),
   contains: ([subject, , text]) => loose(`instr(${subject}, ${text}) > 0`),
@@ -109,8 +49,8 @@ const operations: Operations = {
   arithmetic: ([left, right], { option, type }) => {
     if (isInteger(type)) return loose(`${left} ${option} ${right}`);
     // A double or decimal without a fraction may be held as an integer, which would divide as one.
-    const sql =
-      option === '%' ? `mod(${left}, ${right})` : `${option === '/' ? `1.0 * ${left}` : left} ${option} ${right}`;
+    const dividend = option === '/' ? `1.0 * ${left}` : left;
+    const sql = option === '%' ? `mod(${left}, ${right})` : `${dividend} ${option} ${right}`;
     return rounded(sql, type) ?? loose(sql);
   },
   length: ([text]) => `length(${text})`,
@@ -139,57 +79,31 @@ const operations: Operations = {
   jsonContains: lacking('jsonContains'),
 };
 
-/** What differs between SQLite's drivers, and shows in the SQL. */
-export interface SqliteDriverTraits {
-  /** It binds and reads 64-bit integers as `bigint`. Otherwise they travel as text. */
-  readonly hasBigInt: boolean;
-  /** It gives a row as an array. Otherwise outputs are labelled by their position. */
-  readonly givesArrays: boolean;
-}
-
-export function sqliteDialect({ hasBigInt, givesArrays }: SqliteDriverTraits): Dialect {
-  return {
+export function sqliteDialect(traits: SqliteDriverTraits): Dialect {
+  const builders = { reads: queryBuilders('sqlite3', quote), writes: queryBuilders('postgres', quote) };
+  const dialect: Dialect = {
     name: 'sqlite',
-    label: SQLITE.label,
-    builder: createBuilder('sqlite3'),
+    label: LABEL,
     maxParameters: 32_766,
     numbersParameters: false,
-    labelsOutputs: !givesArrays,
-    supportsFullJoin: true,
-    supportsReturning: { insert: true, update: true, delete: true },
     returnsOldRows: false,
     nullsSortHigh: false,
-    readsWrittenTable: true,
-    groupValue: {},
-    // An update with FROM works out all its values first.
-    beforeWriting: 'from (select 1)',
-    recursionPrefix: '',
-    recursionHint: '',
-    batching: 'each',
-    keyStepSql: undefined,
-    ascendingKeySql,
-    noLimit: 'limit -1',
-    explain: 'explain query plan',
     locksRows: false,
     operations,
-    ddl,
-    // In double quotes, the name of a column that does not exist may be read as a string.
-    quote: quoteWith('`'),
-    codec: sqliteCodecs(hasBigInt),
-    parameter: (placeholder, { kind }) =>
-      kind === 'decimal'
-        ? `cast(${placeholder} as numeric)`
-        : kind === 'long' && !hasBigInt
-          ? `cast(${placeholder} as integer)`
-          : placeholder,
-    output: (node, renderer) => output(hasBigInt, node, renderer),
-    // A writing transaction holds the whole file, which is every row's lock.
-    lock: ({ wait }) => (wait === 'wait' ? '' : unsupported(SQLITE, `locks with ${wait}`)),
-    onConflict: standardOnConflict,
-    orderAssignments: (set) => set,
+    ddl: new SqliteDdlWriter(LABEL, quote),
+    rowWriter: sqliteRowWriter,
+    createCompiler: (options) => new SqliteCompiler(dialect, builders, options, traits),
+    quote,
+    codec: sqliteCodecs(traits.hasBigInt),
+    parameter(placeholder, { kind }) {
+      if (kind === 'decimal') return `cast(${placeholder} as numeric)`;
+      return kind === 'long' && !traits.hasBigInt ? `cast(${placeholder} as integer)` : placeholder;
+    },
+    explain: (sql) => `explain query plan ${sql}`,
     // A deferred transaction that turns to writing fails at once when the file is busy, instead of waiting.
     begin: ({ readOnly }) => (readOnly ? ['pragma query_only = on', 'begin'] : ['begin immediate']),
     afterTransaction: ({ readOnly }) => (readOnly ? ['pragma query_only = off'] : []),
     translateError: translateSqliteError,
   };
+  return dialect;
 }

@@ -1,37 +1,14 @@
 import { UsageError } from '../../errors/errors';
-import type { Dialect } from '../../ports/dialect';
+import { unsupported } from '../../errors/unsupported';
 import { LONGEST_NAME } from '../../sql/compiler/names';
 import type { ValueType } from '../../types/value-type';
 import type { ForeignKeyDescription } from '../tables/describe';
+import type { Link } from '../tables/links';
 import type { ColumnSchema, IndexSchema, TableSchema } from './table-schema';
 
 export interface TableName {
   readonly name: string;
   readonly schema: string | undefined;
-}
-
-/** How one database's DDL differs from the others'. */
-export interface DdlDialect {
-  readonly transactional: boolean;
-  readonly supportsEnumTypes: boolean;
-  readonly supportsPartialIndexes: boolean;
-  readonly supportsFullTextIndexes: boolean;
-  /** The foreign-key action `set default` would be taken for another. */
-  readonly lacksSetDefault?: true;
-  /** Foreign keys stand inside CREATE TABLE and indexes carry the schema, as on SQLite. */
-  readonly inlinesConstraints: boolean;
-  /** What follows the columns of CREATE TABLE. */
-  readonly tableSuffix: string;
-  sqlType(type: ValueType): string;
-  /** The definition of a key that counts up. Where constraints are inlined, it includes PRIMARY KEY. */
-  autoIncrement(type: string): string;
-  /** A value as the driver takes it, written into SQL. */
-  literal(value: unknown): string;
-  defaultValue(sql: string, type: ValueType, isLiteral: boolean): string;
-  /** Drops tables that are given children first. `cyclic` are the foreign keys that run against that order, or to their own table. */
-  dropTables(names: readonly string[], cyclic: readonly { table: string; constraint: string }[]): DdlStatement[];
-  /** A query for the names of other tables that refer to these, where the database would not itself refuse the drop. */
-  referrersSql?(dropped: readonly TableName[]): string;
 }
 
 export interface DdlStatement {
@@ -40,17 +17,60 @@ export interface DdlStatement {
   readonly optional?: boolean;
 }
 
-/** Writes DDL from plain descriptions. knex's schema builder would alter names and any `?` in a default. */
-export class DdlWriter {
-  constructor(private readonly dialect: Dialect) {}
+/** A foreign key, by the quoted names of its table and of itself. */
+export interface Constraint {
+  readonly table: string;
+  readonly constraint: string;
+}
+
+/**
+ * Writes DDL from plain descriptions. A database subclasses it, and overrides what differs there.
+ * knex's schema builder is not used, because it would alter names and any `?` in a default.
+ */
+export abstract class DdlWriter {
+  /** Whether DDL can be part of a transaction. */
+  abstract readonly transactional: boolean;
+
+  constructor(
+    readonly label: string,
+    private readonly quote: (name: string) => string,
+  ) {}
+
+  abstract sqlType(type: ValueType): string;
+
+  /** A value as the driver takes it, written into SQL. */
+  abstract literal(value: unknown): string;
+
+  /** What follows the name of a key that counts up. */
+  protected abstract autoIncrement(type: string): string;
+
+  /** Drops tables that are given children first. `cyclic` run against that order, or to their own table. */
+  protected abstract dropTables(names: readonly string[], cyclic: readonly Constraint[]): DdlStatement[];
+
+  /** A query for the names of other tables that refer to these, where the database would not itself refuse the drop. */
+  referringTablesQuery?(dropped: readonly TableName[]): string;
+
+  /** Refuses a foreign key that the database cannot declare. */
+  checkForeignKey?(link: Link): void;
+
+  /** Refuses an index that the database cannot declare. */
+  checkIndex({ fullText }: { readonly fullText: boolean; readonly where: unknown }): void {
+    if (fullText) unsupported(this, 'full-text indexes');
+  }
+
+  /** Whether an enum is a type of the database. Otherwise a check constraint lists its members. */
+  isNamedEnum(_type: ValueType): boolean {
+    return false;
+  }
+
+  /** What follows DEFAULT for a plain value. */
+  literalDefault(literal: string, _type: ValueType): string {
+    return literal;
+  }
 
   name(name: string): string {
-    if (Buffer.byteLength(name) > LONGEST_NAME && !this.dialect.ddl.inlinesConstraints) {
-      throw new UsageError(
-        `The name ${name} is longer than the ${LONGEST_NAME} bytes that ${this.dialect.label} can hold.`,
-      );
-    }
-    return this.dialect.quote(name);
+    this.checkName(name);
+    return this.quote(name);
   }
 
   table({ schema, name }: TableName): string {
@@ -59,19 +79,19 @@ export class DdlWriter {
 
   column(column: ColumnSchema): string {
     const name = this.name(column.name);
-    if (column.autoIncrement) return `${name} ${this.dialect.ddl.autoIncrement(column.type)}`;
-    // MariaDB takes no NOT NULL on a computed column.
+    if (column.autoIncrement) return `${name} ${this.autoIncrement(column.type)}`;
+    // Not every database takes NOT NULL on a computed column.
     if (column.computed !== undefined) return `${name} ${column.type} generated always as (${column.computed}) stored`;
-    return `${name} ${column.type}${column.nullable ? '' : ' not null'}${column.default === undefined ? '' : ` default ${column.default}`}`;
+    const notNull = column.nullable ? '' : ' not null';
+    const initial = column.default === undefined ? '' : ` default ${column.default}`;
+    return `${name} ${column.type}${notNull}${initial}`;
   }
 
   foreignKey(key: ForeignKeyDescription): string {
-    const target = this.table({
-      name: key.targetTable,
-      schema: this.dialect.ddl.inlinesConstraints ? undefined : key.targetSchema,
-    });
-    const actions = `${key.onDelete ? ` on delete ${key.onDelete}` : ''}${key.onUpdate ? ` on update ${key.onUpdate}` : ''}`;
-    return `constraint ${this.name(key.name)} foreign key ${this.list(key.columns)} references ${target} ${this.list(key.targetColumns)}${actions}`;
+    const target = `${this.table({ name: key.targetTable, schema: key.targetSchema })} ${this.list(key.targetColumns)}`;
+    const onDelete = key.onDelete ? ` on delete ${key.onDelete}` : '';
+    const onUpdate = key.onUpdate ? ` on update ${key.onUpdate}` : '';
+    return `constraint ${this.name(key.name)} foreign key ${this.list(key.columns)} references ${target}${onDelete}${onUpdate}`;
   }
 
   check({ name, condition }: TableSchema['checks'][number]): string {
@@ -79,57 +99,32 @@ export class DdlWriter {
   }
 
   createIndex(table: TableName, index: IndexSchema): string {
-    const [name, target] = this.dialect.ddl.inlinesConstraints
-      ? [this.table({ schema: table.schema, name: index.name }), this.name(table.name)]
-      : [this.name(index.name), this.table(table)];
-    const kind = index.unique ? 'unique ' : index.fullText ? 'fulltext ' : '';
-    return `create ${kind}index ${name} on ${target} ${this.list(index.columns)}${index.where === undefined ? '' : ` where ${index.where}`}`;
+    const where = index.where === undefined ? '' : ` where ${index.where}`;
+    return `create ${this.indexKind(index)} ${this.indexOnTable(index.name, table)} ${this.list(index.columns)}${where}`;
   }
 
-  /** Several tables may share a type, and it may exist already. */
-  createEnum({ name, members }: TableSchema['enums'][number]): string {
-    const { ddl } = this.dialect;
-    const create = `create type ${this.name(name)} as enum (${members.map((member) => ddl.literal(member)).join(', ')})`;
-    return `do ${ddl.literal(`begin ${create}; exception when duplicate_object then null; end`)}`;
-  }
-
-  /** The types that these tables need. Each statement does nothing where its type exists. */
-  createTypes(tables: readonly TableSchema[]): string[] {
-    const needsHstore = tables.some(({ columns }) => columns.some(({ type }) => /^hstore(\[\])*$/.test(type)));
-    return [
-      ...(needsHstore ? ['create extension if not exists hstore'] : []),
-      ...new Set(tables.flatMap((table) => table.enums.map((type) => this.createEnum(type)))),
-    ];
+  /** The statements that make the types which these tables need. Each does nothing where its type exists. */
+  createTypes(_tables: readonly TableSchema[]): string[] {
+    return [];
   }
 
   createTable(table: TableSchema): string {
-    const { ddl } = this.dialect;
-    const keyIsInline = ddl.inlinesConstraints && table.columns.some((column) => column.autoIncrement);
-    const lines = [
-      ...table.columns.map((column) => this.column(column)),
-      ...(table.primaryKey.length > 0 && !keyIsInline ? [`primary key ${this.list(table.primaryKey)}`] : []),
-      ...table.checks.map((check) => this.check(check)),
-      ...(ddl.inlinesConstraints ? table.foreignKeys.map((key) => this.foreignKey(key)) : []),
-    ];
-    return `create table ${this.table(table)} (${lines.join(', ')})${ddl.tableSuffix}`;
+    const lines = [...table.columns.map((column) => this.column(column)), ...this.tableConstraints(table)];
+    return `create table ${this.table(table)} (${lines.join(', ')})`;
   }
 
   /** Foreign keys come after all tables, so that tables may refer to each other. */
   createAll(all: readonly TableSchema[]): DdlStatement[] {
     const tables = all.filter((table) => table.view === undefined);
-    const separateKeys = this.dialect.ddl.inlinesConstraints ? [] : tables;
+    const views = all.filter((table) => table.view !== undefined);
     const statements = [
       ...this.createTypes(tables),
       ...tables.flatMap((table) => [
         this.createTable(table),
         ...table.indexes.map((index) => this.createIndex(table, index)),
       ]),
-      ...separateKeys.flatMap((table) =>
-        table.foreignKeys.map((key) => `alter table ${this.table(table)} add ${this.foreignKey(key)}`),
-      ),
-      ...all.flatMap((table) =>
-        table.view === undefined ? [] : [`create view ${this.table(table)} as ${table.view}`],
-      ),
+      ...tables.flatMap((table) => this.addForeignKeys(table)),
+      ...views.map((view) => `create view ${this.table(view)} as ${view.view}`),
     ];
     return statements.map((sql) => ({ sql }));
   }
@@ -138,25 +133,44 @@ export class DdlWriter {
   dropAll(
     all: readonly (TableName & { isView: boolean; foreignKeys: readonly ForeignKeyDescription[] })[],
   ): DdlStatement[] {
+    const views = all
+      .filter((table) => table.isView)
+      .map((view) => ({ sql: `drop view if exists ${this.table(view)}` }));
     const tables = all.filter((table) => !table.isView);
-    const cyclic = tables.flatMap((table, position) =>
-      table.foreignKeys
+    if (tables.length === 0) return views;
+    const cyclic = tables.flatMap((table, position) => {
+      const droppedSoFar = tables.slice(0, position + 1);
+      return table.foreignKeys
         .filter((key) =>
-          tables
-            .slice(0, position + 1)
-            .some(({ name, schema }) => name === key.targetTable && schema === key.targetSchema),
+          droppedSoFar.some(({ name, schema }) => name === key.targetTable && schema === key.targetSchema),
         )
-        .map((key) => ({ table: this.table(table), constraint: this.name(key.name) })),
-    );
-    return [
-      ...all.filter((table) => table.isView).map((view) => ({ sql: `drop view if exists ${this.table(view)}` })),
-      ...(tables.length > 0
-        ? this.dialect.ddl.dropTables(
-            tables.map((table) => this.table(table)),
-            cyclic,
-          )
-        : []),
-    ];
+        .map((key) => ({ table: this.table(table), constraint: this.name(key.name) }));
+    });
+    const names = tables.map((table) => this.table(table));
+    return [...views, ...this.dropTables(names, cyclic)];
+  }
+
+  protected checkName(name: string): void {
+    if (Buffer.byteLength(name) > LONGEST_NAME)
+      throw new UsageError(`The name ${name} is longer than the ${LONGEST_NAME} bytes that ${this.label} can hold.`);
+  }
+
+  /** The constraints that stand inside CREATE TABLE. */
+  protected tableConstraints({ primaryKey, checks }: TableSchema): string[] {
+    const key = primaryKey.length > 0 ? [`primary key ${this.list(primaryKey)}`] : [];
+    return [...key, ...checks.map((check) => this.check(check))];
+  }
+
+  protected addForeignKeys(table: TableSchema): string[] {
+    return table.foreignKeys.map((key) => `alter table ${this.table(table)} add ${this.foreignKey(key)}`);
+  }
+
+  protected indexKind({ unique }: IndexSchema): string {
+    return unique ? 'unique index' : 'index';
+  }
+
+  protected indexOnTable(index: string, table: TableName): string {
+    return `${this.name(index)} on ${this.table(table)}`;
   }
 
   private list(names: readonly string[]): string {

@@ -1,8 +1,6 @@
 import { UsageError } from '../../errors/errors';
-import { unsupported } from '../../errors/unsupported';
 import type { Dialect } from '../../ports/dialect';
-import { Renderer } from '../../sql/compiler/renderer';
-import { renderQuery } from '../../sql/compiler/select-sql';
+import { ddlCompiler } from '../../sql/compiler/query-compiler';
 import { Subquery } from '../../sql/expressions/typed';
 import type { Node } from '../../sql/tree/node';
 import type { ValueType } from '../../types/value-type';
@@ -53,10 +51,6 @@ export interface TableSchema {
   readonly enums: readonly { readonly name: string; readonly members: readonly string[] }[];
 }
 
-function inlineRenderer(dialect: Dialect): Renderer {
-  return new Renderer(dialect, { indexes: new Map(), unscoped: [], inline: true, renderQuery });
-}
-
 function viewSql(table: TableModel, dialect: Dialect): string | undefined {
   const { view } = table.options;
   if (view === undefined) return undefined;
@@ -65,18 +59,18 @@ function viewSql(table: TableModel, dialect: Dialect): string | undefined {
     throw new UsageError(
       `${table.name} is a view without a query, so it cannot be created. Give it { view: () => from(…).select(…) }.`,
     );
-  const renderer = inlineRenderer(dialect);
+  const compiler = ddlCompiler(dialect);
   const { select, ...node } = query.toNode();
   const nodes = table.columns.map(({ key }) => {
     const output = select.outputs.nodes[select.outputs.names?.indexOf(key) ?? -1];
     if (!output) throw new UsageError(`The query of the view ${table.name} selects nothing under the name ${key}.`);
     return output;
   });
-  const sql = renderer.query({
+  const sql = compiler.query({
     ...node,
     select: { ...select, outputs: { ...select.outputs, nodes, names: table.columns.map((column) => column.name) } },
   });
-  if (renderer.slots.length > 0)
+  if (compiler.renderer.slots.length > 0)
     throw new UsageError(`The view ${table.name} cannot read a scoped table, as a view takes no parameters.`);
   return sql;
 }
@@ -84,12 +78,8 @@ function viewSql(table: TableModel, dialect: Dialect): string | undefined {
 const innermost = (type: ValueType): ValueType => (type.element ? innermost(type.element) : type);
 
 function foreignKey(link: Link, dialect: Dialect): ForeignKeyDescription {
-  const { table, columns, target, targetColumns, options } = link;
-  const actions = [options.onDelete, options.onUpdate];
-  if (dialect.ddl.lacksSetDefault && actions.includes('set default'))
-    unsupported(dialect, "the foreign-key action 'set default'");
-  if (dialect.ddl.inlinesConstraints && (table.schema ?? 'main') !== (target.schema ?? 'main'))
-    unsupported(dialect, 'a foreign key into another database');
+  const { table, columns, target, targetColumns } = link;
+  dialect.ddl.checkForeignKey?.(link);
   const isTarget = (unique: readonly ColumnModel[]): boolean =>
     unique.length === targetColumns.length && unique.every((column) => targetColumns.includes(column));
   const unique = target.uniques.find(isTarget);
@@ -105,31 +95,26 @@ function foreignKey(link: Link, dialect: Dialect): ForeignKeyDescription {
 
 export function tableSchema(table: TableModel, dialect: Dialect): TableSchema {
   const { ddl } = dialect;
-  const renderer = inlineRenderer(dialect);
-  const sql = (node: Node): string =>
-    renderer.within({ sources: [table.source], implied: undefined, withDeleted: true, unqualified: true }, () =>
-      renderer.bare(node),
-    );
-  const isNamedEnum = (type: ValueType): boolean =>
-    ddl.supportsEnumTypes && type.kind === 'enum' && type.sqlType !== undefined;
-  const columnSchema = (column: ColumnModel): ColumnSchema => {
+  const compiler = ddlCompiler(dialect);
+  const sql = (node: Node): string => compiler.tableExpression(node, table.source);
+  const defaultSql = (column: ColumnModel): string | undefined => {
     const initial = defaultOf(column);
+    if (!initial) return column.spec.role === 'version' ? '1' : undefined;
+    return initial.kind === 'param' ? ddl.literalDefault(sql(initial), column.type) : `(${sql(initial)})`;
+  };
+  const columnSchema = (column: ColumnModel): ColumnSchema => {
     const computed = computationOf(column);
     return {
       name: column.name,
       type: ddl.sqlType(column.type),
       nullable: column.nullable,
       autoIncrement: column.autoIncrements,
-      default: initial
-        ? ddl.defaultValue(sql(initial), column.type, initial.kind === 'param')
-        : column.spec.role === 'version'
-          ? '1'
-          : undefined,
+      default: defaultSql(column),
       computed: computed && sql(computed),
     };
   };
   const memberChecks = table.columns
-    .filter((column) => column.type.members && !isNamedEnum(column.type))
+    .filter((column) => column.type.members && !ddl.isNamedEnum(column.type))
     .map((column) => ({
       name: constraintName(table, [column], 'enum'),
       condition: `${dialect.quote(column.name)} in (${column.type.members!.map((member) => ddl.literal(member)).join(', ')})`,
@@ -144,14 +129,13 @@ export function tableSchema(table: TableModel, dialect: Dialect): TableSchema {
       ? []
       : table.links.filter((link) => !link.target.isView).map((link) => foreignKey(link, dialect)),
     indexes: indexesOf(table).map((index) => {
-      if (index.where && !ddl.supportsPartialIndexes) unsupported(dialect, 'partial indexes');
-      if (index.fullText && !ddl.supportsFullTextIndexes) unsupported(dialect, 'full-text indexes');
+      ddl.checkIndex(index);
       return { ...index, where: index.where && sql(index.where) };
     }),
     checks: [...memberChecks, ...checksOf(table).map(([name, condition]) => ({ name, condition: sql(condition) }))],
     enums: table.columns
       .map(({ type }) => innermost(type))
-      .filter(isNamedEnum)
+      .filter((type) => ddl.isNamedEnum(type))
       .map((type) => ({ name: type.sqlType!, members: type.members!.map(String) })),
   };
 }

@@ -7,9 +7,7 @@ import { type Node, type ParamNode, paramsOf, type Tree } from '../tree/node';
 import { GROUPED } from '../tree/select-node';
 import { type TableInfo, tableSource } from '../tree/source';
 import type { StatementNode } from '../tree/write-node';
-import { type ExcludedRows, Renderer, type ScopeValues, type Slot } from './renderer';
-import { renderQuery, selectSql } from './select-sql';
-import { writeSql } from './write-sql';
+import type { ExcludedRows, ScopeValues, Slot } from './renderer';
 
 /** One shape of statement, compiled. */
 export interface Statement {
@@ -87,7 +85,24 @@ export function shapeOf(tree: Tree): { key: string; params: ParamNode[]; positio
   };
 }
 
-/** Compiles expression trees for one database, once for each shape. */
+/** Replaces the renderer's marks with the database's placeholders, and lists the slots in the order of those. */
+function placeParameters(marked: string, rendered: readonly Slot[], dialect: Dialect): { sql: string; slots: Slot[] } {
+  const slots: Slot[] = [];
+  const numbered = new Map<string, string>();
+  const place = (mark: string): string => {
+    const known = numbered.get(mark);
+    if (known !== undefined) return known;
+    slots.push(rendered[Number(mark)]!);
+    if (!dialect.numbersParameters) return '?';
+    const placeholder = `$${slots.length}`;
+    numbered.set(mark, placeholder);
+    return placeholder;
+  };
+  const parts = marked.split('\0').map((part, i) => (i % 2 === 0 ? part : place(part)));
+  return { sql: parts.join(''), slots };
+}
+
+/** Turns trees into statements for one database. It runs the dialect's `QueryCompiler` once for each shape. */
 export class Compiler {
   private readonly cache = new BoundedCache<Statement>(CACHED_SHAPES);
 
@@ -135,34 +150,26 @@ export class Compiler {
     excluded?: ExcludedRows,
   ): Statement {
     const { dialect } = this;
-    const renderer = new Renderer(dialect, { indexes, unscoped, excluded, renderQuery });
-    const marked = node.kind === 'select' ? selectSql(node.select, renderer, true) : writeSql(node.write, renderer);
-    const slots: Slot[] = [];
-    const numbers = new Map<string, number>();
-    const place = (id: string): string => {
-      if (!dialect.numbersParameters || !numbers.has(id)) numbers.set(id, slots.push(renderer.slots[Number(id)]!));
-      return dialect.numbersParameters ? `$${numbers.get(id)}` : '?';
-    };
-    const sql = ((renderer.recurses ? dialect.recursionPrefix : '') + marked)
-      .split('\0')
-      .map((part, i) => (i % 2 === 0 ? part : place(part)))
-      .join('');
+    const compiler = dialect.createCompiler({ indexes, unscoped, excluded });
+    const { renderer } = compiler;
+    const { sql, slots } = placeParameters(compiler.statement(node), renderer.slots, dialect);
     if (slots.length > dialect.maxParameters) {
       throw new UsageError(
         `This statement has ${slots.length} parameters, and ${dialect.label} takes ${dialect.maxParameters}. inList takes any number of values.`,
       );
     }
-    const hidesTables = renderer.hasFragments || [...renderer.tables].some((table) => table.isView);
+    const { tables } = compiler.sources;
+    const hidesTables = renderer.hasFragments || [...tables].some((table) => table.isView);
     return {
       sql,
       reusable,
       slots,
       outputs: (node.kind === 'select' ? node.select.outputs : node.write.returning)?.nodes ?? [],
-      tables: hidesTables ? undefined : renderer.tables,
+      tables: hidesTables ? undefined : tables,
       criteria: hidesTables || node.kind === 'write' ? undefined : criteriaOf(node.select, indexes),
       writes: node.kind === 'write',
-      locks: renderer.locks,
-      hasInstants: renderer.hasInstants,
+      locks: compiler.locks,
+      hasInstants: renderer.hasInstants || [...tables].some((table) => table.hasInstants),
     };
   }
 }

@@ -1,8 +1,11 @@
 import { UnsupportedError, UsageError } from '../../errors/errors';
 import { invalidValue } from '../../errors/misfit';
 import type { Dialect } from '../../ports/dialect';
-import { checkValue, JSON_MEMBER, type ValueType } from '../../types/value-type';
+import { BOOLEAN, checkValue, JSON_MEMBER, type ValueType } from '../../types/value-type';
 import {
+  type ColumnNode,
+  columnNode,
+  compare,
   isAggregate,
   isOperation,
   type Node,
@@ -11,18 +14,18 @@ import {
   type OperationNode,
   type ParamNode,
 } from '../tree/node';
-import type { QueryNode } from '../tree/select-node';
-import type { Source, TableInfo } from '../tree/source';
+import type { Source, TableInfo, TableSource } from '../tree/source';
 import { fragmentSql } from './fragments';
 import type { Loose } from './loose';
-import { SourceRenderer } from './source-renderer';
+import type { QueryCompiler } from './query-compiler';
+import type { Location, Sources } from './sources';
 
 export type ScopeValues = ReadonlyMap<string, unknown>;
 
-/** Gives the driver's value for one placeholder, from a statement's parameters and the current scope. */
+/** Returns the driver's value for one placeholder, from a statement's parameters and the current scope. */
 export type Slot = (values: readonly unknown[], scopes: ScopeValues) => unknown;
 
-/** Gives the condition that leaves out certain rows of a table where it stands as `source`, if there are any. */
+/** Returns the condition that leaves out certain rows of a table where it stands as `source`, if there are any. */
 export type ExcludedRows = (table: TableInfo, source: Source) => Node | undefined;
 
 export interface RenderOptions {
@@ -31,7 +34,6 @@ export interface RenderOptions {
   readonly excluded?: ExcludedRows | undefined;
   /** Writes values into the SQL, for DDL, which takes no parameters. */
   readonly inline?: boolean;
-  readonly renderQuery: (node: QueryNode, renderer: Renderer) => string;
 }
 
 /** Expressions with one value in each group, and the function that must stand around them in the current clause. */
@@ -40,8 +42,8 @@ interface Grouped {
   readonly through: string;
 }
 
-/** Wide runs of a connective are grouped, since parsers nest them and SQLite stops at a depth of 1,000. */
-const WIDEST_RUN = 16;
+/** Wider runs of a connective are grouped, since a parser nests them, and may stop at a depth of 1,000. */
+export const WIDEST_RUN = 16;
 
 /** An aggregate over a window has a second argument, and reads the groups as other expressions do. */
 const readsUngroupedRows = (node: Node): boolean =>
@@ -53,22 +55,22 @@ export function missingScope(table: TableInfo, scope: string): UsageError {
   );
 }
 
-/** Turns the expressions of one statement into SQL, and keeps what it learns on the way. */
-export class Renderer extends SourceRenderer {
+/** Turns the expressions of one statement into SQL, and collects their parameters. */
+export class Renderer {
   readonly slots: Slot[] = [];
-  readonly ctes = new Map<string, { body: QueryNode; sql: string; recursive: boolean }>();
-  /** It holds plain SQL, which may read any table. */
+  readonly sources: Sources;
+  /** The statement holds plain SQL, which may read any table. */
   hasFragments = false;
-  locks = false;
-  recurses = false;
+  hasInstants = false;
   private grouped: Grouped | undefined;
   private readonly placeholders = new Map<string, string>();
 
   constructor(
-    dialect: Dialect,
+    readonly dialect: Dialect,
+    private readonly compiler: QueryCompiler,
     private readonly options: RenderOptions,
   ) {
-    super(dialect, options.unscoped);
+    this.sources = compiler.sources;
   }
 
   get inline(): boolean {
@@ -77,22 +79,14 @@ export class Renderer extends SourceRenderer {
 
   /** In a table's own DDL a value takes its column's type. In a view, as in a query, it may meet an untyped result. */
   typed(value: string, type: ValueType): string {
-    return this.inline && this.frames.at(-1)?.unqualified ? value : this.dialect.parameter(value, type, false);
+    return this.inline && this.sources.frame?.unqualified ? value : this.dialect.parameter(value, type, false);
   }
 
   /** An expression's SQL, which says whether it needs parentheses. */
   render(node: Node): string | Loose {
     const { grouped } = this;
     if (!grouped) return this.renderAsItIs(node);
-    // What is read from a JSON path is as constant in a group as the path.
-    const basis = isOperation(node, 'jsonScalar') ? operation('jsonPath', JSON_MEMBER, node.args) : node;
-    const alike = grouped.nodes.filter(({ key }) => key === node.key || key === basis.key);
-    if (
-      this.withGrouped(undefined, () =>
-        alike.some((other) => this.sql(other) === this.sql(other.key === node.key ? node : basis)),
-      )
-    )
-      return this.withGrouped(undefined, () => `${grouped.through}(${this.bare(node)})`);
+    if (this.isGroupKey(node)) return this.withGrouped(undefined, () => `${grouped.through}(${this.bare(node)})`);
     return this.withGrouped(readsUngroupedRows(node) ? undefined : grouped, () => this.renderAsItIs(node));
   }
 
@@ -113,18 +107,20 @@ export class Renderer extends SourceRenderer {
     return node.kind === 'fragment' || isOperation(node, 'or') ? this.sql(node) : this.bare(node);
   }
 
-  /** With its values written out, for a database to recognise it as the condition of an index. */
-  asInDdl(node: Node, table: Source): string {
-    const renderer = new Renderer(this.dialect, { ...this.options, inline: true });
-    const frame = { sources: [table], implied: undefined, withDeleted: true, unqualified: true };
-    return renderer.within(frame, () => renderer.bare(node));
+  /** Renders a clause in which each of these keys of a group is read through a function. */
+  overGroups<T>(through: string, keys: readonly Node[] | undefined, render: () => T): T {
+    const nodes = keys?.filter(({ kind }) => kind !== 'column') ?? [];
+    return this.withGrouped(nodes.length > 0 ? { nodes, through } : undefined, render);
   }
 
-  /** Renders a clause that reads groups, each of which has one value of each of `constants`. */
-  overGroups<T>(clause: keyof Dialect['groupValue'], constants: readonly Node[] | undefined, render: () => T): T {
-    const through = this.dialect.groupValue[clause];
-    const nodes = constants?.filter(({ kind }) => kind !== 'column') ?? [];
-    return this.withGrouped(through && nodes.length > 0 ? { nodes, through } : undefined, render);
+  /** Whether the expression is one of the keys that `overGroups` was given. */
+  isGroupKey(node: Node): boolean {
+    if (!this.grouped) return false;
+    // What is read from a JSON path is as constant in a group as the path.
+    const basis = isOperation(node, 'jsonScalar') ? operation('jsonPath', JSON_MEMBER, node.args) : node;
+    const alike = this.grouped.nodes.filter(({ key }) => key === node.key || key === basis.key);
+    const isSame = (other: Node): boolean => this.sql(other) === this.sql(other.key === node.key ? node : basis);
+    return this.withGrouped(undefined, () => alike.some(isSame));
   }
 
   /** A placeholder for a parameter, without the dialect's cast. `variant` tells different encodings of it apart. */
@@ -145,22 +141,36 @@ export class Renderer extends SourceRenderer {
     return this.slot(`${index}:${variant}`, (values) => encodeChecked(values[index]));
   }
 
-  query(node: QueryNode): string {
-    return this.options.renderQuery(node, this);
+  locate(column: ColumnNode): Location {
+    this.hasInstants ||= column.type.kind === 'timestamp';
+    return this.sources.locate(column);
   }
 
-  override filters(source: Source, withDeleted: boolean, prefix?: string): string[] {
-    const conditions = super.filters(source, withDeleted, prefix);
-    if (source.kind !== 'table' && source.kind !== 'reference') return conditions;
-    if (!this.options.excluded || (withDeleted && source.table.deletedColumn !== undefined)) return conditions;
-    // As a table of its own, it implies no join.
-    const own = { ...source, kind: 'table' as const };
-    const condition = this.options.excluded(source.table, own);
-    if (!condition) return conditions;
-    return [...conditions, this.within({ sources: [own], implied: undefined, withDeleted }, () => this.sql(condition))];
+  /** Notes that the statement uses a table, and returns its quoted name. */
+  tableName(table: TableInfo): string {
+    this.sources.tables.add(table);
+    return this.qualified(table.name, table.schema);
   }
 
-  protected scopeValue(table: TableInfo, scope: string, type: ValueType): string {
+  /** The conditions that hide soft-deleted rows, the rows of other scopes and excluded rows. */
+  filters(source: TableSource, withDeleted: boolean): Node[] {
+    const { table } = source;
+    const { deletedColumn } = table;
+    const conditions: Node[] = [];
+    if (deletedColumn !== undefined && !withDeleted)
+      conditions.push(operation('isNull', BOOLEAN, [columnNode(source, deletedColumn, BOOLEAN, deletedColumn)]));
+    for (const { scope, column, type } of table.scopes) {
+      if (this.options.unscoped.includes(scope)) continue;
+      const value = operation('keyword', type, [], this.scopeValue(table, scope, type));
+      conditions.push(compare(columnNode(source, column, type, column), '=', value));
+    }
+    const seesDeletedRows = withDeleted && deletedColumn !== undefined;
+    const exclusion = seesDeletedRows ? undefined : this.options.excluded?.(table, source);
+    return exclusion ? [...conditions, exclusion] : conditions;
+  }
+
+  /** A placeholder for the current value of a scope. */
+  private scopeValue(table: TableInfo, scope: string, type: ValueType): string {
     const { encode } = this.dialect.codec(type);
     const placeholder = this.slot(`${table.id}@${scope}`, (_, scopes) => {
       if (!scopes.has(scope)) throw missingScope(table, scope);
@@ -181,11 +191,11 @@ export class Renderer extends SourceRenderer {
     this.hasInstants ||= node.type.kind === 'timestamp';
     switch (node.kind) {
       case 'column':
-        return this.locate(node.source, node.name, node.label);
+        return this.column(node);
       case 'param':
         return this.parameter(node);
       case 'select':
-        return `(${this.query(node)})`;
+        return `(${this.compiler.query(node)})`;
       case 'fragment':
         this.hasFragments = true;
         return fragmentSql(
@@ -195,13 +205,25 @@ export class Renderer extends SourceRenderer {
         );
       case 'operation':
         if (node.name === 'and' || node.name === 'or') return { loose: this.connective(node) };
-        if (node.name === 'compare') this.refuseSelfComparison(node.args[0]!, node.args[1]!);
+        if (node.name === 'compare') this.sources.refuseSelfComparison(node.args[0]!, node.args[1]!);
         return this.dialect.operations[node.name](
           node.name === 'assign' ? [] : node.args.map((arg) => this.sql(arg)),
           node,
           this,
         );
     }
+  }
+
+  private column(node: ColumnNode): string {
+    const location = this.locate(node);
+    return location.kind === 'table'
+      ? this.qualified(node.name, location.qualifier)
+      : `(${this.compiler.referencedValue(location.source, node.name, location.withDeleted)})`;
+  }
+
+  private qualified(name: string, qualifier: string | undefined): string {
+    const quoted = this.dialect.quote(name);
+    return qualifier === undefined ? quoted : `${this.dialect.quote(qualifier)}.${quoted}`;
   }
 
   private parameter(node: ParamNode): string {
@@ -232,8 +254,11 @@ export class Renderer extends SourceRenderer {
 
   /** Placeholders are marked with NUL, which no name or fragment holds, so a `?` in the SQL is never mistaken for one. */
   private slot(key: string, slot: Slot): string {
-    let placeholder = this.placeholders.get(key);
-    if (placeholder === undefined) this.placeholders.set(key, (placeholder = `\0${this.slots.push(slot) - 1}\0`));
+    const known = this.placeholders.get(key);
+    if (known !== undefined) return known;
+    const placeholder = `\0${this.slots.length}\0`;
+    this.slots.push(slot);
+    this.placeholders.set(key, placeholder);
     return placeholder;
   }
 }

@@ -2,9 +2,7 @@ import { UsageError } from '../../errors/errors';
 import { unsupported } from '../../errors/unsupported';
 import type { Operations } from '../../ports/dialect';
 import { isFloating, type ValueType } from '../../types/value-type';
-import type { Conflict } from '../tree/write-node';
 import { loose } from './loose';
-import type { Renderer } from './renderer';
 
 type Operation = Operations[keyof Operations];
 
@@ -59,7 +57,8 @@ export const standardOperations: Omit<
   widen: ([value]) => value!,
   assign: (_, { args }, renderer) => renderer.render(args[0]!),
   case: (args) => {
-    const branches = args.map((arg, i) => `${i === args.length - 1 ? 'else' : i % 2 === 0 ? 'when' : 'then'} ${arg}`);
+    const keyword = (i: number): string => (i % 2 === 0 ? 'when' : 'then');
+    const branches = args.map((arg, i) => `${i === args.length - 1 ? 'else' : keyword(i)} ${arg}`);
     return `case ${branches.join(' ')} end`;
   },
   default: () => 'default',
@@ -78,19 +77,6 @@ export const standardOperations: Omit<
   match: lacking('matchAgainst'),
 };
 
-export function standardOnConflict(
-  { target, targetWhere, set }: Conflict,
-  guard: string | undefined,
-  renderer: Renderer,
-): string {
-  const { dialect } = renderer;
-  const index = targetWhere ? ` where ${renderer.asInDdl(targetWhere, target[0]!.source)}` : '';
-  const head = `on conflict (${target.map((column) => dialect.quote(column.name)).join(', ')})${index}`;
-  if (set.length === 0) return `${head} do nothing`;
-  const assignments = set.map(({ column, value }) => `${dialect.quote(column.name)} = ${renderer.bare(value)}`);
-  return `${head} do update set ${assignments.join(', ')}${guard === undefined ? '' : ` where ${guard}`}`;
-}
-
 /** `$."a"[0]`, as SQLite and MySQL spell a path. */
 export function jsonPathText(steps: readonly (string | number)[]): string {
   return `$${steps.map((step) => (typeof step === 'number' ? `[${step}]` : `.${JSON.stringify(step)}`)).join('')}`;
@@ -104,8 +90,6 @@ export function quoteWith(mark: string): (name: string) => string {
 }
 
 export const quoteText = quoteWith("'");
-
-export const LOCK_WAITS = { wait: '', nowait: ' nowait', skipLocked: ' skip locked' };
 
 /** One JSON array for a list of any length. Bytes go as hexadecimal, and a `bigint` as a number of full precision. */
 export function jsonList(values: readonly unknown[], encode: (value: never) => unknown): string {

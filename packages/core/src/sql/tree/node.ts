@@ -139,7 +139,9 @@ export function branch(head: string, children: readonly (Tree | undefined)[], fl
     key += `${child.key},`;
     // The compiler flattens a run of one connective, so a chain of them costs no depth.
     depth = Math.max(depth, flattens && isOperation(child as Node, flattens) ? child.depth - 1 : child.depth);
-    if (child.carriers.length > 0 || isParam(child)) (carriers ??= []).push(child);
+    if (child.carriers.length === 0 && !isParam(child)) continue;
+    carriers ??= [];
+    carriers.push(child);
   }
   if (depth >= DEEPEST) {
     throw new UsageError(

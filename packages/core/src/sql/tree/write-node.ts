@@ -1,6 +1,6 @@
 import { branch, type ColumnNode, type Node, type Tree } from './node';
 import type { Outputs, SelectNode } from './select-node';
-import type { QuerySource, TableSource } from './source';
+import type { TableSource } from './source';
 
 export interface Assignment {
   readonly column: ColumnNode;
@@ -24,35 +24,20 @@ interface Targeted {
 export interface Insert extends Targeted {
   readonly kind: 'insert';
   readonly columns: readonly ColumnNode[];
-  /** One of these three gives the rows. `arrays` holds a list parameter for each column. */
+  /** One of these two gives the rows. */
   readonly rows?: readonly (readonly Node[])[];
-  readonly arrays?: readonly Node[];
   readonly query?: SelectNode;
   readonly conflict?: Conflict | undefined;
 }
 
-/** Rows that an update or delete is joined to: a list parameter for each column, whose items `cells` read. */
-export interface RowArrays {
-  readonly columns: readonly ColumnNode[];
-  readonly arrays: readonly Node[];
-  readonly cells: readonly ColumnNode[];
-  /** The positions of the columns that identify a row. */
-  readonly keys: readonly number[];
-  /** Whether those columns are the primary key, and so are sure to have an index. */
-  readonly isByPrimaryKey: boolean;
-}
-
 interface Filtered extends Targeted {
   readonly where: Node | undefined;
-  readonly using?: RowArrays | undefined;
   readonly withDeleted?: boolean | undefined;
 }
 
 export interface Update extends Filtered {
   readonly kind: 'update';
   readonly set: readonly Assignment[];
-  /** A query for each row as it was before, whose columns `returning` may read. */
-  readonly old?: QuerySource | undefined;
 }
 
 export interface Delete extends Filtered {
@@ -77,18 +62,11 @@ const assignments = (set: readonly Assignment[]): Tree =>
 
 function childrenOf(write: Write): (Tree | undefined)[] {
   if (write.kind === 'insert') {
-    const { columns, rows, arrays, query, conflict } = write;
+    const { columns, rows, query, conflict } = write;
     const onConflict = conflict && branch('', [group(conflict.target), assignments(conflict.set), conflict.where]);
-    return [group(columns), group(rows?.map((row) => branch('', row))), group(arrays), query, onConflict];
+    return [group(columns), group(rows?.map((row) => branch('', row))), query, onConflict];
   }
-  const { using, where } = write;
-  return [
-    write.kind === 'update' ? assignments(write.set) : undefined,
-    write.kind === 'update' ? write.old?.body : undefined,
-    group(using?.columns),
-    group(using?.arrays),
-    where,
-  ];
+  return [write.kind === 'update' ? assignments(write.set) : undefined, write.where];
 }
 
 export function writeNode(write: Write): WriteNode {

@@ -1,11 +1,9 @@
 import { UnsupportedError } from '../../../errors/errors';
-import type { Renderer } from '../../../sql/compiler/renderer';
 import type { Node } from '../../../sql/tree/node';
 import { sourcesOf } from '../../../sql/tree/select-node';
 import type { Source } from '../../../sql/tree/source';
 import { type AnyNode, nodesIn } from '../../../sql/tree/walking';
-import type { Assignment, Conflict } from '../../../sql/tree/write-node';
-import { OTHER_KEY_CONFLICT } from '../errors';
+import type { Assignment } from '../../../sql/tree/write-node';
 
 /** The names of the columns of `target` that an expression reads, in its subqueries and through references too. */
 function columnsRead(value: Node, target: Source): Set<string> {
@@ -37,21 +35,4 @@ export function orderAssignments(set: readonly Assignment[]): Assignment[] {
     ordered.push(next);
   }
   return ordered;
-}
-
-/**
- * ON DUPLICATE KEY fires for any unique key, and takes no condition. So the first assignment fails the statement when
- * the row found is not the target's, and notes the condition before any column has changed.
- */
-export function onDuplicateKey({ target, set }: Conflict, guard: string | undefined, renderer: Renderer): string {
-  const quote = (column: { name: string }): string => renderer.dialect.quote(column.name);
-  const first = quote(target[0]!);
-  const isTarget = target.map((column) => `${quote(column)} = values(${quote(column)})`).join(' and ');
-  const kept = guard === undefined ? first : `if((@sluice_upsert := (${guard})), ${first}, ${first})`;
-  const assignments = orderAssignments(set).map(({ column, value }) =>
-    guard === undefined
-      ? `${quote(column)} = ${renderer.bare(value)}`
-      : `${quote(column)} = if(@sluice_upsert, ${renderer.bare(value)}, ${quote(column)})`,
-  );
-  return `on duplicate key update ${[`${first} = if(${isTarget} or ${OTHER_KEY_CONFLICT}, ${kept}, ${first})`, ...assignments].join(', ')}`;
 }

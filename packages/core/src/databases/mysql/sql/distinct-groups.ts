@@ -6,7 +6,7 @@ const varying =
   (aggregate: Operations['count']): Operations['count'] =>
   ([operand, ...rest], node, renderer) => {
     const seemsConstant =
-      renderer.frames.at(-1)?.hasDistinctGroups && !nodesIn(node.args[0]!).some(({ kind }) => kind === 'column');
+      renderer.sources.frame?.hasDistinctGroups && !nodesIn(node.args[0]!).some(({ kind }) => kind === 'column');
     const value = seemsConstant ? `if(rand() < 2, ${operand === '*' ? 1 : operand}, null)` : operand!;
     return aggregate([value, ...rest], node, renderer);
   };

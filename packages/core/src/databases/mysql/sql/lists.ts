@@ -1,5 +1,5 @@
 import type { Renderer } from '../../../sql/compiler/renderer';
-import type { Frame } from '../../../sql/compiler/source-renderer';
+import type { Frame } from '../../../sql/compiler/sources';
 import { jsonList } from '../../../sql/compiler/standard-sql';
 import { type ColumnNode, isOperation, LONGEST_INDEXED_ITEM, type Node, type ParamNode } from '../../../sql/tree/node';
 import { isBinary, isFloating, isInteger } from '../../../types/value-type';
@@ -21,13 +21,40 @@ const firstLongLists = new WeakMap<Frame, ParamNode>();
  * first list may drive an index, and the others filter.
  */
 function planHint(list: ParamNode, renderer: Renderer): string {
-  const frame = renderer.frames.at(-1)!;
+  const frame = renderer.sources.frame!;
   if (!firstLongLists.has(frame)) firstLongLists.set(frame, list);
   return firstLongLists.get(frame) === list ? '' : '/*+ subquery(materialization) */ ';
 }
 
+/** Text items of a long list, and the column whose collation they must have. All of it is SQL. */
+interface CollatedItems {
+  readonly item: string;
+  readonly items: string;
+  readonly column: string;
+  /** A FROM and a WHERE that read no row of the column's table. */
+  readonly fromNoRow: string;
+  /** Cuts a text to the length that an index takes. */
+  readonly short: (sql: string) => string;
+}
+
+function collateByUnion({ item, items, column, fromNoRow, short }: CollatedItems): string {
+  const none = `select ${short(column)} as item, null as given ${fromNoRow}`;
+  return `item from (${none} union all select ${short(item)}, ${short(item)} from ${items}) as listed`;
+}
+
+/** A character that the column's set lacks becomes a question mark in the union, and such an item is left out. */
+function collateOnMariaDb(parts: CollatedItems): string {
+  return `${collateByUnion(parts)} where hex(convert(item using utf8mb4)) = hex(given)`;
+}
+
+/** MySQL's UNION converts to no smaller character set. INSERT() converts to that of its first argument, or fails. */
+function collateOnMysql({ item, items, column, fromNoRow, short }: CollatedItems): string {
+  const sample = `coalesce((select sample from (select left(${column}, 1) as sample ${fromNoRow} limit 1) as samples), '?')`;
+  return `${short(`insert(${sample}, 1, 1, ${item})`)} from ${items}`;
+}
+
 /** A query over one JSON array, without its first word. */
-function longList(subject: Node, list: ParamNode, renderer: Renderer, isMariaDb: boolean): string {
+function longList(subject: Node, list: ParamNode, renderer: Renderer, collate: typeof collateByUnion): string {
   const { type } = list;
   const { encode } = codec(type);
   // MySQL 8 may read the last digit of a JSON number wrong, and reads a string exactly.
@@ -42,26 +69,28 @@ function longList(subject: Node, list: ParamNode, renderer: Renderer, isMariaDb:
   // The list is searched from its start for each row, unless its items are short and have the column's very collation.
   const short = (sql: string): string => (list.hasLongItems ? sql : `left(${sql}, ${LONGEST_INDEXED_ITEM})`);
   const fromNoRow = `from ${renderer.tableName(column.source.table)} where false`;
-  const name = quote(column.name);
-  if (!isMariaDb && !isBinary(type)) {
-    // MySQL's UNION converts to no smaller character set. INSERT() converts to that of its first argument, or fails.
-    const sample = `coalesce((select sample from (select left(${name}, 1) as sample ${fromNoRow} limit 1) as samples), '?')`;
-    return `${short(`insert(${sample}, 1, 1, ${item})`)} from ${items('json')}`;
-  }
-  const none = `select ${short(name)} as item, null as given ${fromNoRow}`;
-  const listed = `item from (${none} union all select ${short(item)}, ${short(item)} from ${items('json')}) as listed`;
-  // A character that the column's set lacks has become a question mark by now.
-  return isBinary(type) ? listed : `${listed} where hex(convert(item using utf8mb4)) = hex(given)`;
+  const parts = { item, items: items('json'), column: quote(column.name), fromNoRow, short };
+  return isBinary(type) ? collateByUnion(parts) : collate(parts);
 }
 
-/** What stands in the parentheses of IN: placeholders for a short list, and a query for a long one. */
-export function listItems(subject: Node, list: ParamNode, renderer: Renderer, isMariaDb: boolean): string {
+const needsQuery = (list: ParamNode, renderer: Renderer): boolean => list.listSize === Infinity && !renderer.inline;
+
+function spelledList(list: ParamNode, renderer: Renderer): string {
   const { type, listSize = 0 } = list;
   const { encode } = codec(type);
   if (renderer.inline) return (list.value as never[]).map((value) => literal(encode(value))).join(', ');
-  if (listSize === Infinity)
-    return `select ${isMariaDb ? '' : planHint(list, renderer)}${longList(subject, list, renderer, isMariaDb)}`;
   const item = (i: number): string =>
     renderer.placeholder(list, (values: never[]) => encode(values[Math.min(i, values.length - 1)]!), String(i));
   return Array.from({ length: listSize }, (_, i) => parameter(item(i), type, false)).join(', ');
+}
+
+/** What stands in the parentheses of IN: placeholders for a short list, and a query for a long one. */
+export function mysqlListItems(subject: Node, list: ParamNode, renderer: Renderer): string {
+  if (!needsQuery(list, renderer)) return spelledList(list, renderer);
+  return `select ${planHint(list, renderer)}${longList(subject, list, renderer, collateOnMysql)}`;
+}
+
+export function mariaDbListItems(subject: Node, list: ParamNode, renderer: Renderer): string {
+  if (!needsQuery(list, renderer)) return spelledList(list, renderer);
+  return `select ${longList(subject, list, renderer, collateOnMariaDb)}`;
 }

@@ -1,13 +1,12 @@
-import { quoteText, quoteWith } from '../../../sql/compiler/standard-sql';
-
-const quote = quoteWith('`');
+import { quoteText } from '../../../sql/compiler/standard-sql';
+import { quote } from './quote';
 
 /**
  * A query that gives a row if each row inserted into the table gets a greater key than the one before. The key must
  * be the rowid, which is the one primary key without an index. No trigger may delete rows meanwhile, and SQLite picks
  * at random once the greatest rowid is taken.
  */
-export function ascendingKeySql(table: string, key: string): string {
+export function ascendingKeyQuery(table: string, key: string): string {
   const name = quoteText(table);
   const triggersIn = (catalog: string): string =>
     `select 1 from ${catalog} where type = 'trigger' and tbl_name = ${name} collate nocase`;
