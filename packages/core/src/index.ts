@@ -2,7 +2,8 @@
 
 export { Database, type SequenceOptions } from './api/database';
 export type { ConnectOptions, ConnectTarget } from './api/connect';
-export type { DeleteOptions, UpdateOptions } from './api/table-writes';
+export type { DeleteOptions } from './api/writes/table-writes';
+export type { UpdateOptions } from './api/writes/table-writes';
 export {
   validatorForCreate,
   validatorForPatch,

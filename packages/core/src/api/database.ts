@@ -4,25 +4,32 @@ import { type Context, enter, type Limits, withoutTransaction } from '../connect
 import { Executor } from '../connection/executor';
 import { knexFor } from '../connection/knex/bridge';
 import { narrowed } from '../connection/limits';
-import { noteRequest } from '../entity/json/load-notes';
-import { nextTime } from '../entity/json/origin';
-import { storeOf } from '../entity/kinds/proxy-entity';
-import { stateOf } from '../entity/state-access';
 import { UsageError } from '../errors/errors';
 import { kindOf } from '../errors/misfit';
 import { NO_OPTIONS, optionsCheck } from '../errors/options';
+import type { Selection } from '../rows/selection';
+import type { UpsertOptions } from '../rows/upsert';
+import type { FieldsOf } from '../schema/mapping/field-types';
 import { metaOf, modelOf } from '../schema/tables/meta';
-import type { EntityTable, Selectable, TableOf } from '../schema/tables/table-types';
-import { listOf } from '../sql/expressions/ordering';
+import type {
+  EntityTable,
+  InsertRow,
+  InsertValues,
+  KeyOf,
+  RowOf,
+  Selectable,
+  TableOf,
+} from '../schema/tables/table-types';
+import type { Predicate } from '../sql/expressions/predicate';
 import { type ApplicationPool, connect, type ConnectOptions, type ConnectTarget } from './connect';
 import { EntityStore } from './entity-store';
 import { queryFrom, type QueryFrom } from './query/query';
 import { createTables, dropTables } from './schema-changes';
 import { BatchLoader } from './sequence/batch-loader';
-import { EntitySequence, includeOf } from './sequence/entity-sequence';
+import { EntitySequence } from './sequence/entity-sequence';
 import type { Loaded, Member, Refine, RelationKey } from './sequence/include-types';
+import { loadRelation } from './sequence/load-relation';
 import { planFor } from './sequence/plan';
-import { TableWrites } from './table-writes';
 import {
   acrossScopes,
   runTransaction,
@@ -33,6 +40,23 @@ import {
   withScopeValues,
 } from './transactions/transactions';
 import { UnitOfWork } from './transactions/unit-of-work';
+import type { BatchOptions, BatchUpdateOptions, Rows } from './writes/batches';
+import {
+  deleteEvery,
+  type DeleteOptions,
+  deleteSome,
+  insertForKey,
+  insertMany,
+  insertOne,
+  type NewValues,
+  updateEvery,
+  updateMany,
+  type UpdateOptions,
+  updateSome,
+  upsertMany,
+  upsertOne,
+} from './writes/table-writes';
+import type { Returned, Returning } from './writes/writes';
 
 /** Options of `sequenceOf`. */
 export interface SequenceOptions {
@@ -51,7 +75,7 @@ function callback<F>(work: F): F {
 }
 
 /** A connection pool, and the way to all queries and transactions. An application makes one and shares it. */
-export class Database extends TableWrites {
+export class Database {
   private readonly store: EntityStore;
   private readonly loader: BatchLoader;
 
@@ -59,7 +83,6 @@ export class Database extends TableWrites {
   readonly executor: Executor;
 
   private constructor(executor: Executor) {
-    super();
     this.executor = executor;
     if (!(executor instanceof Executor)) throw new UsageError('Make a Database with await Database.connect(url).');
     this.store = new EntityStore(executor);
@@ -102,24 +125,100 @@ export class Database extends TableWrites {
     key: K,
     refine?: Refine<Member<Given>[K], Out>,
   ): Promise<Given extends readonly unknown[] ? Loaded<Member<Given>, K, Out>[] : Loaded<Member<Given>, K, Out>>;
-  async load(given: object, key: PropertyKey, refine?: unknown): Promise<unknown> {
-    const states = listOf(given).map((entity) => stateOf(entity));
-    const context = this.context();
-    if (states.some((state) => state.status === 'adding')) await context.unit?.flushBefore(undefined, context);
-    for (const state of states)
-      if (storeOf(state, 'load a relation of') !== this.store)
-        throw new UsageError('This entity was loaded from another Database.');
-    const tables = new Set(states.map((state) => state.table!));
-    const calledAt = nextTime();
-    await Promise.all(
-      [...tables].map(async (table) => {
-        const include = includeOf(this.store, table, key, refine);
-        const parents = states.filter((state) => state.table === table);
-        await this.loader.load(include, parents, context);
-        noteRequest(parents, include, calledAt);
-      }),
-    );
-    return Array.isArray(given) ? states.map((state) => state.entity) : states[0]!.entity;
+  load(given: object, key: PropertyKey, refine?: unknown): Promise<unknown> {
+    return loadRelation(this.loader, given, key, refine);
+  }
+
+  /** Inserts one row, given by column key. Resolves to 1, or with `returning` to the selected values. */
+  async insert<T extends TableOf, const S extends Selection = never>(
+    table: T,
+    values: NoInfer<InsertValues<T>>,
+    options: Returning<T, S> = NO_OPTIONS,
+  ): Promise<Returned<S>> {
+    return (await insertOne(table, values, options, this.context())) as Returned<S>;
+  }
+
+  /** Inserts one row, and resolves to its key. */
+  async insertAndGenerateKey<T extends TableOf>(table: T, values: NoInfer<InsertRow<T>>): Promise<KeyOf<T>> {
+    return (await insertForKey(table, values, this.context())) as KeyOf<T>;
+  }
+
+  /** Inserts one row, or updates the one that it collides with. Databases count that differently, so there is no count. */
+  async insertOrUpdate<T extends TableOf, const S extends Selection = never>(
+    table: T,
+    values: NoInfer<InsertValues<T>>,
+    options: UpsertOptions<T> & Returning<T, S> = NO_OPTIONS,
+  ): Promise<Exclude<Returned<S>, number> | ([S] extends [never] ? undefined : never)> {
+    const result = await upsertOne(table, values, options, this.context());
+    return (options.returning ? result : undefined) as never;
+  }
+
+  /** Inserts any number of rows, all or none, holding one chunk in memory. Resolves to their number. */
+  async batchInsert<T extends TableOf>(
+    table: T,
+    rows: Rows<NoInfer<InsertRow<T>>>,
+    options: BatchOptions = NO_OPTIONS,
+  ): Promise<number> {
+    return insertMany(table, rows, options, this.context());
+  }
+
+  /** `insertOrUpdate` for any number of rows, all or none. Resolves to the number given. Of two for one key, the later wins. */
+  async batchInsertOrUpdate<T extends TableOf>(
+    table: T,
+    rows: Rows<NoInfer<InsertRow<T>>>,
+    options: UpsertOptions<T> & BatchOptions = NO_OPTIONS,
+  ): Promise<number> {
+    return upsertMany(table, rows, options, this.context());
+  }
+
+  /** Updates any number of rows, all or none. Each gives its key and its new values. Resolves to the number found. */
+  async batchUpdate<T extends TableOf>(
+    table: T,
+    rows: Rows<NoInfer<Partial<RowOf<T>>>>,
+    options: BatchUpdateOptions<T> = NO_OPTIONS,
+  ): Promise<number> {
+    return updateMany(table, rows, options, this.context());
+  }
+
+  /**
+   * Updates the rows that match. Resolves to their number, or with `returning` to the selected values.
+   *
+   * @example
+   * await db.update(Employees, (e) => ({ salary: e.salary.plus(100n) }), (e) => e.id.eq(1));
+   */
+  async update<T extends TableOf, const S extends Selection = never>(
+    table: T,
+    values: NoInfer<NewValues<T>>,
+    where: Predicate<FieldsOf<T>>,
+    options: UpdateOptions<T, S> = NO_OPTIONS,
+  ): Promise<Returned<S>> {
+    return (await updateSome(table, values, where, options, this.context())) as Returned<S>;
+  }
+
+  /** Updates every row. */
+  async updateAll<T extends TableOf, const S extends Selection = never>(
+    table: T,
+    values: NoInfer<NewValues<T>>,
+    options: UpdateOptions<T, S> = NO_OPTIONS,
+  ): Promise<Returned<S>> {
+    return (await updateEvery(table, values, options, this.context())) as Returned<S>;
+  }
+
+  /** Deletes the rows that match, or marks them where the table has soft delete. Resolves as `update` does. */
+  async delete<T extends TableOf, const S extends Selection = never>(
+    table: T,
+    where: Predicate<FieldsOf<T>>,
+    options: DeleteOptions<T, S> = NO_OPTIONS,
+  ): Promise<Returned<S>> {
+    return (await deleteSome(table, where, options, this.context())) as Returned<S>;
+  }
+
+  /** Deletes every row. */
+  async deleteAll<T extends TableOf, const S extends Selection = never>(
+    table: T,
+    options: DeleteOptions<T, S> = NO_OPTIONS,
+  ): Promise<Returned<S>> {
+    return (await deleteEvery(table, options, this.context())) as Returned<S>;
   }
 
   /**
@@ -201,8 +300,7 @@ export class Database extends TableWrites {
     return `Database { dialect: '${this.dialect}' }`;
   }
 
-  /** @internal */
-  protected context(): Context {
+  private context(): Context {
     return this.executor.context();
   }
 }

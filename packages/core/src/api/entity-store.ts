@@ -65,7 +65,7 @@ export class EntityStore implements Store {
       nodes: outputs.nodes,
       open: (context, offset) => {
         const hydrate = hydratorOf(layout, this.executor.dialect, offset);
-        const load = new Load(this, context, !isStream);
+        const load = new Load(this, context, { isStream });
         if (locked?.some(({ key }) => key === source.key)) load.reading = 'lock';
         // An outer join that found no row gives NULL for the key.
         return (row) =>

@@ -1,34 +1,52 @@
+import type { StreamOptions } from '../../connection/streams/stream';
+import { NotFoundError } from '../../errors/errors';
 import { wholeNumber } from '../../errors/misfit';
 import { NO_OPTIONS } from '../../errors/options';
+import { type CompiledSql, compiledSql, countRows, explainPlan } from '../../rows/reading';
 import {
   type Combinable,
   mapSelection,
+  project,
   type QueryHost,
   type Relabelled,
   type Selected,
   type Selection,
   WithReferences,
 } from '../../rows/selection';
-import { metaOf } from '../../schema/tables/meta';
-import type { ColumnKey, NameOf, Selectable, TableOf } from '../../schema/tables/table-types';
+import { metaOf, modelOf } from '../../schema/tables/meta';
+import type { ColumnKey, InsertRow, NameOf, Selectable, TableOf } from '../../schema/tables/table-types';
 import { listOf, orderNodes, type SortKeys } from '../../sql/expressions/ordering';
 import { conditionNode, type Predicate, runPredicate } from '../../sql/expressions/predicate';
-import { nodeOf, type Subquery, type Typed } from '../../sql/expressions/typed';
+import { nodeOf, Subquery, Typed } from '../../sql/expressions/typed';
 import { both, type Node } from '../../sql/tree/node';
-import { type CompoundNode, type JoinType, sourcesOf } from '../../sql/tree/select-node';
+import { type CompoundNode, type JoinType, type Select, type SelectNode, sourcesOf } from '../../sql/tree/select-node';
+import { insertFromQuery } from '../writes/writes';
 import { asTable, combine, type DerivedTable } from './derived';
 import { withLabels } from './labels';
 import { lockFrom, type LockOptions } from './locking';
-import { QueryReads, type QueryState } from './query-reads';
+import { type Page, type PageRequest, readPage } from './offset-page';
+import { contextOf, type QueryState, readQuery, requireLabels, selectOf, streamQuery, subqueryOf } from './query-state';
 
 /** A condition, or a callback that builds one from the selection's labels and is checked for a stray `&&`. */
 type Filter<S> = Typed<boolean | null> | Predicate<S>;
 type Combined<From, S, Nullable, Other> = Query<From, Relabelled<S, Nullable, Other>, never, never>;
+type Insertable<T, Row> = Row extends InsertRow<T> & Record<Exclude<keyof Row, ColumnKey<T>>, never>
+  ? unknown
+  : { readonly expectedSelection: InsertRow<T> };
+
 /**
  * An immutable SELECT. `S` is its selection, `Present` names its tables, and `Nullable` those that an outer join may
  * leave out. Methods that return a promise run it.
  */
-export class Query<From, S, Present extends string, Nullable extends string> extends QueryReads<Selected<S, Nullable>> {
+export class Query<From, S, Present extends string, Nullable extends string> extends Subquery<Selected<S, Nullable>> {
+  /** @internal */
+  constructor(
+    private readonly host: QueryHost | undefined,
+    private readonly state: QueryState,
+  ) {
+    super();
+  }
+
   /** Keeps the pairs of rows that match. */
   innerJoin<T extends Selectable>(table: T, on: Filter<S>): Query<From, S, Present | NameOf<T>, Nullable> {
     return this.join('inner', table, on);
@@ -137,6 +155,85 @@ export class Query<From, S, Present extends string, Nullable extends string> ext
   /** Makes it a derived table, with a column for each label of its selection. */
   as<Name extends string>(name: Name): DerivedTable<Selected<S, Nullable>, Name> {
     return asTable('derived', name, this.toLabelledNode());
+  }
+
+  /** Runs it. */
+  toList(): Promise<Selected<S, Nullable>[]> {
+    return readQuery(this.host, this.state);
+  }
+
+  /** The first row, or `undefined`. */
+  async find(): Promise<Selected<S, Nullable> | undefined> {
+    return (
+      await readQuery<Selected<S, Nullable>>(this.host, { ...this.state, limit: Math.min(1, this.state.limit ?? 1) })
+    )[0];
+  }
+
+  /** The first row, or `NotFoundError`. */
+  async first(): Promise<Selected<S, Nullable>> {
+    const row = await this.find();
+    if (row === undefined) throw new NotFoundError(`The query on ${this.state.from.alias} gave no row.`);
+    return row;
+  }
+
+  /** How many rows it gives. */
+  async count(): Promise<number> {
+    return countRows(this.toSelect(), contextOf(this.host));
+  }
+
+  /** How many rows it would give without its limit and offset. */
+  async totalRecordsInAllPages(): Promise<number> {
+    return countRows({ ...this.toSelect(), limit: undefined, offset: undefined }, contextOf(this.host));
+  }
+
+  /** One page of its rows, in place of its limit and offset, with the total. */
+  page(request: PageRequest): Promise<Page<Selected<S, Nullable>>> {
+    return readPage(
+      request,
+      (offset, limit) => readQuery(this.host, { ...this.state, offset, limit }),
+      () => this.totalRecordsInAllPages(),
+    );
+  }
+
+  /** Reads any number of rows in constant memory. Queries and writes may run inside the loop. */
+  stream(options: StreamOptions = NO_OPTIONS): AsyncGenerator<Selected<S, Nullable>, void> {
+    return streamQuery(this.host, this.state, options);
+  }
+
+  /** Runs it and loops over the rows, which are all in memory. */
+  async *[Symbol.asyncIterator](): AsyncGenerator<Selected<S, Nullable>, void> {
+    yield* await this.toList();
+  }
+
+  /** Inserts its rows into a table whose column keys are its labels. Resolves to the number of rows. */
+  async insertTo<T extends TableOf>(table: T & NoInfer<Insertable<T, Selected<S, Nullable>>>): Promise<number> {
+    return insertFromQuery(modelOf(table), this.toNode(), contextOf(this.host));
+  }
+
+  /** The SQL and the values that would be sent. */
+  toSQL(): CompiledSql {
+    return compiledSql(this.toSelect(), contextOf(this.host));
+  }
+
+  /** The database's plan for it, as text. */
+  async explain(): Promise<string> {
+    return explainPlan(this.toSelect(), contextOf(this.host));
+  }
+
+  /** @internal */
+  toNode(): SelectNode {
+    return subqueryOf(this.host, this.state);
+  }
+
+  /** @internal */
+  override toLabelledNode(): SelectNode {
+    const node = this.toNode();
+    requireLabels(this.state);
+    return node;
+  }
+
+  private toSelect(): Select {
+    return selectOf(this.state, project(this.state.selection, this.host));
   }
 
   private labelled<T extends object>(given: T | ((labels: S) => T)): T {

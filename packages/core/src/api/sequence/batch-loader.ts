@@ -37,7 +37,7 @@ const endOfTick = (): Promise<void> =>
 export class BatchLoader {
   private readonly batches = new WeakMap<Context, Map<string, Batch>>();
 
-  constructor(private readonly store: Store) {}
+  constructor(readonly store: Store) {}
 
   load(include: Include, parents: readonly EntityState[], context: Context): Promise<void> {
     if (!this.batches.has(context)) this.batches.set(context, new Map());

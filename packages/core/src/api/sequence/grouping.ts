@@ -10,7 +10,9 @@ import { outputs, selectNode } from '../../sql/tree/select-node';
 import { identityOf } from '../../types/snapshot';
 import { entitiesFrom } from './loading';
 import { type Plan, toAggregate, toSelect } from './plan';
-import type { Numeric } from './sequence-reads';
+
+/** The values that can be summed and averaged. */
+export type Numeric = number | bigint | string | null;
 
 /** A sequence's entities by key. The `each` methods and `aggregateColumns` run in SQL, and the others in memory. */
 export class Grouping<Fields, R, K> {

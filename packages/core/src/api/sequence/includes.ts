@@ -119,7 +119,7 @@ async function includeRelation(
   const respelled = known.length > 0 ? await readMembers(relation, plan, known, families, context) : undefined;
 
   const hydrate = hydratorOf(plan.selection.layout, context.executor.dialect);
-  const load = new Load(outer.store, context, outer.retains);
+  const load = new Load(outer.store, context, { isStream: outer.isStream });
   if (plan.lock) load.reading = 'lock';
   // Outside a unit, an entity that several parents share is still one object.
   const shared = new Map<unknown, EntityState>();
@@ -173,7 +173,7 @@ async function includeReference(
         state.values[reference.name] === null || isWhole(tryStateOf(state.values[reference.name])!, nested),
     );
   const wanted = referents.filter((state) => plan.lock ?? !isWhole(state));
-  const load = new Load(outer.store, context, outer.retains);
+  const load = new Load(outer.store, context, { isStream: outer.isStream });
   if (plan.lock) load.reading = 'lock';
   const visible = new Set(referents);
   if (wanted.length > 0) {

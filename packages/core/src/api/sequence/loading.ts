@@ -7,16 +7,18 @@ import { selectNode } from '../../sql/tree/select-node';
 import { loadIncludes } from './includes';
 import { type Plan, toSelect } from './plan';
 
+const NOT_STREAMED = { isStream: false };
+
 /** Turns rows into entities, with what the plan includes. */
 export function entitiesFrom<E>(
   store: Store,
   plan: Plan,
   rows: readonly Row[],
   context: Context,
-  retains = true,
+  { isStream } = NOT_STREAMED,
 ): E[] | Promise<E[]> {
   const hydrate = hydratorOf(plan.selection.layout, store.executor.dialect);
-  const load = new Load(store, context, retains);
+  const load = new Load(store, context, { isStream });
   if (plan.lock) load.reading = 'lock';
   // The sequence's type says what its rows are.
   const entityOf = (state: EntityState): E => state.entity as E;

@@ -5,7 +5,7 @@ import type { ReferenceProperty, RelationProperty } from '../../schema/mapping/p
 import type { ColumnModel } from '../../schema/tables/column-model';
 import type { Link } from '../../schema/tables/links';
 import { perTable, type TableModel } from '../../schema/tables/table-model';
-import { orderNode, partsOfOrder } from '../../sql/expressions/ordering';
+import { orderNode, partsOfOrder, reversed } from '../../sql/expressions/ordering';
 import { both, connect, type Node, operation, type OperationNode } from '../../sql/tree/node';
 import { type Lock, type Outputs, outputs, type Select, type SelectNode, selectNode } from '../../sql/tree/select-node';
 import type { Source } from '../../sql/tree/source';
@@ -156,6 +156,13 @@ export function totalOrder({ table, source }: Plan, order: readonly OperationNod
 export function withoutTies(plan: Plan): Plan {
   const total = <S extends Stage>(stage: S): S => ({ ...stage, order: totalOrder(plan, stage.order) });
   return { ...total(plan), earlier: plan.earlier.map(total) };
+}
+
+/** Narrows the plan to its last row. Without an order, that is the one with the greatest key. */
+export function lastOf(plan: Plan): Plan {
+  const ordered = opened(withoutTies(plan));
+  if (ordered.order.length === 0) plan.table.requireKey('last() without an order');
+  return taken({ ...ordered, order: ordered.order.map(reversed) }, 1);
 }
 
 /** All of the table's columns under their own names, for a stage that another reads. */

@@ -166,12 +166,11 @@ export function updateWhere(
 export function deleteWhere(
   table: TableModel,
   reach: Reach,
-  purge: boolean,
-  options: AnyReturning,
+  options: AnyReturning & { readonly purge?: boolean | undefined },
   context: Context,
 ): Promise<unknown> {
   const { deletedAt } = table.roles;
-  if (!deletedAt || purge)
+  if (!deletedAt || options.purge)
     return executeChange({ kind: 'delete', target: table.source, ...reach }, table, options, context);
   return updateWhere(
     table,

@@ -1,5 +1,6 @@
 import type { Context } from '../../connection/context';
 import { SluiceError } from '../../errors/errors';
+import { NO_OPTIONS } from '../../errors/options';
 import type { Dialect } from '../../ports/dialect';
 import type { Row } from '../../ports/driver';
 import type { Store } from '../../ports/store';
@@ -32,14 +33,17 @@ export class Load {
   parent: { readonly link: Link; readonly state: EntityState } | undefined;
   /** The entity whose `refresh()` this is. */
   refreshing: EntityState | undefined;
+  /** The rows may come from a replica. */
   readonly mayLag: boolean;
+  /** The unit of work does not keep the entities of a stream. */
+  readonly isStream: boolean;
 
   constructor(
     readonly store: Store,
     context: Context,
-    /** False for a stream, whose entities the unit of work does not keep. */
-    readonly retains = true,
+    { isStream = false }: { readonly isStream?: boolean | undefined } = NO_OPTIONS,
   ) {
+    this.isStream = isStream;
     this.author = authorIn(context);
     this.unit = this.author?.unit;
     this.mayLag = context.executor.replicas?.serve(context) ?? false;
@@ -50,7 +54,7 @@ export class Load {
     const unit = this.unit!;
     return (
       unit.identities.find(table, identity) ??
-      (this.retains ? unit.identities.keepStreamed(table, identity) : undefined)
+      (this.isStream ? undefined : unit.identities.keepStreamed(table, identity))
     );
   }
 }
@@ -58,7 +62,7 @@ export class Load {
 /** Gives the entity that the unit has for a row what a query has read of that row. */
 function reread(state: EntityState, values: Record<string, unknown>, load: Load, reading: Reading): EntityState {
   // A stream's rows may be older than the entity.
-  if (!load.retains) return complete(state, values);
+  if (load.isStream) return complete(state, values);
   const author = load.author!;
   if (state.status === 'marked') setStatus(state, 'stored', author);
   if (state.isSilent) state.hold(author);
@@ -106,12 +110,12 @@ class Compilation {
       state.status = 'stored';
       if (unit) state.origin = originOfRead(table);
       if (load.mayLag) state.mayLag = true;
-      if (!load.retains) state.isStreamed = true;
-      if (identity !== undefined && load.retains) unit!.identities.register(state, identity);
+      if (load.isStream) state.isStreamed = true;
+      if (identity !== undefined && !load.isStream) unit!.identities.register(state, identity);
       else if (identity !== undefined) unit!.identities.noteStreamed(state, identity);
-      if (unit?.firstReads.isGuarded && load.retains) unit.firstReads.noteLoaded(state, load.author!.transaction);
+      if (unit?.firstReads.isGuarded && !load.isStream) unit.firstReads.noteLoaded(state, load.author!.transaction);
       if (unit && !maker.makesProxies) {
-        if (load.retains) state.hold(load.author!);
+        if (!load.isStream) state.hold(load.author!);
         else unit.firstReads.noteRead(state, undefined);
       }
       // Without a unit nothing may keep it alive, so the transaction takes it only when it comes back to be written.

@@ -1,0 +1,77 @@
+import type { Context } from '../../connection/context';
+import { wholeNumber } from '../../errors/misfit';
+import { optionsCheck } from '../../errors/options';
+import type { Store } from '../../ports/store';
+import { readAll, rowsOf, SOMETHING } from '../../rows/reading';
+import { project } from '../../rows/selection';
+import { fieldsAt } from '../../schema/mapping/fields';
+import { runSelector } from '../../sql/expressions/selector';
+import { hasWindow } from '../../sql/expressions/window';
+import { entityOutputs, selectNode } from '../../sql/tree/select-node';
+import { type CursorPage, type CursorRequest, Keyset } from '../query/keyset';
+import { toDistinct } from './distinct';
+import { entitiesFrom } from './loading';
+import { filtered, opened, type Plan, taken, toAggregate, toSelect, withoutTies } from './plan';
+
+// The reads of a sequence that take more than a change to its plan.
+
+const checkMapOptions = optionsCheck<MapOptions>('mapColumns', { distinct: true });
+const checkCursorRequest = optionsCheck<CursorRequest>('cursorPage', { size: true, cursor: true });
+
+export interface MapOptions {
+  readonly distinct?: boolean | undefined;
+}
+
+/** Whether the plan has any row. */
+export async function hasRows(plan: Plan, context: Context): Promise<boolean> {
+  const select = toSelect({ ...taken(plan, 1), order: [] }, SOMETHING);
+  const rows = await rowsOf(selectNode(select), context);
+  return rows.length > 0;
+}
+
+/** Reads the aggregates that `select` gives, over all rows of the plan. */
+export async function readAggregates<F>(
+  plan: Plan,
+  select: (fields: F) => unknown,
+  context: Context,
+): Promise<unknown> {
+  const projection = project(runSelector(select, fieldsAt(plan.table, plan.source)), undefined);
+  const [row] = await readAll(selectNode(toAggregate(plan, projection.outputs)), projection, context);
+  return row;
+}
+
+/** Reads the expressions that `select` gives, for each row of the plan. */
+export function readColumns<F>(
+  plan: Plan,
+  select: (fields: F) => unknown,
+  options: MapOptions,
+  context: Context,
+): Promise<unknown[]> {
+  checkMapOptions(options);
+  const projection = project(runSelector(select, fieldsAt(plan.table, plan.source)), undefined);
+  // SQL computes a window before it applies the limit, so the limit must go into a query beneath.
+  const source = projection.nodes.some(hasWindow) ? opened(plan) : plan;
+  const query = options.distinct ? toDistinct(source, projection.outputs) : toSelect(source, projection.outputs);
+  return readAll(selectNode(query), projection, context);
+}
+
+/** Reads the page after a cursor. It asks for one row more than the page holds, to learn whether another follows. */
+export async function readCursorPage<R>(store: Store, unordered: Plan, request: CursorRequest): Promise<CursorPage<R>> {
+  checkCursorRequest(request);
+  const { size, cursor } = request;
+  wholeNumber('size', size, 1);
+  const context = store.executor.context();
+  const plan = withoutTies(unordered);
+  const { table, source, selection } = plan;
+  table.requireKey('cursorPage');
+  const notNull = new Set(table.columns.filter((column) => !column.nullable).map((column) => column.at(source).key));
+  const keyset = new Keyset(table.name, plan.order, (node) => !notNull.has(node.key), context.executor.dialect);
+  const rest = cursor === undefined || cursor === null ? plan : filtered(plan, keyset.after(cursor));
+  const own = selection.outputs.nodes;
+  const rows = await rowsOf(
+    selectNode(toSelect(taken(rest, size + 1), entityOutputs([...own, ...keyset.outputs]))),
+    context,
+  );
+  const items = await entitiesFrom<R>(store, plan, rows.slice(0, size), context);
+  return { items, nextCursor: rows.length > size ? keyset.cursorAt(rows[size - 1]!, own.length) : null };
+}
