@@ -23,6 +23,7 @@ export type { Changes, Entity, EntityData, EntityType } from './schema/mapping/e
 export { aliased, isTable } from './schema/tables/aliases';
 export { table } from './api/table';
 export { types, type ColumnTypes, type TableTypes } from './schema/tables/column-types';
+export { defineType, type DefinedType } from './schema/tables/define-type';
 export {
   describeTable,
   type ColumnDescription,

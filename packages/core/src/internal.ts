@@ -59,3 +59,4 @@ export { escapeInvisible, exportedConstants, indented, indentedBlock } from './s
 export { SPELLINGS } from './types/date-spellings';
 export type { Shape } from './types/kind';
 export { KIND_NAMES, KINDS, kindsWithShape } from './types/kinds/index';
+export { DefinedType } from './schema/tables/define-type';

@@ -1,5 +1,5 @@
 import { type ColumnBuilder, type ColumnTypes, types, UsageError } from 'sluice-orm';
-import { kindsWithShape, type Shape } from 'sluice-orm/internal';
+import { DefinedType, kindsWithShape, type Shape } from 'sluice-orm/internal';
 import type { ColumnOptions, TypeOptions } from './options';
 
 /** Decorators carry no static types, so columns are put together untyped here. */
@@ -50,8 +50,18 @@ function make(name: string | undefined, options: TypeOptions): unknown {
   return (types[type] as (name: string | undefined, options: object) => unknown)(name, Object.fromEntries(given));
 }
 
+function refuseDefinedType({ type, element, converter }: ColumnOptions): void {
+  const given: unknown[] = [type, element, converter, converter?.type];
+  const defined = given.find((option) => option instanceof DefinedType);
+  if (!defined) return;
+  throw new UsageError(
+    `A decorator cannot take ${defined.name}, which defineType made. Give a converter, or map the class with table().`,
+  );
+}
+
 /** A column of the property's type, with no modifiers. */
 export function typedColumn(name: string, options: ColumnOptions, designType: unknown): Builder {
+  refuseDefinedType(options);
   const { converter } = options;
   const type = options.type ?? converter?.type ?? (options.members ? 'enum' : defaultKind(designType));
   if (!type) {

@@ -6,6 +6,8 @@ import { compile, type MODES } from './fixtures/compile';
 function classWith(members: string, mode: keyof typeof MODES): any {
   return compile(
     `import { Column, HasMany, Ignore, PrimaryKey, References, Table } from 'sluice-orm/decorators';
+    import { defineType } from 'sluice-orm';
+    const code = defineType({ name: 'code', sqlType: 'char(3)', fromDb: String, toDb: String });
     enum Level { Low = 'low' }
     class Plain {}
     @Table() class Parent { @PrimaryKey({ type: 'uuid' }) code!: string }
@@ -48,6 +50,9 @@ test.each<[keyof typeof MODES, string, RegExp]>([
   ['standard', '@HasMany(() => Child) x?: Child[]', /^InvoiceLine.x: .*more than once. Choose: \{ by: 'a' \}/],
   ['standard', '@HasMany(() => Parent) x?: Parent[]', /Parent has no reference to InvoiceLine/],
   ['standard', "@Column({ type: 'string' }) x!: string", /^InvoiceLine.x: There is no column type string/],
+  ['standard', '@Column({ type: code }) x!: string', /^InvoiceLine.x: A decorator cannot take code, which defineType/],
+  ['standard', '@Column({ converter: code }) x!: string', /cannot take code.*map the class with table\(\)/],
+  ['standard', "@Column({ type: 'array', element: code }) x!: string[]", /cannot take code/],
   ['standard', "@Column({ type: 'enum' }) x!: string", /needs the option members/],
   [
     'standard',

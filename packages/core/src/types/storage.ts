@@ -2,7 +2,7 @@ import { unsupported } from '../errors/unsupported';
 import { type Codec, same } from './codec';
 import type { DatabaseName, Kind, Refusal, Storage, StorageContext, StorageOverride } from './kind';
 import { KIND_NAMES, KINDS, type ValueKind } from './kinds/index';
-import type { ValueType } from './value-type';
+import type { UserType, ValueType } from './value-type';
 
 export interface StorageOptions {
   /** The key under which a kind states how this database differs. */
@@ -11,6 +11,8 @@ export interface StorageOptions {
   readonly label: string;
   readonly quote: (name: string) => string;
   readonly hasBigInt?: boolean;
+  /** Takes the length or scale off an SQL type, where a cast to that type would cut a value short. */
+  readonly withoutBounds?: (sqlType: string) => string;
   /** What the database's own folder says about a kind. It goes before what the kind says. */
   readonly overrides?: Partial<Record<ValueKind, StorageOverride>>;
 }
@@ -59,7 +61,14 @@ export function createStorage(options: StorageOptions): DatabaseStorage {
     return isRefusal(storage) ? unsupported(options, `${kind} columns; use ${storage.useInstead}`) : storage;
   }
 
+  function sqlTypeOfUser({ name, sqlType }: UserType): string {
+    const found = typeof sqlType === 'string' ? sqlType : sqlType.get(options.name);
+    return found ?? unsupported(options, `the type ${name}, whose sqlType has no entry for ${options.name}`);
+  }
+
   function createCodec(type: ValueType): Codec {
+    // Every statement that binds or reads a value asks for its codec, so a missing type is refused before it is sent.
+    if (type.userType) sqlTypeOfUser(type.userType);
     const { encoder, decoder } = storageOf(type);
     if (type.verbatim) return { encode: same, decode: same };
     const { conversion } = type;
@@ -82,6 +91,10 @@ export function createStorage(options: StorageOptions): DatabaseStorage {
       return codec;
     },
     sqlType(type) {
+      if (type.userType) {
+        const given = sqlTypeOfUser(type.userType);
+        return type.isUnbounded && options.withoutBounds ? options.withoutBounds(given) : given;
+      }
       const { sqlType } = storageOf(type);
       return typeof sqlType === 'string' ? sqlType : sqlType(type, database);
     },

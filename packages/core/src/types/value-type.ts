@@ -24,10 +24,22 @@ export interface TypeDescription {
   readonly element?: TypeDescription | undefined;
 }
 
+/** What `defineType` lays over a built-in kind. */
+export interface UserType {
+  readonly name: string;
+  /** One for every database, or one for each that has the type, by the database's name. */
+  readonly sqlType: string | ReadonlyMap<string, string>;
+  readonly conversion: Conversion;
+  readonly fromJson: ((json: unknown) => unknown) | undefined;
+}
+
 export interface TypeSpec extends TypeDescription {
   readonly element?: ValueType | undefined;
   readonly schema?: StandardSchema | undefined;
   readonly conversion?: Conversion | undefined;
+  readonly userType?: UserType | undefined;
+  /** The length or scale in the SQL of `userType` does not apply. */
+  readonly isUnbounded?: boolean | undefined;
   /** Values travel in the database's own spelling, undecoded. Cursors keep their full precision this way. */
   readonly verbatim?: boolean | undefined;
   /** JSON that a path found, which is read as the scalar type that it meets. */
@@ -70,14 +82,21 @@ function create(spec: TypeSpec): ValueType {
     element: spec.element,
     schema: spec.schema,
     conversion: spec.conversion,
+    userType: spec.userType,
+    isUnbounded: spec.isUnbounded,
     verbatim: spec.verbatim,
     isMember: spec.isMember,
   } satisfies Record<keyof ValueType, unknown>;
 }
 
+/** Such a type has no signature, as functions cannot be compared. */
+function holdsFunctions({ schema, conversion, userType, element }: TypeSpec): boolean {
+  return (schema ?? conversion ?? userType) !== undefined || (element !== undefined && holdsFunctions(element));
+}
+
 /** Equal specs give the same type, so that queries which spell a type inline still share a compiled statement. */
 export function valueType(spec: TypeSpec): ValueType {
-  if (spec.schema ?? spec.conversion ?? spec.element?.conversion ?? spec.element?.schema) return create(spec);
+  if (holdsFunctions(spec)) return create(spec);
   const { kind, length, precision, scale, storedAs, sqlType, members, element, verbatim, isMember } = spec;
   const signature = JSON.stringify([
     kind,
@@ -115,6 +134,7 @@ export const comparable = variant((type) => ({
   precision: undefined,
   scale: undefined,
   schema: undefined,
+  isUnbounded: type.userType && true,
 }));
 export const verbatim = variant((type) => ({ ...type, conversion: undefined, verbatim: true }));
 export const unconverted = variant((type) => ({ ...type, conversion: undefined }));

@@ -1,4 +1,4 @@
-import type { ColumnBuilder, ColumnTypes } from 'sluice-orm';
+import { type ColumnBuilder, type ColumnTypes, defineType } from 'sluice-orm';
 
 export interface Sample {
   readonly column: (t: ColumnTypes) => ColumnBuilder<unknown, unknown, unknown>;
@@ -27,6 +27,25 @@ export class Money {
 const bytes = (...values: number[]): Uint8Array => Uint8Array.from(values);
 const instants = (...texts: string[]): Date[] => texts.map((text) => new Date(text));
 const TEXTS = ['', 'it\'s "so"', 'a\\b\\', '? $1 :a \\?', '{a,b}', 'NULL', '007', '1.0', '\r\n\tx', '日本語 😀', '%_'];
+
+export class Wrapped<T> {
+  constructor(public inner: T) {}
+}
+
+const wrapped = <T>(...values: T[]): Wrapped<T>[] => values.map((value) => new Wrapped(value));
+const wrapping = <T>() => ({ fromDb: (stored: T) => new Wrapped(stored), toDb: (value: Wrapped<T>) => value.inner });
+
+const label = defineType({ name: 'label', sqlType: 'varchar(40)', ...wrapping<string>() });
+const rank = defineType({ name: 'rank', base: 'int', sqlType: 'smallint', ...wrapping<number>() });
+const serial = defineType({ name: 'serial', base: 'long', sqlType: 'bigint', ...wrapping<bigint>() });
+const ratio = defineType({ name: 'ratio', base: 'double', sqlType: 'double precision', ...wrapping<number>() });
+const digest = defineType({
+  name: 'digest',
+  base: 'blob',
+  sqlType: { postgres: 'bytea', mysql: 'varbinary(8)', sqlite: 'blob' },
+  ...wrapping<Uint8Array>(),
+});
+const network = defineType({ name: 'network', sqlType: { postgres: 'inet' }, ...wrapping<string>() });
 
 /** Boundary values of every type that all databases have. */
 export const portableSamples: Record<string, Sample> = {
@@ -171,6 +190,19 @@ export const portableSamples: Record<string, Sample> = {
     values: [new Money(0n), new Money(2n ** 62n + 1n)],
     ordered: true,
   },
+  'defined on text': { column: (t) => t.custom(label), values: wrapped(...TEXTS) },
+  'defined on int': { column: (t) => t.custom(rank), values: wrapped(-32768, 0, 9, 10), ordered: true },
+  'defined on long': {
+    column: (t) => t.custom(serial),
+    values: wrapped(-(2n ** 63n), 2n ** 62n, 2n ** 62n + 1n),
+    ordered: true,
+  },
+  'defined on double': { column: (t) => t.custom(ratio), values: wrapped(-1.5, 0.1 + 0.2, 2, 1e300), ordered: true },
+  'defined on blob': {
+    column: (t) => t.custom(digest),
+    values: wrapped(bytes(), bytes(0, 39), bytes(92, 255)),
+    ordered: true,
+  },
   'two transforms': {
     column: (t) =>
       t
@@ -211,5 +243,6 @@ export const postgresSamples: Record<string, Sample> = {
   },
   'array of hstore': { column: (t) => t.array(t.hstore()), values: [[], [{}, { a: '"' }]] },
   'wide decimal': { column: (t) => t.decimal(), values: [`0.${'1'.repeat(70)}`, '9'.repeat(70)], ordered: true },
+  'defined inet': { column: (t) => t.custom(network), values: wrapped('9.0.0.0/8', '10.0.0.1', '::1'), ordered: true },
   inet: { column: (t) => t.custom(undefined, 'inet'), values: ['10.0.0.0/8', '::1'] },
 };

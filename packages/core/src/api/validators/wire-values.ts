@@ -88,6 +88,9 @@ function fromTransformedWire(type: ValueType, wire: unknown): unknown {
 export function decodeValue(type: ValueType, wire: unknown, place: Place): unknown {
   return place.attempt(() => {
     if (type.conversion === LONG_AS_NUMBER) return userValue(type, fromWire(type, wire, place));
+    const { userType } = type;
+    // A transform on top of a defined type gives values of another type, which `fromJson` does not make.
+    if (userType?.fromJson && type.conversion === userType.conversion) return checked(type, userType.fromJson(wire));
     return type.conversion ? fromTransformedWire(type, wire) : checked(type, fromWire(type, wire, place));
   });
 }

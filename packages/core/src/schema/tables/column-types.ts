@@ -6,6 +6,7 @@ import { KIND_NAMES, KINDS, type KindValues, type ValueKind } from '../../types/
 import { arrayOf, type ValueType, valueType } from '../../types/value-type';
 import type { Deferred } from '../mapping/binding-types';
 import { ColumnBuilder, RelationBuilder, type RelationOptions } from './column-builder';
+import { DefinedType } from './define-type';
 
 /** Makes a column. Its name is its key in snake case unless one is given. */
 type Maker<E, T, Options = never> = (nameOrOptions?: string | Options, options?: Options) => ColumnBuilder<E, T>;
@@ -31,6 +32,10 @@ export interface ColumnTypes<E = unknown> extends Makers<E> {
   /** A PostgreSQL array: `t.array(t.int())`. */
   array<T>(name: string, element: SqlType<T>): ColumnBuilder<E, T[]>;
   array<T>(element: SqlType<T>): ColumnBuilder<E, T[]>;
+  /** A column of a type that `defineType` has made: `t.custom(money)`. */
+  custom<T>(type: DefinedType<T>): ColumnBuilder<E, T>;
+  /** A column of a type that `defineType` has made, with a name: `t.custom('cents', money)`. */
+  custom<T>(name: string | undefined, type: DefinedType<T>): ColumnBuilder<E, T>;
   /** A column of any SQL type, read as the database spells it. `sqlType` is put into DDL as it is. */
   custom<T = string>(name: string | undefined, sqlType: string): ColumnBuilder<E, NoInfer<T>>;
 }
@@ -50,8 +55,8 @@ type AnyBuilder = ColumnBuilder<never, never>;
 /** Lets the name be left out in front of the other arguments. */
 function named<Args extends unknown[]>(makeType: (...args: Args) => ValueType): (...args: unknown[]) => AnyBuilder {
   return (...args) => {
-    const name =
-      typeof args[0] === 'string' || args[0] === undefined ? (args.shift() as string | undefined) : undefined;
+    const startsWithName = typeof args[0] === 'string' || args[0] === undefined;
+    const name = startsWithName ? (args.shift() as string | undefined) : undefined;
     if (typeof args[0] === 'number')
       throw new UsageError('A column takes options by name, as in t.varchar({ length: 128 }).');
     return new ColumnBuilder({ name, type: makeType(...(args as Args)), paths: [], references: [] });
@@ -96,12 +101,13 @@ function jsonType(schema?: Partial<StandardSchema>): ValueType {
 }
 
 function arrayType(element: unknown): ValueType {
-  if (!(element instanceof ColumnBuilder))
+  if (!(element instanceof ColumnBuilder || element instanceof DefinedType))
     throw new UsageError('array() needs the type of its elements, as in t.array(t.int()).');
   return arrayOf(element.valueType);
 }
 
 function customType(sqlType: unknown): ValueType {
+  if (sqlType instanceof DefinedType) return sqlType.valueType;
   if (typeof sqlType !== 'string' || sqlType === '')
     throw new UsageError("custom() needs a column name, or undefined, and then an SQL type: t.custom('ip', 'inet').");
   return valueType({ kind: 'custom', sqlType });
