@@ -1,8 +1,10 @@
 // Compares the public API of the built packages with the reports in api/, so that a change to it shows in review.
 // With --write it rewrites them. A report holds every export, and every declaration that an export leads to.
+// It also checks that the declarations compile for a user who has `skipLibCheck` off.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import ts from 'typescript';
+import { isOwnFile } from './release/api/index.mjs';
 import { publicExports, root } from './repository.mjs';
 
 const entries = publicExports().map(([subpath, { types }]) => ({
@@ -37,20 +39,28 @@ function textOf(statement) {
     .replace(/^(export )?(declare )?/, '');
 }
 
-function report(entry) {
-  const statementsOf = (symbol) =>
+const isIn = (entry, node) => node.getSourceFile().fileName.startsWith(`${path.dirname(entry)}/`);
+const core = entries.find(({ name }) => name === 'core');
+
+/**
+ * A subpath may export what core declares, as `sluice-orm/migrations` does `MigrationError`. Its report then shows that
+ * declaration, unless the report of core, which is `coreReport`, shows it as well.
+ */
+function report(entry, coreReport = { own: new Set(), reached: new Set() }) {
+  const statementsOf = (symbol, shownByCore) =>
     (symbol.declarations ?? [])
       .map(statementOf)
-      .filter((statement) => statement?.getSourceFile().fileName.startsWith(path.dirname(entry)));
+      .filter((statement) => statement && (isIn(entry, statement) || isIn(core.entry, statement)))
+      .filter((statement) => !shownByCore.has(statement));
   const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)));
   const undocumented = exported
     .filter((symbol) => resolved(symbol).getDocumentationComment(checker).length === 0)
     .map(({ name }) => name);
-  const own = new Set(exported.flatMap((symbol) => statementsOf(resolved(symbol))));
+  const own = new Set(exported.flatMap((symbol) => statementsOf(resolved(symbol), coreReport.own)));
   const reached = new Set(own);
   const visit = (node) => {
     const symbol = ts.isIdentifier(node) ? checker.getSymbolAtLocation(node) : undefined;
-    if (symbol) for (const statement of statementsOf(resolved(symbol))) reached.add(statement);
+    if (symbol) for (const statement of statementsOf(resolved(symbol), coreReport.reached)) reached.add(statement);
     ts.forEachChild(node, visit);
   };
   for (const statement of reached) visit(statement);
@@ -68,13 +78,30 @@ function report(entry) {
     '// Not exported, but part of the signatures above.',
     section([...reached].filter((statement) => !own.has(statement))),
   ].join('\n\n');
-  return { text: `${text.trim()}\n`, undocumented };
+  return { text: `${text.trim()}\n`, undocumented, own, reached };
 }
 
+/** `stripInternal` can remove a declaration that another still refers to, which the build does not notice. */
+function compileErrors() {
+  const host = { getCanonicalFileName: (name) => name, getCurrentDirectory: () => root, getNewLine: () => '\n' };
+  const diagnostics = program
+    .getSourceFiles()
+    .filter(isOwnFile)
+    .flatMap((file) => program.getSemanticDiagnostics(file));
+  return ts.formatDiagnostics(diagnostics, host);
+}
+
+const errors = compileErrors();
+if (errors !== '') {
+  console.log(`The declarations do not compile:\n${errors}`);
+  process.exitCode = 1;
+}
+
+const coreReport = report(core.entry);
 mkdirSync(path.join(root, 'api'), { recursive: true });
 for (const { name, entry } of entries) {
   const file = path.join(root, 'api', `${name}.txt`);
-  const { text, undocumented } = report(entry);
+  const { text, undocumented } = name === 'core' ? coreReport : report(entry, coreReport);
   if (process.argv.includes('--write')) writeFileSync(file, text);
   const faults = [
     ...(undocumented.length > 0 ? [`These exports of ${name} have no JSDoc: ${undocumented.join(', ')}.`] : []),

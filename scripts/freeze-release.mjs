@@ -1,13 +1,13 @@
 // Freezes the built packages as compatibility/release-<major>.<minor>, which `npm run check:release` then guards.
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import ts from 'typescript';
 import { pagesIn } from './manual.mjs';
 import { isOwnFile, loadDeclarations } from './release/api/index.mjs';
 import { describeCommands } from './release/commands.mjs';
 import { outputOf } from './release/examples.mjs';
-import { readJson, root, withScratchFolder } from './repository.mjs';
+import { publicExports, readJson, root, withScratchFolder } from './repository.mjs';
 
 /** These type tests hold mistakes on purpose, or need compiler options of their own. */
 const UNFIT_TYPE_TESTS = /(mistakes|misfits|missing-columns|absent-options|teller)\.types\.ts$/;
@@ -21,14 +21,28 @@ function trackedFiles(pattern) {
   return execFileSync('git', ['ls-files', pattern], { cwd: root, encoding: 'utf8' }).trim().split('\n');
 }
 
-/** Makes `api` a package of declarations alone. Its folders are not named `dist`, since git would ignore them. */
+/** The folders of the frozen declarations are not named `dist`, since git would ignore them. */
+const frozenPath = (text) => text.replace(/packages\/([^/]+)\/dist\//g, '$1/');
+
+/** A frozen release has no `sluice-orm/internal`, so what public declarations import from there goes by a relative path. */
+function freezeDeclarationFile({ fileName, text }) {
+  const file = frozenPath(path.posix.relative(root, fileName));
+  const internal = frozenPath(manifest.exports['./internal'].default);
+  const specifier = `./${path.posix.relative(path.posix.dirname(file), internal)}`;
+  const target = path.join(release, 'api', file);
+  mkdirSync(path.dirname(target), { recursive: true });
+  writeFileSync(target, text.replace(/(['"])sluice-orm\/internal\1/g, `'${specifier}'`));
+}
+
+/** Makes `api` a package of declarations alone, with the subpaths that users may import. */
 function freezeDeclarations() {
-  const frozenPath = (text) => text.replace(/packages\/([^/]+)\/dist\//g, '$1/');
-  const entries = Object.values(manifest.exports).flatMap(({ types }) => (types ? [path.join(root, types)] : []));
-  for (const { fileName } of loadDeclarations(entries).getSourceFiles().filter(isOwnFile))
-    copy(fileName, path.join('api', frozenPath(path.posix.relative(root, fileName))));
-  const { name, version, exports, typesVersions } = manifest;
-  writeJson('api/package.json', JSON.parse(frozenPath(JSON.stringify({ name, version, exports, typesVersions }))));
+  const entries = publicExports().map(([, { types }]) => path.join(root, types));
+  for (const file of loadDeclarations(entries).getSourceFiles().filter(isOwnFile)) freezeDeclarationFile(file);
+
+  const { './internal': _target, ...exports } = manifest.exports;
+  const { internal: _paths, ...subpaths } = manifest.typesVersions['*'];
+  const frozen = { name: manifest.name, version: manifest.version, exports, typesVersions: { '*': subpaths } };
+  writeJson('api/package.json', JSON.parse(frozenPath(JSON.stringify(frozen))));
 }
 
 /** Freezes the type tests and the globals of the manual, with the fixtures that they import. */

@@ -8,6 +8,7 @@ import {
   migrationStatus,
   newEmptyMigration,
   newMigration,
+  type NewMigrationOptions,
   resolveMigration,
 } from 'sluice-orm/migrations';
 import { withDatabase } from './database-target';
@@ -40,6 +41,12 @@ const LOCK_OPTION = [
 
 const lockTimeoutOf = ({ lockTimeout }: RunFlags): number | undefined => lockTimeout && lockTimeout * 1000;
 
+/** Without a terminal nobody can be asked, and a possible rename is then an error. */
+function renameConfirmation({ renames }: NewFlags): NewMigrationOptions['confirmRename'] {
+  if (!renames) return () => false;
+  return process.stdin.isTTY ? askAboutRename : undefined;
+}
+
 async function writeMigration(name: string, flags: NewFlags, command: Command): Promise<void> {
   const settings = await migrationSettings(command);
   const { folder } = settings;
@@ -49,7 +56,7 @@ async function writeMigration(name: string, flags: NewFlags, command: Command): 
     name,
     tables: await settings.tables(),
     renames: flags.rename,
-    confirmRename: !flags.renames ? () => false : process.stdin.isTTY ? askAboutRename : undefined,
+    confirmRename: renameConfirmation(flags),
     dropTables: flags.dropTable,
     allowDestructive: flags.allowDestructive,
     baseline: flags.baseline,
@@ -67,7 +74,8 @@ async function runMigrations(flags: RunFlags, command: Command): Promise<void> {
     lockTimeoutMs: lockTimeoutOf(flags),
     onProgress: progressPrinter(isUp ? 'Applying' : 'Reverting', flags.dryRun),
   };
-  const ifMissing = !isUp ? 'refuse' : flags.dryRun ? 'empty' : 'create';
+  const ifMissingOnUp = flags.dryRun ? 'empty' : 'create';
+  const ifMissing = isUp ? ifMissingOnUp : 'refuse';
   const runs = await withDatabase(settings.database(), ifMissing, (db) =>
     isUp ? migrateUp(db, { ...options, to: flags.to }) : migrateDown(db, { ...options, steps: flags.steps }),
   );

@@ -18,7 +18,7 @@ export {
   sameSet,
   sameTable,
   startsWith,
-  type Table,
+  type CatalogTable,
   type TableName,
   targetOf,
 } from './catalog/catalog';

@@ -109,7 +109,7 @@ export type EntityDefinition =
   | { readonly kind: 'mapped'; readonly name: string; readonly type: Code; readonly fromRow?: Code | undefined }
   | { readonly kind: 'class'; readonly name: string; readonly type: Code };
 
-/** A table to generate. Columns go by their keys. */
+/** The source code of a table, as data for `emitTables` and plug-ins. Columns go by their keys. */
 export interface TableDefinition {
   /** The exported constant, by which other definitions name this table. */
   readonly variable: string;

@@ -1,22 +1,24 @@
-import type { Ddl } from '../ports/ddl';
+import type { TableName } from '../schema/ddl/ddl';
+import type { ColumnSchema, IndexSchema, TableSchema } from '../schema/ddl/table-schema';
+import type { ForeignKeyDescription } from '../schema/tables/describe';
 
-type Declared = NonNullable<ReturnType<Ddl['schemaOf']>>;
+export type { TableName };
 
-export type Column = Declared['columns'][number] & {
-  /** For a PostgreSQL domain, the type under it. */
+export type Column = ColumnSchema & {
+  /** For a domain, the type under it. */
   readonly baseType?: string | undefined;
   /** The default as the database shows it, where that is another spelling of `default`. */
   readonly shownDefault?: string | undefined;
   /** Its default draws on a sequence that is dropped with it. */
   readonly ownsSequence?: boolean;
-  /** SQLite fills it when no value is given, with or without AUTOINCREMENT. */
-  readonly isRowId?: boolean;
+  /** The database counts it up even without `autoIncrement`, as it does a row id or a default from a sequence. */
+  readonly countsImplicitly?: boolean | undefined;
   /** SQL that no table declares and that a redefinition must keep: what follows a text type, and what comes last. */
   readonly collation?: string | undefined;
   readonly attributes?: string | undefined;
 };
 
-export type Index = Declared['indexes'][number] & {
+export type Index = IndexSchema & {
   /** It was made as a UNIQUE constraint, and is dropped as one. */
   readonly isConstraint?: boolean;
   /** The statement that makes an index which no table can declare, such as one on an expression. */
@@ -25,34 +27,32 @@ export type Index = Declared['indexes'][number] & {
   readonly isInvalid?: boolean;
 };
 
-export type ForeignKey = Declared['foreignKeys'][number] & {
+export type ForeignKey = ForeignKeyDescription & {
   /** The SQL of its actions together with what no table declares, such as `deferrable`, where it has such. */
   readonly options?: string | undefined;
 };
 
-export type Check = Declared['checks'][number];
+export type Check = TableSchema['checks'][number];
 
-export interface TableName {
-  /** `undefined` for the connection's own. */
-  readonly schema: string | undefined;
-  readonly name: string;
-}
-
-/** A table or view, as it is or as it should be. SQLite leaves the name of a constraint empty where it has none. */
-export interface Table extends Declared {
-  readonly columns: readonly Column[];
+/**
+ * A `TableSchema` together with what a database may hold and no declaration can say. Migrations compare two of these:
+ * the table as it is, and as it should be. The name of a constraint is empty where it has none, and `schema` is
+ * `undefined` for the connection's own.
+ */
+export interface CatalogTable<C extends Column = Column> extends TableSchema {
+  readonly columns: readonly C[];
   readonly indexes: readonly Index[];
   readonly foreignKeys: readonly ForeignKey[];
   readonly primaryKeyName?: string | undefined;
-  /** A SQLite table that takes only the storage classes as types. */
-  readonly isStrict?: boolean;
+  /** It takes only some of the database's types. `Migrator.typeWithin` says which. */
+  readonly restrictsTypes?: boolean;
   /** A materialized view that cannot be read before it is refreshed. */
   readonly isUnpopulated?: boolean;
 }
 
 export interface Catalog {
-  readonly tables: readonly Table[];
-  /** PostgreSQL's enum types. */
+  readonly tables: readonly CatalogTable[];
+  /** The members of each named enum type. */
   readonly enums: ReadonlyMap<string, readonly string[]>;
 }
 
@@ -82,7 +82,6 @@ export const sameSet = (a: readonly string[], b: readonly string[]): boolean => 
 
 export const overlaps = (a: readonly string[], b: readonly string[]): boolean => a.some((name) => b.includes(name));
 
-export const isView = (table: Table): boolean => table.view !== undefined;
+export const isView = (table: CatalogTable): boolean => table.view !== undefined;
 
-export const countsUp = (column: Column): boolean =>
-  column.autoIncrement || column.isRowId === true || /^nextval\(/.test(column.default ?? '');
+export const countsUp = (column: Column): boolean => column.autoIncrement || column.countsImplicitly === true;

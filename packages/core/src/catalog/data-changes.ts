@@ -1,5 +1,5 @@
 import type { DateSpelling } from '../types/value-type';
-import type { Table, TableName } from './catalog';
+import type { CatalogTable, TableName } from './catalog';
 
 export interface Rename {
   /** The table as it is named at that point. */
@@ -8,7 +8,7 @@ export interface Rename {
   readonly column: string | undefined;
   readonly to: string;
   /** For a column, its table on either side of the rename. */
-  readonly definitions?: readonly [before: Table, after: Table] | undefined;
+  readonly definitions?: readonly [before: CatalogTable, after: CatalogTable] | undefined;
 }
 
 /** `date` is a day without a time. */

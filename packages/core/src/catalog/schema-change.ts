@@ -1,5 +1,6 @@
 import {
   type Catalog,
+  type CatalogTable,
   type Check,
   type Column,
   findTable,
@@ -7,7 +8,6 @@ import {
   type Index,
   named,
   sameList,
-  type Table,
 } from './catalog';
 
 export interface Difference<T> {
@@ -21,8 +21,8 @@ export interface ColumnChange {
 }
 
 export interface TableChange extends Difference<Column> {
-  readonly before: Table;
-  readonly after: Table;
+  readonly before: CatalogTable;
+  readonly after: CatalogTable;
   readonly altered: readonly ColumnChange[];
   readonly changesKey: boolean;
   readonly indexes: Difference<Index>;
@@ -39,8 +39,8 @@ export interface EnumChange {
 export interface SchemaChange {
   readonly before: Catalog;
   readonly after: Catalog;
-  readonly created: readonly Table[];
-  readonly dropped: readonly Table[];
+  readonly created: readonly CatalogTable[];
+  readonly dropped: readonly CatalogTable[];
   /** Every table that is in both, changed or not. */
   readonly altered: readonly TableChange[];
   readonly createdEnums: readonly string[];
@@ -55,7 +55,7 @@ function difference<T>(before: readonly T[], after: readonly T[]): Difference<T>
   };
 }
 
-function tableChange(before: Table, after: Table): TableChange {
+function tableChange(before: CatalogTable, after: CatalogTable): TableChange {
   const { dropped, added } = difference(before.columns, after.columns);
   return {
     before,

@@ -1,22 +1,27 @@
 import {
   type Catalog,
+  type CatalogTable,
   familyOf,
   findTable,
   type ForeignKey,
   isView,
   named,
   sameSet,
-  type Table,
   targetOf,
   typeOfColumn,
   type TypeSyntax,
 } from 'sluice-orm/internal';
 
 /** Whether a table can declare this foreign key: it must refer to a unique key of its own type in the catalog. */
-export function isDeclarable(key: ForeignKey, table: Table, { tables, enums }: Catalog, syntax: TypeSyntax): boolean {
+export function isDeclarable(
+  key: ForeignKey,
+  table: CatalogTable,
+  { tables, enums }: Catalog,
+  syntax: TypeSyntax,
+): boolean {
   const target = findTable(tables, targetOf(key));
   if (!target || isView(target)) return false;
-  const families = (owner: Table, names: readonly string[]): string =>
+  const families = (owner: CatalogTable, names: readonly string[]): string =>
     names
       .map((name) => named(owner.columns, name))
       .map((column) => column && familyOf(typeOfColumn(column, syntax, enums)))

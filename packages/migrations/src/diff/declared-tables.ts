@@ -1,13 +1,15 @@
 import { type ColumnDescription, type Ddl, describeTable, isTable, type TableOf, UsageError } from 'sluice-orm';
-import { findTable, labelOf, type Table, type TableName } from 'sluice-orm/internal';
+import { type CatalogTable, type Column, findTable, labelOf, named, type TableName } from 'sluice-orm/internal';
 
 /** A list of tables, or a module that exports them, one by one or in lists. */
 export type Tables = readonly TableOf[] | Readonly<Record<string, unknown>>;
 
-/** A table as the program declares it. */
-export interface DeclaredTable extends Table {
-  readonly described: readonly ColumnDescription[];
+export interface DeclaredColumn extends Column {
+  readonly description: ColumnDescription;
 }
+
+/** A table that comes from the program, so that each column's Sluice type is known besides its SQL type. */
+export type DeclaredTable = CatalogTable<DeclaredColumn>;
 
 /** Views whose query is not given are left out, as nothing can be done about them. */
 export function declaredTables(tables: Tables, ddl: Ddl): DeclaredTable[] {
@@ -25,8 +27,11 @@ export function declaredTables(tables: Tables, ddl: Ddl): DeclaredTable[] {
     if (twin && declarations.get(twin) !== JSON.stringify(schema))
       throw new UsageError(`Two different tables are named ${labelOf(schema)}. Give migrations the complete one only.`);
     if (twin) continue;
-    declared.push({ ...schema, described: describeTable(table).columns });
-    declarations.set(declared.at(-1)!, JSON.stringify(schema));
+    const descriptions = describeTable(table).columns;
+    const columns = schema.columns.map((column) => ({ ...column, description: named(descriptions, column.name)! }));
+    const described = { ...schema, columns };
+    declared.push(described);
+    declarations.set(described, JSON.stringify(schema));
   }
   return declared;
 }

@@ -1,4 +1,5 @@
 import {
+  type Check,
   type Column,
   type ColumnChange,
   findTable,
@@ -34,13 +35,13 @@ function describeColumn(
   table: string,
   column: ColumnChange,
   change: SchemaChange,
-  dialect: Migrator,
+  migrator: Migrator,
 ): SchemaDifference[] {
   const { before, after } = column;
   const subject = `${table}.${after.name}`;
-  const from = typeOfColumn(before, dialect, change.before.enums);
-  const to = typeOfColumn(after, dialect, change.after.enums);
-  const narrows = !holdsAll(to, from) || losesDetail(after, before, dialect);
+  const from = typeOfColumn(before, migrator, change.before.enums);
+  const to = typeOfColumn(after, migrator, change.after.enums);
+  const narrows = !holdsAll(to, from) || losesDetail(after, before, migrator);
   const differs = (fact: keyof Column): boolean => before[fact] !== after[fact];
   const computing =
     after.computed === undefined ? `stop computing ${subject}` : `compute ${subject} as ${after.computed}`;
@@ -55,7 +56,7 @@ function describeColumn(
 }
 
 /** Dropping an index or constraint is destructive, unless another takes its place or it goes with its column. */
-function describeTable(table: TableChange, change: SchemaChange, dialect: Migrator): SchemaDifference[] {
+function describeTable(table: TableChange, change: SchemaChange, migrator: Migrator): SchemaDifference[] {
   const { before, after, indexes, checks, foreignKeys } = table;
   const label = labelOf(after);
   const gone = table.dropped.map(({ name }) => name);
@@ -66,21 +67,16 @@ function describeTable(table: TableChange, change: SchemaChange, dialect: Migrat
   const isLost = (item: Index | ForeignKey, others: readonly (Index | ForeignKey)[]): boolean =>
     !overlaps(item.columns, gone) &&
     !others.some((other) => other.name === item.name || sameList(other.columns, item.columns));
-  const losesIndex = (item: Index): boolean =>
-    isLost(
-      item,
-      indexes.added.filter(({ unique }) => unique || !item.unique),
-    ) &&
-    !(
-      dialect.indexesForeignKeys &&
-      !item.unique &&
-      before.foreignKeys.some(({ columns }) => sameList(columns, item.columns))
-    );
-  const losesCheck = ({ name, condition }: (typeof checks.dropped)[number]): boolean => {
-    if (mentions(condition, gone, dialect)) return false;
-    const old = membershipOf(condition, dialect);
+  const losesIndex = (item: Index): boolean => {
+    if (migrator.isSupportingIndex?.(before, item)) return false;
+    const replacements = indexes.added.filter(({ unique }) => unique || !item.unique);
+    return isLost(item, replacements);
+  };
+  const losesCheck = ({ name, condition }: Check): boolean => {
+    if (mentions(condition, gone, migrator)) return false;
+    const old = membershipOf(condition, migrator);
     const next = checks.added
-      .map((check) => membershipOf(check.condition, dialect))
+      .map((check) => membershipOf(check.condition, migrator))
       .find((list) => list && list.column === old?.column);
     return next ? old!.members.some((member) => !next.members.includes(member)) : !named(checks.added, name);
   };
@@ -88,7 +84,7 @@ function describeTable(table: TableChange, change: SchemaChange, dialect: Migrat
     primaryKey.length > 0 ? `(${primaryKey.join(', ')})` : 'none';
   return [
     ...table.added.map(({ name }) => step(`add column ${label}.${name}`)),
-    ...table.altered.flatMap((column) => describeColumn(label, column, change, dialect)),
+    ...table.altered.flatMap((column) => describeColumn(label, column, change, migrator)),
     ...table.dropped.map(({ name }) => step(`drop column ${label}.${name}`, true)),
     ...(table.changesKey
       ? [
@@ -109,7 +105,7 @@ function describeTable(table: TableChange, change: SchemaChange, dialect: Migrat
   ];
 }
 
-export function describePlan({ renames, change, respellings, views }: Plan, dialect: Migrator): SchemaDifference[] {
+export function describePlan({ renames, change, respellings, views }: Plan, migrator: Migrator): SchemaDifference[] {
   return [
     ...renames.map((rename) =>
       step(`rename ${rename.column === undefined ? 'table' : 'column'} ${subjectOf(rename)} to ${rename.to}`),
@@ -122,7 +118,7 @@ export function describePlan({ renames, change, respellings, views }: Plan, dial
       ),
     ),
     ...change.created.map((table) => step(`create table ${labelOf(table)}`)),
-    ...change.altered.flatMap((table) => describeTable(table, change, dialect)),
+    ...change.altered.flatMap((table) => describeTable(table, change, migrator)),
     // It rewrites every value, may cut one short, and guesses the unit of a number.
     ...respellings.map(({ table, column, from, to }) =>
       step(`convert the dates in ${labelOf(table)}.${column} from '${from}' to '${to}'`, true),

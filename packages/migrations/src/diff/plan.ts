@@ -1,5 +1,6 @@
 import {
   type Catalog,
+  type CatalogTable,
   type Difference,
   findTable,
   isView,
@@ -13,7 +14,6 @@ import {
   type Respelling,
   type SchemaChange,
   schemaChange,
-  type Table,
   targetOf,
 } from 'sluice-orm/internal';
 import { HISTORY_TABLE } from '../runner/history';
@@ -32,7 +32,7 @@ export interface Plan {
   readonly renames: readonly Rename[];
   readonly change: SchemaChange;
   readonly respellings: readonly Respelling[];
-  readonly views: Difference<Table>;
+  readonly views: Difference<CatalogTable>;
   /** What the database calls its primary keys. */
   readonly keyNames: ReadonlySet<string | undefined>;
 }
@@ -47,7 +47,11 @@ function enumsOf(tables: readonly DeclaredTable[], live: Catalog['enums']): Cata
   return new Map([...live, ...declared]);
 }
 
-function doomedTables(labels: readonly string[], live: readonly Table[], wanted: readonly Table[]): Table[] {
+function doomedTables(
+  labels: readonly string[],
+  live: readonly CatalogTable[],
+  wanted: readonly CatalogTable[],
+): CatalogTable[] {
   return labels.map((label) => {
     const table = live.find((old) => labelOf(old) === label && !isView(old));
     if (!table) throw new MigrationError(`Cannot drop ${label}: the database has no such table.`);
@@ -56,7 +60,7 @@ function doomedTables(labels: readonly string[], live: readonly Table[], wanted:
   });
 }
 
-function assertStillReachable(others: readonly Table[], { before, after }: SchemaChange): void {
+function assertStillReachable(others: readonly CatalogTable[], { before, after }: SchemaChange): void {
   for (const table of others) {
     for (const key of table.foreignKeys.filter((each) => findTable(before.tables, targetOf(each)))) {
       const columns = findTable(after.tables, targetOf(key))?.columns ?? [];
@@ -68,9 +72,9 @@ function assertStillReachable(others: readonly Table[], { before, after }: Schem
   }
 }
 
-function readersLast(views: readonly Table[], { migrator }: MigrationSession): Table[] {
-  const ordered = new Set<Table>();
-  const visit = (view: Table, path: readonly Table[]): void => {
+function readersLast(views: readonly CatalogTable[], { migrator }: MigrationSession): CatalogTable[] {
+  const ordered = new Set<CatalogTable>();
+  const visit = (view: CatalogTable, path: readonly CatalogTable[]): void => {
     for (const other of views)
       if (!path.includes(other) && mentions(view.view, [other.name], migrator)) visit(other, [...path, other]);
     ordered.add(view);
@@ -82,19 +86,19 @@ function readersLast(views: readonly Table[], { migrator }: MigrationSession): T
 /** A view is made anew when its query changes, or when it would stand in the way of what it reads. */
 async function viewChanges(
   session: MigrationSession,
-  wanted: readonly Table[],
-  live: readonly Table[],
+  wanted: readonly CatalogTable[],
+  live: readonly CatalogTable[],
   { altered }: SchemaChange,
-): Promise<Difference<Table>> {
+): Promise<Difference<CatalogTable>> {
   const { migrator } = session;
   const disturbed = altered
     .filter((table) => table.altered.length + table.dropped.length > 0)
     .map(({ after }) => after.name);
-  const dropped: Table[] = [];
-  const added: Table[] = [];
+  const dropped: CatalogTable[] = [];
+  const added: CatalogTable[] = [];
   for (const view of readersLast(wanted.filter(isView), session)) {
     const old = findTable(live, view);
-    const names = ({ columns }: Table): string => JSON.stringify(columns.map(({ name }) => name));
+    const names = ({ columns }: CatalogTable): string => JSON.stringify(columns.map(({ name }) => name));
     const stays =
       old !== undefined &&
       names(old) === names(view) &&
@@ -114,7 +118,7 @@ export async function planFor(
   session: MigrationSession,
   tables: Tables,
   options: PlanOptions,
-  fromNothing = false,
+  { fromNothing = false } = {},
 ): Promise<Plan> {
   const declared = declaredTables(tables, session.ddl);
   const schemas = [...new Set(declared.flatMap(({ schema }) => schema ?? []))];
@@ -137,13 +141,14 @@ export async function planFor(
   const renaming = new Renaming(session, live, { tables: wanted, enums }, options);
   await renaming.resolve(doomed);
 
-  const isManaged = (table: Table): boolean => !isView(table) && findTable([...wanted, ...doomed], table) !== undefined;
+  const isManaged = (table: CatalogTable): boolean =>
+    !isView(table) && findTable([...wanted, ...doomed], table) !== undefined;
   const managed = { tables: renaming.tables.filter(isManaged), enums: live.enums };
   const declaredNames = new Set(
     wanted.flatMap((table) => [...table.indexes, ...table.checks, ...table.foreignKeys].map(({ name }) => name)),
   );
   const comparison = { session, before: live.enums, after: enums, managed, doomed, declaredNames };
-  const targets: Table[] = [];
+  const targets: CatalogTable[] = [];
   for (const table of wanted) if (!isView(table)) targets.push(await targetTable(table, comparison));
   const change = schemaChange(managed, { tables: targets, enums });
   assertStillReachable(

@@ -1,5 +1,6 @@
 import {
   type Catalog,
+  type CatalogTable,
   familyOf,
   findTable,
   isView,
@@ -12,7 +13,6 @@ import {
   readType,
   type Rename,
   sameTable,
-  type Table,
   type TableName,
   targetOf,
   typeOfColumn,
@@ -41,7 +41,11 @@ export const reversed = ({ table, column, to, definitions }: Rename): Rename =>
     ? { table: { ...table, name: to }, column, to: table.name }
     : { table, column: to, to: column, definitions: definitions && [definitions[1], definitions[0]] };
 
-function withTableRenamed(table: Table, { table: old, to }: Rename, { migrator }: MigrationSession): Table {
+function withTableRenamed(
+  table: CatalogTable,
+  { table: old, to }: Rename,
+  { migrator }: MigrationSession,
+): CatalogTable {
   const constraintName = (name: string): string =>
     (sameTable(table, old) ? migrator.renamedConstraint?.(name, old.name, to) : undefined) ?? name;
   return {
@@ -57,10 +61,10 @@ function withTableRenamed(table: Table, { table: old, to }: Rename, { migrator }
 }
 
 function withColumnRenamed(
-  table: Table,
+  table: CatalogTable,
   { table: owner, column, to }: Rename,
   { ddl, migrator }: MigrationSession,
-): Table {
+): CatalogTable {
   const name = (old: string): string => (old === column ? to : old);
   const sql = (text: string): string => withNamesReplaced(text, [[column!, ddl.name(to)]], migrator);
   const foreignKeys = table.foreignKeys.map((key) =>
@@ -86,7 +90,7 @@ function withColumnRenamed(
   };
 }
 
-function resembles(a: Table, b: Table): boolean {
+function resembles(a: CatalogTable, b: CatalogTable): boolean {
   const shared = a.columns.filter(({ name }) => named(b.columns, name)).length;
   return a.schema === b.schema && shared * 2 > a.columns.length + b.columns.length - shared;
 }
@@ -94,7 +98,7 @@ function resembles(a: Table, b: Table): boolean {
 /** Finds the renames between the database and the tables, and applies them to its picture of the database. */
 export class Renaming {
   readonly renames: Rename[] = [];
-  tables: readonly Table[];
+  tables: readonly CatalogTable[];
   private readonly given: Map<string, string>;
   private readonly open: PossibleRename[] = [];
 
@@ -119,7 +123,7 @@ export class Renaming {
           .filter(({ schema }) => schema === old.schema)
           .map((table) => ({ table: old, column: undefined, to: table.name, isLikely: resembles(old, table) })),
       ),
-      this.live.ignoresTableCase,
+      { ignoresCase: this.live.ignoresTableCase },
     );
     for (const table of wanted) await this.resolveColumns(table);
 
@@ -135,7 +139,7 @@ export class Renaming {
     );
   }
 
-  private async resolveColumns(table: Table): Promise<void> {
+  private async resolveColumns(table: CatalogTable): Promise<void> {
     const { migrator } = this.session;
     const columns = findTable(this.tables, table)?.columns ?? [];
     const added = table.columns.filter(({ name }) => !named(columns, name));
@@ -149,35 +153,45 @@ export class Renaming {
         isLikely: family === familyOf(readType(type, migrator, this.wanted.enums)),
       }));
     });
-    await this.pair(candidates, true);
+    await this.pair(candidates, { ignoresCase: true });
   }
 
-  private async pair(candidates: readonly (Rename & { isLikely: boolean })[], foldsNames: boolean): Promise<void> {
+  /** Chooses among the candidates: first those that are given, then those that differ only in case, then by asking. */
+  private async pair(
+    candidates: readonly (Rename & { isLikely: boolean })[],
+    { ignoresCase }: { readonly ignoresCase: boolean },
+  ): Promise<void> {
     const { fold } = this.session.migrator;
     const taken: Rename[] = [];
     const isFree = (rename: Rename): boolean =>
       !taken.some((other) => subjectOf(other) === subjectOf(rename) || other.to === rename.to);
-    const take = (rename: Rename, isReal: boolean): void => {
+    // A name that differs only in case is the same to the database, so that one needs no step in the migration.
+    const assume = (rename: Rename): void => {
       const apply = rename.column === undefined ? withTableRenamed : withColumnRenamed;
-      const before = findTable(this.tables, rename.table)!;
       this.tables = this.tables.map((table) => apply(table, rename, this.session));
-      const after = findTable(this.tables, rename.table);
       taken.push(rename);
-      if (isReal) this.renames.push({ ...rename, definitions: after && [before, after] });
+    };
+    const take = (rename: Rename): void => {
+      const before = findTable(this.tables, rename.table)!;
+      assume(rename);
+      const after = findTable(this.tables, rename.table);
+      this.renames.push({ ...rename, definitions: after && [before, after] });
     };
     for (const rename of candidates) {
       const subject = subjectOf(rename);
-      if (isFree(rename) && this.given.get(subject) === rename.to && this.given.delete(subject)) take(rename, true);
+      if (!isFree(rename) || this.given.get(subject) !== rename.to) continue;
+      this.given.delete(subject);
+      take(rename);
     }
-    for (const rename of foldsNames ? candidates : []) {
+    for (const rename of ignoresCase ? candidates : []) {
       const isRespelled = fold(rename.column ?? rename.table.name) === fold(rename.to);
-      if (isRespelled && isFree(rename)) take(rename, false);
+      if (isRespelled && isFree(rename)) assume(rename);
     }
     for (const rename of candidates) {
       if (!rename.isLikely || !isFree(rename)) continue;
       const question = { from: subjectOf(rename), to: rename.to };
       if (!this.options.confirmRename) this.open.push(question);
-      else if (await this.options.confirmRename(question)) take(rename, true);
+      else if (await this.options.confirmRename(question)) take(rename);
     }
   }
 }

@@ -1,4 +1,5 @@
 import {
+  type CatalogTable,
   findTable,
   isTemporal,
   isView,
@@ -6,15 +7,17 @@ import {
   named,
   type Rename,
   type Respelling,
-  type Table,
 } from 'sluice-orm/internal';
 import type { DeclaredTable } from './declared-tables';
 
-/** `renamed` are the database's tables under their new names. */
+/**
+ * Finds the columns whose dates are stored in another spelling than is declared. `renamed` are the database's tables
+ * under their new names.
+ */
 export async function respellings(
   session: MigrationSession,
   wanted: readonly DeclaredTable[],
-  renamed: readonly Table[],
+  renamed: readonly CatalogTable[],
   renames: readonly Rename[],
 ): Promise<Respelling[]> {
   const { migrator, ddl } = session;
@@ -22,8 +25,10 @@ export async function respellings(
   for (const table of wanted.filter((each) => !isView(each))) {
     const columns = findTable(renamed, table)?.columns ?? [];
     const oldTable = renames.find(({ column, to }) => column === undefined && to === table.name)?.table ?? table;
-    for (const { name, type } of table.described) {
-      const isStored = [columns, table.columns].every((list) => named(list, name) && !named(list, name)!.computed);
+    for (const { name, computed, description } of table.columns) {
+      const { type } = description;
+      const live = named(columns, name);
+      const isStored = live !== undefined && !live.computed && !computed;
       if (!isStored || !isTemporal(type)) continue;
       const oldName = renames.find((rename) => rename.column && rename.table.name === table.name && rename.to === name);
       const change = await migrator.findRespelling?.(

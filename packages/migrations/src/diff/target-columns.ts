@@ -1,11 +1,11 @@
-import type { ColumnDescription, TypeDescription } from 'sluice-orm';
+import type { TypeDescription } from 'sluice-orm';
 import {
   type Catalog,
+  type CatalogTable,
   type Column,
   countsUp,
   innermost,
   isInlineEnum,
-  isInteger,
   isText,
   mentions,
   type MigrationSession,
@@ -14,11 +14,10 @@ import {
   readType,
   sameList,
   sameSqlType,
-  type Table,
   typeOfColumn,
 } from 'sluice-orm/internal';
 import { holdsAll } from '../catalog/narrowing';
-import type { DeclaredTable } from './declared-tables';
+import type { DeclaredColumn, DeclaredTable } from './declared-tables';
 
 export interface Comparison {
   readonly session: MigrationSession;
@@ -41,7 +40,8 @@ function servesAs(
   { session, before, after }: Comparison,
 ): boolean {
   const { migrator } = session;
-  if (sameSqlType(live.type || 'blob', wanted.type, migrator)) return true;
+  const liveType = live.type === '' ? (migrator.defaultColumnType ?? '') : live.type;
+  if (sameSqlType(liveType, wanted.type, migrator)) return true;
   if (innermost(declared).kind === 'custom') return false;
   const actual = typeOfColumn(live, migrator, before);
   const expected = readType(wanted.type, migrator, after);
@@ -51,24 +51,14 @@ function servesAs(
   return JSON.stringify(signatureOf(actual)) === JSON.stringify(signatureOf(expected));
 }
 
-/** A STRICT table of SQLite takes no other types. */
-function storageClassOf(type: TypeDescription, sqlType: string): string {
-  if (isInteger(type) || type.kind === 'boolean' || type.storedAs?.startsWith('epoch')) return 'integer';
-  if (['float', 'double', 'decimal'].includes(type.kind)) return 'real';
-  return ['custom', 'blob', 'bytes'].includes(type.kind) ? sqlType : 'text';
-}
-
-function typeOf(
-  live: Column,
-  wanted: Column,
-  { type: declared }: ColumnDescription,
-  comparison: Comparison,
-): Partial<Column> {
+/** What must change in the live column's type for it to serve as the wanted one. */
+function typeChanges(live: Column, wanted: DeclaredColumn, comparison: Comparison): Partial<Column> {
   const { session, before, after } = comparison;
+  const declared = wanted.description.type;
   const actual = readType(live.type, session.migrator, before);
-  if (isInlineEnum(actual) && declared.kind === 'enum') {
+  if (session.migrator.inlineEnumType && isInlineEnum(actual) && declared.kind === 'enum') {
     const members = declared.members!.map(String);
-    const type = `enum(${members.map((member) => session.ddl.literal(member)).join(', ')})`;
+    const type = session.migrator.inlineEnumType(session.ddl, members);
     return sameList(members, actual.members!.map(String)) ? {} : { type };
   }
   if (servesAs(live, wanted, declared, comparison)) return {};
@@ -86,8 +76,12 @@ async function sameSql(
   return normalized(a, session.migrator) === normalized(b, session.migrator) || ask(a, b);
 }
 
-export const sameExpression = (session: MigrationSession, table: Table, a?: string, b?: string): Promise<boolean> =>
-  sameSql(session, a, b, (x, y) => session.migrator.sameExpression(session, x, y, table));
+export const sameExpression = (
+  session: MigrationSession,
+  table: CatalogTable,
+  a?: string,
+  b?: string,
+): Promise<boolean> => sameSql(session, a, b, (x, y) => session.migrator.sameExpression(session, x, y, table));
 
 function changesEnum(column: Column, { session, before, after }: Comparison): boolean {
   const { kind, sqlType, members } = innermost(readType(column.type, session.migrator, before));
@@ -103,25 +97,24 @@ export interface TargetColumns {
 }
 
 /** The columns as they should be. One that need not change is the very object of `live`. */
-export async function targetColumns(live: Table, table: DeclaredTable, comparison: Comparison): Promise<TargetColumns> {
+export async function targetColumns(
+  live: CatalogTable,
+  table: DeclaredTable,
+  comparison: Comparison,
+): Promise<TargetColumns> {
   const { session } = comparison;
+  const { migrator } = session;
   const pairs = table.columns.map((declared) => {
-    const described = named(table.described, declared.name)!;
-    const wanted = live.isStrict ? { ...declared, type: storageClassOf(described.type, declared.type) } : declared;
+    const type = migrator.typeWithin?.(live, declared.type, declared.description.type) ?? declared.type;
+    const wanted = { ...declared, type };
     const old = named(live.columns, wanted.name);
-    const typed = old && { ...old, ...typeOf(old, wanted, described, comparison) };
-    return {
-      wanted,
-      described,
-      old,
-      typed,
-      isRetyped: old && (typed!.type !== old.type || changesEnum(old, comparison)),
-    };
+    const typed = old && { ...old, ...typeChanges(old, wanted, comparison) };
+    return { wanted, old, typed, isRetyped: old && (typed!.type !== old.type || changesEnum(old, comparison)) };
   });
   const retyped = pairs.filter(({ isRetyped }) => isRetyped).map(({ wanted }) => wanted.name);
   const columns: Column[] = [];
   const recomputed: string[] = [];
-  for (const { wanted, described, old, typed, isRetyped } of pairs) {
+  for (const { wanted, old, typed, isRetyped } of pairs) {
     if (!old || !typed) {
       columns.push(wanted);
       continue;
@@ -129,12 +122,14 @@ export async function targetColumns(live: Table, table: DeclaredTable, compariso
     const keepsKey = sameList(live.primaryKey, table.primaryKey);
     const isLeftToDatabase = wanted.autoIncrement
       ? countsUp(old)
-      : described.generated && (wanted.default ?? wanted.computed) === undefined && (keepsKey || !old.autoIncrement);
+      : wanted.description.generated &&
+        (wanted.default ?? wanted.computed) === undefined &&
+        (keepsKey || !old.autoIncrement);
     const keepsDefault =
       !isRetyped &&
-      (await sameSql(session, old.default, wanted.default, (a, b) => session.migrator.sameDefault(session, a, b, old)));
+      (await sameSql(session, old.default, wanted.default, (a, b) => migrator.sameDefault(session, a, b, old)));
     const keepsComputed =
-      !mentions(old.computed, retyped, session.migrator) &&
+      !mentions(old.computed, retyped, migrator) &&
       (await sameExpression(session, live, old.computed, wanted.computed));
     const column: Column = {
       ...typed,
@@ -148,11 +143,9 @@ export async function targetColumns(live: Table, table: DeclaredTable, compariso
     const isSame = FACTS.every((fact) => column[fact] === old[fact]);
     const isKept = isSame && !isRetyped && (isLeftToDatabase || keepsComputed);
     if (!isKept && (old.computed ?? column.computed) !== undefined) recomputed.push(old.name);
-    // MySQL shows some defaults imprecisely, so a column that is restated anyway gets the declared one.
-    const restates = session.migrator.restatesColumns && !isKept && !isLeftToDatabase;
-    columns.push(
-      isKept ? old : restates ? { ...column, default: wanted.default, shownDefault: column.default } : column,
-    );
+    if (isKept) columns.push(old);
+    else if (isLeftToDatabase) columns.push(column);
+    else columns.push(migrator.restateColumn?.(column, wanted) ?? column);
   }
   return { columns, retyped: [...retyped, ...recomputed], recomputed };
 }

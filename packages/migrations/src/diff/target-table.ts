@@ -1,5 +1,6 @@
 import {
   type Catalog,
+  type CatalogTable,
   type Check,
   findTable,
   type ForeignKey,
@@ -14,8 +15,6 @@ import {
   sameList,
   sameSet,
   sameTable,
-  startsWith,
-  type Table,
   type TableName,
   targetOf,
 } from 'sluice-orm/internal';
@@ -31,7 +30,10 @@ export interface TableComparison extends Comparison {
   readonly declaredNames: ReadonlySet<string>;
 }
 
-/** Each wanted item, or a live one that does the same. That may have another name, unless the name is needed. */
+/**
+ * Replaces each wanted item with a live one that does the same, where there is one. The live one may have another name,
+ * unless a declaration needs that name.
+ */
 async function matched<T extends { readonly name: string }>(
   wanted: readonly T[],
   live: readonly T[],
@@ -61,28 +63,19 @@ function sameForeignKey(a: ForeignKey, b: ForeignKey, { migrator }: MigrationSes
   return sameTable(targetOf(a), targetOf(b)) && sameList(facts(a), facts(b));
 }
 
-async function sameCheck(a: Check, b: Check, table: Table, session: MigrationSession): Promise<boolean> {
+async function sameCheck(a: Check, b: Check, table: CatalogTable, session: MigrationSession): Promise<boolean> {
   const [x, y] = [a, b].map(({ condition }) => membershipOf(condition, session.migrator));
   if (x && y) return x.column === y.column && sameSet(x.members, y.members);
   return sameExpression(session, table, a.condition, b.condition);
 }
 
-/** MySQL needs an index under each foreign key. Naming those here keeps it from making and dropping them unseen. */
-function withSupportingIndexes(table: Table, live: readonly Index[], comparison: TableComparison): Table {
-  if (!comparison.session.migrator.indexesForeignKeys) return table;
-  const indexes = [...table.indexes];
-  for (const { name, columns } of table.foreignKeys.toSorted((a, b) => b.columns.length - a.columns.length)) {
-    const supports = (index: Index): boolean => !index.fullText && startsWith(index.columns, columns);
-    if (startsWith(table.primaryKey, columns) || indexes.some(supports)) continue;
-    const usable = live.filter((old) => !old.unique && (old.name === name || !comparison.declaredNames.has(old.name)));
-    const existing = usable.find((old) => supports(old) && sameList(old.columns, columns));
-    indexes.push(existing ?? { name, columns, unique: false, fullText: false, where: undefined });
-  }
-  return { ...table, indexes };
+function withSupportingIndexes(table: CatalogTable, live: readonly Index[], comparison: TableComparison): CatalogTable {
+  const supporting = comparison.session.migrator.supportingIndexes?.(table, live, comparison.declaredNames) ?? [];
+  return { ...table, indexes: [...table.indexes, ...supporting] };
 }
 
 /** The table as it should be, made of the very objects of the live one wherever those need not change. */
-export async function targetTable(wanted: DeclaredTable, comparison: TableComparison): Promise<Table> {
+export async function targetTable(wanted: DeclaredTable, comparison: TableComparison): Promise<CatalogTable> {
   const { session, managed, doomed } = comparison;
   const { migrator } = session;
   const live = findTable(managed.tables, wanted);
@@ -92,7 +85,7 @@ export async function targetTable(wanted: DeclaredTable, comparison: TableCompar
   const gone = live.columns.map(({ name }) => name).filter((name) => !named(columns, name));
   const isUndisturbed = (sql: string | undefined): boolean => !mentions(sql, [...retyped, ...gone], migrator);
 
-  // MySQL names the index that it makes for a foreign key after that key, which is no clash.
+  // An index that supports a foreign key may be named after that key, which is no clash.
   const isSupport = (name: string): boolean =>
     sameList(named(wanted.foreignKeys, name)?.columns ?? [], named(live.indexes, name)?.columns ?? ['']);
   const declaredNames = new Set([...comparison.declaredNames].filter((name) => !isSupport(name)));
@@ -125,7 +118,7 @@ export async function targetTable(wanted: DeclaredTable, comparison: TableCompar
       !findTable(doomed, targetOf(old)),
   );
 
-  // A column of MySQL's own ENUM type needs no check.
+  // A column whose type lists its members needs no check that lists them.
   const isImplied = ({ condition }: Check): boolean => {
     const column = named(columns, membershipOf(condition, migrator)?.column ?? '');
     return (
@@ -142,7 +135,7 @@ export async function targetTable(wanted: DeclaredTable, comparison: TableCompar
   );
 
   const keepsKey = sameSet(live.primaryKey, wanted.primaryKey);
-  const table: Table = {
+  const table: CatalogTable = {
     ...live,
     columns,
     primaryKey: keepsKey ? live.primaryKey : wanted.primaryKey,

@@ -2,6 +2,7 @@ import type { TypeDescription } from 'sluice-orm';
 import type { ColumnDefinition, TypeDefinition } from 'sluice-orm/codegen';
 import {
   type Catalog,
+  type CatalogTable as Table,
   type Check,
   type Column,
   constantOf,
@@ -15,7 +16,6 @@ import {
   type Observation,
   sameList,
   type Syntax,
-  type Table,
   typeOfColumn,
 } from 'sluice-orm/internal';
 import { holdsAll } from '../catalog/narrowing';

@@ -1,12 +1,12 @@
 import { inflect } from 'sluice-orm/codegen';
 import {
+  type CatalogTable,
   findTable,
   type ForeignKey,
   labelOf,
   overlaps,
   sameList,
   sameSet,
-  type Table,
   type TableName,
   targetOf,
 } from 'sluice-orm/internal';
@@ -15,9 +15,12 @@ import { type ReadColumn, readColumn, type Reading } from './columns';
 import type { EntityNaming } from './entity-naming';
 import { Names } from './names';
 
-/** The names that the generated code gives to one table of the catalog, and to its columns and references. */
-export interface Draft extends TableName {
-  readonly table: Table;
+/**
+ * A `CatalogTable` with the names that the generated code gives to it and its parts. Every table needs its names before
+ * any `TableDefinition` can be written, since those refer to each other.
+ */
+export interface TableDraft extends TableName {
+  readonly table: CatalogTable;
   readonly entity: string;
   readonly variable: string;
   readonly accessor: string;
@@ -32,11 +35,16 @@ export interface Link {
   readonly property: string | undefined;
 }
 
-export const keysOf = ({ columns }: Draft, names: readonly string[]): string[] =>
+export const keysOf = ({ columns }: TableDraft, names: readonly string[]): string[] =>
   names.map((name) => columns.find((column) => column.name === name)!.key);
 
 /** A column that is shared among references, or computed, cannot follow the assignment of one of them. */
-function canBeProperty(key: ForeignKey, table: Table, keys: readonly ForeignKey[], { catalog }: Reading): boolean {
+function canBeProperty(
+  key: ForeignKey,
+  table: CatalogTable,
+  keys: readonly ForeignKey[],
+  { catalog }: Reading,
+): boolean {
   const target = findTable(catalog.tables, targetOf(key))!;
   const keyLeadsOn = target.foreignKeys.some(({ columns }) => overlaps(columns, target.primaryKey));
   return (
@@ -62,15 +70,15 @@ function propertyFor(
 }
 
 async function draftOf(
-  table: Table,
+  table: CatalogTable,
   reading: Reading,
   naming: EntityNaming,
   topLevel: Names,
   accessors: Names,
-): Promise<Draft> {
+): Promise<TableDraft> {
   const { catalog, session, warnings } = reading;
   const properties = Names.ofProperties();
-  const columns: Draft['columns'][number][] = [];
+  const columns: TableDraft['columns'][number][] = [];
   for (const column of table.columns)
     columns.push({
       ...(await readColumn(table, column, reading)),
@@ -99,20 +107,20 @@ async function draftOf(
   return { schema: table.schema, name: table.name, table, entity, variable, accessor, properties, columns, links };
 }
 
-export async function draftsOf(reading: Reading, naming: EntityNaming): Promise<Draft[]> {
+export async function draftsOf(reading: Reading, naming: EntityNaming): Promise<TableDraft[]> {
   const [topLevel, accessors] = [new Names(), Names.ofProperties()];
-  const drafts: Draft[] = [];
+  const drafts: TableDraft[] = [];
   for (const table of reading.catalog.tables) drafts.push(await draftOf(table, reading, naming, topLevel, accessors));
   return drafts;
 }
 
-export const refersToKey = ({ targetColumns }: ForeignKey, target: Draft): boolean =>
+export const refersToKey = ({ targetColumns }: ForeignKey, target: TableDraft): boolean =>
   sameList(
     targetColumns,
     target.columns.filter(({ primaryKey }) => primaryKey).map(({ name }) => name),
   );
 
-export const isUnique = ({ table }: Draft, columns: readonly string[]): boolean =>
+export const isUnique = ({ table }: TableDraft, columns: readonly string[]): boolean =>
   sameSet(table.primaryKey, columns) ||
   table.indexes.some(
     (index) => index.unique && (index.where ?? index.statement) === undefined && sameSet(index.columns, columns),

@@ -8,19 +8,19 @@ import {
   writeGeneratedFile,
 } from 'sluice-orm/codegen';
 import {
+  type CatalogTable,
   findTable,
   type ForeignKey,
   isView,
   labelOf,
   MigrationError,
-  type Table,
   targetOf,
   withMigrationSession,
 } from 'sluice-orm/internal';
 import { checkOptions } from '../option-names';
 import { HISTORY_TABLE } from '../runner/history';
 import { correctedNameWarnings } from './corrected-names';
-import { type Draft, draftsOf, keysOf, refersToKey } from './drafts';
+import { draftsOf, keysOf, refersToKey, type TableDraft } from './drafts';
 import { EntityNaming } from './entity-naming';
 import { relationsOf } from './relations';
 
@@ -44,9 +44,9 @@ export interface Introspection {
   readonly warnings: readonly string[];
 }
 
-function definitionOf(draft: Draft, drafts: readonly Draft[], naming: EntityNaming): TableDefinition {
+function definitionOf(draft: TableDraft, drafts: readonly TableDraft[], naming: EntityNaming): TableDefinition {
   const { table, links } = draft;
-  const parentOf = (key: ForeignKey): Draft => findTable(drafts, targetOf(key))!;
+  const parentOf = (key: ForeignKey): TableDraft => findTable(drafts, targetOf(key))!;
   const optionsOf = (key: ForeignKey): Pick<ReferenceDefinition, 'table' | 'name' | 'onDelete' | 'onUpdate'> => ({
     table: parentOf(key).variable,
     name: key.name || undefined,
@@ -56,7 +56,7 @@ function definitionOf(draft: Draft, drafts: readonly Draft[], naming: EntityNami
   // Columns join a composite reference in the table's order, so each names its own counterpart.
   const counterpartsOf = (key: ForeignKey): string[] | undefined =>
     key.columns.length === 1 && refersToKey(key, parentOf(key)) ? undefined : keysOf(parentOf(key), key.targetColumns);
-  const isListed = ({ key, property }: Draft['links'][number]): boolean =>
+  const isListed = ({ key, property }: TableDraft['links'][number]): boolean =>
     property === undefined && key.columns.length > 1;
   const columns = draft.columns.map((column): ColumnDefinition => ({
     ...column,
@@ -96,7 +96,7 @@ function definitionOf(draft: Draft, drafts: readonly Draft[], naming: EntityNami
   };
 }
 
-function warningsAbout(table: Table): string[] {
+function warningsAbout(table: CatalogTable): string[] {
   const label = labelOf(table);
   if (table.columns.length === 0) return [`${label} has no columns that can be read, so it is left out.`];
   return [

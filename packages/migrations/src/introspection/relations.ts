@@ -1,12 +1,12 @@
 import { inflect, type RelationDefinition } from 'sluice-orm/codegen';
 import { findTable, sameSet, sameTable, targetOf } from 'sluice-orm/internal';
-import { type Draft, isUnique, keysOf, type Link } from './drafts';
+import { isUnique, keysOf, type Link, type TableDraft } from './drafts';
 import type { EntityNaming } from './entity-naming';
 
 /** A join table is keyed by its two references, and needs no other value. */
-function isJoinTable({ table, links, columns }: Draft): boolean {
+function isJoinTable({ table, links, columns }: TableDraft): boolean {
   const linked = links.flatMap(({ key }) => key.columns);
-  const isOptional = (column: Draft['columns'][number]): boolean =>
+  const isOptional = (column: TableDraft['columns'][number]): boolean =>
     column.nullable === true || (column.default ?? column.computed) !== undefined;
   return (
     links.length === 2 &&
@@ -17,10 +17,10 @@ function isJoinTable({ table, links, columns }: Draft): boolean {
 }
 
 function relationsFrom(
-  child: Draft,
+  child: TableDraft,
   link: Link,
-  parent: Draft,
-  drafts: readonly Draft[],
+  parent: TableDraft,
+  drafts: readonly TableDraft[],
   naming: EntityNaming,
 ): RelationDefinition[] {
   const { key, property } = link;
@@ -53,7 +53,11 @@ function relationsFrom(
 }
 
 /** The inverse of each reference to the table. */
-export function relationsOf(parent: Draft, drafts: readonly Draft[], naming: EntityNaming): RelationDefinition[] {
+export function relationsOf(
+  parent: TableDraft,
+  drafts: readonly TableDraft[],
+  naming: EntityNaming,
+): RelationDefinition[] {
   if (parent.table.primaryKey.length === 0) return [];
   return drafts.flatMap((child) =>
     child.links

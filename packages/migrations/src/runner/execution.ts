@@ -3,12 +3,17 @@ import { type KnexQuery, listed, messageOf, MigrationError, type MigrationSessio
 import type { Direction, Migration, MigrationTools } from './files';
 import { type History, isUnfinished } from './history';
 
-/** Statements that change nothing which lasts. */
-const PASSING = /^\s*(select|show|pragma|set|begin|commit|rollback|savepoint|release)\b/i;
+/** The first words of the standard's statements that store nothing. */
+const TRANSIENT_STATEMENTS = ['select', 'set', 'begin', 'commit', 'rollback', 'savepoint', 'release'];
 const SHOWN_STATEMENTS = 30;
 
 export const howToResolve = (name: string): string =>
   `Finish or undo it by hand, and then run \`sluice migrate resolve ${name}\` with --applied or --reverted.`;
+
+function isTransient(sql: string, { migrator }: MigrationSession): boolean {
+  const firstWord = /^\s*(\w+)/.exec(sql)?.[1]?.toLowerCase() ?? '';
+  return TRANSIENT_STATEMENTS.includes(firstWord) || migrator.transientStatements.includes(firstWord);
+}
 
 function toolsFor(session: MigrationSession, rebuild: MigrationTools['rebuildTable']): MigrationTools {
   return {
@@ -17,7 +22,7 @@ function toolsFor(session: MigrationSession, rebuild: MigrationTools['rebuildTab
     rebuildTable: (table, edits) =>
       session.migrator.rebuildTable
         ? rebuild(table, edits)
-        : Promise.reject(new UnsupportedError('rebuildTable is for SQLite. Other databases have ALTER TABLE.')),
+        : Promise.reject(new UnsupportedError(`${session.migrator.name} has no rebuildTable. Use ALTER TABLE.`)),
     async saveView(view, schema) {
       const statements = (await session.migrator.viewAttachments?.(session, view, schema)) ?? [];
       return async () => {
@@ -66,7 +71,7 @@ export class Execution {
     this.isAtomic = migration.usesTransaction && session.migrator.rollsBackDdl;
   }
 
-  /** Gives `false` if another process got there first, as it can on SQLite, where the lock is the transaction. */
+  /** Returns `false` if another process got there first, as it can where the transaction is the only lock. */
   async run(): Promise<boolean> {
     const { session, migration } = this;
     try {
@@ -114,10 +119,10 @@ export class Execution {
       this.failures.set(error, { sql: query.sql, reason: messageOf(error) });
       throw error;
     });
-    if (PASSING.test(query.sql)) return answer;
+    if (isTransient(query.sql, session)) return answer;
     this.statements.push(query.sql);
     if (this.isAtomic) return answer;
-    // The count shares the fate of the statement: on MySQL both wait in the transaction, unless DDL has ended that.
+    // The count must last exactly if the statement does. Both wait in the transaction, unless the statement has ended it.
     await this.history.countStatement(migration.name, query.sql);
     if (migration.usesTransaction && session.migrator.hasCommitted?.(answer.response)) await session.query('commit');
     return answer;

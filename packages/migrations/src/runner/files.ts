@@ -42,7 +42,8 @@ const EXTENSION = /(?<!\.d)\.[cm]?[jt]s$/;
 /** By code units, so that no locale changes the order, and with runs of digits as numbers. */
 export function byName(a: { readonly name: string }, b: { readonly name: string }): number {
   const [x, y] = [a, b].map(({ name }) => `${name.replace(/\d+/g, (digits) => digits.padStart(20, '0'))}\0${name}`);
-  return x! < y! ? -1 : x! > y! ? 1 : 0;
+  if (x === y) return 0;
+  return x! < y! ? -1 : 1;
 }
 
 async function readMigrationFile(folder: string, entry: string): Promise<MigrationFile> {
@@ -53,7 +54,7 @@ async function readMigrationFile(folder: string, entry: string): Promise<Migrati
 }
 
 /** In the order of their names. A missing folder is an error only if it is `required`. */
-export async function readFiles(folder: string, required = false): Promise<MigrationFile[]> {
+export async function readFiles(folder: string, { required = false } = {}): Promise<MigrationFile[]> {
   if (typeof folder !== 'string' || folder === '')
     throw new UsageError('`folder` must name the folder of the migrations.');
   const files: MigrationFile[] = [];
@@ -74,7 +75,7 @@ export async function readFiles(folder: string, required = false): Promise<Migra
 export async function load(
   file: MigrationFile,
   direction: Direction,
-  dialect: Database['dialect'],
+  databaseName: Database['dialect'],
 ): Promise<Migration> {
   const { createJiti } = await import('jiti');
   const jiti = createJiti(file.path, { moduleCache: false, fsCache: false, interopDefault: true });
@@ -90,7 +91,7 @@ export async function load(
   }
   const { [direction]: step, config = {} } = exports;
   if (typeof step !== 'function') throw new MigrationError(`${file.path} exports no function named ${direction}.`);
-  if (config.dialect !== undefined && config.dialect !== dialect)
-    throw new MigrationError(`${file.name} was written for ${config.dialect}, and this database is ${dialect}.`);
+  if (config.dialect !== undefined && config.dialect !== databaseName)
+    throw new MigrationError(`${file.name} was written for ${config.dialect}, and this database is ${databaseName}.`);
   return { ...file, step, usesTransaction: config.transaction !== false };
 }

@@ -44,7 +44,7 @@ export class History {
   async create(): Promise<void> {
     if (await this.exists()) return;
     const { ddl } = this.session;
-    // On SQLite no lock is held yet, so another first run may get there in between.
+    // Where the transaction is the only lock, none is held yet, so another first run may get there in between.
     await this.session.query(ddl.createTable(ddl.schemaOf(Entries)!).replace('create table', '$& if not exists'));
   }
 

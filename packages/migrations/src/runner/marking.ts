@@ -18,7 +18,7 @@ export async function baselineMigrations(
   options: MigrationLockOptions & { readonly to?: string | undefined },
 ): Promise<string[]> {
   checkOptions('baselineMigrations', options, ['folder', 'to', 'lockTimeoutMs']);
-  const files = upTo(await readFiles(options.folder, true), options.to);
+  const files = upTo(await readFiles(options.folder, { required: true }), options.to);
   return withLock(db, options, (session, history) =>
     session.migrator.transaction(session, async () => {
       if ((await history.entries()).length > 0)
@@ -37,7 +37,7 @@ export async function resolveMigration(
   checkOptions('resolveMigration', options, ['folder', 'name', 'as', 'lockTimeoutMs']);
   const { name, as } = options;
   if (as !== 'applied' && as !== 'reverted') throw new UsageError("`as` must be 'applied' or 'reverted'.");
-  const file = named(await readFiles(options.folder, true), name);
+  const file = named(await readFiles(options.folder, { required: true }), name);
   await withLock(db, options, async (_, history) => {
     const entry = await history.find(name);
     if (as === 'reverted') {

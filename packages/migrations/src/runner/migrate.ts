@@ -49,7 +49,7 @@ async function migrate(
   choose: Choose,
 ): Promise<MigrationRun[]> {
   const { dryRun, onProgress } = options;
-  const files = await readFiles(options.folder, true);
+  const files = await readFiles(options.folder, { required: true });
   const work = async (session: MigrationSession, history: History): Promise<MigrationRun[]> => {
     const status = statusOf(files, await history.entries());
     assertSound(status);

@@ -1,13 +1,4 @@
-import {
-  comment,
-  indentedBlock,
-  labelOf,
-  type MigrationSession,
-  type Migrator,
-  schemaChange,
-  type Script,
-  type Table,
-} from 'sluice-orm/internal';
+import { comment, indentedBlock, type MigrationSession, schemaChange, type Script } from 'sluice-orm/internal';
 import type { SchemaDifference } from '../diff/descriptions';
 import type { Plan } from '../diff/plan';
 import { reversed } from '../diff/renames';
@@ -27,22 +18,12 @@ function stepSource(name: string, { steps, tools }: Script): string {
   return indentedBlock(`export const ${name}: MigrationStep = async (${parameters}) => {`, steps, '};');
 }
 
-function keepViews(script: Script, replaced: readonly Table[], migrator: Migrator): void {
-  for (const view of replaced) {
-    if (migrator.viewAttachments) script.saveView(view);
-    else
-      script.warn(
-        `The view ${labelOf(view)} is made anew. Its grants stay, but if it has an ALGORITHM, DEFINER, SQL SECURITY or CHECK OPTION, add that to the migration.`,
-      );
-  }
-}
-
 export function migrationSource(
   { renames, change, respellings, views, keyNames }: Plan,
   differences: readonly SchemaDifference[],
   { ddl, migrator }: MigrationSession,
 ): { source: string; warnings: readonly string[] } {
-  // A rename rewrites the triggers and rules of a view, so there it must come before they are noted.
+  // A rename rewrites the triggers and rules of a view, so it must come before those are saved.
   const renamesFirst = migrator.viewAttachments !== undefined && views.dropped.length > 0;
   const rename = (script: Script): void => renames.forEach((each) => script.rename(each));
   const renameBack = (script: Script): void => renames.toReversed().forEach((each) => script.rename(reversed(each)));
@@ -56,7 +37,7 @@ export function migrationSource(
 
   const up = migrator.script(ddl, { direction: 'up', keyNames });
   if (renamesFirst) rename(up);
-  keepViews(up, views.dropped, migrator);
+  for (const view of views.dropped) up.saveView(view);
   for (const view of views.dropped.toReversed()) up.dropView(view);
   if (!renamesFirst) rename(up);
   up.write(change, respellings);
@@ -64,7 +45,7 @@ export function migrationSource(
 
   const down = migrator.script(ddl, { direction: 'down', keyNames });
   if (renamesFirst) renameBack(down);
-  keepViews(down, views.dropped, migrator);
+  for (const view of views.dropped) down.saveView(view);
   for (const view of views.added.toReversed()) down.dropView(view);
   if (!renamesFirst || undo(migrator.script(ddl, { direction: 'down', keyNames })).steps.length > 0) {
     // The steps that undo the change go by the new names.

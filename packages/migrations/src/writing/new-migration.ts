@@ -84,7 +84,7 @@ export async function newMigration(db: Database, options: NewMigrationOptions): 
   const draft = await withMigrationSession(db, async (session) => {
     const drift = baseline ? describePlan(await planWithoutRenames(session, tables), session.migrator) : [];
     if (drift.length > 0) throw refusal('The database cannot be a baseline, as it differs from the tables:', drift);
-    const plan = await planFor(session, tables, options, baseline);
+    const plan = await planFor(session, tables, options, { fromNothing: baseline });
     const differences = describePlan(plan, session.migrator);
     return { differences, ...migrationSource(plan, differences, session) };
   });

@@ -19,27 +19,14 @@ export function normalized(sql: string, syntax: Syntax): string {
   return spell(tokenize(sql, syntax));
 }
 
-const CAST_WORDS = new Set(['varying', 'precision', 'with', 'without', 'time', 'zone']);
-
-/** Leaves out the `::type` that PostgreSQL puts after its constants. */
-function withoutCasts(tokens: readonly Token[]): Token[] {
-  const kept: Token[] = [];
-  for (let i = 0; i < tokens.length; i++) {
-    const token = tokens[i]!;
-    if (token.text !== '::') {
-      kept.push(token.kind === 'group' ? { ...token, items: withoutCasts(token.items) } : token);
-      continue;
-    }
-    i++;
-    while (CAST_WORDS.has(wordOf(tokens[i + 1])) || tokens[i + 1]?.kind === 'group') i++;
-    while (tokens[i + 1]?.text === '[' && tokens[i + 2]?.text === ']') i += 2;
-  }
-  return kept;
+function tokensWithoutCasts(sql: string, syntax: Syntax): Token[] {
+  const tokens = tokenize(sql, syntax);
+  return syntax.withoutCasts?.(tokens) ?? tokens;
 }
 
 /** The text of an expression that is only a string, a number or a boolean. */
 export function constantOf(sql: string, syntax: Syntax): string | undefined {
-  const [first, second, ...rest] = unwrapped(withoutCasts(tokenize(sql, syntax)));
+  const [first, second, ...rest] = unwrapped(tokensWithoutCasts(sql, syntax));
   if (!first || rest.length > 0) return undefined;
   if (second) return first.text === '-' && second.kind === 'number' ? `-${second.text}` : undefined;
   if (['true', 'false'].includes(wordOf(first))) return wordOf(first);
@@ -49,29 +36,32 @@ export function constantOf(sql: string, syntax: Syntax): string | undefined {
 
 /** For a condition that only lists the strings which a column may hold, that column and those strings. */
 export function membershipOf(sql: string, syntax: Syntax): { column: string; members: string[] } | undefined {
-  const [subject, ...rest] = flatten(withoutCasts(tokenize(sql, syntax)));
+  const [subject, ...rest] = flatten(tokensWithoutCasts(sql, syntax));
   const members = rest.filter(({ kind }) => kind === 'string').map(({ value }) => value);
+  const fillers = [',', ...(syntax.listFillers ?? [])];
   const operator = rest
-    .filter((token) => token.kind !== 'string' && !['[', ']', ',', '_utf8mb4'].includes(token.text))
+    .filter((token) => token.kind !== 'string' && !fillers.includes(token.text))
     .map(({ text }) => text.toLowerCase());
-  const isList = ['in', '= any array', '='].includes(operator.join(' '));
+  const isList = ['in', '=', ...(syntax.listOperators ?? [])].includes(operator.join(' '));
   return isName(subject) && isList && members.length > 0 ? { column: subject!.value, members } : undefined;
 }
 
+/** The tokens that may name a column or a table. The name of a function is left out. */
 function namesIn(tokens: readonly Token[]): Token[] {
   return tokens.flatMap((token, i) => {
     if (token.kind === 'group') return namesIn(token.items);
     const isFunction = token.kind === 'word' && tokens[i + 1]?.start === token.start + token.text.length;
     const isCall = isFunction && tokens[i + 1]?.kind === 'group';
-    return isName(token) && !isCall && tokens[i - 1]?.text !== '::' ? [token] : [];
+    return isName(token) && !isCall ? [token] : [];
   });
 }
 
 const spells = (token: Token, name: string, syntax: Syntax): boolean => folded(token, syntax) === syntax.fold(name);
 
+/** Whether the SQL uses any of these names of columns or tables. */
 export function mentions(sql: string | undefined, names: readonly string[], syntax: Syntax): boolean {
   if (sql === undefined || names.length === 0) return false;
-  return namesIn(tokenize(sql, syntax)).some((token) => names.some((name) => spells(token, name, syntax)));
+  return namesIn(tokensWithoutCasts(sql, syntax)).some((token) => names.some((name) => spells(token, name, syntax)));
 }
 
 /** `replacements` maps a name to the SQL that takes its place. */
@@ -80,7 +70,7 @@ export function withNamesReplaced(
   replacements: readonly (readonly [string, string])[],
   syntax: Syntax,
 ): string {
-  return namesIn(tokenize(sql, syntax)).reduceRight((text, token) => {
+  return namesIn(tokensWithoutCasts(sql, syntax)).reduceRight((text, token) => {
     const replacement = replacements.find(([name]) => spells(token, name, syntax))?.[1];
     return replacement ? text.slice(0, token.start) + replacement + text.slice(token.start + token.text.length) : text;
   }, sql);

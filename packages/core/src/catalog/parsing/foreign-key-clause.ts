@@ -1,6 +1,6 @@
 import type { ForeignKeyAction } from '../../schema/tables/column-builder';
 import type { ForeignKey } from '../catalog';
-import { type Clause, groupOf, namesOf } from './table-definition';
+import { type Clause, groupOf, namesOf } from './create-table';
 import { type Token, wordOf } from './tokens';
 
 /** Given what follows the columns referred to, its SQL if that says more than the actions. */

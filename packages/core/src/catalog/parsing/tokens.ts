@@ -19,6 +19,12 @@ export interface Syntax {
   readonly columnClauses: readonly string[];
   /** One spelling for the quoted names that mean the same column. */
   readonly fold: (name: string) => string;
+  /** Leaves out the casts that the database adds to an expression when it shows one. */
+  readonly withoutCasts?: (tokens: readonly Token[]) => Token[];
+  /** Besides `in` and `=`, the operators with which the database shows that a column is one of some strings. */
+  readonly listOperators?: readonly string[];
+  /** Besides commas, the tokens that it shows around those strings. */
+  readonly listFillers?: readonly string[];
 }
 
 export const PLAIN_STRING = String.raw`'(?:[^']|'')*'`;

@@ -1,6 +1,14 @@
 import type { Ddl } from '../../ports/ddl';
 import { indentedBlock } from '../../support/source-text';
-import { type Check, type Column, type ForeignKey, type Index, labelOf, type Table, type TableName } from '../catalog';
+import {
+  type CatalogTable,
+  type Check,
+  type Column,
+  type ForeignKey,
+  type Index,
+  labelOf,
+  type TableName,
+} from '../catalog';
 import type { Rename, Respelling } from '../data-changes';
 import type { SchemaChange } from '../schema-change';
 import * as calls from './builder-calls';
@@ -78,8 +86,8 @@ export abstract class Script {
     }
   }
 
-  /** With its indexes, and on SQLite with its foreign keys. */
-  createTable(given: Table): void {
+  /** Creates the table and its indexes. Foreign keys are left out, unless a subclass adds them to `tableCalls`. */
+  createTable(given: CatalogTable): void {
     const table = { ...given, columns: given.columns.map(remade) };
     if (!this.build(table, this.tableCalls(table), 'createTable')) this.sql(this.ddl.createTable(table));
     const nameOf = ({ name, columns }: Index): string => name || [table.name, ...columns, 'unique'].join('_');
@@ -89,19 +97,19 @@ export abstract class Script {
     );
   }
 
-  dropTable(table: Table): void {
+  dropTable(table: CatalogTable): void {
     if (calls.isPlainTable(table)) this.steps.push(`await knex.schema.dropTable(${quoted(table.name)});`);
     else this.sql(`drop table ${this.ddl.table(table)}`);
   }
 
-  createView(view: Table): void {
+  createView(view: CatalogTable): void {
     this.sql(`create view ${this.ddl.table(view)} as ${view.view}`);
     const restorer = this.restorers.get(this.ddl.table(view));
     if (restorer) this.steps.push(`await ${restorer}();`);
   }
 
   /** Grants and triggers differ from one database to the next, so the migration reads them when it runs. */
-  saveView(view: Table): void {
+  saveView(view: CatalogTable): void {
     const restorer = `restoreView${this.restorers.size + 1}`;
     const names = view.schema === undefined ? [view.name] : [view.name, view.schema];
     this.restorers.set(this.ddl.table(view), restorer);
@@ -115,15 +123,15 @@ export abstract class Script {
     this.steps.push(comment(text));
   }
 
-  dropView(view: Table): void {
+  dropView(view: CatalogTable): void {
     this.sql(`drop view ${this.ddl.table(view)}`);
   }
 
   /**
-   * MySQL would make up values for a NOT NULL column without a default, so such a one is added as nullable. Gives
-   * those that the caller must then make NOT NULL.
+   * A NOT NULL column without a default is added as nullable, since some databases would make up its values. Returns
+   * the columns that the caller must then make NOT NULL.
    */
-  addColumns(table: Table, given: readonly Column[]): Column[] {
+  addColumns(table: CatalogTable, given: readonly Column[]): Column[] {
     const columns = given.map(remade);
     const unfilled = columns.filter(
       (column) => !column.nullable && !column.autoIncrement && (column.default ?? column.computed) === undefined,
@@ -146,7 +154,7 @@ export abstract class Script {
     return required;
   }
 
-  dropColumns(table: Table, columns: readonly Column[]): void {
+  dropColumns(table: CatalogTable, columns: readonly Column[]): void {
     this.each(
       table,
       columns.toSorted((a, b) => Number(a.computed === undefined) - Number(b.computed === undefined)),
@@ -155,24 +163,24 @@ export abstract class Script {
     );
   }
 
-  createIndexes(table: Table, indexes: readonly Index[]): void {
+  createIndexes(table: CatalogTable, indexes: readonly Index[]): void {
     this.each(table, indexes, calls.indexCall, (index) => this.createIndexInSql(table, index));
   }
 
-  dropIndexes(table: Table, indexes: readonly Index[]): void {
+  dropIndexes(table: CatalogTable, indexes: readonly Index[]): void {
     this.each(table, indexes, calls.dropIndexCall, (index) => this.dropIndexInSql(table, index));
   }
 
-  addForeignKeys(table: Table, keys: readonly ForeignKey[]): void {
+  addForeignKeys(table: CatalogTable, keys: readonly ForeignKey[]): void {
     this.each(table, keys, calls.foreignKeyCall, (key) => this.alter(table, `add ${this.foreignKey(key)}`));
   }
 
-  dropForeignKeys(table: Table, keys: readonly ForeignKey[]): void {
+  dropForeignKeys(table: CatalogTable, keys: readonly ForeignKey[]): void {
     this.each(table, keys, calls.dropForeignKeyCall, (key) => this.dropForeignKeyInSql(table, key));
   }
 
   /** The body of `createTable`. */
-  protected tableCalls({ columns, primaryKey, checks }: Table): calls.Call[] {
+  protected tableCalls({ columns, primaryKey, checks }: CatalogTable): calls.Call[] {
     return [
       ...columns.map((column) => this.columnCall(column)),
       ...(primaryKey.length > 0 ? [calls.primaryKeyCall(primaryKey)] : []),
@@ -188,16 +196,16 @@ export abstract class Script {
     this.alter(table, `rename to ${this.ddl.name(to)}`);
   }
 
-  protected createIndexInSql(table: Table, index: Index): void {
+  protected createIndexInSql(table: CatalogTable, index: Index): void {
     this.sql(index.statement ?? this.ddl.createIndex(table, index));
   }
 
-  protected dropIndexInSql(table: Table, { name, isConstraint }: Index): void {
+  protected dropIndexInSql(table: CatalogTable, { name, isConstraint }: Index): void {
     if (isConstraint) this.alter(table, `drop constraint ${this.ddl.name(name)}`);
     else this.sql(`drop index ${this.ddl.table({ schema: table.schema, name })}`);
   }
 
-  protected dropForeignKeyInSql(table: Table, { name }: ForeignKey): void {
+  protected dropForeignKeyInSql(table: CatalogTable, { name }: ForeignKey): void {
     this.alter(table, `drop constraint ${this.ddl.name(name)}`);
   }
 
@@ -210,7 +218,12 @@ export abstract class Script {
     return constraint.startsWith(empty) ? constraint.slice(empty.length) : constraint;
   }
 
-  private each<T>(table: Table, items: readonly T[], call: (item: T) => calls.Call, inSql: (item: T) => void): void {
+  private each<T>(
+    table: CatalogTable,
+    items: readonly T[],
+    call: (item: T) => calls.Call,
+    inSql: (item: T) => void,
+  ): void {
     if (items.length > 0 && !this.build(table, items.map(call))) items.forEach(inSql);
   }
 

@@ -1,10 +1,10 @@
 import {
+  type CatalogTable,
   findTable,
   type ForeignKey,
   overlaps,
   sameTable,
   startsWith,
-  type Table,
   type TableName,
   targetOf,
 } from '../catalog';
@@ -28,7 +28,7 @@ function blocks(columns: readonly string[], change: TableChange | undefined): bo
 export function writeInOrder(script: Script, change: SchemaChange, alterTable: (change: TableChange) => void): void {
   const changeOf = (name: TableName): TableChange | undefined =>
     change.altered.find(({ after }) => sameTable(after, name));
-  const keysToChange = (table: Table, other: SchemaChange['before']): ForeignKey[] =>
+  const keysToChange = (table: CatalogTable, other: SchemaChange['before']): ForeignKey[] =>
     table.foreignKeys.filter(
       (key) =>
         !findTable(other.tables, table)?.foreignKeys.includes(key) ||

@@ -36,7 +36,7 @@ export interface ForeignKeyDescription {
   readonly onUpdate: ForeignKeyAction | undefined;
 }
 
-/** A table, as plain data. */
+/** A declared table as plain data, in Sluice's own types. It is the same on every database, and holds no SQL. */
 export interface TableDescription {
   readonly name: string;
   readonly schema: string | undefined;
@@ -48,10 +48,10 @@ export interface TableDescription {
   readonly indexes: readonly { readonly name: string; readonly columns: readonly string[]; readonly unique: boolean }[];
 }
 
-export interface IndexModel {
-  readonly name: string;
-  readonly columns: readonly string[];
-  readonly unique: boolean;
+type IndexDescription = TableDescription['indexes'][number];
+
+/** A declared index with all its options. Its condition is still a tree. */
+export interface IndexModel extends IndexDescription {
   readonly fullText: boolean;
   readonly where: Node | undefined;
 }

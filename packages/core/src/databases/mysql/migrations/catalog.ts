@@ -1,28 +1,28 @@
-import type { Column, Index, LiveCatalog, Table, TableName } from '../../../catalog/catalog';
+import type { CatalogTable, Column, Index, LiveCatalog, TableName } from '../../../catalog/catalog';
 import type { MigrationSession } from '../../../catalog/migration-session';
-import { foreignKeyOf } from '../../../catalog/parsing/foreign-key-clause';
 import {
   type Clause,
   clauseSql,
-  type ColumnDefinition,
   computationOf,
   defaultOf,
   findClause,
   groupOf,
   namesOf,
+  type ParsedColumn,
+  type ParsedCreateTable,
   parseTable,
-  type TableDefinition,
-} from '../../../catalog/parsing/table-definition';
+} from '../../../catalog/parsing/create-table';
+import { foreignKeyOf } from '../../../catalog/parsing/foreign-key-clause';
 import { isName, splitAtCommas } from '../../../catalog/parsing/tokens';
 import { mysqlSyntax } from './syntax';
 
 /** SHOW CREATE TABLE is read because information_schema spells defaults one way on MySQL and another on MariaDB. */
-export async function showTable(session: MigrationSession, table: TableName): Promise<TableDefinition> {
+export async function showTable(session: MigrationSession, table: TableName): Promise<ParsedCreateTable> {
   const [row] = await session.query<{ 'Create Table': string }>(`show create table ${session.ddl.table(table)}`);
   return parseTable(row!['Create Table'], mysqlSyntax);
 }
 
-function columnOf(column: ColumnDefinition): Column {
+function columnOf(column: ParsedColumn): Column {
   const { name, type, clauses } = column;
   // MariaDB's JSON is text with a check.
   const isJson = type === 'longtext' && /^json_valid\(/.test(groupOf(findClause(clauses, 'check'))?.value ?? '');
@@ -36,6 +36,8 @@ function columnOf(column: ColumnDefinition): Column {
     type: isJson ? 'json' : type,
     nullable: !findClause(clauses, 'not'),
     autoIncrement: findClause(clauses, 'auto_increment') !== undefined,
+    // MariaDB has sequences.
+    countsImplicitly: defaultOf(column)?.startsWith('nextval('),
     default: defaultOf(column),
     computed: computationOf(column),
     collation: isJson ? undefined : sqlOf('character', 'collate'),
@@ -56,7 +58,7 @@ function indexOf(clause: Clause, table: string): Index {
   };
 }
 
-async function readTable(session: MigrationSession, name: TableName): Promise<Table> {
+async function readTable(session: MigrationSession, name: TableName): Promise<CatalogTable> {
   const { columns, constraints } = await showTable(session, name);
   const ofKind = (...kinds: string[]): Clause[] => constraints.filter(({ kind }) => kinds.includes(kind));
   return {
@@ -76,7 +78,7 @@ async function readTable(session: MigrationSession, name: TableName): Promise<Ta
   };
 }
 
-async function readView(session: MigrationSession, name: TableName): Promise<Table> {
+async function readView(session: MigrationSession, name: TableName): Promise<CatalogTable> {
   const where = 'where table_schema = ? and table_name = ?';
   const values = [name.schema ?? session.schema, name.name];
   const [view] = await session.query<{ text: string }>(
@@ -108,7 +110,7 @@ export async function readMysqlCatalog(session: MigrationSession, schemas: reado
      where table_schema in (?) and table_type in ('BASE TABLE', 'SYSTEM VERSIONED', 'VIEW') order by 1, 2`,
     [[session.schema, ...schemas]],
   );
-  const tables: Table[] = [];
+  const tables: CatalogTable[] = [];
   for (const { owner, name, kind } of rows) {
     const read = kind === 'VIEW' ? readView : readTable;
     tables.push(await read(session, { schema: owner === session.schema ? undefined : owner, name }));

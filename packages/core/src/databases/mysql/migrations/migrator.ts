@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
 import type { MigrationSession } from '../../../catalog/migration-session';
-import { defaultOf, groupOf, type TableDefinition } from '../../../catalog/parsing/table-definition';
+import { defaultOf, groupOf, type ParsedCreateTable } from '../../../catalog/parsing/create-table';
 import type { Migrator } from '../../../ports/migrator';
 import { readMysqlCatalog, showTable } from './catalog';
 import { MysqlScript } from './steps';
+import { isSupportingIndex, supportingIndexes } from './supporting-indexes';
 import { mysqlSyntax } from './syntax';
 
 /** A lock's name is shared by the whole server, and may have 64 characters. */
@@ -36,7 +37,7 @@ async function probe(
   session: MigrationSession,
   definitions: readonly string[],
   alterations = 0,
-): Promise<TableDefinition> {
+): Promise<ParsedCreateTable> {
   await session.query(`create temporary table ${PROBE.name} (${definitions.join(', ')}) default character set utf8mb4`);
   try {
     for (let i = 0; i < alterations; i++) await session.query(`alter table ${PROBE.name} force`);
@@ -58,9 +59,12 @@ export const mysql: Migrator = {
   name: 'mysql',
   unknownValueType: 'unknown',
   plainActions: ['no action', 'restrict'],
-  indexesForeignKeys: true,
-  restatesColumns: true,
   rollsBackDdl: false,
+  transientStatements: ['show'],
+  // MySQL shows each string of a check with its character set.
+  listFillers: ['_utf8mb4'],
+  supportingIndexes,
+  isSupportingIndex,
   readCatalog: readMysqlCatalog,
   script: (ddl, options) => new MysqlScript(ddl, options),
   rowsOf: (response) => (response as unknown[])[0],
@@ -79,6 +83,11 @@ export const mysql: Migrator = {
     const sql = 'select 1 from information_schema.tables where table_schema = ? and table_name = ?';
     return (await session.query(sql, [session.schema, name])).length > 0;
   },
+
+  inlineEnumType: (ddl, members) => `enum(${members.map((member) => ddl.literal(member)).join(', ')})`,
+
+  /** MySQL shows some defaults imprecisely, so a column that is restated anyway gets the declared one. */
+  restateColumn: (changed, declared) => ({ ...changed, default: declared.default, shownDefault: changed.default }),
 
   serves: (actual, _declared, expected) =>
     [actual, expected].every(({ kind }) => kind === 'timestamp' || kind === 'datetime'),

@@ -1,4 +1,11 @@
-import type { Column, ForeignKey, Index, Table, TableName } from '../../../catalog/catalog';
+import {
+  type CatalogTable,
+  type Column,
+  type ForeignKey,
+  type Index,
+  labelOf,
+  type TableName,
+} from '../../../catalog/catalog';
 import type { Rename } from '../../../catalog/data-changes';
 import type { SchemaChange, TableChange } from '../../../catalog/schema-change';
 import type { Call } from '../../../catalog/scripts/builder-calls';
@@ -33,7 +40,11 @@ function rewritten<T>(before: readonly T[], after: readonly T[], sqlOf: (item: T
 }
 
 /** MySQL renames no column that an expression reads, unless the same statement defines that expression anew. */
-function renameColumn(script: Script, { table, column, to }: Rename, [before, after]: readonly [Table, Table]): void {
+function renameColumn(
+  script: Script,
+  { table, column, to }: Rename,
+  [before, after]: readonly [CatalogTable, CatalogTable],
+): void {
   const { ddl } = script;
   const checks = rewritten(before.checks, after.checks, ({ condition }) => condition);
   const columns = rewritten(before.columns, after.columns, ({ computed }) => computed);
@@ -60,7 +71,14 @@ export class MysqlScript extends Script {
     else renameColumn(this, rename, rename.definitions!);
   }
 
-  protected override tableCalls(table: Table): Call[] {
+  /** Grants outlive a view, and it has no triggers, so there is nothing to save. */
+  override saveView(view: CatalogTable): void {
+    this.warn(
+      `The view ${labelOf(view)} is made anew. Its grants stay, but if it has an ALGORITHM, DEFINER, SQL SECURITY or CHECK OPTION, add that to the migration.`,
+    );
+  }
+
+  protected override tableCalls(table: CatalogTable): Call[] {
     return [...super.tableCalls(table), `table.charset('utf8mb4');`];
   }
 
@@ -69,11 +87,11 @@ export class MysqlScript extends Script {
     this.alter(table, `rename to ${this.ddl.table({ ...table, name: to })}`);
   }
 
-  protected override dropIndexInSql(table: Table, { name }: Index): void {
+  protected override dropIndexInSql(table: CatalogTable, { name }: Index): void {
     this.alter(table, `drop index ${this.ddl.name(name)}`);
   }
 
-  protected override dropForeignKeyInSql(table: Table, { name }: ForeignKey): void {
+  protected override dropForeignKeyInSql(table: CatalogTable, { name }: ForeignKey): void {
     this.alter(table, `drop foreign key ${this.ddl.name(name)}`);
   }
 }

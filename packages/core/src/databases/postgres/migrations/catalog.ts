@@ -1,4 +1,4 @@
-import type { Column, ForeignKey, Index, LiveCatalog, Table } from '../../../catalog/catalog';
+import type { CatalogTable, Column, ForeignKey, Index, LiveCatalog } from '../../../catalog/catalog';
 import type { MigrationSession } from '../../../catalog/migration-session';
 import { foreignKeyOptions } from '../../../catalog/parsing/foreign-key-clause';
 import { tokenize } from '../../../catalog/parsing/tokens';
@@ -80,7 +80,7 @@ const ACTIONS: Partial<Record<string, ForeignKeyAction>> = {
 type Constraint = Omit<ForeignKey, 'onDelete' | 'onUpdate'> &
   Record<'kind' | 'condition' | 'definition' | 'onDelete' | 'onUpdate', string>;
 
-interface Relation extends Pick<Table, 'schema' | 'name' | 'view'> {
+interface Relation extends Pick<CatalogTable, 'schema' | 'name' | 'view'> {
   readonly columns: Column[];
   readonly constraints: Constraint[];
   readonly indexes: Index[];
@@ -93,11 +93,15 @@ function optionsOf({ definition }: Constraint): string | undefined {
   return foreignKeyOptions(tokens.slice(tokens.indexOf(targetColumns!) + 1));
 }
 
-function tableOf({ constraints, ...relation }: Relation): Table {
+function tableOf({ constraints, ...relation }: Relation): CatalogTable {
   const ofKind = (wanted: string): Constraint[] => constraints.filter(({ kind }) => kind === wanted);
   const [key] = ofKind('p');
   return {
     ...relation,
+    columns: relation.columns.map((column) => ({
+      ...column,
+      countsImplicitly: column.default?.startsWith('nextval('),
+    })),
     primaryKey: key?.columns ?? [],
     primaryKeyName: key?.name,
     foreignKeys: ofKind('f').map((row) => ({

@@ -1,6 +1,7 @@
 import { parseType } from '../../../catalog/column-types';
 import type { MigrationSession } from '../../../catalog/migration-session';
 import type { Migrator } from '../../../ports/migrator';
+import { withoutCasts } from './casts';
 import { readPostgresCatalog } from './catalog';
 import { PostgresScript } from './steps';
 import { postgresSyntax } from './syntax';
@@ -31,9 +32,12 @@ export const postgres: Migrator = {
   name: 'postgres',
   unknownValueType: 'string',
   plainActions: ['no action'],
-  indexesForeignKeys: false,
-  restatesColumns: false,
   rollsBackDdl: true,
+  transientStatements: ['show'],
+  withoutCasts,
+  // PostgreSQL shows `a in ('x', 'y')` as `a = any (array['x', 'y'])`.
+  listOperators: ['= any array'],
+  listFillers: ['[', ']'],
   readCatalog: readPostgresCatalog,
   script: (ddl, options) => new PostgresScript(ddl, options),
   // Text that holds several statements gets a result for each.

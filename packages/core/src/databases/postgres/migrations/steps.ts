@@ -1,4 +1,4 @@
-import type { Column, Index, Table } from '../../../catalog/catalog';
+import type { CatalogTable, Column, Index } from '../../../catalog/catalog';
 import { innermost, isInteger, isText, typeOfColumn } from '../../../catalog/column-types';
 import { flatten, tokenize } from '../../../catalog/parsing/tokens';
 import type { ColumnChange, EnumChange, SchemaChange, TableChange } from '../../../catalog/schema-change';
@@ -26,7 +26,7 @@ function conversion(name: string, from: TypeDescription, to: TypeDescription, sq
 }
 
 /** A value that is added to an enum type cannot be used before its transaction commits. */
-function canAppend({ before, after }: EnumChange, tables: readonly Table[]): boolean {
+function canAppend({ before, after }: EnumChange, tables: readonly CatalogTable[]): boolean {
   const kept = after.filter((member) => before.includes(member));
   const strings = tables
     .flatMap(({ columns, checks, indexes }) => [
@@ -102,7 +102,7 @@ class PostgresSteps {
     }
   }
 
-  private alterColumn(table: Table, { before, after }: ColumnChange): void {
+  private alterColumn(table: CatalogTable, { before, after }: ColumnChange): void {
     const { script, change } = this;
     const { ddl } = script;
     const name = ddl.name(after.name);
@@ -136,12 +136,12 @@ export class PostgresScript extends Script {
   }
 
   /** knex names the key after its table, where PostgreSQL would find a name that is free. */
-  protected override tableCalls(table: Table): Call[] {
+  protected override tableCalls(table: CatalogTable): Call[] {
     const keyName = `${table.name}_pkey`;
     return keyName.length > LONGEST_NAME || this.options.keyNames.has(keyName) ? [undefined] : super.tableCalls(table);
   }
 
-  protected override createIndexInSql(table: Table, index: Index): void {
+  protected override createIndexInSql(table: CatalogTable, index: Index): void {
     if (index.isConstraint && index.statement === undefined) this.alter(table, `add ${this.uniqueConstraint(index)}`);
     else super.createIndexInSql(table, index);
   }

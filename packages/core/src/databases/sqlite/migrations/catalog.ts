@@ -1,6 +1,5 @@
-import type { Index, LiveCatalog, Table } from '../../../catalog/catalog';
+import type { CatalogTable, Index, LiveCatalog } from '../../../catalog/catalog';
 import type { MigrationSession } from '../../../catalog/migration-session';
-import { foreignKeyOf } from '../../../catalog/parsing/foreign-key-clause';
 import {
   type Clause,
   computationOf,
@@ -8,7 +7,8 @@ import {
   findClause,
   groupOf,
   namesOf,
-} from '../../../catalog/parsing/table-definition';
+} from '../../../catalog/parsing/create-table';
+import { foreignKeyOf } from '../../../catalog/parsing/foreign-key-clause';
 import { flatten, isName, splitAtCommas, textOf, tokenize, wordOf } from '../../../catalog/parsing/tokens';
 import { UnsupportedError } from '../../../errors/errors';
 import { keyOf, readDefinition, rowIdColumn } from './definition';
@@ -47,7 +47,7 @@ function indexOf({ name, sql }: Entry, columns: readonly { name: string }[]): In
   };
 }
 
-function tableOf({ name, sql }: Entry, entries: readonly Entry[]): Table {
+function tableOf({ name, sql }: Entry, entries: readonly Entry[]): CatalogTable {
   const definition = readDefinition(sql);
   const { columns, constraints } = definition;
   const spelled = (names: readonly string[]): string[] => names.map((column) => spelledAsIn(columns, column));
@@ -59,14 +59,14 @@ function tableOf({ name, sql }: Entry, entries: readonly Entry[]): Table {
     name,
     schema: undefined,
     view: undefined,
-    isStrict: /\bstrict\b/i.test(definition.options),
+    restrictsTypes: /\bstrict\b/i.test(definition.options),
     primaryKey,
     columns: columns.map((column) => ({
       name: column.name,
       type: column.type,
       nullable: !findClause(column.clauses, 'not') && !primaryKey.includes(column.name),
       autoIncrement: autoIncrements && column.name === rowId,
-      isRowId: column.name === rowId,
+      countsImplicitly: column.name === rowId,
       default: defaultOf(column),
       computed: computationOf(column),
     })),
@@ -96,7 +96,7 @@ function tableOf({ name, sql }: Entry, entries: readonly Entry[]): Table {
 }
 
 /** A virtual table counts as a view. One that cannot be opened, like a view of a lost table, has no columns. */
-async function viewOf(session: MigrationSession, { name, sql }: Entry): Promise<Table> {
+async function viewOf(session: MigrationSession, { name, sql }: Entry): Promise<CatalogTable> {
   const tokens = tokenize(sql, sqliteSyntax);
   const columns = await session
     .query<{ name: string; type: string }>('select name, type from pragma_table_xinfo(?) where hidden <> 1', [name])
@@ -115,7 +115,7 @@ async function viewOf(session: MigrationSession, { name, sql }: Entry): Promise<
   };
 }
 
-function withTargetsResolved(table: Table, tables: readonly Table[]): Table {
+function withTargetsResolved(table: CatalogTable, tables: readonly CatalogTable[]): CatalogTable {
   const foreignKeys = table.foreignKeys.map((key) => {
     const target = tables.find(({ name }) => sameName(name, key.targetTable));
     if (!target) return key;
@@ -130,7 +130,7 @@ export async function readSqliteCatalog(session: MigrationSession, schemas: read
   if (attached !== undefined)
     throw new UnsupportedError(`Migrations do not reach the attached database ${attached}. Connect to its own file.`);
   const entries = await session.query<Entry>(ENTRIES);
-  const tables: Table[] = [];
+  const tables: CatalogTable[] = [];
   for (const entry of entries) {
     if (entry.kind !== 'index')
       tables.push(entry.kind === 'table' ? tableOf(entry, entries) : await viewOf(session, entry));

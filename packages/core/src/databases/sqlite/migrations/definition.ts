@@ -3,18 +3,18 @@ import {
   findClause,
   groupOf,
   namesOf,
+  type ParsedCreateTable,
   parseTable,
-  type TableDefinition,
-} from '../../../catalog/parsing/table-definition';
+} from '../../../catalog/parsing/create-table';
 import { sameName, sqliteSyntax } from './syntax';
 
 const MOVABLE = ['unique', 'check', 'references'];
 
-export const parseItems = (items: readonly string[]): TableDefinition =>
+export const parseItems = (items: readonly string[]): ParsedCreateTable =>
   parseTable(`(${items.join(', ')})`, sqliteSyntax);
 
 /** Moves constraints from the columns to the table, where they mean the same, so that each kind has one form. */
-export function readDefinition(sql: string): TableDefinition {
+export function readDefinition(sql: string): ParsedCreateTable {
   const { columns, constraints, options } = parseTable(sql, sqliteSyntax);
   const moved = columns.flatMap(({ quotedName, clauses }) =>
     clauses
@@ -32,15 +32,15 @@ export function readDefinition(sql: string): TableDefinition {
   };
 }
 
-export function keyOf({ columns, constraints }: TableDefinition): string[] {
+export function keyOf({ columns, constraints }: ParsedCreateTable): string[] {
   const inline = columns.find(({ clauses }) => findClause(clauses, 'primary'));
   return inline ? [inline.name] : namesOf(groupOf(findClause(constraints, 'primary')));
 }
 
-export const hasRowIds = ({ options }: TableDefinition): boolean => !/without\s+rowid/i.test(options);
+export const hasRowIds = ({ options }: ParsedCreateTable): boolean => !/without\s+rowid/i.test(options);
 
 /** The column that is another name for the row's id. */
-export function rowIdColumn(definition: TableDefinition): string | undefined {
+export function rowIdColumn(definition: ParsedCreateTable): string | undefined {
   const [key, ...others] = keyOf(definition);
   if (key === undefined || others.length > 0 || !hasRowIds(definition)) return undefined;
   return definition.columns.find(({ name, type }) => sameName(name, key) && sameName(type, 'integer'))?.name;

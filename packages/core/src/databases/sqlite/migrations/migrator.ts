@@ -48,9 +48,9 @@ export const sqlite: Migrator = {
   name: 'sqlite',
   unknownValueType: 'unknown',
   plainActions: ['no action'],
-  indexesForeignKeys: false,
-  restatesColumns: false,
+  defaultColumnType: 'blob',
   rollsBackDdl: true,
+  transientStatements: ['pragma'],
   readCatalog: readSqliteCatalog,
   observe,
   findRespelling,
@@ -70,6 +70,14 @@ export const sqlite: Migrator = {
   async viewAttachments(session, name) {
     const triggers = `select sql from sqlite_master where type = 'trigger' and tbl_name = ? collate nocase order by rowid`;
     return (await session.query<{ sql: string }>(triggers, [name])).map(({ sql }) => sql);
+  },
+
+  /** A STRICT table takes only the storage classes as types. */
+  typeWithin(table, sqlType, type) {
+    if (!table.restrictsTypes) return sqlType;
+    if (isInteger(type) || type.kind === 'boolean' || type.storedAs?.startsWith('epoch')) return 'integer';
+    if (['float', 'double', 'decimal'].includes(type.kind)) return 'real';
+    return ['custom', 'blob', 'bytes'].includes(type.kind) ? sqlType : 'text';
   },
 
   serves(actual, declared) {

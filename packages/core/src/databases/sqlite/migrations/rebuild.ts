@@ -1,16 +1,16 @@
 import type { MigrationSession } from '../../../catalog/migration-session';
-import { normalized } from '../../../catalog/parsing/expressions';
-import { foreignKeyOf } from '../../../catalog/parsing/foreign-key-clause';
 import {
   type Clause,
   clauseSql,
-  type ColumnDefinition,
   computationOf,
   findClause,
   groupOf,
   namesOf,
-  type TableDefinition,
-} from '../../../catalog/parsing/table-definition';
+  type ParsedColumn,
+  type ParsedCreateTable,
+} from '../../../catalog/parsing/create-table';
+import { normalized } from '../../../catalog/parsing/expressions';
+import { foreignKeyOf } from '../../../catalog/parsing/foreign-key-clause';
 import { MigrationError } from '../../../errors/migration-error';
 import type { TableEdits } from '../../../ports/migrator';
 import { hasRowIds, parseItems, readDefinition, rowIdColumn } from './definition';
@@ -27,7 +27,7 @@ function identityOf(clause: Clause): string {
   return sqliteSyntax.fold(JSON.stringify([kind, namesOf(groupOf(clause)), target]));
 }
 
-function without(definition: TableDefinition, unwanted: Clause, table: string): TableDefinition {
+function without(definition: ParsedCreateTable, unwanted: Clause, table: string): ParsedCreateTable {
   const { columns, constraints } = definition;
   const alike = [...constraints, ...columns.flatMap(({ clauses }) => clauses)].filter(
     (clause) => clause.kind === unwanted.kind && identityOf(clause) === identityOf(unwanted),
@@ -42,10 +42,10 @@ function without(definition: TableDefinition, unwanted: Clause, table: string): 
   };
 }
 
-function edited(current: TableDefinition, { drop = [], define = [] }: TableEdits, table: string): TableDefinition {
+function edited(current: ParsedCreateTable, { drop = [], define = [] }: TableEdits, table: string): ParsedCreateTable {
   const kept = parseItems(drop).constraints.reduce((result, clause) => without(result, clause, table), current);
   const given = parseItems(define);
-  const redefined = (column: ColumnDefinition): ColumnDefinition => {
+  const redefined = (column: ParsedColumn): ParsedColumn => {
     const next = given.columns.find(({ name }) => sameName(name, column.name));
     if (!next) return column;
     const lasting = column.clauses.filter(
@@ -61,7 +61,7 @@ function edited(current: TableDefinition, { drop = [], define = [] }: TableEdits
   };
 }
 
-function bodyOf({ columns, constraints, options }: TableDefinition): string {
+function bodyOf({ columns, constraints, options }: ParsedCreateTable): string {
   const lines = [
     ...columns.map(({ quotedName, type, clauses }) => [quotedName, type, ...clauses.map(clauseSql)].join(' ')),
     ...constraints.map(clauseSql),
@@ -70,7 +70,7 @@ function bodyOf({ columns, constraints, options }: TableDefinition): string {
 }
 
 /** Row ids are copied too, since full-text tables and other programs may hold them. */
-function copiedColumns(from: TableDefinition, to: TableDefinition): string[] {
+function copiedColumns(from: ParsedCreateTable, to: ParsedCreateTable): string[] {
   const columns = to.columns.filter(
     (column) => computationOf(column) === undefined && from.columns.some(({ name }) => sameName(name, column.name)),
   );

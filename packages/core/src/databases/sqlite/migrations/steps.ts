@@ -1,4 +1,4 @@
-import type { Column, Index, Table, TableName } from '../../../catalog/catalog';
+import type { CatalogTable, Column, Index, TableName } from '../../../catalog/catalog';
 import type { Respelling } from '../../../catalog/data-changes';
 import { constantOf } from '../../../catalog/parsing/expressions';
 import type { Difference, SchemaChange, TableChange } from '../../../catalog/schema-change';
@@ -61,7 +61,7 @@ export class SqliteScript extends Script {
     this.steps.push(indentedBlock(`await rebuildTable(${quoted(name)}, {`, lines, '});'));
   }
 
-  protected override tableCalls(table: Table): Call[] {
+  protected override tableCalls(table: CatalogTable): Call[] {
     const primaryKey = counts(table.columns) ? [] : table.primaryKey;
     return [...super.tableCalls({ ...table, primaryKey }), ...table.foreignKeys.map(foreignKeyCall)];
   }

@@ -1,4 +1,4 @@
-import type { Column, Table } from '../../../catalog/catalog';
+import type { CatalogTable, Column } from '../../../catalog/catalog';
 import { isInteger, isTemporal, type Kind } from '../../../catalog/column-types';
 import type { MigrationSession } from '../../../catalog/migration-session';
 import type { Observation } from '../../../ports/migrator';
@@ -121,7 +121,7 @@ const MISFITS: Partial<Record<Kind, readonly [string, (name: string) => string]>
 /** SQLite lets any column hold any value, so the values have the last word on its type. */
 export async function observe(
   session: MigrationSession,
-  table: Table,
+  table: CatalogTable,
   column: Column,
   type: TypeDescription,
 ): Promise<Observation> {

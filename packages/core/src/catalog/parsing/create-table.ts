@@ -12,16 +12,16 @@ export interface Clause {
   readonly body: string;
 }
 
-export interface ColumnDefinition {
+export interface ParsedColumn {
   readonly name: string;
   readonly quotedName: string;
   readonly type: string;
   readonly clauses: readonly Clause[];
 }
 
-/** A CREATE TABLE of SQLite or MySQL, taken apart so that nothing of it is lost. */
-export interface TableDefinition {
-  readonly columns: readonly ColumnDefinition[];
+/** The text of a CREATE TABLE, split into clauses. Nothing is interpreted, so that it can be written back whole. */
+export interface ParsedCreateTable {
+  readonly columns: readonly ParsedColumn[];
   readonly constraints: readonly Clause[];
   /** What follows the closing parenthesis. */
   readonly options: string;
@@ -56,7 +56,7 @@ function splitBefore(tokens: readonly Token[], starts: (at: number) => boolean):
   return parts;
 }
 
-function columnOf([name, ...rest]: readonly Token[], sql: string, syntax: Syntax): ColumnDefinition {
+function columnOf([name, ...rest]: readonly Token[], sql: string, syntax: Syntax): ParsedColumn {
   const [type, ...clauses] = splitBefore(rest, (at) => startsClause(rest, at, syntax));
   return {
     name: name!.value,
@@ -66,14 +66,14 @@ function columnOf([name, ...rest]: readonly Token[], sql: string, syntax: Syntax
   };
 }
 
-/** SQLite needs no comma between a table's constraints. */
+/** One item may hold several constraints, as not every database needs commas between them. */
 function constraintsOf(tokens: readonly Token[], sql: string): Clause[] {
   const starts = (at: number): boolean =>
     at > 0 && CONSTRAINTS.includes(wordOf(tokens[at])) && ![1, 2].some((n) => wordOf(tokens[at - n]) === 'constraint');
   return splitBefore(tokens, starts).map((part) => clauseOf(part, sql));
 }
 
-export function parseTable(sql: string, syntax: Syntax): TableDefinition {
+export function parseTable(sql: string, syntax: Syntax): ParsedCreateTable {
   const tokens = tokenize(sql, syntax);
   const at = tokens.findIndex(({ kind }) => kind === 'group');
   const items = splitAtCommas(tokens[at]?.items ?? []);
@@ -98,10 +98,10 @@ export const namesOf = (group: Token | undefined): string[] =>
 export const findClause = (clauses: readonly Clause[], ...kinds: string[]): Clause | undefined =>
   clauses.find(({ kind }) => kinds.includes(kind));
 
-export function defaultOf({ clauses }: ColumnDefinition): string | undefined {
+export function defaultOf({ clauses }: ParsedColumn): string | undefined {
   const sql = findClause(clauses, 'default')?.body.slice('default'.length).trim();
   return sql?.toLowerCase() === 'null' ? undefined : sql;
 }
 
-export const computationOf = ({ clauses }: ColumnDefinition): string | undefined =>
+export const computationOf = ({ clauses }: ParsedColumn): string | undefined =>
   groupOf(findClause(clauses, 'generated', 'as'))?.value;
