@@ -6,6 +6,7 @@ const slowTests = '<rootDir>/{packages,examples}/*/test/**/*.slow.test.ts';
 /** The files of each tier. `scripts/test.mjs` names the tier, and Jest by itself finds every file. */
 const tiers = {
   all: [everyTest],
+  pglite: [everyTest],
   slow: [slowTests],
   quick: [everyTest, '!**/*.slow.test.ts'],
   sqlite: [everyTest, '!**/*.slow.test.ts'],

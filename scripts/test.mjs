@@ -4,4 +4,9 @@ import { run } from 'jest';
 const [tier, ...jestArguments] = process.argv.slice(2);
 process.env.SLUICE_TEST_TIER = tier;
 if (tier === 'sqlite') process.env.SLUICE_TEST_DRIVERS = 'better-sqlite3';
+if (tier === 'pglite') {
+  process.env.SLUICE_TEST_DRIVERS = 'pglite';
+  // The other tiers run the tests that use no driver.
+  jestArguments.push('--testNamePattern', String.raw`\(pglite\)`);
+}
 await run(jestArguments);

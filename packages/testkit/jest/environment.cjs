@@ -3,6 +3,7 @@ const asyncHooks = require('node:async_hooks');
 const v8 = require('node:v8');
 const vm = require('node:vm');
 const { TestEnvironment } = require('jest-environment-node');
+const pgliteInstances = require('./pglite-instances.cjs');
 require('./share-compiled-modules.cjs');
 
 // Optimized code is thrown away with each test file's sandbox, so only what runs for long is worth optimizing. Later
@@ -30,6 +31,7 @@ module.exports = class Environment extends TestEnvironment {
     } finally {
       vm.createContext = createContext;
     }
+    this.global.sluicePgliteInstances = pgliteInstances;
   }
 
   async teardown() {

@@ -1,10 +1,10 @@
 export { loadChinook } from './chinook';
 export type { TestDatabase } from './databases/test-database';
-export { describeEachDriver, type DialectName, type TestDriver } from './drivers';
+export { describeEachDriver, testIf, type DialectName, type SuiteOptions, type TestDriver } from './drivers';
 export { hasPublicData, publicDataFolder } from './public-data';
 export type { DriverName } from './run/run-plan';
 export { startProgram } from './program';
-export { behindPgBouncer, hasPgvector } from './run/run-plan';
+export { behindPgBouncer, hasNodeSqlite, hasPgvector } from './run/run-plan';
 export { startGalera } from './servers/galera';
 export { hasMariaDb, startMariaDb } from './servers/mariadb';
 export { hasMysql, hasMysqlOrMariaDb, startMysqlOrMariaDb } from './servers/mysql';

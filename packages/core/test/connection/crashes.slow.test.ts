@@ -89,5 +89,5 @@ describeEachDriver(
       },
     );
   },
-  { only: ['better-sqlite3', 'sqlite3'] },
+  { only: ['sqlite'] },
 );

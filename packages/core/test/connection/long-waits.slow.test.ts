@@ -37,7 +37,7 @@ describeEachDriver(
       expect(await h.storedBalances()).toEqual([102, 100]);
     });
   },
-  { only: ['better-sqlite3', 'sqlite3'] },
+  { only: ['sqlite'] },
 );
 
 describeEachDriver(

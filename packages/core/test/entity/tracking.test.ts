@@ -246,5 +246,5 @@ describeEachDriver(
       });
     });
   },
-  { only: ['pg'] },
+  { only: ['postgres'] },
 );

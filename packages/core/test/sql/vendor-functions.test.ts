@@ -82,7 +82,7 @@ describeEachDriver(
       expect(() => hstores.get(tags as never, 'a')).toThrow(UsageError);
     });
   },
-  { only: ['pg'] },
+  { only: ['postgres'] },
 );
 
 describeEachDriver('operators of one database', (driver) => {

@@ -39,5 +39,5 @@ describeEachDriver(
       expect(await tickets().count()).toBe(1);
     });
   },
-  { only: ['better-sqlite3', 'sqlite3'] },
+  { only: ['sqlite'] },
 );

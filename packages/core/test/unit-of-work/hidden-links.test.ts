@@ -107,5 +107,5 @@ describeEachDriver(
       ]);
     });
   },
-  { only: ['pg', 'better-sqlite3', 'sqlite3'] },
+  { only: ['postgres', 'sqlite'] },
 );

@@ -260,5 +260,5 @@ describeEachDriver(
       await expect(contents(notesOf('big', (t) => t.custom(undefined, 'integer')))).rejects.toThrow(StoredValueError);
     });
   },
-  { only: ['better-sqlite3', 'sqlite3'] },
+  { only: ['sqlite'] },
 );

@@ -42,5 +42,5 @@ describeEachDriver(
       expect(await checkMigrations(db, { folder, tables: [Specimens] })).toMatchObject({ ok: true });
     });
   },
-  { only: ['better-sqlite3', 'sqlite3'] },
+  { only: ['sqlite'] },
 );

@@ -67,7 +67,7 @@ describeEachDriver(
       );
     });
   },
-  { only: ['pg', 'mysql2'] },
+  { only: ['postgres', 'mysql'] },
 );
 
 describeEachDriver(
@@ -117,7 +117,7 @@ describeEachDriver(
       ]);
     });
   },
-  { only: ['better-sqlite3', 'sqlite3'] },
+  { only: ['sqlite'] },
 );
 
 describeEachDriver(
@@ -176,5 +176,5 @@ describeEachDriver(
       expect(steps).toEqual([expect.stringMatching(/^drop unique index/), expect.stringMatching(/^add unique index/)]);
     });
   },
-  { only: ['pg'] },
+  { only: ['postgres'] },
 );

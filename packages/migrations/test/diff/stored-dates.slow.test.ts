@@ -210,5 +210,5 @@ describeEachDriver(
       expect(await diffSchema(project.db, [Events])).toEqual([]);
     });
   },
-  { only: ['better-sqlite3', 'sqlite3'] },
+  { only: ['sqlite'] },
 );

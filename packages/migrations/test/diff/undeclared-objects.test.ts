@@ -95,7 +95,7 @@ describeEachDriver(
       expect(await project.run('select * from codes')).toEqual([{ code: 'a', size: 1, label: null }]);
     });
   },
-  { only: ['better-sqlite3', 'sqlite3'] },
+  { only: ['sqlite'] },
 );
 
 describeEachDriver(
@@ -162,5 +162,5 @@ describeEachDriver(
       expect(await diffSchema(project.db, [version(false)])).toEqual([]);
     });
   },
-  { only: ['pg'] },
+  { only: ['postgres'] },
 );

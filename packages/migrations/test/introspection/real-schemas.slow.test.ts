@@ -190,7 +190,7 @@ describeEachDriver(
       ]);
     });
   },
-  { only: ['better-sqlite3', 'sqlite3'] },
+  { only: ['sqlite'] },
 );
 
 describeEachDriver(
@@ -212,7 +212,7 @@ describeEachDriver(
       await expect(introspect(project.db, { schemas: ['typo'] })).rejects.toThrow('The schema typo does not exist');
     });
   },
-  { only: ['pg'] },
+  { only: ['postgres'] },
 );
 
 test('all that was written compiles under --strict', async () => {

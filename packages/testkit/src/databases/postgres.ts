@@ -94,7 +94,7 @@ async function connect(url: string): Promise<Connection> {
   };
 }
 
-function numberPlaceholders(sql: string): string {
+export function numberPlaceholders(sql: string): string {
   let count = 0;
   return sql.replace(/'[^']*'|"[^"]*"|\?/g, (token) => (token === '?' ? `$${++count}` : token));
 }

@@ -1,17 +1,20 @@
-/* eslint-disable @typescript-eslint/require-await -- better-sqlite3 is synchronous, and its errors must reject. */
+/* eslint-disable @typescript-eslint/require-await -- Two drivers are synchronous, and their errors must reject. */
 import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { types } from 'node:util';
 import { numberIfExact, type Connection, type Row } from './connection';
 import type { DatabaseSite } from './test-database';
 
-export async function createSqliteSite(client: 'better-sqlite3' | 'sqlite3', parent: string): Promise<DatabaseSite> {
+const CONNECTORS = { 'better-sqlite3': connectBetterSqlite3, sqlite3: connectSqlite3, 'node:sqlite': connectNodeSqlite };
+
+export async function createSqliteSite(client: keyof typeof CONNECTORS, parent: string): Promise<DatabaseSite> {
   const folder = await mkdtemp(join(parent, 'sqlite-'));
   const filename = join(folder, 'test.db');
   return {
     target: { client, connection: { filename }, useNullAsDefault: true },
     url: `sqlite:${filename}`,
     // The driver under test, because two copies of SQLite in one process do not see each other's file locks.
-    connect: () => (client === 'sqlite3' ? connectSqlite3(filename) : connectBetterSqlite3(filename)),
+    connect: () => CONNECTORS[client](filename),
     remove: () => rm(folder, { recursive: true, force: true }),
   };
 }
@@ -26,6 +29,34 @@ async function connectBetterSqlite3(filename: string): Promise<Connection> {
       if (statement.reader) return statement.all(...bindings).map(plainRow);
       statement.run(...bindings);
       return [];
+    },
+    async runScript(sql) {
+      database.exec(sql);
+    },
+    async close() {
+      database.close();
+    },
+  };
+}
+
+/** The types of Node 20 do not describe the module. */
+interface NodeSqlite {
+  readonly DatabaseSync: new (filename: string) => {
+    prepare(sql: string): { setReadBigInts(on: boolean): void; all(...values: readonly unknown[]): Row[] };
+    exec(sql: string): void;
+    close(): void;
+  };
+}
+
+async function connectNodeSqlite(filename: string): Promise<Connection> {
+  const { DatabaseSync } = process.getBuiltinModule('node:sqlite') as NodeSqlite;
+  const database = new DatabaseSync(filename);
+  database.exec('pragma busy_timeout = 5000; pragma synchronous = off');
+  return {
+    async query(sql, bindings = []) {
+      const statement = database.prepare(sql);
+      statement.setReadBigInts(true);
+      return Array.from(statement.all(...bindings), plainRow);
     },
     async runScript(sql) {
       database.exec(sql);
@@ -59,7 +90,10 @@ function settle<T = void>(start: (done: (error: Error | null, result?: T) => voi
 }
 
 function plainRow(row: Row): Row {
-  return Object.fromEntries(
-    Object.entries(row).map(([name, value]) => [name, typeof value === 'bigint' ? numberIfExact(value) : value]),
-  );
+  return Object.fromEntries(Object.entries(row).map(([name, value]) => [name, plainValue(value)]));
+}
+
+function plainValue(value: unknown): unknown {
+  if (typeof value === 'bigint') return numberIfExact(value);
+  return types.isUint8Array(value) ? Buffer.from(value) : value;
 }

@@ -4,11 +4,12 @@ import type { Connection, Row } from './connection';
 export interface TestDatabase {
   /** A knex config that names the driver, to hand to `Database.connect`. */
   readonly target: Knex.Config;
-  /** The same database as a URL. A `sqlite:` URL does not say which of the two drivers to use. */
+  /** The same database as a URL. A `sqlite:` URL does not say which driver to use, and PGlite has none. */
   readonly url: string;
   /**
-   * Runs one plain statement with `?` placeholders, on a connection of its own. Dates and times come as the server's
-   * text. Integers are numbers, and strings past 2^53, where the sqlite3 driver rounds them instead.
+   * Runs one plain statement with `?` placeholders, on a connection of its own, or on PGlite's only one. Dates and
+   * times come as the server's text.
+   * Integers are numbers, and strings past 2^53, where the sqlite3 driver rounds them instead.
    */
   query(sql: string, bindings?: readonly unknown[]): Promise<Row[]>;
   /** Removes the database, even when connections to it are still open. */
@@ -37,7 +38,9 @@ export function testDatabaseAt(site: DatabaseSite): TestDatabase {
 
   return {
     target: site.target,
-    url: site.url,
+    get url() {
+      return site.url;
+    },
     async query(sql, bindings) {
       if (dropped) throw new Error('This test database has been dropped.');
       connection ??= site.connect();

@@ -1,8 +1,8 @@
-export const driverNames = ['better-sqlite3', 'sqlite3', 'pg', 'mysql2'] as const;
+export const driverNames = ['better-sqlite3', 'sqlite3', 'node:sqlite', 'pg', 'pglite', 'mysql2'] as const;
 
 export type DriverName = (typeof driverNames)[number];
 
-/** Where each driver of this run keeps its databases: a server's URL, or a folder for SQLite. */
+/** Where each driver of this run keeps its databases: a server's URL, a folder for SQLite, or PGlite's template. */
 export type RunPlan = Partial<Record<DriverName, string>>;
 
 /** The version of each program that a run uses, by the program's name. */
@@ -10,6 +10,11 @@ export type Versions = Record<string, string | undefined>;
 
 /** Whether this run reaches PostgreSQL through PgBouncer, where no session outlasts its transaction. */
 export const behindPgBouncer: boolean = process.env.SLUICE_TEST_PGBOUNCER === '1';
+
+const [nodeMajor = 0, nodeMinor = 0] = process.versions.node.split('.').map(Number);
+
+/** Whether this version of Node has a `node:sqlite` that Sluice works with. */
+export const hasNodeSqlite: boolean = nodeMajor > 23 || (nodeMajor === 22 && nodeMinor >= 13);
 
 /** Jest's workers inherit the environment, and nothing else, from the global setup. */
 export function publishRunPlan(plan: RunPlan, versions: Versions): void {

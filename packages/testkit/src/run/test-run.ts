@@ -5,7 +5,8 @@ import { hasMysqlOrMariaDb, mysqlOrMariaDbMissing, startMysqlOrMariaDb } from '.
 import { hasPgBouncer, pgBouncerMissing, startPgBouncer } from '../servers/pgbouncer';
 import { hasPostgres, postgresMissing, startPostgres } from '../servers/postgres';
 import type { TestServer } from '../servers/server';
-import { driverNames, type DriverName, type RunPlan } from './run-plan';
+import { writePgliteTemplate } from './pglite-template';
+import { driverNames, hasNodeSqlite, type DriverName, type RunPlan } from './run-plan';
 
 export interface TestRun {
   readonly plan: RunPlan;
@@ -50,22 +51,26 @@ export async function startTestRun(env: NodeJS.ProcessEnv): Promise<TestRun> {
     throw new Error(`SLUICE_TEST_REQUIRE_ALL=1 allows no skipped database.\n${skipped.join('\n')}`);
   }
   const unselected = driverNames.filter((name) => !drivers.includes(name));
-  if (unselected.length > 0) skipped.push(`${unselected.join(', ')}: left out by SLUICE_TEST_DRIVERS.`);
+  if (!env.SLUICE_TEST_DRIVERS) skipped.push('pglite: it has a run of its own, npm run test:pglite.');
+  else if (unselected.length > 0) skipped.push(`${unselected.join(', ')}: left out by SLUICE_TEST_DRIVERS.`);
+  if (drivers.includes('node:sqlite') && !hasNodeSqlite) skipped.push('node:sqlite: it needs Node 22.13 or newer.');
   if (drivers.includes('pg') && !hasPgBouncer) skipped.push(`${pgBouncerMissing}.`);
   if (env.SLUICE_SOAK === '1' && !hasGalera) skipped.push(`${galeraMissing}.`);
   if (!hasPublicData) {
     skipped.push(`Chinook: put the scripts of github.com/lerocha/chinook-database in ${publicDataFolder}/chinook.`);
   }
 
-  const sqliteFolder = new ScratchFolder('sqlite');
+  const folder = new ScratchFolder('files');
   const servers: TestServer[] = [];
   const stop = async (): Promise<void> => {
-    await Promise.all([sqliteFolder.remove(), ...servers.map((server) => server.stop())]);
+    await Promise.all([folder.remove(), ...servers.map((server) => server.stop())]);
   };
 
   async function locate(driver: DriverName): Promise<string | undefined> {
+    if (driver === 'pglite') return writePgliteTemplate(folder.path);
+    if (driver === 'node:sqlite' && !hasNodeSqlite) return undefined;
     const source = sources.find((candidate) => candidate.driver === driver);
-    if (!source) return sqliteFolder.path;
+    if (!source) return folder.path;
     if (env[source.urlVariable]) return env[source.urlVariable];
     if (!source.installed) return undefined;
     const server = await source.start();
@@ -97,5 +102,7 @@ function selectedDrivers(list = ''): readonly DriverName[] {
   const names = list.split(/[\s,]+/).filter(Boolean);
   const unknown = names.find((name) => !driverNames.some((known) => known === name));
   if (unknown) throw new Error(`SLUICE_TEST_DRIVERS names '${unknown}'. The drivers are ${driverNames.join(', ')}.`);
-  return names.length === 0 ? driverNames : driverNames.filter((name) => names.includes(name));
+  if (names.length > 0) return driverNames.filter((name) => names.includes(name));
+  // PGlite is as slow as all the others together.
+  return driverNames.filter((name) => name !== 'pglite');
 }

@@ -1,0 +1,13 @@
+// Writes the files of an empty PGlite database to the archive that the argument names. Starting from it takes a tenth
+// of the time that making them takes.
+const { writeFileSync } = require('node:fs');
+const { PGlite } = require('@electric-sql/pglite');
+
+async function main(file) {
+  const database = await PGlite.create();
+  const archive = await database.dumpDataDir('none');
+  writeFileSync(file, new Uint8Array(await archive.arrayBuffer()));
+  await database.close();
+}
+
+main(process.argv[2]);
