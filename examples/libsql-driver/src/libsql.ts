@@ -12,9 +12,16 @@ function open(path: string): DriverConnection {
     setUp: (query: Statement) => Statement,
   ): DriverResult<Row> {
     const statement = database.prepare(sql);
-    if (statement.columns().length === 0) return { rows: [], count: statement.run(values).changes };
-    const rows = setUp(statement).all(values) as Row[];
-    return { rows, count: rows.length };
+    try {
+      if (statement.columns().length === 0) return { rows: [], count: statement.run(values).changes };
+      const rows = setUp(statement).all(values) as Row[];
+      return { rows, count: rows.length };
+    } catch (error) {
+      // libsql leaves a statement open when the file is busy, and SQLite commits no later write until it is reset.
+      // Making an iterator resets it, and runs nothing.
+      statement.iterate(values);
+      throw error;
+    }
   }
 
   return {

@@ -17,6 +17,18 @@ const FLAGS = [
   'deletedAt',
 ] as const;
 
+const TYPE_OPTIONS = [
+  'type',
+  'length',
+  'precision',
+  'scale',
+  'storedAs',
+  'sqlType',
+  'members',
+  'element',
+  'converter',
+] as const;
+
 /** By name, as a class may come from another realm. */
 const SHAPES = new Map<unknown, Shape>([
   ['Boolean', 'boolean'],
@@ -50,19 +62,25 @@ function make(name: string | undefined, options: TypeOptions): unknown {
   return (types[type] as (name: string | undefined, options: object) => unknown)(name, Object.fromEntries(given));
 }
 
-function refuseDefinedType({ type, element, converter }: ColumnOptions): void {
+function refuseMisplacedType({ type, element, converter }: ColumnOptions): void {
   const given: unknown[] = [type, element, converter, converter?.type];
   const defined = given.find((option) => option instanceof DefinedType);
-  if (!defined) return;
-  throw new UsageError(
-    `A decorator cannot take ${defined.name}, which defineType made. Give a converter, or map the class with table().`,
-  );
+  if (defined) throw new UsageError(`Give a type that defineType made as { definedType: ${defined.name} }.`);
+}
+
+function definedColumn(name: string, type: DefinedType<unknown>, options: ColumnOptions): Builder {
+  if (!(type instanceof DefinedType)) throw new UsageError('The option definedType takes what defineType() returns.');
+  const isArray = options.type === 'array';
+  const rival = TYPE_OPTIONS.find((option) => options[option] !== undefined && !(option === 'type' && isArray));
+  if (rival) throw new UsageError(`definedType says all about the column's type, so leave out ${rival}.`);
+  return (isArray ? types.array(name, type) : types.custom(name, type)) as Builder;
 }
 
 /** A column of the property's type, with no modifiers. */
 export function typedColumn(name: string, options: ColumnOptions, designType: unknown): Builder {
-  refuseDefinedType(options);
-  const { converter } = options;
+  const { converter, definedType } = options;
+  refuseMisplacedType(options);
+  if (definedType) return definedColumn(name, definedType, options);
   const type = options.type ?? converter?.type ?? (options.members ? 'enum' : defaultKind(designType));
   if (!type) {
     const cause = designType

@@ -33,6 +33,7 @@ export const columnOptions = checking<ColumnOptions>('@Column or @PrimaryKey', {
   members: true,
   element: true,
   converter: true,
+  definedType: true,
   default: true,
   scoped: true,
   nullable: true,

@@ -1,4 +1,4 @@
-import type { ColumnTypes, DateSpelling, EntityData, ForeignKeyAction } from 'sluice-orm';
+import type { ColumnTypes, DateSpelling, DefinedType, EntityData, ForeignKeyAction } from 'sluice-orm';
 
 /** A class, whatever its constructor takes. */
 export type Class<E = object> = abstract new (...args: never) => E;
@@ -33,6 +33,8 @@ export interface ColumnOptions extends TypeOptions {
   readonly propertyName?: string;
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a converter both takes and gives each of its types
   readonly converter?: Converter<any, any>;
+  /** A type that `defineType` has made. With `type: 'array'`, it is the type of the elements. */
+  readonly definedType?: DefinedType<unknown>;
   readonly nullable?: boolean;
   readonly generated?: boolean;
   readonly default?: unknown;

@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import { describeTable, UsageError } from 'sluice-orm';
+import { Database, describeTable, UsageError } from 'sluice-orm';
 import { tableOf } from 'sluice-orm/decorators';
 import { compile, type MODES } from './fixtures/compile';
 
@@ -34,6 +34,26 @@ test('types come from emitDecoratorMetadata, unless one is given', () => {
   );
 });
 
+test('a column of a defined type stores what its toDb gives', async () => {
+  const { Link } = compile(
+    `import { Column, PrimaryKey, Table } from 'sluice-orm/decorators';
+    import { defineType } from 'sluice-orm';
+    const url = defineType({ name: 'url', sqlType: 'text', fromDb: (text) => new URL(text), toDb: (url) => url.href });
+    @Table() export class Link { @PrimaryKey({ type: 'int' }) id = 1; @Column({ definedType: url }) to!: URL }`,
+    'standard',
+  );
+  const db = await Database.connect('sqlite::memory:');
+  try {
+    await db.createTables(tableOf(Link));
+    const links = db.sequenceOf(tableOf(Link));
+    await links.add(Object.assign(new Link(), { to: new URL('HTTPS://example.com') }));
+    expect(await db.knex('link')).toEqual([{ id: 1, to: 'https://example.com/' }]);
+    expect((await links.first()).to.host).toBe('example.com');
+  } finally {
+    await db.close();
+  }
+});
+
 test.each<[keyof typeof MODES, string, RegExp]>([
   [
     'standard',
@@ -50,9 +70,11 @@ test.each<[keyof typeof MODES, string, RegExp]>([
   ['standard', '@HasMany(() => Child) x?: Child[]', /^InvoiceLine.x: .*more than once. Choose: \{ by: 'a' \}/],
   ['standard', '@HasMany(() => Parent) x?: Parent[]', /Parent has no reference to InvoiceLine/],
   ['standard', "@Column({ type: 'string' }) x!: string", /^InvoiceLine.x: There is no column type string/],
-  ['standard', '@Column({ type: code }) x!: string', /^InvoiceLine.x: A decorator cannot take code, which defineType/],
-  ['standard', '@Column({ converter: code }) x!: string', /cannot take code.*map the class with table\(\)/],
-  ['standard', "@Column({ type: 'array', element: code }) x!: string[]", /cannot take code/],
+  ['standard', '@Column({ type: code }) x!: string', /^InvoiceLine.x: Give .* as \{ definedType: code \}/],
+  ['standard', '@Column({ converter: code }) x!: string', /definedType: code/],
+  ['standard', "@Column({ type: 'array', element: code }) x!: string[]", /definedType: code/],
+  ['standard', '@Column({ definedType: code, length: 3 }) x!: string', /leave out length/],
+  ['standard', "@Column({ definedType: 'code' }) x!: string", /takes what defineType\(\) returns/],
   ['standard', "@Column({ type: 'enum' }) x!: string", /needs the option members/],
   [
     'standard',

@@ -2,7 +2,7 @@ import { connect as connectSocket } from 'node:net';
 import { describeEachDriver, startRelay } from '@sluice-orm/testkit';
 import { createPool } from 'mysql2';
 import { Pool } from 'pg';
-import { ConnectionError, Database, QueryTimeoutError, table, UsageError } from 'sluice-orm';
+import { ConnectionError, Database, QueryTimeoutError, table, UnsupportedError, UsageError } from 'sluice-orm';
 import { introspect } from 'sluice-orm/migrations';
 import { accountOf, Accounts, deposit, openAccount } from '../fixtures/bank';
 import { useBank } from '../fixtures/bank-harness';
@@ -102,7 +102,7 @@ describeEachDriver(
           await deposit(db, 1, 1);
           await db.useTransaction(() => deposit(db, 2, 1), { independent: true });
         });
-        await expect(nested).rejects.toThrow(UsageError);
+        await expect(nested).rejects.toThrow(UnsupportedError);
       });
 
       test("a statement is cancelled on the pool's own server, even when the pool is full", async () => {

@@ -1,4 +1,4 @@
-import { describeEachDriver } from '@sluice-orm/testkit';
+import { describeEachDriver, testIf } from '@sluice-orm/testkit';
 import {
   bound,
   coalesce,
@@ -103,7 +103,7 @@ describeEachDriver('a defined type', (driver) => {
     await h.db.unitOfWork(async () => {
       const [first, second] = [await byCode('abc'), await byCode('b')];
       expect(second.next).toBe(first);
-      await parcels().remove(second);
+      await second.delete();
     });
     expect(await parcels().count()).toBe(2);
   });
@@ -116,8 +116,8 @@ describeEachDriver('a defined type', (driver) => {
 
   test('sorts and pages by what is stored', async () => {
     const sorted = parcels().sortedBy((p) => p.weight);
-    const first = await sorted.toCursorPage({ size: 2 });
-    const second = await sorted.toCursorPage({ size: 2, cursor: first.nextCursor });
+    const first = await sorted.cursorPage({ size: 2 });
+    const second = await sorted.cursorPage({ size: 2, cursor: first.nextCursor });
     expect([first, second].map(({ items }) => items.map((p) => p.weight.grams))).toEqual([[9, 20], [100]]);
   });
 
@@ -141,9 +141,9 @@ describeEachDriver('a defined type', (driver) => {
     expect([await matching('abc').count(), await matching('abcd').count()]).toEqual([1, 0]);
   });
 
-  test('is not cut to that length in a batch', async () => {
-    if (driver.dialect === 'sqlite') return expect(await parcels().count()).toBe(3);
-    await expect(parcels().addAll([parcel('long', 1), parcel('x', 2)])).rejects.toThrow(/too long/);
+  testIf(driver.dialect !== 'sqlite')('is not cut to that length in a batch', async () => {
+    await expect(parcels().addAll([parcel('long', 1), parcel('x', 2)])).rejects.toThrow('refused a value');
+    expect(await parcels().count()).toBe(3);
   });
 
   test('is written when it is changed in place, and only then', async () => {
