@@ -5,29 +5,28 @@ type Statement = Libsql.Statement<unknown[]>;
 
 function open(path: string): DriverConnection {
   const database = new Libsql(path);
+  // In this mode, a statement that finds the file busy holds no lock.
+  database.exec('pragma journal_mode = wal');
 
-  function send<Row>(
-    sql: string,
-    values: readonly unknown[],
-    setUp: (query: Statement) => Statement,
-  ): DriverResult<Row> {
-    const statement = database.prepare(sql);
-    try {
-      if (statement.columns().length === 0) return { rows: [], count: statement.run(values).changes };
-      const rows = setUp(statement).all(values) as Row[];
-      return { rows, count: rows.length };
-    } catch (error) {
-      // libsql leaves a statement open when the file is busy, and SQLite commits no later write until it is reset.
-      // Making an iterator resets it, and runs nothing.
-      statement.iterate(values);
-      throw error;
-    }
+  // Sluice repeats a statement that found the file busy. libsql has no way to reset one but to run it again, so the
+  // repeat must use the same object.
+  let last: { sql: string; statement: Statement } | undefined;
+  function prepare(sql: string): Statement {
+    if (last?.sql !== sql) last = { sql, statement: database.prepare(sql) };
+    return last.statement;
+  }
+
+  function send<Row>(sql: string, values: readonly unknown[], { exact }: { exact: boolean }): DriverResult<Row> {
+    const statement = prepare(sql);
+    if (statement.columns().length === 0) return { rows: [], count: statement.run(values).changes };
+    const rows = statement.raw(exact).safeIntegers(exact).all(values) as Row[];
+    return { rows, count: rows.length };
   }
 
   return {
     // Sluice decodes these values itself, so it needs them as they are: in arrays, and with every digit.
-    run: (sql, values) => send(sql, values, (query) => query.raw(true).safeIntegers(true)),
-    query: (sql, values) => send(sql, values, (query) => query),
+    run: (sql, values) => send(sql, values, { exact: true }),
+    query: (sql, values) => send(sql, values, { exact: false }),
     close: () => database.close(),
   };
 }

@@ -19,9 +19,11 @@ export async function checkedConnection(definition: DriverDefinition): Promise<D
       );
     return result;
   }
+  let closing: Promise<unknown> | undefined;
+  const close = async (): Promise<unknown> => await connection.close();
   return {
     run: async (sql, values) => checked('run', await connection.run(sql, values)),
     query: async (sql, values) => checked('query', await connection.query(sql, values)),
-    close: () => connection.close(),
+    close: () => (closing ??= close()),
   };
 }

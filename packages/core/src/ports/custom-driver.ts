@@ -8,8 +8,7 @@ export interface DriverResult<Row> {
 
 /**
  * One session with the database. Sluice sends it one statement at a time, BEGIN and COMMIT included. A method that
- * fails must throw the database's own `message` and `code`, such as `SQLITE_BUSY` or `23505`, and must leave no
- * statement open.
+ * fails must throw the database's own `message` and `code`, such as `SQLITE_BUSY` or `23505`.
  */
 export interface DriverConnection {
   /**

@@ -1,4 +1,5 @@
 import { checkedConnection } from '../../../connection/custom-connection';
+import { noAnswer } from '../../../connection/driver-support';
 import type { KnexQuery } from '../../../connection/knex/client';
 import { hostedClient, type PlainAnswer } from '../../../connection/knex/hosted-client';
 import type { DriverConnection, DriverDefinition } from '../../../ports/custom-driver';
@@ -57,6 +58,13 @@ class CustomPostgresDriver extends PostgresDriver<DriverConnection> {
     const rolledBack = await wouldRollBack(connection, sql);
     const { rows, count } = await notingFailure(connection, () => connection.run(sql, values));
     return { rows, count, rolledBack };
+  }
+
+  /** Such a driver cannot cancel, so closing the connection is the only way to stop waiting. */
+  sever(connection: DriverConnection): void {
+    this.discard(connection, noAnswer());
+    // The statement that waits reports the loss.
+    Promise.resolve(connection.close()).catch(() => undefined);
   }
 }
 

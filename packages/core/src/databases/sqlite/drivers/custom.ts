@@ -1,11 +1,12 @@
 import { checkedConnection } from '../../../connection/custom-connection';
-import type { KnexQuery } from '../../../connection/knex/client';
+import { type KnexQuery, markDiscarded } from '../../../connection/knex/client';
 import { hostedClient, type PlainAnswer } from '../../../connection/knex/hosted-client';
 import { UsageError } from '../../../errors/errors';
 import type { DriverConnection, DriverDefinition } from '../../../ports/custom-driver';
 import type { DriverKind } from '../../../ports/database';
 import type { Result, Row } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
+import { isBusy } from './busy';
 import { isWrite, LAST_WRITE, plainValues } from './plain-queries';
 import { scanThroughTable } from './scan';
 import { SqliteDriver, withSqliteDefaults } from './sqlite-driver';
@@ -30,10 +31,37 @@ class CustomSqliteDriver extends SqliteDriver<DriverConnection> {
   protected setBusyTimeout(): void {}
 }
 
+/**
+ * SQLite leaves a statement open when the file is busy, and commits no later write on that connection until the
+ * statement is run again or reset. Not every library resets it. So the connection is lent again only if a repeat ends.
+ */
+function discardedWhileBusy(inner: DriverConnection): DriverConnection {
+  const busyStatements = new Set<string>();
+  async function watch<T>(sql: string, send: () => T | Promise<T>): Promise<T> {
+    const wasBusy = busyStatements.delete(sql);
+    if (wasBusy && busyStatements.size === 0) markDiscarded(connection, undefined);
+    try {
+      return await send();
+    } catch (error) {
+      if (isBusy(error)) {
+        busyStatements.add(sql);
+        markDiscarded(connection, error);
+      }
+      throw error;
+    }
+  }
+  const connection: DriverConnection = {
+    run: (sql, values) => watch(sql, () => inner.run(sql, values)),
+    query: (sql, values) => watch(sql, () => inner.query(sql, values)),
+    close: () => inner.close(),
+  };
+  return connection;
+}
+
 const LARGEST_INTEGER = 2n ** 63n - 1n;
 
 async function open(definition: DriverDefinition): Promise<DriverConnection> {
-  const connection = await checkedConnection(definition);
+  const connection = discardedWhileBusy(await checkedConnection(definition));
   try {
     await connection.run('pragma foreign_keys = on', []);
     const { rows } = await connection.run('select ?', [LARGEST_INTEGER]);
