@@ -19,6 +19,16 @@ function brokenLinks(page, markdown) {
     .map((target) => `${relative(root, page)}: no such file: ${target}`);
 }
 
+/** The architecture page names core's files, and other pages name its tests. */
+function missingFiles(page, markdown) {
+  const isArchitecture = page.endsWith('architecture.md');
+  const pattern = isArchitecture ? /`([\w-]+\/[\w./-]+\.ts)`/g : /`([\w-]+\/[\w./-]+\.test\.ts)`/g;
+  const folders = ['', 'packages', 'packages/core/test', 'packages/core/src', 'packages/core/src/databases/sqlite'];
+  return [...markdown.matchAll(pattern)]
+    .filter(([, file]) => !folders.some((folder) => existsSync(join(root, folder, file))))
+    .map(([, file]) => `${relative(root, page)}: no such file: ${file}`);
+}
+
 const named = process.argv.slice(2).map((page) => resolve(page));
 
 await withScratchFolder('docs', async (folder) => {
@@ -26,6 +36,7 @@ await withScratchFolder('docs', async (folder) => {
   const runnable = pages.filter(({ output }) => output !== '');
   const errors = [
     ...(named.length > 0 ? [] : pages.flatMap(({ page, markdown }) => brokenLinks(page, markdown))),
+    ...pages.flatMap(({ page, markdown }) => missingFiles(page, markdown)),
     ...pages.flatMap(({ page, markdown }) => unknownFences(page, markdown)),
     ...compileErrors(modules, join(root, 'scripts/docs-globals.d.ts')),
     ...runnable.flatMap(outputErrors),

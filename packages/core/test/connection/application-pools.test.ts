@@ -2,7 +2,7 @@ import { connect as connectSocket } from 'node:net';
 import { describeEachDriver, startRelay } from '@sluice-orm/testkit';
 import { createPool } from 'mysql2';
 import { Pool } from 'pg';
-import { ConnectionError, Database, QueryTimeoutError, table, UnsupportedError, UsageError } from 'sluice-orm';
+import { ConnectionError, Database, QueryTimeoutError, table, UnsupportedError } from 'sluice-orm';
 import { introspect } from 'sluice-orm/migrations';
 import { accountOf, Accounts, deposit, openAccount } from '../fixtures/bank';
 import { useBank } from '../fixtures/bank-harness';
