@@ -71,7 +71,7 @@ export default defineConfig(
   },
   {
     files: ['**/*.{js,cjs,mjs}'],
-    languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } },
+    languageOptions: { globals: { Blob: 'readonly', console: 'readonly', process: 'readonly', URL: 'readonly' } },
   },
   {
     files: ['**/*.{js,cjs}'],

@@ -73,7 +73,7 @@ function definedColumn(name: string, type: DefinedType<unknown>, options: Column
   const isArray = options.type === 'array';
   const rival = TYPE_OPTIONS.find((option) => options[option] !== undefined && !(option === 'type' && isArray));
   if (rival) throw new UsageError(`definedType says all about the column's type, so leave out ${rival}.`);
-  return (isArray ? types.array(name, type) : types.custom(name, type)) as Builder;
+  return isArray ? types.array(name, type) : types.custom(name, type);
 }
 
 /** A column of the property's type, with no modifiers. */

@@ -6,7 +6,7 @@ import { Options, optionsIn } from './options';
 import type { Project } from './project';
 import { enumObject, importOf, initializerOf } from './symbols';
 import { sized } from './type-options';
-import { ALL_KINDS, enumOf, type Kind, KINDS, shapeOf } from './value-shapes';
+import { ALL_KINDS, enumOf, KINDS, shapeOf } from './value-shapes';
 
 /** The name as written comes first, since the compiler forgets an alias of a primitive. */
 function typeNames({ node, type }: SourceProperty, { checker }: Project): (string | undefined)[] {
@@ -72,7 +72,7 @@ export function converted(
       `gives ${checker.typeToString(signature.getReturnType())}, not ${checker.typeToString(property.type)}. Use another`,
     );
   const takes = signature.parameters[0] && shapeOf(checker.getTypeOfSymbol(signature.parameters[0]), checker);
-  if (kind !== 'json' && takes && !(KINDS[takes] as readonly Kind[]).includes(kind))
+  if (kind !== 'json' && takes && !KINDS[takes].includes(kind))
     throw fault(`reads a ${takes}, which a column of type ${kind} does not hold. Change its type`);
   const transform = members
     ? {

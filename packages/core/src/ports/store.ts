@@ -1,5 +1,5 @@
 import type { Context } from '../connection/context';
-import { EntityState } from '../entity/entity-state';
+import type { EntityState } from '../entity/entity-state';
 import type { QueryHost } from '../rows/selection';
 
 /** A `Database`, as its entities, queries and flushes see it. `api/entity-store.ts` implements it. */

@@ -1,14 +1,14 @@
 import type { Context, WriteReach } from '../connection/context';
-import { Transaction } from '../connection/transactions/transaction';
-import { EntityState } from '../entity/entity-state';
+import type { Transaction } from '../connection/transactions/transaction';
+import type { EntityState } from '../entity/entity-state';
 import type { Author, UnitContext } from '../entity/tracking/author';
 import type { Property } from '../schema/mapping/properties';
 import type { Bound } from '../sql/compiler/compiler';
 import type { ExcludedRows } from '../sql/compiler/renderer';
-import { DirtyList } from '../unit-of-work/dirty-list';
-import { FirstReads } from '../unit-of-work/first-reads';
-import { IdentityMap } from '../unit-of-work/identity-map';
-import { Postponed } from '../unit-of-work/postponed';
+import type { DirtyList } from '../unit-of-work/dirty-list';
+import type { FirstReads } from '../unit-of-work/first-reads';
+import type { IdentityMap } from '../unit-of-work/identity-map';
+import type { Postponed } from '../unit-of-work/postponed';
 
 /**
  * A unit of work, as every layer sees it. `unit-of-work/open-unit.ts` implements it.

@@ -1,9 +1,9 @@
-import { Transaction } from '../connection/transactions/transaction';
-import { EntityState } from '../entity/entity-state';
+import type { Transaction } from '../connection/transactions/transaction';
+import type { EntityState } from '../entity/entity-state';
 import { tryStateOf } from '../entity/state-access';
 import type { Unit } from '../ports/unit';
 import type { Property } from '../schema/mapping/properties';
-import { TableModel } from '../schema/tables/table-model';
+import type { TableModel } from '../schema/tables/table-model';
 import type { Statement } from '../sql/compiler/compiler';
 import { isScheduledFor } from './scheduling';
 

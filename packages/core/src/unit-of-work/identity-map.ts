@@ -1,7 +1,7 @@
-import { EntityState } from '../entity/entity-state';
+import type { EntityState } from '../entity/entity-state';
 import { identityOfState } from '../entity/values/cells';
 import type { Unit } from '../ports/unit';
-import { TableModel } from '../schema/tables/table-model';
+import type { TableModel } from '../schema/tables/table-model';
 import { RecentEntities } from './recent-entities';
 
 /** The one object that a unit of work has for each row. An identity is a row's key as one comparable value. */

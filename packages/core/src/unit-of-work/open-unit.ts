@@ -1,6 +1,6 @@
 import type { Context, WriteReach } from '../connection/context';
-import { Transaction } from '../connection/transactions/transaction';
-import { EntityState } from '../entity/entity-state';
+import type { Transaction } from '../connection/transactions/transaction';
+import type { EntityState } from '../entity/entity-state';
 import { putBack } from '../entity/relations/rejoining';
 import type { Author, UnitContext } from '../entity/tracking/author';
 import { identityOfState } from '../entity/values/cells';

@@ -1,6 +1,6 @@
-import { EntityState } from '../entity/entity-state';
+import type { EntityState } from '../entity/entity-state';
 import { StreamedHolds } from '../entity/tracking/streamed-holds';
-import { TableModel } from '../schema/tables/table-model';
+import type { TableModel } from '../schema/tables/table-model';
 
 type Generation = Map<TableModel, Map<unknown, EntityState>>;
 

@@ -1,4 +1,4 @@
-import { Transaction } from '../connection/transactions/transaction';
+import type { Transaction } from '../connection/transactions/transaction';
 import type { EntityState } from '../entity/entity-state';
 import { storeOf } from '../entity/kinds/proxy-entity';
 import { stateOf } from '../entity/state-access';

@@ -11,7 +11,7 @@ import { deleteEntity, insertEntities, saveEntities } from '../../flush/requests
 import type { Request } from '../../flush/values';
 import type { Store } from '../../ports/store';
 import { type AnyUpsertOptions, UPSERT_OPTIONS } from '../../rows/upsert';
-import { TableModel } from '../../schema/tables/table-model';
+import type { TableModel } from '../../schema/tables/table-model';
 import { alreadyStored } from '../../unit-of-work/scheduling';
 
 // The writes of a sequence that are given entities. Each checks them, and then asks for a flush.

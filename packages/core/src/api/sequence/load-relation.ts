@@ -4,7 +4,7 @@ import { storeOf } from '../../entity/kinds/proxy-entity';
 import { stateOf } from '../../entity/state-access';
 import { UsageError } from '../../errors/errors';
 import { listOf } from '../../sql/expressions/ordering';
-import { BatchLoader } from './batch-loader';
+import type { BatchLoader } from './batch-loader';
 import { includeOf } from './entity-sequence';
 
 /** Carries out `db.load`. It resolves to the entity, or to the list of them, as they are once they are loaded. */

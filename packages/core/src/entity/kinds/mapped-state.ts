@@ -1,7 +1,7 @@
 import { transactionClock } from '../../connection/transactions/transaction';
 import { UsageError } from '../../errors/errors';
 import type { Property } from '../../schema/mapping/properties';
-import { TableModel } from '../../schema/tables/table-model';
+import type { TableModel } from '../../schema/tables/table-model';
 import { EntityState } from '../entity-state';
 import { provideToJson } from '../json/instance-json';
 import { versionOf } from '../loading/merging';
@@ -9,7 +9,8 @@ import { foreignStates } from '../state-access';
 import { attribute, refuseAsRepeated } from '../tracking/attribution';
 import type { Author } from '../tracking/author';
 import { guardUnsaved } from '../tracking/unsaved-values';
-import { addHold, Hold, take } from '../tracking/watchlist';
+import type { Hold } from '../tracking/watchlist';
+import { addHold, take } from '../tracking/watchlist';
 import { isMutable } from '../values/property-values';
 import { PARTIAL, read, trySet, View } from './instance-views';
 import { notLoaded } from './proxy-entity';

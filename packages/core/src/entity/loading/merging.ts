@@ -77,7 +77,7 @@ export function merge(state: EntityState, fresh: Values, author: Author | undefi
       // A change that happens to equal the newer value was still worked out from the older one, and must be checked.
       if (remembers && wasPending && !track!.isChanged) state.record(name, property, track!.value, author);
       if (firstReads && handedOut && handedOut.value !== state.values[name])
-        watchOutdated(state, property, handedOut, author!);
+        watchOutdated(state, property, handedOut, author);
       // A result that was worked out from the older value may happen to equal the newer one.
       if (remembers) state.noticeNextAssignment(property, author!);
     } else if (property.kind === 'reference') {
@@ -131,6 +131,6 @@ export function keyOnlyEntity(
   const state = Object.assign(maker.create(values), { table, store: home.store, status: 'stored' as const });
   if (unit) state.origin = originOfRead(table);
   if (identity !== undefined) unit?.identities.register(state, identity);
-  if (unit && state.isSilent) state.hold(home.author!);
+  if (unit && state.isSilent) state.hold(home.author);
   return state;
 }

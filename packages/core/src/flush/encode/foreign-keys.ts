@@ -1,11 +1,12 @@
-import { EntityState } from '../../entity/entity-state';
+import type { EntityState } from '../../entity/entity-state';
 import { asKindOf, cellIn, currentCell, holdersOf, storedCell } from '../../entity/values/cells';
 import { invalidValue, Misfit } from '../../errors/misfit';
 import { scopeValue } from '../../rows/automatic-columns';
-import { ColumnModel } from '../../schema/tables/column-model';
+import type { ColumnModel } from '../../schema/tables/column-model';
 import type { Link } from '../../schema/tables/links';
-import { AWAITED, EntityWrite, type Gathered } from '../values';
-import { RowDraft } from './row-draft';
+import type { EntityWrite } from '../values';
+import { AWAITED, type Gathered } from '../values';
+import type { RowDraft } from './row-draft';
 
 /** Puts foreign keys into the row that is being encoded. */
 export class ForeignKeys {

@@ -1,8 +1,8 @@
 import { copyOf, isMutable } from '../../entity/values/property-values';
 import type { Property } from '../../schema/mapping/properties';
 import { staleColumn } from '../stale';
-import { EntityWrite } from '../values';
-import { RowDraft } from './row-draft';
+import type { EntityWrite } from '../values';
+import type { RowDraft } from './row-draft';
 
 // Reads the values that a row writes from its entity, with a copy of each that can be changed in place.
 

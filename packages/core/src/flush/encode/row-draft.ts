@@ -1,11 +1,11 @@
 import type { Context } from '../../connection/context';
-import { Transaction } from '../../connection/transactions/transaction';
+import type { Transaction } from '../../connection/transactions/transaction';
 import { invalidValue, Misfit } from '../../errors/misfit';
 import { type Cells, emptyCells } from '../../rows/automatic-columns';
-import { ColumnModel } from '../../schema/tables/column-model';
-import { TableModel } from '../../schema/tables/table-model';
+import type { ColumnModel } from '../../schema/tables/column-model';
+import type { TableModel } from '../../schema/tables/table-model';
 import { sameData } from '../../types/snapshot';
-import { FirstReads } from '../../unit-of-work/first-reads';
+import type { FirstReads } from '../../unit-of-work/first-reads';
 import { underScope } from '../gather/scopes';
 import { AWAITED, type ScopeState, type Wait } from '../values';
 

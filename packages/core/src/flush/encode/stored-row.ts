@@ -5,11 +5,13 @@ import { cellIn, currentCell, storedCell } from '../../entity/values/cells';
 import { UsageError } from '../../errors/errors';
 import { invalidValue, Misfit } from '../../errors/misfit';
 import { type Cells, checkInScope, emptyCells, versionAfter } from '../../rows/automatic-columns';
-import { ColumnModel } from '../../schema/tables/column-model';
+import type { ColumnModel } from '../../schema/tables/column-model';
 import { perTable } from '../../schema/tables/table-model';
 import { sameData } from '../../types/snapshot';
-import { AWAITED, EntityWrite } from '../values';
-import { isUnset, NONE, RowDraft } from './row-draft';
+import type { EntityWrite } from '../values';
+import { AWAITED } from '../values';
+import type { RowDraft } from './row-draft';
+import { isUnset, NONE } from './row-draft';
 
 // What an update or a delete needs besides the changed values: what finds its row, and the columns that Sluice sets.
 

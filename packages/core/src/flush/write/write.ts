@@ -10,7 +10,7 @@ import type { ColumnModel } from '../../schema/tables/column-model';
 import type { Link } from '../../schema/tables/links';
 import type { TableModel } from '../../schema/tables/table-model';
 import { groupBy } from '../../support/grouping';
-import { FirstReads } from '../../unit-of-work/first-reads';
+import type { FirstReads } from '../../unit-of-work/first-reads';
 import { underScope } from '../gather/scopes';
 import { staleRows } from '../stale';
 import { AWAITED, type Clearing, type Ordered, type Row, type ScopeState, type Step, type Written } from '../values';

@@ -1,4 +1,4 @@
-import { TYPES } from '../../sql/expressions/typed';
+import type { TYPES } from '../../sql/expressions/typed';
 
 /**
  * A function that is called later, at the table's first use. Its result is `any`, so tables can refer to each other and

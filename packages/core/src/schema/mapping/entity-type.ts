@@ -1,4 +1,4 @@
-import { TYPES } from '../../sql/expressions/typed';
+import type { TYPES } from '../../sql/expressions/typed';
 
 /** The members that every entity has. They are not enumerable, so an entity looks like its data. */
 export interface Entity {

@@ -1,5 +1,6 @@
 import type { Expression } from '../../sql/expressions/expression';
-import { type Operand, type Typed, TYPES } from '../../sql/expressions/typed';
+import type { TYPES } from '../../sql/expressions/typed';
+import { type Operand, type Typed } from '../../sql/expressions/typed';
 import type { Binding, ColumnShape } from '../mapping/binding-types';
 
 /** The key of a table's metadata. It is a symbol so that a column may have any name. */
