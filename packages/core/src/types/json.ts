@@ -23,6 +23,8 @@ export interface SchemaIssue {
 
 /** MariaDB's JSON functions stop at 32 levels and SQLite's at 1,000; this only keeps cycles off the stack. */
 const DEEPEST = 500;
+/** How many of a schema's faults a message names. */
+const MOST_PATHS = 10;
 
 /** True for object literals of any realm, and for objects without a prototype. */
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
@@ -57,10 +59,12 @@ function checkSchema(value: unknown, schema: StandardSchema): void {
   }
   if (!result.issues) return;
   // A validator's own messages may quote the value, so only the paths are shown.
-  const paths = result.issues.map(({ path = [] }) =>
-    ['$', ...path.map((step) => String(typeof step === 'object' ? step.key : step))].join('.'),
+  const paths = result.issues
+    .slice(0, MOST_PATHS)
+    .map(({ path = [] }) => ['$', ...path.map((step) => String(typeof step === 'object' ? step.key : step))].join('.'));
+  throw new Misfit(
+    `its schema refuses it at ${paths.join(', ')}${result.issues.length > MOST_PATHS ? ' and more' : ''}`,
   );
-  throw new Misfit(`its schema refuses it at ${paths.join(', ')}`);
 }
 
 /** Gives the JSON text, which later changes to the value cannot affect. */

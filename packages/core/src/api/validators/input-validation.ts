@@ -23,7 +23,7 @@ export interface Validator<Values> {
     ) => { readonly value: Values; readonly issues?: undefined } | { readonly issues: readonly ValidationIssue[] };
     readonly types?: { readonly input: unknown; readonly output: Values } | undefined;
   };
-  /** The listed properties that the input has, decoded. Throws a `ValidationError` with every fault. */
+  /** The listed properties that the input has, decoded. Throws a `ValidationError` with the first 100 faults. */
   parse(input: unknown): Values;
 }
 

@@ -11,7 +11,7 @@ const MOST_IN_MESSAGE = 10;
 /** An input does not fit its validator. */
 export class ValidationError extends InvalidValueError {
   constructor(
-    /** Every fault that was found. */
+    /** The faults that were found. A validator stops at 100. */
     readonly issues: readonly ValidationIssue[],
   ) {
     const shown = issues

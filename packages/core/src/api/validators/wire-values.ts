@@ -6,6 +6,9 @@ import { sameData } from '../../types/snapshot';
 import { LONG_AS_NUMBER, unconverted, userValue, type ValueType } from '../../types/value-type';
 import type { ValidationIssue } from './validation-error';
 
+/** Past this many, the faults of an input cost time and memory, and tell its sender nothing new. */
+const MOST_ISSUES = 100;
+
 /** A position in an input, and the faults of the whole input. */
 export class Place {
   constructor(
@@ -17,12 +20,18 @@ export class Place {
     return new Place(this.issues, [...this.path, ...steps]);
   }
 
+  /** No more faults are kept, so nothing more need be read. */
+  get isFull(): boolean {
+    return this.issues.length >= MOST_ISSUES;
+  }
+
   report(message: string): undefined {
-    this.issues.push({ path: this.path, message });
+    if (!this.isFull) this.issues.push({ path: this.path, message });
   }
 
   /** What `read` gives, or `undefined` if it reports a fault or throws. */
   attempt<T>(read: () => T): T | undefined {
+    if (this.isFull) return undefined;
     const before = this.issues.length;
     try {
       const value = read();
@@ -39,13 +48,14 @@ export class Place {
 
 /** The output of the user's own schema. With `message`, that stands in for the schema's, which may quote the value. */
 export function runSchema(schema: StandardSchema, wire: unknown, place: Place, message?: string): unknown {
+  if (place.isFull) return undefined;
   const result = schema['~standard'].validate(wire);
   if ('then' in result) {
     result.catch(() => undefined);
     throw new UsageError('A validator cannot wait for a schema that validates asynchronously.');
   }
   if (!result.issues) return result.value;
-  for (const issue of result.issues) {
+  for (const issue of result.issues.slice(0, MOST_ISSUES)) {
     const keys = (issue.path ?? []).map((step) => (typeof step === 'object' ? step.key : step));
     place.at(...keys.map((key) => (typeof key === 'number' ? key : String(key)))).report(message ?? issue.message);
   }
@@ -57,8 +67,11 @@ function fromWire(type: ValueType, wire: unknown, place: Place): unknown {
   if (!read) return wire;
   return read(wire, type, {
     applySchema: (schema, value) => runSchema(schema, value, place, 'its schema refuses it'),
-    readItem: (element, item, index) =>
-      item === null ? place.at(index).report('it cannot be null') : decodeValue(element, item, place.at(index)),
+    readItem(element, item, index) {
+      // This ends the loop over the items.
+      if (place.isFull) throw new Misfit('it has too many faults');
+      return item === null ? place.at(index).report('it cannot be null') : decodeValue(element, item, place.at(index));
+    },
   });
 }
 
