@@ -11,6 +11,7 @@ import { runPredicate } from '../sql/expressions/predicate';
 import type { Typed } from '../sql/expressions/typed';
 import { operation } from '../sql/tree/node';
 import type { Conflict } from '../sql/tree/write-node';
+import { hasCollation } from '../types/value-type';
 import { assignmentsFrom } from './assignments';
 import { cellNode, type Cells, completeUpdate } from './automatic-columns';
 import { FOR_UPDATE, partialIndexCondition, readBack } from './row-lookups';
@@ -86,11 +87,21 @@ export function conflictClause(
   };
 }
 
-/** Whether the row that an upsert collides with may belong to another scope, where it must be left alone. */
-export function reachesOtherScopes(table: TableModel, target: readonly ColumnModel[], { unscoped }: Context): boolean {
-  return table.columns.some(
-    (column) => column.spec.scope !== undefined && !unscoped.includes(column.spec.scope) && !target.includes(column),
-  );
+function scopedColumns(table: TableModel, { unscoped }: Context): ColumnModel[] {
+  return table.columns.filter(({ spec }) => spec.scope !== undefined && !unscoped.includes(spec.scope));
+}
+
+/** Whether the columns that an upsert finds its row by leave out a scope. */
+export function omitsScope(table: TableModel, target: readonly ColumnModel[], context: Context): boolean {
+  return scopedColumns(table, context).some((column) => !target.includes(column));
+}
+
+/**
+ * Whether the row that an upsert collides with may belong to another scope, where it must be left alone. A unique index
+ * compares text by its collation, so it may take two scope values for the same.
+ */
+export function reachesOtherScopes(table: TableModel, target: readonly ColumnModel[], context: Context): boolean {
+  return scopedColumns(table, context).some((column) => !target.includes(column) || hasCollation(column.type));
 }
 
 /** After an upsert, refuses the rows that were neither inserted nor updated because another scope has their key. */

@@ -200,3 +200,13 @@ export function userValue(type: ValueType, canonical: unknown): unknown {
   const plain = toUser ? toUser(canonical as never, type, userValue) : canonical;
   return type.conversion ? type.conversion.fromDb(plain) : plain;
 }
+
+const TEXT_IN_SQL = /char|text|^(enum|set)\b/i;
+
+/** Whether the database may compare its values by a collation, and so take different texts for the same. */
+export function hasCollation({ kind, definition, sqlType, userType }: ValueType): boolean {
+  if (kind === 'custom') return TEXT_IN_SQL.test(sqlType!);
+  if (definition.family !== 'text' || !userType) return definition.family === 'text' || kind === 'enum';
+  const sqlTypes = typeof userType.sqlType === 'string' ? [userType.sqlType] : [...userType.sqlType.values()];
+  return sqlTypes.every((name) => TEXT_IN_SQL.test(name));
+}

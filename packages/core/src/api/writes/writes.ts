@@ -11,6 +11,7 @@ import {
   type AnyUpsertOptions,
   conflictClause,
   conflictTarget,
+  omitsScope,
   reachesOtherScopes,
   requireInScope,
 } from '../../rows/upsert';
@@ -102,8 +103,9 @@ export function insertRow(
   const colliding = { table, where: () => (computed ? undefined : foundBy(target, [cells])), withDeleted: true };
   const send = (outer: Context): Promise<unknown> =>
     changingRows(colliding, outer, (inner) => execute(write, table, options, inner));
-  if (reachesOtherScopes(table, target, context)) {
-    if (computed) throw new UsageError(`An upsert within a scope needs a plain value for ${computed.label}.`);
+  if (computed && omitsScope(table, target, context))
+    throw new UsageError(`An upsert within a scope needs a plain value for ${computed.label}.`);
+  if (!computed && reachesOtherScopes(table, target, context)) {
     return atomically(context, async (inner) => {
       const result = await send(inner);
       await requireInScope(table, target, [cells], inner);

@@ -46,6 +46,9 @@ function jsonPathOperations(pathText: typeof jsonPathText): Pick<Operations, 'js
   };
 }
 
+/** Even a binary collation ignores trailing spaces. Bytes do not. */
+const utf8Bytes = (text: string): string => `cast(convert(${text} using utf8mb4) as binary)`;
+
 const caseSensitiveLike: Operations['contains'] = ([subject, pattern]) =>
   loose(`${subject} like convert(${pattern} using utf8mb4) collate utf8mb4_bin escape '!'`);
 
@@ -67,6 +70,7 @@ const sharedOperations: Omit<Operations, 'inList' | 'jsonPath' | 'jsonScalar'> =
     loose(
       `${subject} in ${node?.kind === 'select' && (node.select.limit ?? node.select.offset) ? `(select * from ${query} as limited)` : query}`,
     ),
+  sameCharacters: ([stored, text]) => loose(`${utf8Bytes(stored!)} = ${utf8Bytes(text!)}`),
   contains: caseSensitiveLike,
   startsWith: caseSensitiveLike,
   endsWith: caseSensitiveLike,

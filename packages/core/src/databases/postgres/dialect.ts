@@ -52,6 +52,12 @@ const operations: Operations = {
     }
     return loose(`${subject} = any(${renderer.placeholder(list, postgresCodec(arrayOf(list.type)).encode)})`);
   },
+  // A cast drops the padding of a `char`, and `concat` keeps it. The planner takes `is not null` to hold for nearly every
+  // row, so this condition leaves its estimates as they are.
+  sameCharacters: ([stored, text]) =>
+    loose(
+      `nullif(cast(${text} as text) collate "C" in (cast(${stored} as text), concat(${stored})), false) is not null`,
+    ),
   ilike: ([subject, pattern], { option }) => loose(`${subject} ilike ${pattern}${option ? " escape '!'" : ''}`),
   arithmetic: ([left, right], { option, type, args }) => {
     // The result is an int, as it is elsewhere.

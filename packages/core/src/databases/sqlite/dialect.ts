@@ -41,6 +41,7 @@ const JSON_TYPES: Partial<Record<string, string>> = {
 const operations: Operations = {
   ...standardOperations,
   inList: ([subject], { args }, renderer) => loose(`${subject} in (${listItems(args[1] as ParamNode, renderer)})`),
+  sameCharacters: ([stored, text]) => loose(`${stored} = ${text} collate binary`),
   like: ([subject, pattern]) => loose(`${subject} like ${pattern} escape '\\'`),
   ilike: ([subject, pattern], { option }) => loose(`${subject} like ${pattern} escape '${option ? '!' : '\\'}'`),
   contains: ([subject, , text]) => loose(`instr(${subject}, ${text}) > 0`),

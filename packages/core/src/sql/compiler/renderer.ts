@@ -1,7 +1,7 @@
 import { UnsupportedError, UsageError } from '../../errors/errors';
 import { invalidValue } from '../../errors/misfit';
 import type { Dialect } from '../../ports/dialect';
-import { BOOLEAN, checkValue, JSON_MEMBER, type ValueType } from '../../types/value-type';
+import { BOOLEAN, checkValue, hasCollation, JSON_MEMBER, type ValueType } from '../../types/value-type';
 import {
   type ColumnNode,
   columnNode,
@@ -161,22 +161,25 @@ export class Renderer {
       conditions.push(operation('isNull', BOOLEAN, [columnNode(source, deletedColumn, BOOLEAN, deletedColumn)]));
     for (const { scope, column, type } of table.scopes) {
       if (this.options.unscoped.includes(scope)) continue;
-      const value = operation('keyword', type, [], this.scopeValue(table, scope, type));
-      conditions.push(compare(columnNode(source, column, type, column), '=', value));
+      const stored = columnNode(source, column, type, column);
+      conditions.push(compare(stored, '=', this.scopeValue(table, scope, type)));
+      // The plain comparison finds the rows by an index, and this one drops those that only a collation has matched.
+      if (hasCollation(type))
+        conditions.push(operation('sameCharacters', BOOLEAN, [stored, this.scopeValue(table, scope, type, 'as text')]));
     }
     const seesDeletedRows = withDeleted && deletedColumn !== undefined;
     const exclusion = seesDeletedRows ? undefined : this.options.excluded?.(table, source);
     return exclusion ? [...conditions, exclusion] : conditions;
   }
 
-  /** A placeholder for the current value of a scope. */
-  private scopeValue(table: TableInfo, scope: string, type: ValueType): string {
+  /** A placeholder for the current value of a scope. Each `variant` has its own, which may take another SQL type. */
+  private scopeValue(table: TableInfo, scope: string, type: ValueType, variant = ''): Node {
     const { encode } = this.dialect.codec(type);
-    const placeholder = this.slot(`${table.id}@${scope}`, (_, scopes) => {
+    const placeholder = this.slot(`${table.id} ${variant}@${scope}`, (_, scopes) => {
       if (!scopes.has(scope)) throw missingScope(table, scope);
       return encode(checkValue(type, scopes.get(scope), `the scope '${scope}'`) as never);
     });
-    return this.dialect.parameter(placeholder, type, false);
+    return operation('keyword', type, [], this.dialect.parameter(placeholder, type, false));
   }
 
   private withGrouped<T>(grouped: Grouped | undefined, render: () => T): T {

@@ -28,7 +28,7 @@ const escapedLike: Operation = ([subject, pattern]) => loose(`${subject} like ${
 /** What the three databases share. Each dialect overrides a few, and supplies the ones that have no standard form. */
 export const standardOperations: Omit<
   Operations,
-  'inList' | 'cast' | 'now' | 'jsonPath' | 'jsonScalar' | 'jsonContains'
+  'inList' | 'sameCharacters' | 'cast' | 'now' | 'jsonPath' | 'jsonScalar' | 'jsonContains'
 > = {
   keyword: (_, { option }) => option,
   identifier: (_, { option }, { dialect }) => dialect.quote(option),

@@ -69,6 +69,7 @@ export type OperationName =
   | 'call'
   | 'row'
   | 'compare'
+  | 'sameCharacters'
   | 'isNull'
   | 'isNotNull'
   | 'isNotTrue'
