@@ -145,3 +145,16 @@ test('a wrong URL or an unreachable server is one line, without the password', a
   }
   expect(['typo.db', 'found.ts'].filter((name) => existsSync(join(folder, name)))).toEqual([]);
 }, 120_000);
+
+test('finds the file of a pasted URL with options, and does not create it just to read it', async () => {
+  const url = ' "file:./my%20app.db?connection_limit=1" ';
+  const file = join(folder, 'my app.db');
+  expect((await sluice('introspect', '--url', url, '--out', 'found.ts')).stderr).toMatch(
+    /There is no SQLite file .*my app\.db\./,
+  );
+  expect(existsSync(file)).toBe(false);
+  const db = new (require('better-sqlite3'))(file);
+  db.exec('create table notes (id integer primary key)').close();
+  await sluice('introspect', '--url', 'sqlite:my app.db?mode=ro', '--out', 'found.ts');
+  expect(readFileSync(join(folder, 'found.ts'), 'utf8')).toContain("'notes'");
+});

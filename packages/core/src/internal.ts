@@ -1,5 +1,6 @@
 // For the other packages of Sluice only. Nothing here is promised to stay.
 
+export { fileOfUrl } from './api/connection-config';
 export { withMigrationSession } from './api/migration-sessions';
 export {
   type Catalog,

@@ -5,6 +5,7 @@ export { hasPublicData, publicDataFolder } from './public-data';
 export type { DriverName } from './run/run-plan';
 export { startProgram } from './program';
 export { behindPgBouncer, hasNodeSqlite, hasPgvector } from './run/run-plan';
+export { makeCertificate, type TestCertificate } from './servers/certificates';
 export { startGalera } from './servers/galera';
 export { hasMariaDb, startMariaDb } from './servers/mariadb';
 export { hasMysql, hasMysqlOrMariaDb, startMysqlOrMariaDb } from './servers/mysql';

@@ -5,6 +5,7 @@ import { transactionOwnedBy } from '../connection/knex/joined-transactions';
 import { connectionFailure } from '../connection/pool';
 import type { Logging } from '../connection/query-log';
 import { Replicas } from '../connection/replicas/replicas';
+import { adviceAbout } from '../connection/urls/advice';
 import { UsageError } from '../errors/errors';
 import { kindOf, wholeNumber } from '../errors/misfit';
 import { optionsCheck } from '../errors/options';
@@ -104,6 +105,6 @@ export async function connect(target: ConnectTarget | ApplicationPool, options: 
     return executor;
   } catch (error) {
     for (const { driver } of servers) await driver.close();
-    throw connectionFailure(error);
+    throw connectionFailure(error, typeof target === 'string' ? adviceAbout(target, error) : undefined);
   }
 }

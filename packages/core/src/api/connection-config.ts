@@ -2,9 +2,10 @@ import type { Knex } from 'knex';
 import { driverNameOf, givenPoolOf, type KnexClientClass } from '../connection/knex/client';
 import { hostedKindOf } from '../connection/knex/hosted-client';
 import { createKnex } from '../connection/knex/instances';
+import { schemeOf, urlIn } from '../connection/urls/pasted-url';
 import { DATABASES } from '../databases/databases';
 import { UsageError } from '../errors/errors';
-import type { DriverKind } from '../ports/database';
+import type { DatabaseKind, DriverKind } from '../ports/database';
 
 /** Long enough for a burst to drain, and short enough to tell of a pool that is stuck. */
 const ACQUIRE_TIMEOUT_MS = 30_000;
@@ -21,10 +22,19 @@ export function driverFor(client: unknown): DriverKind {
   throw new UsageError(`Sluice works with the clients ${names}, not ${String(name)}. For another, see defineDriver.`);
 }
 
-export function configFromUrl(url: string): Knex.Config {
-  const scheme = /^([a-z][a-z0-9+]*):/i.exec(url)?.[1]?.toLowerCase() ?? '';
-  const database = DATABASES.find(({ urlSchemes }) => Object.hasOwn(urlSchemes, scheme));
-  if (database) return database.urlSchemes[scheme]!(url);
+const databaseAt = (url: string): DatabaseKind | undefined =>
+  DATABASES.find(({ urlSchemes }) => Object.hasOwn(urlSchemes, schemeOf(url)));
+
+/** The file that connecting to this URL would open or create. */
+export function fileOfUrl(pasted: string): string | undefined {
+  const url = urlIn(pasted);
+  return databaseAt(url)?.fileOf?.(url);
+}
+
+export function configFromUrl(pasted: string): Knex.Config {
+  const url = urlIn(pasted);
+  const database = databaseAt(url);
+  if (database) return database.urlSchemes[schemeOf(url)]!(url);
   // The URL is never quoted, since it may hold a password.
   const schemes = DATABASES.flatMap(({ urlSchemes }) => Object.keys(urlSchemes).map((name) => `${name}:`));
   throw new UsageError(`A database URL starts with ${schemes.slice(0, -1).join(', ')} or ${schemes.at(-1)}.`);
@@ -43,16 +53,17 @@ export function knexFrom(given: Knex.Config, pool: Knex.PoolConfig | undefined):
     );
   }
   const kind = driverFor(given.client);
-  const Client = typeof given.client === 'function' ? (given.client as unknown as KnexClientClass) : kind.loadClient();
-  if (!given.connection && !givenPoolOf(given)) throw new UsageError('The knex configuration has no connection.');
-  const poolConfig = { ...given.pool, ...pool };
+  const merged = { ...given, pool: { ...given.pool, ...pool } };
+  const read = kind.readUrl?.(merged) ?? merged;
+  const Client = typeof read.client === 'function' ? (read.client as unknown as KnexClientClass) : kind.loadClient();
+  if (!read.connection && !givenPoolOf(read)) throw new UsageError('The knex configuration has no connection.');
   const config: Knex.Config = {
     compileSqlOnError: false,
-    acquireConnectionTimeout: poolConfig.acquireTimeoutMillis ?? ACQUIRE_TIMEOUT_MS,
+    acquireConnectionTimeout: read.pool?.acquireTimeoutMillis ?? ACQUIRE_TIMEOUT_MS,
     // knex warns of a lost connection on the console. Sluice reports it to the caller.
     log: { warn: () => undefined },
-    ...given,
-    pool: { ...(poolConfig.max === 1 && { min: 1 }), ...poolConfig },
+    ...read,
+    pool: { ...(read.pool?.max === 1 && { min: 1 }), ...read.pool },
   };
   return createKnex(Client, kind.configure?.(config) ?? config);
 }

@@ -37,3 +37,12 @@ export function warn(what: string, error: unknown): void {
     detail: (error as Error | undefined)?.stack,
   });
 }
+
+const warnings = new Set<string>();
+
+/** For a mistake in the configuration, which every `connect` and every new connection would find again. */
+export function warnOnce(message: string): void {
+  if (warnings.has(message)) return;
+  warnings.add(message);
+  process.emitWarning(message, { type: 'SluiceWarning' });
+}

@@ -16,10 +16,11 @@ export function noConnectionInTime(cause?: unknown): ConnectionError {
   );
 }
 
-export function connectionFailure(error: unknown): SluiceError {
+export function connectionFailure(error: unknown, advice?: string): SluiceError {
   if (error instanceof SluiceError) return error;
   const { message, code } = error as { message?: string; code?: string };
-  return new ConnectionError(`Cannot connect to the database: ${message || code}.`, { cause: error });
+  const failure = `Cannot connect to the database: ${message || code}.`;
+  return new ConnectionError(advice ? `${failure} ${advice}` : failure, { cause: error });
 }
 
 /** Lends a driver's connections, and counts the work in flight, so that closing can wait for it. */

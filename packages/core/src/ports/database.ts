@@ -22,6 +22,8 @@ export interface DriverKind {
   readonly aliases?: readonly string[];
   /** Loads the library, and gives knex's client for it. Throws a `UsageError` if it is not installed. */
   loadClient(): KnexClientClass;
+  /** If the configuration's connection is or holds a URL, gives one with the settings that the URL stands for. */
+  readUrl?(config: Knex.Config): Knex.Config;
   /** Adds its own defaults to the configuration of a pool that Sluice makes. */
   configure?(config: Knex.Config): Knex.Config;
   /** If `target` is a pool of this library, gives the configuration that borrows from it. */
@@ -34,6 +36,8 @@ export interface DatabaseKind {
   readonly name: Dialect['name'];
   /** For each scheme of its URLs, what turns such a URL into a knex configuration. */
   readonly urlSchemes: Readonly<Record<string, (url: string) => Knex.Config>>;
+  /** The file that one of its URLs names, where opening a missing one would create it. */
+  readonly fileOf?: (url: string) => string | undefined;
   readonly drivers: readonly DriverKind[];
   /** Makes a driver from connections that were written outside Sluice. */
   readonly customDriver?: (definition: DriverDefinition) => DriverKind;

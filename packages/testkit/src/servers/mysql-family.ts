@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { tlsFiles } from './certificates';
 import type { Command, ServerOptions, ServerRecipe } from './server';
 
 const STORAGE_OPTIONS = [
@@ -24,13 +25,14 @@ interface Programs extends ServerOptions {
 }
 
 /** What MySQL and MariaDB have in common. Each command's own options come last, and so win. */
-export function mysqlFamilyRecipe({ name, install, serve, durable = false }: Programs): ServerRecipe {
+export function mysqlFamilyRecipe({ name, install, serve, durable = false, tls }: Programs): ServerRecipe {
   return {
     name,
     readyMessage: 'ready for connections',
     shutdownSignal: 'SIGTERM',
     abortSignal: 'SIGKILL',
     files: (password) => ({
+      ...tlsFiles(tls),
       'init.sql': [
         'create database if not exists sluice;',
         `create user if not exists sluice@'127.0.0.1' identified by '${password}';`,
@@ -45,10 +47,17 @@ export function mysqlFamilyRecipe({ name, install, serve, durable = false }: Pro
         `--init-file=${join(folder, 'init.sql')}`,
         ...SERVER_OPTIONS,
         ...(durable ? ['--innodb-flush-log-at-trx-commit=2'] : []),
+        ...(tls ? tlsOptions(folder) : []),
       ]),
     url: (password, port) => `mysql://sluice:${password}@127.0.0.1:${port}/sluice`,
   };
 }
+
+const tlsOptions = (folder: string): string[] => [
+  `--ssl-cert=${join(folder, 'server.pem')}`,
+  `--ssl-key=${join(folder, 'server.key')}`,
+  `--ssl-ca=${join(folder, 'authority.pem')}`,
+];
 
 /** A starting server deletes the temporary tables that it finds, so servers cannot share a tmpdir. */
 function isolatedIn(folder: string, [program, ...own]: Command, options: readonly string[]): Command {

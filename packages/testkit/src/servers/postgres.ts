@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { tlsFiles } from './certificates';
 import { findPrograms } from './find-programs';
 import { atPort, startServer, type ServerOptions, type ServerRecipe, type TestServer } from './server';
 
@@ -20,6 +21,12 @@ const SETTINGS = [
 ];
 
 const DURABLE_SETTINGS = ['synchronous_commit=on', 'wal_level=replica', 'max_wal_senders=4'];
+const TLS_SETTINGS = [
+  'ssl=on',
+  'ssl_cert_file=../server.pem',
+  'ssl_key_file=../server.key',
+  'ssl_ca_file=../authority.pem',
+];
 
 const binaries = findPrograms(['initdb', 'postgres', 'pg_basebackup'], debianFoldersNewestFirst());
 
@@ -29,13 +36,14 @@ export const hasPostgres: boolean = binaries !== undefined;
 export const postgresMissing =
   'PostgreSQL is not installed. Install it (Debian: apt-get install postgresql; macOS: brew install postgresql)';
 
-function postgresRecipe(folder: string, durable: boolean): ServerRecipe {
+function postgresRecipe(folder: string, { durable, tls }: ServerOptions): ServerRecipe {
+  const settings = [...SETTINGS, ...(durable ? DURABLE_SETTINGS : []), ...(tls ? TLS_SETTINGS : [])];
   return {
     name: 'PostgreSQL',
     readyMessage: 'ready to accept connections',
     shutdownSignal: 'SIGINT',
     abortSignal: 'SIGQUIT',
-    files: (password) => ({ password }),
+    files: (password) => ({ password, ...tlsFiles(tls) }),
     initialize: () => [
       join(folder, 'initdb'),
       '--pgdata=data',
@@ -52,23 +60,23 @@ function postgresRecipe(folder: string, durable: boolean): ServerRecipe {
       join(folder, 'postgres'),
       '-D',
       'data',
-      ...[`port=${port}`, ...SETTINGS, ...(durable ? DURABLE_SETTINGS : [])].flatMap((setting) => ['-c', setting]),
+      ...[`port=${port}`, ...settings].flatMap((setting) => ['-c', setting]),
     ],
     url: (password, port) => `postgres://postgres:${password}@127.0.0.1:${port}/postgres`,
   };
 }
 
 /** Starts a throwaway PostgreSQL server on a free loopback port. */
-export async function startPostgres({ durable = false }: ServerOptions = {}): Promise<TestServer> {
+export async function startPostgres(options: ServerOptions = {}): Promise<TestServer> {
   if (binaries === undefined) throw new Error(`${postgresMissing}.`);
-  return startServer(postgresRecipe(binaries, durable));
+  return startServer(postgresRecipe(binaries, options));
 }
 
 /** Starts a streaming replica of a server that was started as `durable`. */
 export async function startPostgresReplica(primary: TestServer): Promise<TestServer> {
   if (binaries === undefined) throw new Error(`${postgresMissing}.`);
   return startServer({
-    ...postgresRecipe(binaries, true),
+    ...postgresRecipe(binaries, { durable: true }),
     readyMessage: 'ready to accept read-only connections',
     files: () => ({}),
     initialize: () => [

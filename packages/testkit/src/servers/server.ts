@@ -6,6 +6,7 @@ import { createServer, type AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ScratchFolder } from '../scratch-folder';
+import type { TestCertificate } from './certificates';
 
 export interface TestServer {
   /** Logs in as an administrator. */
@@ -21,6 +22,8 @@ export interface TestServer {
 export interface ServerOptions {
   /** Keeps each commit through a crash of the server, and lets a replica follow it. Slower. */
   readonly durable?: boolean;
+  /** Offers TLS with this certificate, and trusts the clients' certificates from its issuer. */
+  readonly tls?: TestCertificate;
 }
 
 export type Command = readonly [program: string, ...args: string[]];
@@ -144,7 +147,8 @@ class ServerProcess {
   private write(files: Record<string, string>): void {
     for (const [name, content] of Object.entries(files)) {
       const file = join(this.folder.path, name);
-      writeFileSync(file, content);
+      // PostgreSQL refuses a key that others can read.
+      writeFileSync(file, content, { mode: 0o600 });
       this.handOver(file);
     }
   }

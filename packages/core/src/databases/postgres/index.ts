@@ -1,14 +1,10 @@
 import type { Knex } from 'knex';
-import { checkServerUrl } from '../../connection/server-url';
 import type { DatabaseKind } from '../../ports/database';
 import { customPostgresDriver } from './drivers/custom';
 import { pg } from './drivers/pg';
 import { pglite, pgliteAt } from './drivers/pglite';
 
-const serverAt = (url: string): Knex.Config => ({
-  client: pg.name,
-  connection: { connectionString: checkServerUrl(url) },
-});
+const serverAt = (url: string): Knex.Config => ({ client: pg.name, connection: url });
 
 export const postgres: DatabaseKind = {
   name: 'postgres',

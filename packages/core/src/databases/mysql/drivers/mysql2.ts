@@ -9,6 +9,7 @@ import type { Result, Row } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
 import { BoundedCache } from '../../../support/bounded-cache';
 import { mysqlDialect } from '../dialect';
+import { readMysqlUrl } from '../url';
 
 type Answer = Row[] | { affectedRows: number; insertId: number | string };
 type Callback = (error: Error | null, answer: Answer) => void;
@@ -169,6 +170,7 @@ class Mysql2Driver extends KnexDriver<MysqlConnection> {
 export const mysql2: DriverKind = {
   name: 'mysql2',
   loadClient: () => installedClient('mysql2'),
+  readUrl: readMysqlUrl,
   adopt(target) {
     const isPool = 'getConnection' in target && poolConfigOf(target as MysqlPool)?.connectionConfig !== undefined;
     return isPool ? configForPool('mysql2', target) : undefined;

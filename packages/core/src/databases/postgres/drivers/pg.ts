@@ -6,6 +6,7 @@ import type { DriverKind } from '../../../ports/database';
 import type { Dialect } from '../../../ports/dialect';
 import type { Result } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
+import { readPostgresUrl } from '../url';
 import { borrowingFrom, isPgPool, type PgPool } from './pg-pool';
 import { type PgConnection, requestCancel } from './pg-protocol';
 import { query, statementsOf } from './pg-statements';
@@ -56,6 +57,7 @@ export const pg: DriverKind = {
   name: 'pg',
   aliases: ['postgres', 'postgresql'],
   loadClient: () => installedClient('postgres'),
+  readUrl: readPostgresUrl,
   adopt: (target) => (isPgPool(target) ? configForPool('pg', borrowingFrom(target)) : undefined),
   create: (knex, options) => new PgDriver(knex, options),
 };

@@ -15,9 +15,11 @@ interface BunDatabase {
   close(): void;
 }
 
-function connect(filename: string): DriverConnection {
-  const { Database } = requireUnbundled('bun:sqlite') as { Database: new (filename: string) => BunDatabase };
-  const database = new Database(filename);
+function connect(filename: string, isReadOnly: boolean): DriverConnection {
+  const { Database } = requireUnbundled('bun:sqlite') as {
+    Database: new (filename: string, options?: object) => BunDatabase;
+  };
+  const database = new Database(filename, isReadOnly ? { readonly: true } : undefined);
   // The count that the library gives includes the rows that triggers and cascades have changed.
   const changes = database.prepare('select changes()');
 
@@ -50,8 +52,8 @@ function connect(filename: string): DriverConnection {
 }
 
 /** Bun's own SQLite. Bun has no `node:sqlite`, and cannot load better-sqlite3. */
-export const bunSqlite = (filename: string): DriverDefinition => ({
+export const bunSqlite = (filename: string, isReadOnly: boolean): DriverDefinition => ({
   name: 'bun:sqlite',
   dialect: 'sqlite',
-  connect: () => connect(filename),
+  connect: () => connect(filename, isReadOnly),
 });
