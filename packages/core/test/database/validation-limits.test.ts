@@ -20,10 +20,11 @@ const Surveys = table('survey', entity<Survey>('Survey'), (t) => ({
   title: t.text(),
 }));
 
-const pathsOf = (names: (keyof Survey & ('scores' | 'answers' | 'title'))[], input: object) =>
-  validatorForCreate(Surveys, names)
-    ['~standard'].validate(input)
-    .issues?.map(({ path }) => path.join('.'));
+function pathsOf(names: ('scores' | 'answers' | 'title')[], input: object): string[] | undefined {
+  const { validate } = validatorForCreate(Surveys, names)['~standard'];
+  return validate(input).issues?.map(({ path }) => path.join('.'));
+}
+
 const numbered = (name: string, length: number): string[] => Array.from({ length }, (_, i) => `${name}.${i}`);
 
 describe('a validator', () => {

@@ -24,7 +24,7 @@ import type {
 import { avg, max, min, sum } from '../../sql/expressions/aggregates';
 import { negation } from '../../sql/expressions/expression';
 import { nullTest } from '../../sql/expressions/operands';
-import { listOf, orderNode, orderNodes, type SortKeys } from '../../sql/expressions/ordering';
+import { listOf, orderNodes, sortKey, type SortKeys } from '../../sql/expressions/ordering';
 import { type Predicate, runPredicate } from '../../sql/expressions/predicate';
 import { runSelector } from '../../sql/expressions/selector';
 import { nodeOf, type Typed, TYPES } from '../../sql/expressions/typed';
@@ -164,7 +164,7 @@ export class EntitySequence<T extends EntityTable, R = EntityOf<T>> {
 
   /** Sorts by one key, greatest first. */
   sortedByDescending(selector: (fields: FieldsOf<T>) => Typed): EntitySequence<T, R> {
-    return this.with(sorted(this.plan, [orderNode(nodeOf(runSelector(selector, this.fields()), 'a sort key'), true)]));
+    return this.with(sorted(this.plan, [sortKey(nodeOf(runSelector(selector, this.fields()), 'a sort key'), true)]));
   }
 
   /** The first `rows` entities. */

@@ -1,10 +1,12 @@
 import { UsageError } from '../../errors/errors';
 import { fitName } from '../../sql/compiler/names';
+import { inMeasureOf } from '../../sql/expressions/adapting';
+import { rounded } from '../../sql/expressions/measuring';
 import { operandNode } from '../../sql/expressions/operands';
 import { conditionNode } from '../../sql/expressions/predicate';
 import { nodeOf } from '../../sql/expressions/typed';
 import type { Node } from '../../sql/tree/node';
-import type { TypeDescription, ValueType } from '../../types/value-type';
+import { isInteger, type TypeDescription, type ValueType } from '../../types/value-type';
 import type { ForeignKeyAction } from './column-builder';
 import type { ColumnModel } from './column-model';
 import { type Link, ownColumnsIn, resolve } from './links';
@@ -96,8 +98,12 @@ export function defaultOf({ spec, type, label }: ColumnModel): Node | undefined 
   return spec.default && operandNode(spec.default.value, type, label, false);
 }
 
-export function computationOf({ spec, label }: ColumnModel): Node | undefined {
-  return spec.computed && nodeOf(resolve(spec.computed, label), `an expression for ${label}`);
+export function computationOf({ spec, type, label }: ColumnModel): Node | undefined {
+  if (!spec.computed) return undefined;
+  const given = nodeOf(resolve(spec.computed, label), `an expression for ${label}`);
+  const node = inMeasureOf(given, type, label);
+  // SQLite would keep a fraction in a column of whole numbers.
+  return node !== given && isInteger(type) ? rounded(node, type) : node;
 }
 
 export function describeLink({ table, columns, target, targetColumns, options }: Link): ForeignKeyDescription {

@@ -12,6 +12,7 @@ import {
 } from '../../types/value-type';
 import { compare, isOperation, labelOf, type Node, operation, type OperationNode, paramNode } from '../tree/node';
 import { isPlainNumber, isText } from './common-type';
+import { requireAlikeText, rescaled } from './measuring';
 
 const isResult = (position: number, { length }: readonly Node[]): boolean =>
   position % 2 === 1 || position === length - 1;
@@ -57,6 +58,14 @@ function flagNode(type: ValueType, flag: boolean | null, label: string): Node {
   return paramNode(type, checkValue(type, flag, label), label, true);
 }
 
+/** Numbers and text that a conversion stores as other numbers or other text. */
+export function inMeasureOf(node: Node, type: ValueType, label: string): Node {
+  if (!node.type.conversion && !type.conversion) return node;
+  if (isNumeric(node.type) && isNumeric(type)) return rescaled(node, type, label);
+  if (isText(node.type) && isText(type)) requireAlikeText(node, type, label);
+  return node;
+}
+
 /** Gives an expression the stored form of the type that it meets, wherever the two are alike in JavaScript. */
 export function adapted(node: Node, type: ValueType, label: string): Node {
   if (node.type === type) return node;
@@ -69,7 +78,7 @@ export function adapted(node: Node, type: ValueType, label: string): Node {
     return operation('cast', type, [node]);
   if (type.kind === 'datetime' && node.type.kind === 'date') return operation('cast', type, [node]);
   if (isBoolean(type) && isFlag(node.type)) return compare(node, '=', flagNode(node.type, true, label));
-  if (!isBoolean(node.type) || !isFlag(type)) return node;
+  if (!isBoolean(node.type) || !isFlag(type)) return inMeasureOf(node, type, label);
   const [yes, no, unknown] = [true, false, null].map((flag) => flagNode(type, flag, label));
   return operation('case', type, [node, yes!, operation('not', BOOLEAN, [node]), no!, unknown!]);
 }

@@ -1,5 +1,6 @@
 import { UnsupportedError, UsageError } from '../../errors/errors';
 import { NO_OPTIONS } from '../../errors/options';
+import { isAsStored, isLinear, losesOrder, measured, measureOf, reversesOrder } from '../../types/measures';
 import {
   DOUBLE,
   INT,
@@ -10,8 +11,9 @@ import {
   WHOLE_NUMBER,
 } from '../../types/value-type';
 import { labelOf, type Node, operation, type OperationName, type OperationNode } from '../tree/node';
-import { numeric } from './arithmetic';
+import { additive, numeric } from './arithmetic';
 import { Expression } from './expression';
+import { notComputable } from './measuring';
 import { nodeOf, type Typed } from './typed';
 import { windowOf, type WindowOptions } from './window';
 
@@ -51,7 +53,7 @@ function sumType(type: ValueType): ValueType {
 }
 
 function total<T>(value: Typed, distinct: boolean): Aggregate<T> {
-  const node = numeric(nodeOf(value), 'sum');
+  const node = additive(nodeOf(value), 'sum');
   if (!sumTypes.has(node.type)) sumTypes.set(node.type, sumType(node.type));
   return aggregate('sum', sumTypes.get(node.type)!, node, distinct);
 }
@@ -60,7 +62,16 @@ function extreme<T>(name: 'min' | 'max', value: Typed, distinct = false): Aggreg
   const node = nodeOf(value);
   if (node.type.kind === 'json')
     throw new UsageError(`JSON has no ${name}. Cast ${labelOf(node)} first, as in .cast(types.int()).`);
-  return aggregate(name, node.type, node, distinct);
+  if (losesOrder(node.type)) throw notComputable(name, labelOf(node));
+  const opposite = name === 'min' ? 'max' : 'min';
+  return aggregate(reversesOrder(node.type) ? opposite : name, node.type, node, distinct);
+}
+
+function mean(value: Typed, distinct: boolean): Aggregate<number | null> {
+  const node = numeric(nodeOf(value), 'avg');
+  const measure = measureOf(node.type);
+  if (!isLinear(measure)) throw notComputable('avg', labelOf(node));
+  return aggregate('avg', isAsStored(measure) ? DOUBLE : measured(DOUBLE, measure), node, distinct);
 }
 
 /** The number of rows, or of values that are not NULL. */
@@ -75,11 +86,9 @@ export const sum = <T extends Numeric>(value: Typed<T>): Aggregate<T | null> => 
 /** The total of the different values. */
 export const sumDistinct = <T extends Numeric>(value: Typed<T>): Aggregate<T | null> => total(value, true);
 /** The mean, as a `number`; `null` over no rows. */
-export const avg = (value: Typed<Numeric>): Aggregate<number | null> =>
-  aggregate('avg', DOUBLE, numeric(nodeOf(value), 'avg'));
+export const avg = (value: Typed<Numeric>): Aggregate<number | null> => mean(value, false);
 /** The mean of the different values. */
-export const avgDistinct = (value: Typed<Numeric>): Aggregate<number | null> =>
-  aggregate('avg', DOUBLE, numeric(nodeOf(value), 'avg'), true);
+export const avgDistinct = (value: Typed<Numeric>): Aggregate<number | null> => mean(value, true);
 /** The least value; `null` over no rows. */
 export const min = <T>(value: Typed<T>): Aggregate<T | null> => extreme('min', value);
 /** The greatest value; `null` over no rows. */

@@ -1,4 +1,5 @@
 import { UsageError } from '../../errors/errors';
+import { isLinear, isSameMeasure, measured, measureOf, rewritesText } from '../../types/measures';
 import {
   comparable,
   DOUBLE,
@@ -24,6 +25,12 @@ export const isText = ({ definition }: ValueType): boolean => definition.textInS
 
 const isWords = (type: ValueType): boolean => (isText(type) || type.kind === 'enum') && !type.conversion;
 
+/** Two tables that transform alike each make a conversion of their own, so conversions are told apart by what they do. */
+function convertsAlike(first: ValueType, second: ValueType): boolean {
+  if (isNumeric(first) && isNumeric(second)) return isSameMeasure(measureOf(first), measureOf(second));
+  return rewritesText(first) === rewritesText(second);
+}
+
 /** The type that reads the values of both, for a result that may come from either. `what` names that result. */
 export function commonType(first: ValueType, second: ValueType, what: string): ValueType {
   if (first === second) return first;
@@ -38,7 +45,12 @@ export function commonType(first: ValueType, second: ValueType, what: string): V
     const isScaled = scale !== undefined && second.scale !== undefined;
     return valueType({ kind, scale: isScaled ? Math.max(scale, second.scale) : undefined });
   }
-  // Two tables that transform alike each make a conversion of their own, so conversions cannot be told apart.
+  if (conversion && second.conversion && !convertsAlike(first, second))
+    throw new UsageError(`${what} mixes values that their conversions store differently. Read them separately.`);
+  const measure =
+    !isAlike && conversion && second.conversion && isNumeric(first) && isNumeric(second) && measureOf(first);
+  // A result with a fraction of a stored unit meets its own column.
+  if (measure && isLinear(measure) && measure.isNumber) return measured(DOUBLE, measure);
   if (isAlike && !conversion === !second.conversion && storedAs === second.storedAs)
     return kind === 'decimal' ? first : comparable(first);
   if (isText(first) && isText(second) && conversion && second.conversion) return comparable(first);

@@ -4,9 +4,10 @@ import { optionsCheck } from '../../errors/options';
 import { BOOLEAN, checkValue, INT, JSON_MEMBER, JSON_VALUE, TEXT } from '../../types/value-type';
 import { isOperation, labelOf, type Node, operation, paramNode } from '../tree/node';
 import { asText, castNode } from './adapting';
-import { arithmetic, numeric } from './arithmetic';
+import { additive, arithmetic } from './arithmetic';
+import { readableText } from './measuring';
 import { between, comparison, membership, nullTest, operandNode, textMatch } from './operands';
-import { Ordering, orderNode } from './ordering';
+import { Ordering, sortKey } from './ordering';
 import { conditionNode, noteCondition } from './predicate';
 import { nodeOf, type Operand, type SqlType, type Subquery, Typed } from './typed';
 
@@ -170,7 +171,7 @@ export class Expression<out T = unknown, out S extends string = string> extends 
 
   /** The same number with the other sign. */
   negate(this: Typed<Numeric>): Expression<T, S> {
-    const operand = numeric(nodeOf(this), 'negate');
+    const operand = additive(nodeOf(this), 'negate');
     return new Expression(operation('negate', operand.type.members ? INT : operand.type, [operand]));
   }
 
@@ -236,12 +237,12 @@ export class Expression<out T = unknown, out S extends string = string> extends 
 
   /** Sorts ascending. */
   asc(): Ordering {
-    return new Ordering(orderNode(nodeOf(this), false));
+    return new Ordering(sortKey(nodeOf(this), false));
   }
 
   /** Sorts descending. */
   desc(): Ordering {
-    return new Ordering(orderNode(nodeOf(this), true));
+    return new Ordering(sortKey(nodeOf(this), true));
   }
 }
 
@@ -251,7 +252,10 @@ function connective<N, S extends string>(name: 'and' | 'or' | 'xor', left: unkno
 
 function patternMatch(name: 'like' | 'ilike', subject: Node, pattern: unknown): Node {
   if (pattern === null) throw invalidValue(labelOf(subject), expected('a pattern', pattern));
-  return operation(name, BOOLEAN, [asText(subject), asText(operandNode(pattern, TEXT, labelOf(subject), false))]);
+  return operation(name, BOOLEAN, [
+    asText(readableText(subject)),
+    asText(operandNode(pattern, TEXT, labelOf(subject), false)),
+  ]);
 }
 
 function json(node: Node, method: string): Node {

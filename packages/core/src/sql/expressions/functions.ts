@@ -4,6 +4,7 @@ import { connect, fragmentNode, labelOf, type Node, operation } from '../tree/no
 import { asText, scalarAs } from './adapting';
 import { commonType } from './common-type';
 import { type Condition, condition, Expression, negation } from './expression';
+import { readableText } from './measuring';
 import { operandNode } from './operands';
 import { conditionNode } from './predicate';
 import { nodeOf, type Operand, singleColumn, type SqlType, Subquery, Typed } from './typed';
@@ -75,6 +76,7 @@ export function coalesce<T, O extends Operand<NonNullable<NoInfer<T>>>>(
 }
 
 function textNode(text: unknown): Node {
+  if (text instanceof Typed) readableText(text.node);
   return asText(operandNode(text, TEXT, 'a text', true));
 }
 

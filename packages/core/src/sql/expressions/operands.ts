@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { expected, invalidValue, Misfit } from '../../errors/misfit';
+import { isConverted, reversesOrder } from '../../types/measures';
 import {
   BLOB,
   BOOLEAN,
@@ -7,6 +8,7 @@ import {
   comparable,
   DOUBLE,
   INT,
+  isNumeric,
   LONG,
   TEXT,
   TIMESTAMP,
@@ -15,7 +17,9 @@ import {
 } from '../../types/value-type';
 import { among, compare, connect, isOperation, labelOf, type Node, operation, paramNode } from '../tree/node';
 import { outputs, type SelectNode, selectNode } from '../tree/select-node';
-import { adapted, asText, isUntyped, scalarAs } from './adapting';
+import { adapted, asText, isFlag, isUntyped, scalarAs } from './adapting';
+import { isText } from './common-type';
+import { isStoredForm, readableText } from './measuring';
 import { unorderedJson } from './ordering';
 import { nodeOf, singleColumn, Subquery, Typed } from './typed';
 
@@ -97,15 +101,27 @@ function comparedOperand(subject: Node, operand: unknown): Node {
   if (operand === null) throw invalidValue(label, new Misfit('nothing is less or greater than null'));
   // An instant takes its type from the other side, which on PostgreSQL may be a timestamp without a zone.
   const standalone = subject.kind !== 'column' && subject.type.kind !== 'timestamp';
-  return beside(subject, operandNode(operand, comparable(subject.type), label, standalone));
+  const type = comparable(subject.type);
+  // What has been cast to its stored type is compared with stored values.
+  if (operand instanceof Typed && meetsAsStored(subject, operand.node)) return nodeOf(operand);
+  return beside(subject, operandNode(operand, type, label, standalone));
 }
+
+const meetsAsStored = (subject: Node, other: Node): boolean =>
+  isConverted(other.type) &&
+  (isNumeric(other.type) || isText(other.type)) &&
+  !isFlag(other.type) &&
+  isStoredForm(subject);
+
+const MIRRORED = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' } as const;
 
 export function comparison(subject: Node, operator: Parameters<typeof compare>[1], operand: unknown): Node {
   if (operand === null && (operator === '=' || operator === '<>'))
     return nullTest(subject, operator === '=' ? 'isNull' : 'isNotNull');
   const left = facing(subject, operand);
   const right = comparedOperand(left, operand);
-  return compare(operator === '=' || operator === '<>' ? left : requireOrdered(left), operator, right);
+  if (operator === '=' || operator === '<>') return compare(left, operator, right);
+  return compare(requireOrdered(left), reversesOrder(left.type) ? MIRRORED[operator] : operator, right);
 }
 
 export function between(subject: Node, low: unknown, high: unknown): Node {
@@ -114,7 +130,10 @@ export function between(subject: Node, low: unknown, high: unknown): Node {
     return connect('and', [comparison(subject, '>=', low), comparison(subject, '<=', high)]);
   const left = facing(subject, low);
   const bounds = [comparedOperand(left, low), comparedOperand(left, high)];
-  return operation('between', BOOLEAN, [requireOrdered(left), ...bounds]);
+  return operation('between', BOOLEAN, [
+    requireOrdered(left),
+    ...(reversesOrder(left.type) ? bounds.reverse() : bounds),
+  ]);
 }
 
 function inQuery(subject: Node, query: SelectNode): Node {
@@ -161,7 +180,7 @@ export function textMatch(
   const label = labelOf(subject);
   if (typeof text !== 'string') throw invalidValue(label, expected('a string', text));
   const pattern = (name === 'startsWith' ? '' : '%') + text.replace(/[!%_]/g, '!$&') + (name === 'endsWith' ? '' : '%');
-  const args = [asText(subject), operandNode(pattern, TEXT, label, false)];
+  const args = [asText(readableText(subject)), operandNode(pattern, TEXT, label, false)];
   if (ignoreCase) return operation('ilike', BOOLEAN, args, 'escaped');
   return operation(name, BOOLEAN, [...args, operandNode(text, TEXT, label, false)]);
 }

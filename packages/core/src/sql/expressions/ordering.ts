@@ -1,4 +1,5 @@
 import { UsageError } from '../../errors/errors';
+import { reversesOrder } from '../../types/measures';
 import { labelOf, type Node, operation, type OperationNode } from '../tree/node';
 import { nodeOf, type Typed } from './typed';
 
@@ -13,6 +14,11 @@ export function unorderedJson(member: Node): UsageError {
 export function orderNode(subject: Node, descending: boolean, nulls?: Nulls): OperationNode {
   if (subject.type.isMember) throw unorderedJson(subject);
   return operation('order', subject.type, [subject], `${descending ? 'desc' : 'asc'}${nulls ? ` nulls ${nulls}` : ''}`);
+}
+
+/** Sorts by the values that the program sees, whose order a conversion may have reversed. */
+export function sortKey(subject: Node, descending: boolean): OperationNode {
+  return orderNode(subject, descending !== reversesOrder(subject.type));
 }
 
 export function partsOfOrder({ args, option }: OperationNode): { subject: Node; descending: boolean; nulls: Nulls } {
@@ -53,5 +59,5 @@ export function listOf<T>(items: T | readonly T[]): readonly T[] {
 }
 
 export function orderNodes(keys: SortKeys): OperationNode[] {
-  return listOf(keys).map((key) => (key instanceof Ordering ? key.node : orderNode(nodeOf(key, 'a sort key'), false)));
+  return listOf(keys).map((key) => (key instanceof Ordering ? key.node : sortKey(nodeOf(key, 'a sort key'), false)));
 }
