@@ -1,6 +1,13 @@
+import { isBuiltin } from 'node:module';
 import { inspect } from 'node:util';
 import { Database } from 'sluice-orm';
 import { Department, Departments, Employee, Employees } from './schema';
+
+// An application needs only the URL. That tries better-sqlite3 first, which a clone has installed but may not have compiled.
+const DATABASE =
+  isBuiltin('node:sqlite') && !process.versions.bun
+    ? { client: 'node:sqlite', connection: { filename: ':memory:' } }
+    : 'sqlite::memory:';
 
 /** Walks through the main job on an in-memory SQLite database, printing each step with its SQL. */
 export async function runTour(print: (line: string) => void): Promise<void> {
@@ -9,7 +16,7 @@ export async function runTour(print: (line: string) => void): Promise<void> {
   const show = (label: string, value: unknown): void =>
     print(`   ${label} = ${inspect(value, { breakLength: Infinity })}`);
 
-  const db = await Database.connect('sqlite::memory:', { onQuery: ({ sql }) => print(`   sql> ${sql}`) });
+  const db = await Database.connect(DATABASE, { onQuery: ({ sql }) => print(`   sql> ${sql}`) });
   const departments = db.sequenceOf(Departments);
   const employees = db.sequenceOf(Employees);
 

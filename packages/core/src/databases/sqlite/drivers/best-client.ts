@@ -31,6 +31,11 @@ let hasWarned = false;
 
 /** A package may be installed and yet not work, as when it was not compiled for this version of Node. */
 export function bestClient(filename: string, isReadOnly: boolean): Knex.Config['client'] {
+  // Bun refuses to load better-sqlite3, and Deno crashes on it.
+  const isNode = !process.versions.bun && !process.versions.deno;
+  const preferred = isNode ? undefined : builtInClient(filename, isReadOnly);
+  if (preferred) return preferred;
+
   let broken: { name: string; error: unknown } | undefined;
   const works = ([name, load]: [string, () => void]): boolean => {
     try {

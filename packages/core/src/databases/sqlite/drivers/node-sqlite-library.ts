@@ -1,5 +1,6 @@
 import { UsageError } from '../../../errors/errors';
 import type { Row } from '../../../ports/driver';
+import { refuseFurtherStatements } from './one-statement';
 import type { Change } from './synchronous-driver';
 
 export interface StatementSync {
@@ -24,9 +25,28 @@ interface Library {
   readonly StatementSync: { readonly prototype: object };
 }
 
-/** Node's module, if it is there and recent enough. Asking for it in this way keeps it out of a bundler's sight. */
+/**
+ * Node 22 warns that the module is experimental while it first loads, which an application can do nothing about. Loading
+ * is synchronous, so no other code runs while `emitWarning` is replaced.
+ */
+function loadWithoutWarning(): unknown {
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- It is put back, and called with its own `this`.
+  const { emitWarning } = process;
+  process.emitWarning = (...args: unknown[]): void => {
+    const isAboutSqlite = args[1] === 'ExperimentalWarning' && String(args[0]).startsWith('SQLite ');
+    if (!isAboutSqlite) Reflect.apply(emitWarning, process, args);
+  };
+  try {
+    // Asking for it in this way keeps it out of a bundler's sight.
+    return process.getBuiltinModule?.('node:sqlite');
+  } finally {
+    process.emitWarning = emitWarning;
+  }
+}
+
+/** Node's module, if it is there and recent enough. */
 export function findNodeSqlite(): Library | undefined {
-  const library = process.getBuiltinModule?.('node:sqlite') as Partial<Library> | undefined;
+  const library = loadWithoutWarning() as Partial<Library> | undefined;
   return library?.StatementSync && 'iterate' in library.StatementSync.prototype ? (library as Library) : undefined;
 }
 
@@ -55,8 +75,6 @@ export function withSqliteCode(error: unknown): unknown {
   return Object.assign(error as Error, { code: CODES[errcode] ?? CODES[errcode & 0xff] ?? 'SQLITE_ERROR' });
 }
 
-const NO_STATEMENT = /^(?:[\s;]|--[^\n]*(?:\n|$)|\/\*(?:(?!\*\/)[^])*\*\/)*$/;
-
 /** The library would prepare the first of several statements, and drop the others without a word. */
 export function prepareOne(connection: DatabaseSync, sql: string): StatementSync {
   let statement: StatementSync;
@@ -65,6 +83,6 @@ export function prepareOne(connection: DatabaseSync, sql: string): StatementSync
   } catch (error) {
     throw withSqliteCode(error);
   }
-  if (NO_STATEMENT.test(sql.slice(statement.sourceSQL.length))) return statement;
-  throw new UsageError('The SQL holds more than one statement, and SQLite runs one at a time. Send each by itself.');
+  refuseFurtherStatements(sql.slice(statement.sourceSQL.length));
+  return statement;
 }

@@ -13,7 +13,7 @@ import {
   type StatementSync,
   withSqliteCode,
 } from './node-sqlite-library';
-import { isWrite, LAST_WRITE, plainValues } from './plain-queries';
+import { isWrite, LAST_WRITE, plainRow, plainValues } from './plain-queries';
 import { withSqliteDefaults } from './sqlite-driver';
 import { type Change, needsBigInts, type Prepared, SynchronousDriver } from './synchronous-driver';
 
@@ -95,19 +95,11 @@ class NodeSqliteDriver extends SynchronousDriver<DatabaseSync> {
   }
 }
 
-/** As better-sqlite3 gives them, except that an integer past 2^53 stays a `bigint` and is not rounded. */
-function plainValue(value: unknown): unknown {
-  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
-  return types.isUint8Array(value) ? Buffer.from(value.buffer, value.byteOffset, value.length) : value;
-}
-
 function readPlain(connection: DatabaseSync, sql: string, values: readonly unknown[]): Record<string, unknown>[] {
   const statement = prepareOne(connection, sql);
   statement.setReadBigInts(true);
   try {
-    return statement
-      .all(...bindable(values))
-      .map((row) => Object.fromEntries(Object.entries(row).map(([name, value]) => [name, plainValue(value)])));
+    return statement.all(...bindable(values)).map(plainRow);
   } catch (error) {
     throw withSqliteCode(error);
   }
