@@ -27,10 +27,16 @@ export interface GenerateResult {
   readonly warnings: readonly string[];
 }
 
+type Reader = typeof import('./read/project') & typeof import('./read/read-tables');
+
+/** A bundler follows only a literal path. These lead to the compiler, which a program that migrates does not need. */
+const READER_FILES = ['./read/project', './read/read-tables'];
+
 /** TypeScript is an optional peer and slow to load, so only reading sources loads it. */
-export async function loadReader(): Promise<typeof import('./read/project') & typeof import('./read/read-tables')> {
+export async function loadReader(): Promise<Reader> {
   loadCompiler('Reading entities');
-  return { ...(await import('./read/project')), ...(await import('./read/read-tables')) };
+  const modules: unknown[] = await Promise.all(READER_FILES.map((file) => import(file)));
+  return Object.assign({}, ...modules) as Reader;
 }
 
 /** Does what `sluice generate` does. After a `GenerationError` the earlier output is as it was. */

@@ -55,6 +55,7 @@ export type { KnexQuery } from './connection/knex/client';
 export { listed, messageOf, MigrationError } from './errors/migration-error';
 export { assertOptionsObject, refuseUnknownOptions } from './errors/options';
 export type { Migrator, Observation, TableEdits } from './ports/migrator';
+export { keepClassNames } from './support/class-names';
 export { snakeCase } from './support/snake-case';
 export { escapeInvisible, exportedConstants, indented, indentedBlock } from './support/source-text';
 export { SPELLINGS } from './types/date-spellings';

@@ -1,4 +1,5 @@
 import { declareProperty, type PropertyDeclaration, tableDeclarations } from './declarations';
+import { refuseMinifiedName } from './minified-names';
 import { columnOptions, hasManyOptions, referenceOptions, tableOptions } from './option-names';
 import type { Class, ColumnOptions, HasManyOptions, ReferenceOptions, TableOptions } from './options';
 
@@ -22,8 +23,13 @@ const named = <O>(given: string | O): O => (typeof given === 'string' ? ({ name:
 export function Table<E extends object = object>(
   nameOrOptions: string | TableOptions<E> = {},
 ): (type: Class<E>, context?: ClassDecoratorContext) => void {
-  // The row mapper is only ever given rows of its own class.
-  return (type) => void tableDeclarations.set(type, tableOptions(named(nameOrOptions) as TableOptions));
+  return (type, context) => {
+    // The row mapper is only ever given rows of its own class.
+    const options = tableOptions(named(nameOrOptions) as TableOptions);
+    // Only standard decorators get a context, and compiling them keeps the class's name.
+    if (options.name === undefined && context === undefined) refuseMinifiedName(type.name);
+    tableDeclarations.set(type, options);
+  };
 }
 
 /** Stores a property in a column. */

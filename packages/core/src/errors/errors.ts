@@ -1,3 +1,5 @@
+import { keepClassNames } from '../support/class-names';
+
 /** What the database or Sluice knows about where an error arose. */
 export interface ErrorDetails {
   readonly cause?: unknown;
@@ -102,3 +104,27 @@ export class ConnectionError extends DatabaseError {}
 
 /** The connection was lost while committing, so the work may or may not be stored. It is never retried. */
 export class CommitUnknownError extends ConnectionError {}
+
+keepClassNames({
+  SluiceError,
+  UsageError,
+  UnsupportedError,
+  NotLoadedError,
+  NotFoundError,
+  TransactionError,
+  InvalidValueError,
+  StoredValueError,
+  StaleEntityError,
+  DatabaseError,
+  DuplicateKeyError,
+  ForeignKeyError,
+  NotNullError,
+  CheckError,
+  DeadlockError,
+  SerializationError,
+  LockTimeoutError,
+  QueryTimeoutError,
+  QueryAbortedError,
+  ConnectionError,
+  CommitUnknownError,
+});

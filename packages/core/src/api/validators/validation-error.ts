@@ -1,4 +1,5 @@
 import { InvalidValueError } from '../../errors/errors';
+import { keepClassNames } from '../../support/class-names';
 
 /** One fault of an input. The path leads from the input's root to the value, and the message does not quote it. */
 export interface ValidationIssue {
@@ -21,3 +22,5 @@ export class ValidationError extends InvalidValueError {
     super(`Invalid input: ${shown.join('; ')}.`, { property: issues[0]?.path[0]?.toString() });
   }
 }
+
+keepClassNames({ ValidationError });

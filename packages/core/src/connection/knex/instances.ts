@@ -23,18 +23,26 @@ export function createKnex(Client: KnexClientClass, config: Knex.Config): Knex {
   return instance;
 }
 
+/** The driver of knex's client in each of its folders. */
+const DRIVER_NAMES = { postgres: 'pg', sqlite3: 'sqlite3', 'better-sqlite3': 'better-sqlite3', mysql2: 'mysql2' };
+
 /**
- * One of knex's own clients. Only the one for PostgreSQL goes into a bundle. The others each name a driver that the
- * program may not have, such as `mysql`, so they are looked for in `node_modules` when the program runs.
+ * Each of knex's clients names a driver that the program may not have, and a bundler fails on that. So a bundle contains
+ * only this one. The manual tells programs on other databases to replace it through an alias, so the path must not change.
  */
-export function knexClientClass(folder: 'postgres' | 'sqlite3' | 'better-sqlite3' | 'mysql2'): KnexClientClass {
-  if (folder === 'postgres') return require('knex/lib/dialects/postgres') as KnexClientClass;
+const bundledClient = (): KnexClientClass => require('knex/lib/dialects/postgres/index.js') as KnexClientClass;
+
+/** One of knex's own clients. If it is not the one in a bundle, it is looked for in `node_modules`. */
+export function knexClientClass(folder: keyof typeof DRIVER_NAMES): KnexClientClass {
+  const Bundled = bundledClient();
+  if (Bundled.prototype.driverName === DRIVER_NAMES[folder]) return Bundled;
   try {
     return requireUnbundled(`knex/lib/dialects/${folder}`) as KnexClientClass;
   } catch (cause) {
     if (!isMissingModule(cause)) throw cause;
     throw new UsageError(
-      'A bundle for this database needs knex and the driver in a node_modules folder beside it. Run there: npm install knex',
+      "This bundle lacks knex's client for its database. Install knex and the driver beside the bundle, or build it with " +
+        'the flags that "Bundles and runtimes" in the manual gives for that database.',
       { cause },
     );
   }
