@@ -1,4 +1,4 @@
-# Installs the database servers and the newer Node that CI tests on. It is sourced by .ci/run.
+# Installs the database servers and the runtimes that CI tests on. It is sourced by .ci/run.
 
 install_from_debian() {
   local package missing=() as_root=()

@@ -1,5 +1,7 @@
 // Installs and builds whatever is missing or out of date. The arguments name the SQLite drivers that must work.
+// `any-sqlite` stands for none where Node has node:sqlite, and for better-sqlite3 elsewhere.
 import { existsSync, readdirSync, statSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { readJson, root, workspaceFolders } from './repository.mjs';
 import { runCommand } from './run-command.mjs';
@@ -27,6 +29,11 @@ async function buildPackages() {
   await runCommand(root, 'npm', 'run', 'build');
 }
 
+function driversFor(argument) {
+  if (argument !== 'any-sqlite') return [argument];
+  return isBuiltin('node:sqlite') ? [] : ['better-sqlite3'];
+}
+
 try {
   if (!isInstalled()) {
     console.log('Installing dependencies.');
@@ -34,7 +41,7 @@ try {
     await runCommand(root, 'npm', 'install', '--include=dev', '--ignore-scripts', '--no-save');
   }
   await buildPackages();
-  await buildSqliteDrivers(process.argv.slice(2));
+  await buildSqliteDrivers(process.argv.slice(2).flatMap(driversFor));
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

@@ -1,0 +1,3 @@
+import { CHECKS, run } from './checks';
+
+void run(CHECKS);
