@@ -46,6 +46,21 @@ function databaseOf(instance: unknown, given: TransactionalOptions['db'], method
   );
 }
 
+/** What reflect-metadata adds to `Reflect`, if the application has loaded it. */
+interface MetadataApi {
+  getOwnMetadataKeys?(target: object): unknown[];
+  getOwnMetadata(key: unknown, target: object): unknown;
+  defineMetadata(key: unknown, value: unknown, target: object): void;
+}
+
+/** Copies the method's name and length, and what other decorators have put on it, such as the guards of NestJS. */
+function copyMetadata(method: object, wrapper: object): void {
+  Object.defineProperties(wrapper, Object.getOwnPropertyDescriptors(method));
+  const reflect = Reflect as unknown as MetadataApi;
+  for (const key of reflect.getOwnMetadataKeys?.(method) ?? [])
+    reflect.defineMetadata(key, reflect.getOwnMetadata(key, method), wrapper);
+}
+
 /**
  * Runs each call of an async method in `db.unitOfWork`, or in a savepoint when it is called inside another. It works
  * as a standard decorator and under `experimentalDecorators`.
@@ -57,15 +72,18 @@ export function Transactional<This = never>(options: TransactionalOptions<This> 
   function wrap(method: unknown): unknown {
     if (typeof method !== 'function') throw new UsageError('@Transactional() decorates methods only.');
     const original = method as (this: unknown, ...args: unknown[]) => unknown;
-    const { name, length } = original;
+    const { name } = original;
     async function transactional(this: unknown, ...args: unknown[]): Promise<unknown> {
       return databaseOf(this, db, name).unitOfWork(() => original.apply(this, args), ofUnit);
     }
-    return Object.defineProperties(transactional, { name: { value: name }, length: { value: length } });
+    copyMetadata(original, transactional);
+    return transactional;
   }
 
   return (target: unknown, context: { kind: string } | PropertyKey, descriptor?: PropertyDescriptor) => {
     if (typeof context === 'object') return wrap(context.kind === 'method' ? target : undefined);
-    return { ...descriptor, value: wrap(descriptor?.value) };
+    const value = wrap(descriptor?.value);
+    // It is changed in place, as a helper that combines decorators, such as applyDecorators of NestJS, ignores results.
+    return Object.assign(descriptor!, { value });
   };
 }

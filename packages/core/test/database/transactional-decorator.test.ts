@@ -1,3 +1,4 @@
+import 'reflect-metadata';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compileFunction } from 'node:vm';
@@ -17,12 +18,19 @@ describe.each([
   const compilerOptions = { target: ScriptTarget.ES2022, module: ModuleKind.CommonJS, experimentalDecorators };
   const { outputText } = transpileModule(readFileSync(file, 'utf8'), { compilerOptions });
   const fixture = {} as typeof Fixture;
-  compileFunction(outputText, ['exports', 'require'])(fixture, (name: string) => (name === './bank' ? bank : sluice));
+  const load = (name: string): object => (name === './bank' ? bank : sluice);
+  compileFunction(outputText, ['exports', 'require', 'Reflect'])(fixture, load, Reflect);
   const { Teller, Branch } = fixture;
 
   test("keeps the method's name, and refuses what is not a method", () => {
     expect([Teller.prototype.transfer.name, Teller.prototype.transfer.length]).toEqual(['transfer', 3]);
     expect(fixture.misuse).toThrow('decorates methods only');
+  });
+
+  test('keeps what the decorators above and below it have put on the method', () => {
+    const { open } = fixture.Vault.prototype;
+    expect(Reflect.getOwnMetadataKeys(open)).toEqual(['below', 'above']);
+    expect({ ...open }).toEqual({ below: true, above: true });
   });
 
   describeEachDriver('at run time', (driver) => {
@@ -50,4 +58,10 @@ describe.each([
       await expect(branch.withoutDatabase()).rejects.toThrow(/withoutDatabase\(\).* no Database.*db: \(\) => db/);
     });
   });
+});
+
+test('@Transactional() takes effect through a helper that ignores what a decorator returns', async () => {
+  const descriptor = { value: async function save(): Promise<void> {} };
+  sluice.Transactional()({}, 'save', descriptor);
+  await expect(descriptor.value()).rejects.toThrow('save() is @Transactional()');
 });
