@@ -23,6 +23,14 @@ describeEachDriver(
       expect(error.message).toMatch(/PgBouncer.*\{ preparedStatements: false \}/);
     });
 
+    test('a statement that an earlier client has left in the session is prepared again', async () => {
+      for (let client = 0; client < 2; client++) {
+        const db = await h.connect(bouncer.url, { pool: { max: 1 }, preparedStatements: true });
+        expect((await accountOf(db, 1)).balance).toBe(100);
+        await db.close();
+      }
+    });
+
     test('without them, concurrent units, savepoints, streams and timeouts work', async () => {
       const db = await h.connect(bouncer.url, { preparedStatements: false });
       const work = async (): Promise<void> => {

@@ -144,6 +144,35 @@ describeEachDriver('prepared statements', (driver) => {
       }
     });
 
+    test('their names follow from the SQL, also after a change of the schema', async () => {
+      const namesOn = async (db: Database): Promise<string[]> => {
+        await accountOf(db, 1);
+        return db.knex('pg_prepared_statements').pluck('name');
+      };
+      const [one, other] = [await watched(), await watched()];
+      const names = await namesOn(one.db);
+      expect(names).toHaveLength(prepares ? 1 : 0);
+      expect(await namesOn(other.db)).toEqual(names);
+      await h.raw.query('alter table account alter owner type text');
+      expect(await one.db.useTransaction(() => namesOn(one.db))).toEqual(names);
+    });
+
+    test('two copies of Sluice share a connection, through a change of the schema and evictions', async () => {
+      const { db } = await watched();
+      let copy!: Database;
+      let bank!: typeof import('../fixtures/bank');
+      await jest.isolateModulesAsync(async () => {
+        bank = require('../fixtures/bank');
+        copy = await require('sluice-orm').Database.connect(db.knex);
+      });
+      const owners = async () => [(await accountOf(db, 1)).owner, (await bank.accountOf(copy, 1)).owner];
+      expect(await owners()).toEqual(['ann', 'ann']);
+      await h.raw.query('alter table account alter owner type text');
+      expect(await owners()).toEqual(['ann', 'ann']);
+      for (let shape = 0; shape < 410; shape++) await countAbove(db, shape);
+      expect(await owners()).toEqual(['ann', 'ann']);
+    });
+
     test('they can be turned off, by an option or in the URL', async () => {
       const url = new URL(h.raw.url);
       url.searchParams.set('preparedStatements', 'false');

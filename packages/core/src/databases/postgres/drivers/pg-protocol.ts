@@ -12,7 +12,7 @@ interface Wire extends EventEmitter {
   parse(message: { text: string }): void;
   bind(message: object): void;
   execute(message: { portal: string }): void;
-  close(message: { type: 'P'; name: string }): void;
+  close(message: { type: 'P' | 'S'; name: string }): void;
 }
 
 export interface PgConnection {
@@ -27,11 +27,14 @@ export interface PgConnection {
 interface Summary {
   rowCount: number | null;
   command: string;
+  rows?: readonly Row[];
 }
 
 /** What Sluice uses of the driver's `Query` class. */
 declare class PgQuery {
   name: string | undefined;
+  rowMode: string | undefined;
+  types: object | undefined;
   constructor(text: string, values: readonly unknown[], callback: (error: Error | null, summary: Summary) => void);
   prepare(wire: Wire): void;
   handleRowDescription(): void;
@@ -44,6 +47,8 @@ export interface PgRequest {
   readonly values: readonly unknown[];
   /** Set for a prepared statement. */
   readonly name?: string;
+  /** The prepared statements to close first, in the same round trip. The server passes over those that it lacks. */
+  readonly closesFirst?: readonly string[];
   /**
    * Puts a savepoint around the Bind message, in the same round trip. Bind is where the server finds that a prepared
    * statement no longer fits its tables, which would otherwise abort the transaction. The statement itself runs after
@@ -77,24 +82,34 @@ const guarding = perConnection((wire: Wire): Wire => {
   return Object.assign(Object.create(wire) as Wire, { bind });
 });
 
+const keepText = (text: string): string => text;
+const WITHOUT_PARSERS = { getTypeParser: () => keepText };
+
 /** Rows stay the arrays of text that the server sent, whatever parsers the application has registered. */
 function submissionOf(Query: typeof PgQuery): Submission {
   return class extends Query {
     private readonly received: Row[] = [];
+    private readonly closesFirst: readonly string[] | undefined;
     /** How many of the guard's two statements have yet to complete. */
     private guardsLeft: number;
 
-    constructor({ text, values, name, isGuarded }: PgRequest, succeed: (result: Result) => void, fail: Failure) {
-      super(text, values, (error, summary) =>
-        error
-          ? fail(error, this.guardsLeft === 1)
-          : succeed({ rows: this.received, count: summary.rowCount ?? 0, rolledBack: summary.command === 'ROLLBACK' }),
-      );
-      this.name = name;
-      this.guardsLeft = isGuarded ? 2 : 0;
+    constructor(request: PgRequest, succeed: (result: Result) => void, fail: Failure) {
+      super(request.text, request.values, (error, summary) => {
+        if (error) return fail(error, this.guardsLeft === 1);
+        const rows = summary.rows?.length ? summary.rows : this.received;
+        succeed({ rows, count: summary.rowCount ?? 0, rolledBack: summary.command === 'ROLLBACK' });
+      });
+      this.name = request.name;
+      this.closesFirst = request.closesFirst;
+      this.guardsLeft = request.isGuarded ? 2 : 0;
+      // To add a comment to an unnamed statement, OpenTelemetry copies these fields into a plain query, which lacks the
+      // methods below. These two options make that query give the same rows, in its summary.
+      this.rowMode = 'array';
+      this.types = WITHOUT_PARSERS;
     }
 
     override prepare(wire: Wire): void {
+      if (this.closesFirst) for (const name of this.closesFirst) wire.close({ type: 'S', name });
       super.prepare(this.guardsLeft === 0 ? wire : guarding(wire));
     }
 

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import { perConnection, PREPARED_PER_CONNECTION } from '../../../connection/driver-support';
 import type { DriverError } from '../../../errors/driver-errors';
 import type { Result } from '../../../ports/driver';
@@ -6,9 +6,8 @@ import type { Statement } from '../../../sql/compiler/compiler';
 import { BoundedCache } from '../../../support/bounded-cache';
 import { LEAVE_GUARD, type PgConnection, submit } from './pg-protocol';
 
-/** Keeps names apart from those of another copy of Sluice on the same pool. */
-const PREFIX = `sluice_${randomBytes(4).toString('hex')}_`;
-let lastName = 0;
+/** The same in every process, since tracing tools name their spans after it. */
+const nameFor = (sql: string): string => `sluice_${createHash('sha256').update(sql).digest('hex').slice(0, 24)}`;
 
 interface Prepared {
   readonly name: string;
@@ -30,7 +29,9 @@ function keyOf(statement: Statement): string {
 
 /** The statements that one connection has prepared. */
 class Statements {
-  private evicted: string[] = [];
+  /** The names that are in use here, including those of statements that the server has refused. */
+  private readonly names = new Set<string>();
+  private readonly evicted: string[] = [];
   private readonly prepared = new BoundedCache<Prepared>(PREPARED_PER_CONNECTION, ({ name }) =>
     this.evicted.push(name),
   );
@@ -56,19 +57,32 @@ class Statements {
         if (isTypeMismatch(error) && (isGuarded ? isInGuard : !this.isInTransaction))
           return resolve(this.runAgain(statement, values, isGuarded));
         if (isTypeMismatch(error) || isMissing(error)) this.prepared.clear();
-        if (isMissing(error)) this.forgetEvicted();
         reject(error);
       });
     });
   }
 
   private async runNew(statement: Statement, values: readonly unknown[]): Promise<Result> {
-    const prepared = this.prepared.set(keyOf(statement), { name: PREFIX + ++lastName, ranIn: -1 });
-    const names = this.forgetEvicted();
-    if (names.length > 0) await query(this.connection, names.map((name) => `deallocate ${name}`).join('; '), []);
-    const result = await query(this.connection, statement.sql, values, prepared.name);
+    const evicted = this.forgetEvicted();
+    const name = this.unusedName(statement.sql);
+    this.names.add(name);
+    const prepared = this.prepared.set(keyOf(statement), { name, ranIn: -1 });
+    // Behind a pooler, the session may still have this name from another client.
+    const closesFirst = [...evicted, ...this.forgetEvicted(), name];
+    const result = await new Promise<Result>((resolve, reject) => {
+      submit(this.connection, { text: statement.sql, values, name, closesFirst }, resolve, reject);
+    });
     if (this.isInTransaction) prepared.ranIn = this.transaction;
     return result;
+  }
+
+  /** Another definition of the table, or another copy of Sluice, may have prepared the same SQL on this connection. */
+  private unusedName(sql: string): string {
+    const { parsedStatements } = this.connection.connection;
+    const base = nameFor(sql);
+    let name = base;
+    for (let copy = 2; this.names.has(name) || name in parsedStatements; copy++) name = `${base}_${copy}`;
+    return name;
   }
 
   /** The schema has changed, so every statement is prepared anew. */
@@ -78,14 +92,14 @@ class Statements {
     return this.runNew(statement, values);
   }
 
-  /** Returns those of the evicted statements that the server has accepted. */
+  /** Frees the names of the evicted statements, and returns them to be closed. */
   private forgetEvicted(): string[] {
     const { parsedStatements, submittedNamedStatements = {} } = this.connection.connection;
-    const names = this.evicted.filter((name) => name in parsedStatements);
-    for (const name of this.evicted)
+    for (const name of this.evicted) {
+      this.names.delete(name);
       for (const known of [parsedStatements, submittedNamedStatements]) Reflect.deleteProperty(known, name);
-    this.evicted = [];
-    return names;
+    }
+    return this.evicted.splice(0);
   }
 }
 
@@ -97,14 +111,9 @@ function isTypeMismatch({ code = '', routine, where = '' }: DriverError): boolea
   return routine === 'RevalidateCachedQuery' || code === '42804' || code === '42883' || isAboutParameter;
 }
 
-/** The session is not the one that prepared it, or has discarded it, so there is nothing to deallocate either. */
+/** The session is not the one that prepared it, or has discarded it. */
 const isMissing = ({ code }: DriverError): boolean => code === '26000';
 
-export function query(
-  connection: PgConnection,
-  text: string,
-  values: readonly unknown[],
-  name?: string,
-): Promise<Result> {
-  return new Promise((resolve, reject) => submit(connection, { text, values, name }, resolve, reject));
+export function query(connection: PgConnection, text: string, values: readonly unknown[]): Promise<Result> {
+  return new Promise((resolve, reject) => submit(connection, { text, values }, resolve, reject));
 }
