@@ -12,6 +12,10 @@ const tiers = {
   sqlite: [everyTest, '!**/*.slow.test.ts'],
 };
 
+/** A folder whose dependencies take the place of the repository's own, as in `.ci/test-on-oldest`. */
+const libraries = process.env.SLUICE_TEST_LIBRARIES;
+const replaced = libraries ? Object.keys(require(`${libraries}/package.json`).dependencies) : [];
+
 /** @type {import('jest').Config} */
 module.exports = {
   roots: ['<rootDir>/packages', '<rootDir>/examples'],
@@ -24,6 +28,7 @@ module.exports = {
     '^sluice-orm/(driver|internal)$': '<rootDir>/packages/core/src/$1.ts',
     '^sluice-orm/([a-z-]+)$': '<rootDir>/packages/$1/src/index.ts',
     '^@sluice-orm/testkit$': '<rootDir>/packages/testkit/src/index.ts',
+    ...Object.fromEntries(replaced.map((name) => [`^${name}(/.*)?$`, `${libraries}/node_modules/${name}$1`])),
   },
   testEnvironment: '<rootDir>/packages/testkit/jest/environment.cjs',
   // Jest would leave one core idle, which on two cores is half of them.

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { UsageError } from 'sluice-orm';
 
 export type Next = (error?: unknown) => void;
 
@@ -43,6 +44,11 @@ export function watchErrors(req: IncomingMessage, watcher: ErrorWatcher): void {
   const layer = (app?._router ?? app?.router)?.stack?.[0];
   const prototype = layer && (Object.getPrototypeOf(layer) as Partial<Record<string, HandleError>>);
   if (!prototype || watchedLayers.has(prototype)) return;
+  const name = ['handle_error', 'handleError'].find((candidate) => prototype[candidate]);
+  if (!name)
+    throw new UsageError(
+      'unitOfWork needs Express 4.6 or newer. An older one does not show it errors, so a request that failed could commit. Run: npm install express@4',
+    );
+  prototype[name] = watching(prototype[name]!);
   watchedLayers.add(prototype);
-  for (const name of ['handle_error', 'handleError']) if (prototype[name]) prototype[name] = watching(prototype[name]);
 }

@@ -48,6 +48,7 @@ class RequestUnit implements ErrorWatcher {
     private readonly res: ServerResponse,
     private readonly next: Next,
   ) {
+    watchErrors(req, this);
     useDictionaryMode(req);
     useDictionaryMode(res);
     this.response = new HeldResponse(res, (status) => {
@@ -55,7 +56,6 @@ class RequestUnit implements ErrorWatcher {
       this.decide(succeeded);
       return succeeded;
     });
-    watchErrors(req, this);
   }
 
   raised(error: unknown, deliver: Next): void {

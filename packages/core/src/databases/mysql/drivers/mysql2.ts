@@ -10,6 +10,7 @@ import type { Statement } from '../../../sql/compiler/compiler';
 import { BoundedCache } from '../../../support/bounded-cache';
 import { mysqlDialect } from '../dialect';
 import { readMysqlUrl } from '../url';
+import { withExactTimes } from './mysql2-times';
 
 type Answer = Row[] | { affectedRows: number; insertId: number | string };
 type Callback = (error: Error | null, answer: Answer) => void;
@@ -69,6 +70,16 @@ function prepared(connection: MysqlConnection, { sql }: Statement): object {
   return cache.get(sql) ?? cache.set(sql, optionsFor(connection, sql));
 }
 
+/** Before 3.6, mysql2 writes the values into the options, and prefers those the next time. So it gets a copy. */
+function execute(
+  connection: MysqlConnection,
+  statement: Statement,
+  values: readonly unknown[],
+  callback?: Callback,
+): EventEmitter {
+  return withExactTimes(connection.execute({ ...prepared(connection, statement) }, values, callback));
+}
+
 function scan(
   connection: MysqlConnection,
   statement: Statement,
@@ -79,8 +90,7 @@ function scan(
     let count = 0;
     // Without a callback, the loss of the connection is reported only on the connection.
     connection.once('error', reject);
-    connection
-      .execute(prepared(connection, statement), values)
+    execute(connection, statement, values)
       .on('result', (row: Row) => {
         count++;
         sink(row);
@@ -113,7 +123,7 @@ class Mysql2Driver extends KnexDriver<MysqlConnection> {
     return this.inZoneFor(statement, connection, () =>
       statement.slots.length === 0 && statement.outputs.length === 0
         ? query(connection, statement.sql)
-        : settle((callback) => connection.execute(prepared(connection, statement), values, callback)),
+        : settle((callback) => execute(connection, statement, values, callback)),
     );
   }
 
