@@ -134,6 +134,7 @@ export {
   DatabaseError,
   DeadlockError,
   DuplicateKeyError,
+  ExclusionError,
   ForeignKeyError,
   InvalidValueError,
   LockTimeoutError,

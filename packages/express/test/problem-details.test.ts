@@ -12,6 +12,7 @@ describeEachSite('problemDetails', ({ h, express, serve, unhandled }) => {
       CheckError: [400, null],
       NotFoundError: [404, null],
       DuplicateKeyError: [409, null],
+      ExclusionError: [409, null],
       ForeignKeyError: [409, null],
       StaleEntityError: [409, null],
       DeadlockError: [503, '1'],

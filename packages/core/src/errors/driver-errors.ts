@@ -5,6 +5,7 @@ import {
   DeadlockError,
   DuplicateKeyError,
   type ErrorDetails,
+  ExclusionError,
   ForeignKeyError,
   InvalidValueError,
   LockTimeoutError,
@@ -34,6 +35,7 @@ const FAULTS = {
   foreignKey: [ForeignKeyError, 'A foreign key would refer to a row that does not exist'],
   notNull: [NotNullError, 'A NOT NULL column has no value'],
   check: [CheckError, 'A check constraint refused the row'],
+  exclusion: [ExclusionError, 'The row conflicts with another under an exclusion constraint'],
   deadlock: [DeadlockError, 'The transaction was ended to break a deadlock; run it again, or pass { retry }'],
   serialization: [
     SerializationError,
@@ -43,6 +45,7 @@ const FAULTS = {
   timeout: [QueryTimeoutError, 'The statement was cancelled'],
   connection: [ConnectionError, 'The connection to the database was lost'],
   value: [InvalidValueError, 'The database refused a value'],
+  jsonDepth: [InvalidValueError, 'A JSON value is nested deeper than the database allows'],
 } as const;
 
 export type Fault = keyof typeof FAULTS;

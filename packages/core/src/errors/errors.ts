@@ -84,6 +84,9 @@ export class NotNullError extends DatabaseError {}
 /** A check constraint refused a row. */
 export class CheckError extends DatabaseError {}
 
+/** An exclusion constraint of PostgreSQL's refused a row that conflicts with another, such as a booking that overlaps. */
+export class ExclusionError extends DatabaseError {}
+
 /** The database ended this transaction to break a deadlock. Running it again is safe. */
 export class DeadlockError extends DatabaseError {}
 

@@ -3,6 +3,7 @@ import {
   CheckError,
   DatabaseError,
   DuplicateKeyError,
+  ExclusionError,
   ForeignKeyError,
   InvalidValueError,
   NotNullError,
@@ -42,7 +43,7 @@ describeEachDriver('errors of the database', (driver) => {
     expect(error.constructor).toBe(Class);
     expect(error).toBeInstanceOf(SluiceError);
     expect(error.name).toBe(Class.name);
-    expect(error.cause.code).toEqual(expect.any(String));
+    expect(error.cause.code ?? error.cause.errno).toBeDefined();
     expect(error.stack + JSON.stringify(error)).not.toMatch(/s3cret|4242/);
     expect(h.events.at(-1)!.error).toBe(error);
     const { table, constraint, columns } = error;
@@ -114,6 +115,31 @@ describeEachDriver('errors of the database', (driver) => {
     test('a value that only the database refuses', async () => {
       await details(h.db.insert(LooseAccounts, { id: 4242424242424n, owner: 'cy', balance: 0 }), InvalidValueError);
       await details(h.db.insert(LooseAccounts, { id: 3n, owner: SECRET.repeat(9), balance: 0 }), InvalidValueError);
+    });
+  }
+
+  if (driver.dialect === 'postgres') {
+    test('an exclusion constraint', async () => {
+      await h.raw.query(
+        'create table stay (since int, till int, constraint apart exclude using gist (int4range(since, till) with &&))',
+      );
+      const Stays = table('stay', (t) => ({ since: t.int(), till: t.int() }));
+      await h.db.insert(Stays, { since: 1, till: 4242 });
+      expect(await details(h.db.insert(Stays, { since: 2, till: 3 }), ExclusionError)).toEqual({
+        table: 'stay',
+        constraint: 'apart',
+        columns: ['int4range(since, till)'],
+      });
+    });
+  }
+
+  if (driver.dialect === 'mysql') {
+    test("JSON that is nested past the server's limit", async () => {
+      const Documents = table('document', (t) => ({ body: t.json() }));
+      await h.db.createTables(Documents);
+      const body = JSON.parse(`${'['.repeat(101)}4242${']'.repeat(101)}`);
+      // On MariaDB, JSON is text with a check.
+      await details(h.db.insert(Documents, { body }), driver.database === 'mariadb' ? CheckError : InvalidValueError);
     });
   }
 

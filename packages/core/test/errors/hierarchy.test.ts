@@ -5,6 +5,7 @@ const NAMES = [
   'ForeignKeyError',
   'NotNullError',
   'CheckError',
+  'ExclusionError',
   'DeadlockError',
   'SerializationError',
   'LockTimeoutError',

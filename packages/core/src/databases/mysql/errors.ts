@@ -15,13 +15,17 @@ const ERRNOS: Readonly<Record<Fault, readonly number[]>> = {
   foreignKey: [1216, 1217, 1451, 1452],
   notNull: [1048, 1364],
   check: [3819, 4025],
+  exclusion: [],
   deadlock: [1213],
   serialization: [1020],
   lockTimeout: [1205, 3572],
   timeout: [1317, 1969, 3024],
-  connection: [1047, 1053, 1927, 4031],
+  connection: [1047, 1053, 1152, 1154, 1156, 1157, 1158, 1159, 1160, 1161, 1184, 1927, 4031],
   value: [1264, 1265, 1292, 1365, 1366, 1406, 1690, 3140, 3854, 3988],
+  jsonDepth: [3157],
 };
+
+const PACKET_TOO_LARGE = 1153;
 
 /** Errors about names, rights, syntax and the server's limits. */
 const SPEAK_OF_NAMES = [
@@ -58,15 +62,27 @@ function whereOf(fault: Fault | undefined, message: string, sql: string): ErrorD
   };
 }
 
+function faultOf(error: DriverError, errno: number): Fault | undefined {
+  if (error.fatal === true || isSocketError(error) || /closed state/.test(error.message)) return 'connection';
+  // MariaDB's number for this stands for something else on MySQL.
+  if (errno === 4040 && error.message.includes('JSON')) return 'jsonDepth';
+  return (Object.keys(ERRNOS) as Fault[]).find((name) => ERRNOS[name].includes(errno));
+}
+
+function explanationOf({ message }: DriverError, errno: number): string | undefined {
+  if (errno === PACKET_TOO_LARGE)
+    return "The statement is larger than the server's max_allowed_packet. Send less at once, or raise that setting";
+  return SPEAK_OF_NAMES.includes(errno) ? message : undefined;
+}
+
+/** Whether the server closes the connection after this error. */
+export function endsMysqlSession(error: DriverError): boolean {
+  return error.errno === PACKET_TOO_LARGE || faultOf(error, error.errno ?? 0) === 'connection';
+}
+
 export function translateMysqlError(error: DriverError, sql: string): SluiceError {
   if (error.code === 'ER_NO_SUCH_TABLE') return missingTableError(error, error.message);
   const errno = error.errno === 1242 && sql.includes(OTHER_KEY_CONFLICT) ? 1062 : (error.errno ?? 0);
-  const lost = error.fatal === true || isSocketError(error) || /closed state/.test(error.message);
-  const fault = lost ? 'connection' : (Object.keys(ERRNOS) as Fault[]).find((name) => ERRNOS[name].includes(errno));
-  return databaseError(
-    fault,
-    error,
-    whereOf(fault, error.message, sql),
-    SPEAK_OF_NAMES.includes(errno) ? error.message : undefined,
-  );
+  const fault = faultOf(error, errno);
+  return databaseError(fault, error, whereOf(fault, error.message, sql), explanationOf(error, errno));
 }
