@@ -1,4 +1,5 @@
 import { kindOf, Misfit } from '../errors/misfit';
+import { stringifyExactly } from './inexact-numbers';
 import { checkText } from './text';
 
 /** The part of Standard Schema (standardschema.dev) that Sluice calls. Zod, Valibot and ArkType schemas fit it. */
@@ -71,5 +72,5 @@ function checkSchema(value: unknown, schema: StandardSchema): void {
 export function checkJson(value: unknown, schema: StandardSchema | undefined): string {
   checkTree(value, 0);
   if (schema) checkSchema(value, schema);
-  return JSON.stringify(value);
+  return stringifyExactly(value);
 }

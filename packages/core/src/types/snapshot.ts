@@ -1,4 +1,5 @@
 import { isDeepStrictEqual, types } from 'node:util';
+import { copyInexactNumbers } from './inexact-numbers';
 import { isPlainObject } from './json';
 import { userValue, type ValueType } from './value-type';
 
@@ -23,6 +24,7 @@ export function cloneData(value: unknown, ancestors: unknown[] = []): unknown {
   const copy = isArray ? value.map((item) => cloneData(item, ancestors)) : {};
   if (!isArray) for (const [key, item] of Object.entries(value)) define(copy, key, cloneData(item, ancestors));
   ancestors.pop();
+  copyInexactNumbers(value, copy);
   return copy;
 }
 
@@ -63,6 +65,7 @@ export function overwriteData(live: unknown, wanted: unknown): unknown {
   } else {
     return cloneData(wanted);
   }
+  copyInexactNumbers(wanted, live);
   return live;
 }
 

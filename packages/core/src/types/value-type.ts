@@ -1,5 +1,6 @@
 import { expected, invalidValue, Misfit } from '../errors/misfit';
 import type { DateSpelling } from './date-spellings';
+import { passingInexactNumbers } from './inexact-numbers';
 import type { StandardSchema } from './json';
 import type { Check, Family, Kind } from './kind';
 import { KIND_NAMES, KINDS, type ValueKind } from './kinds/index';
@@ -140,7 +141,11 @@ export const verbatim = variant((type) => ({ ...type, conversion: undefined, ver
 export const unconverted = variant((type) => ({ ...type, conversion: undefined }));
 export const arrayOf = variant((element) => ({ kind: 'array', element }));
 
-export function converted(type: ValueType, outer: Conversion): ValueType {
+export function converted(type: ValueType, given: Conversion): ValueType {
+  const outer =
+    type.kind === 'json'
+      ? { fromDb: passingInexactNumbers(given.fromDb), toDb: passingInexactNumbers(given.toDb) }
+      : given;
   const inner = type.conversion;
   const conversion: Conversion = inner
     ? { fromDb: (stored) => outer.fromDb(inner.fromDb(stored)), toDb: (value) => inner.toDb(outer.toDb(value)) }

@@ -1,5 +1,7 @@
+import { leafOf } from '../../entity/values/parts';
 import { copyOf, isMutable } from '../../entity/values/property-values';
 import type { Property } from '../../schema/mapping/properties';
+import { hasReadInexactNumbers, inheritInexactNumbers } from '../../types/inexact-numbers';
 import { staleColumn } from '../stale';
 import type { EntityWrite } from '../values';
 import type { RowDraft } from './row-draft';
@@ -9,8 +11,20 @@ import type { RowDraft } from './row-draft';
 const copiesOf = (properties: readonly Property[], values: readonly unknown[]): unknown[] =>
   properties.map((property, i) => copyOf(property, values[i]));
 
+/** A JSON value that replaces another, such as a spread of it, may hold the inexact numbers of that one. */
+function passOnInexactNumbers({ values, copies }: RowDraft, { state, known, properties }: EntityWrite): void {
+  properties.forEach((property, i) => {
+    if (property.kind !== 'value' && property.kind !== 'part') return;
+    const leaves = property.kind === 'part' ? property.leaves : [{ column: property.column, path: [] }];
+    const stored = (known ?? state).storedValue(property.name);
+    for (const { path } of leaves.filter(({ column }) => column.type.kind === 'json'))
+      for (const written of [values[i], copies[i]]) inheritInexactNumbers(leafOf(stored, path), leafOf(written, path));
+  });
+}
+
 /** Reads the present values of an entity that is written whole. */
-export function readWhole(draft: RowDraft, { state, properties }: EntityWrite): void {
+export function readWhole(draft: RowDraft, write: EntityWrite): void {
+  const { state, properties } = write;
   const values = (properties as readonly unknown[]).slice();
   let hasMutable = false;
   for (let i = 0; i < properties.length; i++) {
@@ -20,10 +34,12 @@ export function readWhole(draft: RowDraft, { state, properties }: EntityWrite): 
   }
   draft.values = values;
   draft.copies = hasMutable ? copiesOf(properties, values) : values;
+  if (hasReadInexactNumbers()) passOnInexactNumbers(draft, write);
 }
 
 /** Reads the changed values of a stored entity, without what other transactions have changed in them. */
-export function readChanges(draft: RowDraft, { state, properties }: EntityWrite): void {
+export function readChanges(draft: RowDraft, write: EntityWrite): void {
+  const { state, properties } = write;
   const values = (properties as readonly unknown[]).slice();
   let copies = values;
   for (let i = 0; i < properties.length; i++) {
@@ -38,4 +54,5 @@ export function readChanges(draft: RowDraft, { state, properties }: EntityWrite)
   }
   draft.values = values;
   draft.copies = copies;
+  if (hasReadInexactNumbers()) passOnInexactNumbers(draft, write);
 }

@@ -1,14 +1,18 @@
 import { Misfit } from '../../errors/misfit';
 import { readText } from '../codec';
+import { withInexactNumbers } from '../inexact-numbers';
 import { checkJson } from '../json';
 import type { Kind } from '../kind';
 
 function readJson(stored: unknown): unknown {
+  const text = readText(stored);
+  let value: unknown;
   try {
-    return JSON.parse(readText(stored));
+    value = JSON.parse(text);
   } catch {
     throw new Misfit('it is not JSON');
   }
+  return withInexactNumbers(value, text);
 }
 
 /** Its canonical form is the JSON text. */
@@ -16,7 +20,7 @@ export const json: Kind = {
   check({ schema }) {
     return (value) => checkJson(value, schema);
   },
-  toUser: (canonical: string): unknown => JSON.parse(canonical),
+  toUser: readJson,
   checkDecoded: () => (value) => checkJson(value, undefined),
   fromWire(wire, { schema }, reader) {
     if (schema) reader.applySchema(schema, wire);
