@@ -86,3 +86,20 @@ export function prepareOne(connection: DatabaseSync, sql: string): StatementSync
   refuseFurtherStatements(sql.slice(statement.sourceSQL.length));
   return statement;
 }
+
+/** A `*` or `table.*` among the columns of a result. */
+const ALL_COLUMNS = /(?:\b(?:select|distinct|all|returning)|[,.])\s*\*/i;
+
+/**
+ * The library counts a statement's columns before SQLite notices that another connection has changed the table, so
+ * `*` would lack a new column. A name that SQLite does not know makes it check its copy of the schema. A read would
+ * do so too, but in a transaction it would keep its lock, and a write after it could not wait for another writer.
+ */
+export function refreshSchemaFor(connection: DatabaseSync, sql: string): void {
+  if (!ALL_COLUMNS.test(sql)) return;
+  try {
+    connection.prepare('select 1 from sqlite_no_such_table');
+  } catch {
+    // It has done its job by failing.
+  }
+}

@@ -10,6 +10,7 @@ import {
   type DatabaseSync,
   loadNodeSqlite,
   prepareOne,
+  refreshSchemaFor,
   type StatementSync,
   withSqliteCode,
 } from './node-sqlite-library';
@@ -96,9 +97,10 @@ class NodeSqliteDriver extends SynchronousDriver<DatabaseSync> {
 }
 
 function readPlain(connection: DatabaseSync, sql: string, values: readonly unknown[]): Record<string, unknown>[] {
-  const statement = prepareOne(connection, sql);
-  statement.setReadBigInts(true);
   try {
+    refreshSchemaFor(connection, sql);
+    const statement = prepareOne(connection, sql);
+    statement.setReadBigInts(true);
     return statement.all(...bindable(values)).map(plainRow);
   } catch (error) {
     throw withSqliteCode(error);
