@@ -46,6 +46,9 @@ async function open({ folder, database: given, ...others }: Settings): Promise<O
 }
 
 class PgliteDriver extends PostgresDriver<PgliteConnection> {
+  /** It replays no other database's log. */
+  override readonly logPositions = undefined;
+
   run({ database }: PgliteConnection, { sql }: Statement, values: readonly unknown[]): Promise<Result> {
     return runOnPglite(database, sql, values);
   }
@@ -63,7 +66,14 @@ export const pglite: DriverKind = {
   },
   configure(config) {
     if ((config.pool?.max ?? 1) !== 1) throw new UsageError('PGlite has one connection, so pool.max cannot be raised.');
-    return config;
+    if (config.pool?.afterCreate)
+      throw new UsageError(
+        'PGlite does not call pool.afterCreate. Set up your own PGlite object, and connect to that.',
+      );
+    return {
+      ...config,
+      acquireConnectionTimeout: config.pool?.acquireTimeoutMillis ?? config.acquireConnectionTimeout,
+    };
   },
   adopt: (target) =>
     'execProtocol' in target && '_runExclusiveTransaction' in target

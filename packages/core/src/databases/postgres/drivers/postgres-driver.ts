@@ -1,6 +1,6 @@
 import { KnexDriver } from '../../../connection/knex/knex-driver';
 import type { Dialect } from '../../../ports/dialect';
-import type { Connection, CursorSql } from '../../../ports/driver';
+import type { Connection, CursorSql, Driver } from '../../../ports/driver';
 import { postgresDialect } from '../dialect';
 
 /** What all drivers for PostgreSQL share. */
@@ -11,7 +11,7 @@ export abstract class PostgresDriver<C extends Connection> extends KnexDriver<C>
     close: (name) => `close ${name}`,
   };
 
-  readonly logPositions = {
+  readonly logPositions: Driver['logPositions'] = {
     written: "select pg_current_wal_flush_lsn() - '0/0'",
     replayed: "select pg_last_wal_replay_lsn() - '0/0'",
   };
