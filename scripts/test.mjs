@@ -8,5 +8,7 @@ if (tier === 'pglite') {
   process.env.SLUICE_TEST_DRIVERS = 'pglite';
   // The other tiers run the tests that use no driver.
   jestArguments.push('--testNamePattern', String.raw`\(pglite\)`);
+  // The databases that a worker keeps for its next file each have a timer, which would delay its end by ten seconds.
+  jestArguments.push('--forceExit');
 }
 await run(jestArguments);

@@ -9,8 +9,9 @@ const spares = [];
 
 async function start(templateFile) {
   const { PGlite } = require('@electric-sql/pglite');
-  const extensions = require('@electric-sql/pglite/contrib/hstore');
-  return PGlite.create({ loadDataDir: new Blob([readFileSync(templateFile)]), extensions });
+  const { citext } = require('@electric-sql/pglite/contrib/citext');
+  const { hstore } = require('@electric-sql/pglite/contrib/hstore');
+  return PGlite.create({ loadDataDir: new Blob([readFileSync(templateFile)]), extensions: { citext, hstore } });
 }
 
 module.exports = {

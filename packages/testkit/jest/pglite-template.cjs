@@ -5,6 +5,8 @@ const { PGlite } = require('@electric-sql/pglite');
 
 async function main(file) {
   const database = await PGlite.create();
+  // A database that starts from an archive would keep this timer going, and with it the process.
+  await database.exec('alter system set log_startup_progress_interval = 0');
   const archive = await database.dumpDataDir('none');
   writeFileSync(file, new Uint8Array(await archive.arrayBuffer()));
   await database.close();

@@ -1,5 +1,6 @@
 import { behindPgBouncer, describeEachDriver } from '@sluice-orm/testkit';
 import knex from 'knex';
+import { Database } from 'sluice-orm';
 
 describeEachDriver('a test database', (driver) => {
   let database;
@@ -22,10 +23,10 @@ describeEachDriver('a test database', (driver) => {
   });
 
   test('is the database that its target names', async () => {
-    const client = knex(database.target);
-    await client('note').insert({ id: 7 });
-    await client.destroy();
-    expect(client.client.driverName).toBe(driver.name);
+    const db = await Database.connect(database.target);
+    await db.knex('note').insert({ id: 7 });
+    await db.close();
+    expect(db.knex.client.driverName).toBe(driver.name);
     expect(await database.query('select id from note')).toEqual([{ id: 7 }]);
   });
 

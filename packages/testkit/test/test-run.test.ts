@@ -1,3 +1,4 @@
+import { hasNodeSqlite } from '../src/run/run-plan';
 import { startTestRun } from '../src/run/test-run';
 
 jest.mock('../src/servers/find-programs', () => {
@@ -14,9 +15,10 @@ async function runWith(env) {
 describe('a test run on a machine without database servers', () => {
   test('keeps SQLite, and says how to get the rest', async () => {
     const { drivers, skipped } = await runWith({});
-    expect(drivers).toEqual(['better-sqlite3', 'sqlite3']);
+    expect(drivers).toEqual(['better-sqlite3', 'sqlite3', ...(hasNodeSqlite ? ['node:sqlite'] : [])]);
     expect(skipped[0]).toMatch(/^pg: .*apt-get install postgresql.*SLUICE_TEST_POSTGRES_URL/);
     expect(skipped[1]).toMatch(/^mysql2: .*apt-get install mariadb-server.*SLUICE_TEST_MYSQL_URL/);
+    expect(skipped[2]).toMatch(/^pglite: .*npm run test:pglite/);
   });
 
   test('fails when every database is required', async () => {
@@ -27,7 +29,7 @@ describe('a test run on a machine without database servers', () => {
     const url = 'postgres://127.0.0.1/named';
     const { plan, skipped } = await runWith({ SLUICE_TEST_DRIVERS: 'pg', SLUICE_TEST_POSTGRES_URL: url });
     expect(plan).toEqual({ pg: url });
-    expect(skipped[0]).toBe('better-sqlite3, sqlite3, mysql2: left out by SLUICE_TEST_DRIVERS.');
+    expect(skipped[0]).toBe('better-sqlite3, sqlite3, node:sqlite, pglite, mysql2: left out by SLUICE_TEST_DRIVERS.');
   });
 
   test('refuses a misspelt driver', async () => {

@@ -18,7 +18,7 @@ describeEachDriver('commit and rollback', (driver) => {
     const result = await h.db.useTransaction(async () => {
       await openAccount(h.db, 3);
       expect(await h.db.sequenceOf(Accounts).count()).toBe(3);
-      expect(await h.storedIds()).toEqual([1, 2]);
+      if (driver.hasManyConnections) expect(await h.storedIds()).toEqual([1, 2]);
       return 'done';
     });
     expect(result).toBe('done');

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { describeEachDriver } from '@sluice-orm/testkit';
+import { describeEachDriver, testIf } from '@sluice-orm/testkit';
 import {
   type Database,
   DeadlockError,
@@ -27,7 +27,7 @@ describeEachDriver('concurrent transactions', (driver) => {
   const h = useBank(driver);
 
   test('more of them than the pool has connections all finish', async () => {
-    const db = await h.connect(h.raw.target, { pool: { max: 2 } });
+    const db = await h.connect(h.raw.target, { pool: { max: driver.hasManyConnections ? 2 : 1 } });
     const work = async (): Promise<void> => {
       await deposit(db, 1, 1);
       await Promise.all([accountOf(db, 2), db.useTransaction(() => deposit(db, 2, 1)), db.knex('account').count()]);
@@ -81,11 +81,12 @@ describeEachDriver('concurrent transactions', (driver) => {
       await independently(h.db, 4);
       throw new Error('outer');
     });
-    await expect(work).rejects.toThrow(driver.dialect === 'sqlite' ? /one writer at a time/ : 'outer');
+    const refusal = driver.dialect === 'sqlite' ? 'one writer at a time' : 'the pool has one connection';
+    await expect(work).rejects.toThrow(driver.hasServer ? 'outer' : refusal);
     const single = await h.connect(h.raw.target, { pool: { max: 1 } });
     const starved = single.useTransaction(() => deposit(single, 1, 1).then(() => independently(single, 5)));
     await expect(starved).rejects.toThrow(UnsupportedError);
-    expect(await h.storedBalances()).toEqual(driver.dialect === 'sqlite' ? [100, 100, 0] : [100, 100, 0, 0]);
+    expect(await h.storedBalances()).toEqual(driver.hasServer ? [100, 100, 0, 0] : [100, 100, 0]);
   });
 
   test('a stale entity is retried only on request, and no more often than allowed', async () => {
@@ -131,25 +132,28 @@ describeEachDriver('concurrent transactions', (driver) => {
     return;
   }
 
-  test('the isolation level decides what a second read sees, and does not outlast its transaction', async () => {
-    const db = await h.connect(h.raw.target, { pool: { max: 1 } });
-    const seesChange = (isolation?: IsolationLevel): Promise<boolean> =>
-      db.useTransaction(
-        async () => {
-          const before = await accountOf(db, 1);
-          await deposit(h.db, 1, 1);
-          return (await accountOf(db, 1)).balance !== before.balance;
-        },
-        { isolation },
-      );
-    for (const [isolation, sees] of [
-      ['read committed', true],
-      ['repeatable read', false],
-    ] as const) {
-      expect(await seesChange(isolation)).toBe(sees);
-      expect(await seesChange()).toBe(driver.dialect === 'postgres');
-    }
-  });
+  testIf(driver.hasManyConnections)(
+    'the isolation level decides what a second read sees, and does not outlast its transaction',
+    async () => {
+      const db = await h.connect(h.raw.target, { pool: { max: 1 } });
+      const seesChange = (isolation?: IsolationLevel): Promise<boolean> =>
+        db.useTransaction(
+          async () => {
+            const before = await accountOf(db, 1);
+            await deposit(h.db, 1, 1);
+            return (await accountOf(db, 1)).balance !== before.balance;
+          },
+          { isolation },
+        );
+      for (const [isolation, sees] of [
+        ['read committed', true],
+        ['repeatable read', false],
+      ] as const) {
+        expect(await seesChange(isolation)).toBe(sees);
+        expect(await seesChange()).toBe(driver.dialect === 'postgres');
+      }
+    },
+  );
 
   /** Two transactions take the two accounts in opposite orders. */
   function cross(second: (id: number) => PromiseLike<unknown>, options?: TransactionOptions): Promise<unknown>[] {
@@ -167,35 +171,41 @@ describeEachDriver('concurrent transactions', (driver) => {
   const failures = async (work: Promise<unknown>[]): Promise<any[]> =>
     (await Promise.allSettled(work)).flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason] : []));
 
-  test('a deadlock ends one transaction with DeadlockError, and retry runs it again', async () => {
-    const errors = await failures(cross((id) => deposit(h.db, id, 10)));
-    expect(errors).toEqual([expect.any(DeadlockError)]);
-    expect(errors[0].cause.code).toMatch(/^(40P01|ER_LOCK_DEADLOCK)$/);
-    expect((await h.storedBalances()).sort()).toEqual([101, 110]);
-    await Promise.all(cross((id) => deposit(h.db, id, 10), { retry: true }));
-    await Promise.all(cross((id) => h.db.knex('account').increment('balance', 10).where({ id }), { retry: true }));
-    expect((await h.storedBalances()).sort()).toEqual([123, 132]);
-  });
+  testIf(driver.hasManyConnections)(
+    'a deadlock ends one transaction with DeadlockError, and retry runs it again',
+    async () => {
+      const errors = await failures(cross((id) => deposit(h.db, id, 10)));
+      expect(errors).toEqual([expect.any(DeadlockError)]);
+      expect(errors[0].cause.code).toMatch(/^(40P01|ER_LOCK_DEADLOCK)$/);
+      expect((await h.storedBalances()).sort()).toEqual([101, 110]);
+      await Promise.all(cross((id) => deposit(h.db, id, 10), { retry: true }));
+      await Promise.all(cross((id) => h.db.knex('account').increment('balance', 10).where({ id }), { retry: true }));
+      expect((await h.storedBalances()).sort()).toEqual([123, 132]);
+    },
+  );
 
-  test('a deadlock that is swallowed outside its savepoint never leaves half a transaction', async () => {
-    const errors = await failures(
-      cross(async (id) => {
-        await h.db.useTransaction(() => deposit(h.db, id, 10)).catch(() => undefined);
-        await openAccount(h.db, id + 10);
-      }),
-    );
-    // MySQL has rolled back the whole transaction, and PostgreSQL only the savepoint.
-    if (driver.dialect === 'mysql') {
-      expect(errors).toEqual([expect.any(TransactionError)]);
-      expect(errors[0].cause).toBeInstanceOf(DeadlockError);
-      expect((await h.storedBalances()).sort()).toEqual([0, 101, 110]);
-    } else {
-      expect(errors).toEqual([]);
-      expect((await h.storedBalances()).sort()).toEqual([0, 0, 101, 111]);
-    }
-  });
+  testIf(driver.hasManyConnections)(
+    'a deadlock that is swallowed outside its savepoint never leaves half a transaction',
+    async () => {
+      const errors = await failures(
+        cross(async (id) => {
+          await h.db.useTransaction(() => deposit(h.db, id, 10)).catch(() => undefined);
+          await openAccount(h.db, id + 10);
+        }),
+      );
+      // MySQL has rolled back the whole transaction, and PostgreSQL only the savepoint.
+      if (driver.dialect === 'mysql') {
+        expect(errors).toEqual([expect.any(TransactionError)]);
+        expect(errors[0].cause).toBeInstanceOf(DeadlockError);
+        expect((await h.storedBalances()).sort()).toEqual([0, 101, 110]);
+      } else {
+        expect(errors).toEqual([]);
+        expect((await h.storedBalances()).sort()).toEqual([0, 0, 101, 111]);
+      }
+    },
+  );
 
-  test('serializable transactions with retry keep a rule that spans rows', async () => {
+  testIf(driver.hasManyConnections)('serializable transactions with retry keep a rule that spans rows', async () => {
     const reads = [gate(), gate()];
     const withdraw = (id: number): Promise<void> =>
       h.db.unitOfWork(
@@ -213,30 +223,33 @@ describeEachDriver('concurrent transactions', (driver) => {
   });
 
   if (driver.dialect === 'postgres') {
-    test('a COMMIT that fails to serialize rejects, and leaves the connection usable', async () => {
-      const db = await h.connect(h.raw.target, { pool: { max: 1 } });
-      const skew = (on: Database, id: number) =>
-        on
-          .sequenceOf(Accounts)
-          .sumBy((a) => a.balance)
-          .then(() => deposit(on, id, 1));
-      let hasReturned = false;
-      const work = db.useTransaction(
-        async () => {
-          await skew(db, 1);
-          await h.db.useTransaction(() => skew(h.db, 2), { isolation: 'serializable' });
-          hasReturned = true;
-        },
-        { isolation: 'serializable' },
-      );
-      await expect(work).rejects.toMatchObject({ constructor: SerializationError, cause: { code: '40001' } });
-      expect(hasReturned).toBe(true);
-      await deposit(db, 1, 5);
-      expect(await h.storedBalances()).toEqual([105, 101]);
-    });
+    testIf(driver.hasManyConnections)(
+      'a COMMIT that fails to serialize rejects, and leaves the connection usable',
+      async () => {
+        const db = await h.connect(h.raw.target, { pool: { max: 1 } });
+        const skew = (on: Database, id: number) =>
+          on
+            .sequenceOf(Accounts)
+            .sumBy((a) => a.balance)
+            .then(() => deposit(on, id, 1));
+        let hasReturned = false;
+        const work = db.useTransaction(
+          async () => {
+            await skew(db, 1);
+            await h.db.useTransaction(() => skew(h.db, 2), { isolation: 'serializable' });
+            hasReturned = true;
+          },
+          { isolation: 'serializable' },
+        );
+        await expect(work).rejects.toMatchObject({ constructor: SerializationError, cause: { code: '40001' } });
+        expect(hasReturned).toBe(true);
+        await deposit(db, 1, 5);
+        expect(await h.storedBalances()).toEqual([105, 101]);
+      },
+    );
   }
 
-  test('a lock that is not granted gives LockTimeoutError', async () => {
+  testIf(driver.hasManyConnections)('a lock that is not granted gives LockTimeoutError', async () => {
     const release = await holdTransaction(h.db, () => deposit(h.db, 1, 1));
     const error = await failureOf(
       h.db.useTransaction(() => h.db.sequenceOf(Accounts).locking({ wait: 'nowait' }).toList()),

@@ -1,9 +1,10 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import knex, { type Knex } from 'knex';
+import type { Knex } from 'knex';
 import { Database, DuplicateKeyError, TransactionError, UnsupportedError } from 'sluice-orm';
 import { accountOf, Accounts, deposit, openAccount } from '../fixtures/bank';
 import { useBank } from '../fixtures/bank-harness';
 import { failureOf } from '../fixtures/coordination';
+import { ownKnex } from '../fixtures/own-knex';
 
 describeEachDriver('working with plain knex', (driver) => {
   let own: Knex;
@@ -11,7 +12,7 @@ describeEachDriver('working with plain knex', (driver) => {
   afterEach(() => own.destroy());
   const h = useBank(driver);
   beforeEach(async () => {
-    own = knex({ ...h.raw.target, pool: { min: 1, max: 1 } });
+    own = await ownKnex({ ...h.raw.target, pool: { min: 1, max: 1 } });
     db = await Database.connect(own);
   });
   const row = (id: number): object => ({ id, owner: `knex ${id}`, balance: 0 });
@@ -30,7 +31,7 @@ describeEachDriver('working with plain knex', (driver) => {
     ];
     await db.close();
     await own.destroy();
-    own = knex({ ...h.raw.target, pool: { min: 1, max: 1 } });
+    own = await ownKnex({ ...h.raw.target, pool: { min: 1, max: 1 } });
     const before = await observe();
     db = await Database.connect(own);
     expect(db.knex).toBe(own);
@@ -53,10 +54,23 @@ describeEachDriver('working with plain knex', (driver) => {
       });
       expect((await failureOf(failing)).message).toMatch(/duplicate|unique/i);
       expect(db.knex.isTransaction).toBe(true);
-      expect(await h.storedIds()).toEqual([1, 2]);
+      if (driver.hasManyConnections) expect(await h.storedIds()).toEqual([1, 2]);
     });
     expect(heard).toEqual(['select', 'insert', 'insert', 'insert']);
     expect(await h.storedBalances()).toEqual([7, 100, 0]);
+  });
+
+  test('a star stands for the columns of today, after another connection has changed them', async () => {
+    await h.raw.query('create table note (id integer)');
+    await h.raw.query('insert into note values (1)');
+    expect(await db.knex('note')).toEqual([{ id: 1 }]);
+    await h.raw.query('alter table note add stars integer default 5');
+    expect(await db.knex('note')).toEqual([{ id: 1, stars: 5 }]);
+    await h.raw.query('alter table note drop column id');
+    expect(await db.knex('note')).toEqual([{ stars: 5 }]);
+    if (driver.dialect === 'mysql') return;
+    await h.raw.query('alter table note add likes integer default 7');
+    expect(await db.knex('note').update({ stars: 4 }).returning('*')).toEqual([{ stars: 4, likes: 7 }]);
   });
 
   test('a swallowed error of db.knex spoils the transaction', async () => {
@@ -97,7 +111,7 @@ describeEachDriver('working with plain knex', (driver) => {
       const failing = db.useTransaction(() => openAccount(db, 4).then(() => openAccount(db, 1)), { join });
       await expect(failing).rejects.toThrow(DuplicateKeyError);
       await db.useTransaction(() => db.useTransaction(() => db.knex('account').insert(row(5)), { join }), { join });
-      expect(await h.storedIds()).toEqual([1, 2]);
+      if (driver.hasManyConnections) expect(await h.storedIds()).toEqual([1, 2]);
     });
     expect(await h.storedBalances()).toEqual([100, 100, 5, 0]);
   });
@@ -146,7 +160,7 @@ describeEachDriver('working with plain knex', (driver) => {
         UnsupportedError,
       );
       await inside.close();
-      expect(await h.storedIds()).toEqual([1, 2]);
+      if (driver.hasManyConnections) expect(await h.storedIds()).toEqual([1, 2]);
       await transaction[ending]();
       await expect(inside.sequenceOf(Accounts).count()).rejects.toThrow(TransactionError);
     }

@@ -13,16 +13,17 @@ describeEachDriver('the pool', (driver) => {
     const release = await holdTransaction(db, () => deposit(db, 1, 1));
     const errors = await Promise.all([deposit(db, 2, 1), db.useTransaction(() => deposit(db, 2, 1))].map(failureOf));
     await release();
+    const remedy = driver.hasManyConnections ? 'Raise pool.max' : 'PGlite has only one';
     for (const error of errors) {
       expect(error.constructor).toBe(ConnectionError);
-      expect(error.message).toMatch(/^No connection became free in time\. Raise pool\.max/);
+      expect(error.message).toContain(`No connection became free in time. ${remedy}`);
     }
     await deposit(db, 1, 1);
     expect(await h.storedBalances()).toEqual([102, 100]);
   });
 
   test('gets back the connection of a stream that is left by break, an error or an abort', async () => {
-    const db = await h.connect(h.raw.target, { pool: { max: 2 } });
+    const db = await h.connect(h.raw.target, { pool: { max: driver.hasManyConnections ? 2 : 1 } });
     const controller = new AbortController();
     const read = async (onRow: () => unknown, signal?: AbortSignal): Promise<void> => {
       for await (const row of db.sequenceOf(Accounts).stream({ chunkSize: 1, signal })) if (row && onRow()) break;

@@ -1,4 +1,4 @@
-import { behindPgBouncer, describeEachDriver } from '@sluice-orm/testkit';
+import { behindPgBouncer, describeEachDriver, testIf } from '@sluice-orm/testkit';
 import { type Database, sql, table, types } from 'sluice-orm';
 import { accountOf, Accounts, deposit } from '../fixtures/bank';
 import { useBank } from '../fixtures/bank-harness';
@@ -7,7 +7,7 @@ const Readings = table('reading', (t) => ({ id: t.int().primaryKey(), amount: t.
 
 describeEachDriver('prepared statements', (driver) => {
   const h = useBank(driver);
-  const prepares = !(behindPgBouncer && driver.dialect === 'postgres');
+  const prepares = driver.name !== 'pglite' && !(behindPgBouncer && driver.name === 'pg');
 
   /** Connects with one connection, and tells how many statements it has prepared in all, and how many it holds. */
   async function watched(): Promise<{ db: Database; counts: () => Promise<{ made: number; held?: number }> }> {
@@ -38,8 +38,8 @@ describeEachDriver('prepared statements', (driver) => {
         );
         [closed, made] = rows.map((row: { Value: string }) => Number(row.Value));
       }
-      // better-sqlite3 frees a statement when it is collected.
-      return driver.name === 'better-sqlite3' ? { made } : { made, held: made - closed };
+      // These free a statement when it is collected.
+      return ['better-sqlite3', 'node:sqlite'].includes(driver.name) ? { made } : { made, held: made - closed };
     }
     return { db, counts };
   }
@@ -173,7 +173,7 @@ describeEachDriver('prepared statements', (driver) => {
       expect(await owners()).toEqual(['ann', 'ann']);
     });
 
-    test('they can be turned off, by an option or in the URL', async () => {
+    testIf(driver.hasServer)('they can be turned off, by an option or in the URL', async () => {
       const url = new URL(h.raw.url);
       url.searchParams.set('preparedStatements', 'false');
       const pool = { max: 1 };

@@ -118,7 +118,7 @@ describeEachDriver('routing between a primary and its replicas', (driver) => {
       connection: { filename: ':memory:' },
     };
     await expect(h.connect(h.raw.target, { replicas: [other] })).rejects.toThrow("the primary's driver");
-    await expect(h.connect(h.raw.target, { replicas: h.raw.url as never })).rejects.toThrow(UsageError);
+    await expect(h.connect(h.raw.target, { replicas: 'sqlite::memory:' as never })).rejects.toThrow(UsageError);
     await expect(h.connect(h.raw.target, { replicas: [undefined as never] })).rejects.toThrow(UsageError);
     await expect(h.connect(h.raw.target, { maxReplicaLagMs: 0 })).rejects.toThrow(InvalidValueError);
   });

@@ -1,5 +1,6 @@
 import { getEventListeners } from 'node:events';
-import { describeEachDriver } from '@sluice-orm/testkit';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { describeEachDriver, testIf } from '@sluice-orm/testkit';
 import { CommitUnknownError, ConnectionError, QueryAbortedError, QueryTimeoutError, sql } from 'sluice-orm';
 import { accountOf, Accounts, deposit, openAccount } from '../fixtures/bank';
 import { useBank } from '../fixtures/bank-harness';
@@ -52,7 +53,7 @@ describeEachDriver('timeouts and abort', (driver) => {
     expect([(await accountOf(db, 1)).balance, (await accountOf(db, 2)).balance]).toEqual([101, 100]);
   });
 
-  test('a timeout ends the wait for a lock, and the write never happens', async () => {
+  testIf(driver.hasManyConnections)('a timeout ends the wait for a lock, and the write never happens', async () => {
     const db = await h.connect(h.raw.target);
     const release = await holdTransaction(h.db, () => deposit(h.db, 1, 1));
     const limits = { statementTimeoutMs: 50 };
@@ -67,12 +68,24 @@ describeEachDriver('timeouts and abort', (driver) => {
     expect(await h.storedBalances()).toEqual([201, 100]);
   });
 
-  if (driver.name === 'better-sqlite3') {
+  if (!driver.canCancel) {
     test('a synchronous statement cannot be interrupted, so its result stands', async () => {
-      const slow = sql`(with recursive n(i) as (select 1 union all select i + 1 from n limit 500000) select count(*) from n) > 0`;
+      const slow = sql`(with recursive n(i) as (select 1 union all select i + 1 from n where i < 200000) select count(*) from n) > 0`;
       expect(await h.db.withLimits({ statementTimeoutMs: 1 }, () => h.db.sequenceOf(Accounts).count(() => slow))).toBe(
         2,
       );
+    });
+
+    test('an abort that falls due during a statement rolls back at the next pause', async () => {
+      const controller = new AbortController();
+      const work = async (): Promise<void> => {
+        const aborted = nextTurn().then(() => controller.abort('enough'));
+        await openAccount(h.db, 3);
+        await aborted;
+      };
+      const error = await failureOf(h.db.useTransaction(work, { signal: controller.signal }));
+      expect([error.constructor, error.cause]).toEqual([QueryAbortedError, 'enough']);
+      expect(await h.storedIds()).toEqual([1, 2]);
     });
     return;
   }

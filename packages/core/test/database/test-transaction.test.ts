@@ -34,7 +34,7 @@ describeEachDriver('a test transaction', (driver) => {
     await h.db.outsideTransaction(() => openAccount(h.db, 7));
     await h.db.useTransaction(() => openAccount(h.db, 8), { isolation: 'serializable', independent: true });
     expect(await ids()).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
-    expect(await h.storedIds()).toEqual([1, 2]);
+    if (driver.hasManyConnections) expect(await h.storedIds()).toEqual([1, 2]);
   });
 
   test('a failed statement or transaction harms no more than it would outside', async () => {

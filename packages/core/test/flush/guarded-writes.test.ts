@@ -1,3 +1,4 @@
+import { testIf } from '@sluice-orm/testkit';
 import { type Database, StaleEntityError, Transactional, type UnitOfWork, type UnitOfWorkOptions } from 'sluice-orm';
 import { gate, until } from '../fixtures/coordination';
 import { describeEachKind, errorOf, openUnit } from '../fixtures/entity-kinds';
@@ -223,7 +224,7 @@ describeEachKind("guard: 'writes'", walletsOf, (setting) => {
     });
 
     if (driver.dialect === 'postgres') {
-      test('notices a change that commits while it waits for the row lock', async () => {
+      testIf(driver.hasManyConnections)('notices a change that commits while it waits for the row lock', async () => {
         const other = await openUnit(h.db, () => h.db.update(Wallets, { coins: 7 }, (w) => w.id.eq(1)));
         const outcome = run({ guard }).catch((error: unknown) => error);
         const waiting =

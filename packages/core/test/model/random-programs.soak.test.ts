@@ -6,9 +6,11 @@ import { QUICK_STEPS } from './support/settings';
 
 /** The soak takes 1,000,000 steps in all, most of them where they are cheapest. */
 const SOAK_STEPS: Record<DriverName, number> = {
-  'better-sqlite3': 790_000,
+  'better-sqlite3': 740_000,
   sqlite3: 50_000,
+  'node:sqlite': 50_000,
   pg: 80_000,
+  pglite: 20_000,
   mysql2: 80_000,
 };
 

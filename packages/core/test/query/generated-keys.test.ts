@@ -51,7 +51,7 @@ describeEachDriver('the keys of a large batch', (driver) => {
   test('go to their own entities, alone or with defaults', async () => {
     await h.db.createTables(Items);
     await expectOwnKeys({ rank: 1 });
-    if (driver.name === 'better-sqlite3')
+    if (driver.name === 'better-sqlite3' || driver.name === 'node:sqlite')
       expect(h.sql().filter((sql) => sql.startsWith('insert'))).toEqual([
         'insert into item (name, rank) values (?, ?)',
       ]);

@@ -1,4 +1,4 @@
-import { describeEachDriver } from '@sluice-orm/testkit';
+import { describeEachDriver, testIf } from '@sluice-orm/testkit';
 import { InvalidValueError, type LockOptions, LockTimeoutError, UnsupportedError } from 'sluice-orm';
 import { companyTables, Departments, Employees, seedCompany } from '../fixtures/company';
 import { useDatabase } from '../fixtures/harness';
@@ -49,7 +49,7 @@ describeEachDriver('row locks', (driver) => {
     return;
   }
 
-  test('nowait fails on a locked row, and skipLocked passes it over', async () => {
+  testIf(driver.hasManyConnections)('nowait fails on a locked row, and skipLocked passes it over', async () => {
     await h.db.useTransaction(async () => {
       await ada().locking().toList();
       await expect(inAnother(() => ada().locking({ wait: 'nowait' }).toList())).rejects.toThrow(LockTimeoutError);
@@ -58,7 +58,7 @@ describeEachDriver('row locks', (driver) => {
     expect(await inAnother(() => ada().locking({ wait: 'nowait' }).toList())).toEqual([1]);
   });
 
-  test('each mode admits the modes that the database says it does', async () => {
+  testIf(driver.hasManyConnections)('each mode admits the modes that the database says it does', async () => {
     const modes = ['keyShare', 'share', 'noKeyUpdate', 'update'] as const;
     const admitted: LockOptions['mode'][][] = [];
     for (const held of modes) {
@@ -77,31 +77,34 @@ describeEachDriver('row locks', (driver) => {
     );
   });
 
-  test('of locks only some tables, and an outer join does not prevent a lock', async () => {
-    const on = Departments.id.eq(Employees.departmentId);
-    const free = () =>
-      inAnother(async () => [
-        await ada().locking({ wait: 'skipLocked' }).find(),
-        await h.db
-          .from(Departments)
-          .select(Departments.id)
-          .where(Departments.id.eq(1))
-          .locking({ wait: 'skipLocked' })
-          .find(),
-      ]);
-    await h.db.useTransaction(async () => {
-      await ada().leftJoin(Departments, on).locking().toList();
-      expect((await free())[0]).toBeUndefined();
-    });
-    await h.db.useTransaction(async () => {
-      const locking = ada()
-        .innerJoin(Departments, on)
-        .locking({ of: [Departments] })
-        .toList();
-      if (driver.database === 'mariadb')
-        return expect(locking).rejects.toThrow(/MariaDB does not support locking only some/);
-      await locking;
-      expect(await free()).toEqual([1, undefined]);
-    });
-  });
+  testIf(driver.hasManyConnections)(
+    'of locks only some tables, and an outer join does not prevent a lock',
+    async () => {
+      const on = Departments.id.eq(Employees.departmentId);
+      const free = () =>
+        inAnother(async () => [
+          await ada().locking({ wait: 'skipLocked' }).find(),
+          await h.db
+            .from(Departments)
+            .select(Departments.id)
+            .where(Departments.id.eq(1))
+            .locking({ wait: 'skipLocked' })
+            .find(),
+        ]);
+      await h.db.useTransaction(async () => {
+        await ada().leftJoin(Departments, on).locking().toList();
+        expect((await free())[0]).toBeUndefined();
+      });
+      await h.db.useTransaction(async () => {
+        const locking = ada()
+          .innerJoin(Departments, on)
+          .locking({ of: [Departments] })
+          .toList();
+        if (driver.database === 'mariadb')
+          return expect(locking).rejects.toThrow(/MariaDB does not support locking only some/);
+        await locking;
+        expect(await free()).toEqual([1, undefined]);
+      });
+    },
+  );
 });

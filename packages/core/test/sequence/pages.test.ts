@@ -315,8 +315,10 @@ describeEachDriver('pages', (driver) => {
     const sorted = employees().sortedBy((e) => [e.hireDate.desc(), e.salary]);
     const cursor = {
       'better-sqlite3': 'AZEqQS_I-Bj0WyIyMDE5LTAxLTAxIix7Im4iOiI1MCJ9LHsibiI6IjIifV0',
+      'node:sqlite': 'AZEqQS_I-Bj0WyIyMDE5LTAxLTAxIix7Im4iOiI1MCJ9LHsibiI6IjIifV0',
       sqlite3: 'AeJ_X56snIi5WyIyMDE5LTAxLTAxIiwiNTAiLDJd',
       pg: 'AT84b5oImhNpWyIyMDE5LTAxLTAxIiwiNTAiLCIyIl0',
+      pglite: 'AT84b5oImhNpWyIyMDE5LTAxLTAxIiwiNTAiLCIyIl0',
       mysql2: 'AeJ_X56snIi5WyIyMDE5LTAxLTAxIiwiNTAiLDJd',
     }[driver.name];
     expect(ids((await sorted.cursorPage({ size: 3, cursor })).items)).toEqual([4, 1, 3]);

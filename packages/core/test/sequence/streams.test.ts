@@ -150,18 +150,21 @@ describeEachDriver('a stream', (driver) => {
     });
   });
 
-  test.each([1, 2])('lets more streams than the %i connection(s) of its pool query in their loops', async (max) => {
-    const db = await Database.connect({ ...h.raw.target, pool: { min: 0, max } });
-    const names = async (): Promise<string[]> => {
-      const found: string[] = [];
-      for await (const e of employeesOf(db).stream({ chunkSize: 1 }))
-        found.push((await employeesOf(db).findById(e.id))!.name);
-      return found;
-    };
-    try {
-      expect(await Promise.all([names(), names(), names()])).toEqual([NAMES, NAMES, NAMES]);
-    } finally {
-      await db.close();
-    }
-  });
+  test.each(driver.hasManyConnections ? [1, 2] : [1])(
+    'lets more streams than the %i connection(s) of its pool query in their loops',
+    async (max) => {
+      const db = await Database.connect({ ...h.raw.target, pool: { min: 0, max } });
+      const names = async (): Promise<string[]> => {
+        const found: string[] = [];
+        for await (const e of employeesOf(db).stream({ chunkSize: 1 }))
+          found.push((await employeesOf(db).findById(e.id))!.name);
+        return found;
+      };
+      try {
+        expect(await Promise.all([names(), names(), names()])).toEqual([NAMES, NAMES, NAMES]);
+      } finally {
+        await db.close();
+      }
+    },
+  );
 });

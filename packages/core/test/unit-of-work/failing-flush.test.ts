@@ -2,7 +2,7 @@ import { describeEachDriver, startRelay } from '@sluice-orm/testkit';
 import { CommitUnknownError, ConnectionError, type Database, DatabaseError } from 'sluice-orm';
 import { companyTables, Department, Departments, Employee, Employees, seedCompany } from '../fixtures/company';
 import { until, useConnections } from '../fixtures/coordination';
-import { failingWhere } from '../fixtures/faulty-driver';
+import { failingTarget, failingWhere } from '../fixtures/faulty-driver';
 import { useDatabase } from '../fixtures/harness';
 
 const BEFORE = [
@@ -71,8 +71,7 @@ describeEachDriver('a large flush that fails at each statement in turn', (driver
   test('stores nothing and restores the entities, and running it again stores it once', async () => {
     let countdown = -1;
     const failed: string[] = [];
-    const afterCreate = failingWhere(driver.name, (sql) => countdown-- === 0 && failed.push(sql) > 0);
-    const db = await connect(h.raw.target, { pool: { max: 1, afterCreate } });
+    const db = await connect(failingTarget(h.raw.target, (sql) => countdown-- === 0 && failed.push(sql) > 0));
     // SQLite runs a statement for each row.
     const work = await reorganisation(db, driver.dialect === 'sqlite' ? 40 : 1500);
     const state = work.state();
@@ -97,15 +96,15 @@ describeEachDriver('a large flush that fails at each statement in turn', (driver
 
   test('a ROLLBACK that fails too takes its connection out of the pool', async () => {
     let isFailing = true;
-    const afterCreate = failingWhere(driver.name, (sql) => isFailing && /^(commit|rollback)$/.test(sql));
-    const work = await reorganisation(await connect(h.raw.target, { pool: { max: 1, afterCreate } }), 3);
+    const target = failingTarget(h.raw.target, (sql) => isFailing && /^(commit|rollback)$/.test(sql));
+    const work = await reorganisation(await connect(target), 3);
     await expect(work.run()).rejects.toThrow(DatabaseError);
     isFailing = false;
     await work.run();
     expect(await stored()).toEqual(work.after);
   });
 
-  if (driver.dialect === 'sqlite') return;
+  if (!driver.hasServer) return;
 
   test('with the answer to each packet lost in turn, only COMMIT has an unknown outcome', async () => {
     const relay = await startRelay(h.raw.url);

@@ -54,7 +54,7 @@ describeEachDriver('a flush of many rows', (driver) => {
     expect(await stored()).toEqual(before);
   });
 
-  if (driver.name === 'pg')
+  if (driver.dialect === 'postgres')
     test('searches an array for the rows to lock only where they are found by the primary key', async () => {
       h.forget();
       await h.db.batchUpdate(

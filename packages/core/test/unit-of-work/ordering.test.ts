@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describeEachDriver } from '@sluice-orm/testkit';
+import { describeEachDriver, testIf } from '@sluice-orm/testkit';
 import { Database, entity, InvalidValueError, table } from 'sluice-orm';
 import { companyTables, Department, Departments, Employee, Employees, seedCompany } from '../fixtures/company';
 import { gate, until } from '../fixtures/coordination';
@@ -217,23 +217,26 @@ describeEachDriver('a flush of rows that were changed from the last to the first
   // SQLite has one writer at a time.
   if (driver.dialect === 'sqlite') return;
 
-  test('does not deadlock with a transaction that writes the first row and later the last', async () => {
-    const [hasFirstRow, mayGoOn] = [gate(), gate()];
-    const ascending = h.db.unitOfWork(async (uow) => {
-      (await h.db.sequenceOf(Counters).findById(1)).n = 2;
-      await uow.flushChanges();
-      hasFirstRow.open();
-      await mayGoOn;
-      (await h.db.sequenceOf(Counters).findById(keys.length)).n = 2;
-    });
-    await Promise.race([hasFirstRow, ascending]);
-    h.forget();
-    const descending = changeAll('update');
-    await until(() => h.verbs().includes('select'));
-    // This is the time in which a flush in the wrong order takes the last row. One in the right order only waits.
-    await sleep(500);
-    mayGoOn.open();
-    await Promise.all([ascending, descending]);
-    expect(await h.raw.query('select distinct n from counter')).toEqual([{ n: 1 }]);
-  });
+  testIf(driver.hasManyConnections)(
+    'does not deadlock with a transaction that writes the first row and later the last',
+    async () => {
+      const [hasFirstRow, mayGoOn] = [gate(), gate()];
+      const ascending = h.db.unitOfWork(async (uow) => {
+        (await h.db.sequenceOf(Counters).findById(1)).n = 2;
+        await uow.flushChanges();
+        hasFirstRow.open();
+        await mayGoOn;
+        (await h.db.sequenceOf(Counters).findById(keys.length)).n = 2;
+      });
+      await Promise.race([hasFirstRow, ascending]);
+      h.forget();
+      const descending = changeAll('update');
+      await until(() => h.verbs().includes('select'));
+      // This is the time in which a flush in the wrong order takes the last row. One in the right order only waits.
+      await sleep(500);
+      mayGoOn.open();
+      await Promise.all([ascending, descending]);
+      expect(await h.raw.query('select distinct n from counter')).toEqual([{ n: 1 }]);
+    },
+  );
 });

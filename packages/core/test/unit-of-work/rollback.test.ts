@@ -1,8 +1,8 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import knex from 'knex';
 import { Database, DuplicateKeyError } from 'sluice-orm';
 import { companyTables, Department, Departments, Employees, seedCompany } from '../fixtures/company';
 import { useDatabase } from '../fixtures/harness';
+import { ownKnex } from '../fixtures/own-knex';
 import { Profile, Profiles, seedProfiles } from '../fixtures/profiles';
 
 const UNDO = new Error('undo');
@@ -144,7 +144,7 @@ describeEachDriver('entities after a rollback', (driver) => {
   });
 
   test('they are restored when the application rolls back a transaction of its own', async () => {
-    const own = knex({ ...h.raw.target, useNullAsDefault: true });
+    const own = await ownKnex({ ...h.raw.target, useNullAsDefault: true });
     const db = await Database.connect(own);
     const cy = Profile({ name: 'cy' });
     const join = await own.transaction();

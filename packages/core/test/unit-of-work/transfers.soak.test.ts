@@ -70,6 +70,7 @@ describeEachDriver(
       TIMEOUT_MS,
     );
   },
+  { needs: 'hasManyConnections' },
 );
 
 (isSoak ? describe : describe.skip)('with SLUICE_SOAK=1', () => {

@@ -1,8 +1,9 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
-import knex, { type Knex } from 'knex';
+import type { Knex } from 'knex';
 import { types as pgTypes } from 'pg';
 import { Database, entity, type Entity, max, table } from 'sluice-orm';
 import { useSharedDatabase } from '../fixtures/harness';
+import { ownKnex } from '../fixtures/own-knex';
 import { portableSamples } from './samples';
 
 interface Visit extends Entity {
@@ -20,7 +21,7 @@ const everything = Object.fromEntries(samples.map(([name, { values }]) => [name,
 const seed = (db: Database) => db.insert(Everything, everything as never);
 
 async function withBorrowed(config: Knex.Config, work: (db: Database, own: Knex) => Promise<void>): Promise<void> {
-  const own = knex({ ...config, pool: { min: 1, max: 1, ...config.pool } });
+  const own = await ownKnex({ ...config, pool: { min: 1, max: 1, ...config.pool } });
   const db = await Database.connect(own);
   try {
     await work(db, own);
@@ -88,7 +89,7 @@ describeEachDriver(
         expect(await own.select(zone)).toEqual([{ zone: isMysql ? '-08:00' : 'America/Los_Angeles' }]);
       }));
   },
-  { only: ['pg', 'mysql2'] },
+  { only: ['postgres', 'mysql'] },
 );
 
 describeEachDriver("the application's own driver settings", (driver) => {
@@ -120,7 +121,9 @@ describeEachDriver("the application's own driver settings", (driver) => {
         for (const [oid, parser] of originals) pgTypes.setTypeParser(oid, parser);
       }
     });
+  }
 
+  if (driver.dialect === 'postgres') {
     test('bytea_output does not spoil bytes', () =>
       withBorrowed(h.raw.target, async (db, own) => {
         const Blobs = table('blobs', (t) => ({ data: t.blob() }));

@@ -3,9 +3,11 @@ import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { TestDatabase, TestDriver } from '@sluice-orm/testkit';
 
-/** A cursor belongs to one driver, so SQLite has a recording for each. */
-export const recordingName = ({ dialect, name, database }: TestDriver): string =>
-  dialect === 'sqlite' ? name : database;
+/** The cursors of sqlite3 differ from those of better-sqlite3, which node:sqlite shares. */
+export function recordingName({ dialect, name, database }: TestDriver): string {
+  if (dialect !== 'sqlite') return database;
+  return name === 'sqlite3' ? name : 'better-sqlite3';
+}
 
 const sqliteFileOf = ({ url }: TestDatabase): string => url.slice('sqlite:'.length);
 

@@ -31,7 +31,7 @@ describeEachDriver('the migration lock', (driver) => {
     }
   });
 
-  testDirectly(
+  (driver.hasManyConnections ? testDirectly : test.skip)(
     'a run that is killed leaves no lock behind',
     async () => {
       const create = `await sql('create table a (n integer)'); await sql('insert into a values (1)');`;

@@ -12,7 +12,7 @@ declare global {
 }
 
 /** How long a test waits for the only connection. One that waits for itself would otherwise never end. */
-const WAIT_MS = Number(process.env.TRIAGE_MS ?? 20_000);
+const WAIT_MS = 20_000;
 
 const TYPE_IDS = { int8: 20, date: 1082, timestamp: 1114, timestamptz: 1184, bytea: 17 };
 

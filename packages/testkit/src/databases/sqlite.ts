@@ -5,7 +5,11 @@ import { types } from 'node:util';
 import { numberIfExact, type Connection, type Row } from './connection';
 import type { DatabaseSite } from './test-database';
 
-const CONNECTORS = { 'better-sqlite3': connectBetterSqlite3, sqlite3: connectSqlite3, 'node:sqlite': connectNodeSqlite };
+const CONNECTORS = {
+  'better-sqlite3': connectBetterSqlite3,
+  sqlite3: connectSqlite3,
+  'node:sqlite': connectNodeSqlite,
+};
 
 export async function createSqliteSite(client: keyof typeof CONNECTORS, parent: string): Promise<DatabaseSite> {
   const folder = await mkdtemp(join(parent, 'sqlite-'));
@@ -54,6 +58,8 @@ async function connectNodeSqlite(filename: string): Promise<Connection> {
   database.exec('pragma busy_timeout = 5000; pragma synchronous = off');
   return {
     async query(sql, bindings = []) {
+      // The library expands `*` by the schema that the connection saw last.
+      if (/^select\b.*\*/is.test(sql)) database.exec('select 1 from sqlite_schema limit 0');
       const statement = database.prepare(sql);
       statement.setReadBigInts(true);
       return Array.from(statement.all(...bindings), plainRow);

@@ -23,6 +23,8 @@ export interface Bank {
   schema: ReturnType<typeof schemaOf>;
   committed: Row[];
   lastNumber: number;
+  /** A query waits for the writer even if it flushes nothing. */
+  readersWait: boolean;
 }
 
 /** What one unit knows of one row. */
@@ -75,7 +77,7 @@ export class Attempt {
   /** Waits until a query cannot block. On a server, a query that flushes nothing runs beside the writer. */
   async beforeQuery(): Promise<void> {
     if (this.writes) await this.bank.lock.acquire(this.name);
-    else if (this.bank.db.dialect === 'sqlite') await this.bank.lock.waitUntilFree(this.name);
+    else if (this.bank.readersWait) await this.bank.lock.waitUntilFree(this.name);
   }
 
   /** Takes an entity that a query gave, whose clean properties now follow the row. */

@@ -96,7 +96,8 @@ export const accounts: Model = {
 
     const turns = new Turns(scheduler);
     const lock = new WriteLock(turns);
-    const bank: Bank = { db, trace, turns, lock, kind, protection, schema, committed, lastNumber: 0 };
+    const readersWait = db.knex.client.pool.max === 1;
+    const bank: Bank = { db, trace, turns, lock, kind, protection, schema, committed, lastNumber: 0, readersWait };
     await turns.run(tasks.map((plans, task) => () => runTask(bank, task, plans)));
 
     const sorted = db.sequenceOf(schema.Accounts).sortedBy(({ id }) => id);
