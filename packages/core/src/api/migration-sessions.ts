@@ -1,4 +1,5 @@
 import { MigrationSession } from '../catalog/migration-session';
+import { noteSchemaChange } from '../connection/schema-watch';
 import { databaseNamed } from '../databases/databases';
 import type { Database } from './database';
 import { ddlOf } from './schema-tools';
@@ -9,5 +10,5 @@ export async function withMigrationSession<T>(
   work: (session: MigrationSession) => Promise<T>,
 ): Promise<T> {
   const migrator = await databaseNamed(db.dialect).loadMigrator();
-  return MigrationSession.use(db.executor.context(), migrator, ddlOf(db), work);
+  return MigrationSession.use(db.executor.context(), migrator, ddlOf(db), work).finally(noteSchemaChange);
 }

@@ -1,4 +1,5 @@
 import type { Context } from '../connection/context';
+import { noteSchemaChange } from '../connection/schema-watch';
 import { atomically } from '../connection/transactions/atomic';
 import { DatabaseError, ForeignKeyError } from '../errors/errors';
 import { unsupported } from '../errors/unsupported';
@@ -19,6 +20,8 @@ async function apply(statements: readonly DdlStatement[], outer: Context): Promi
         await executor.run(unbound(plainStatement(sql)), context);
       } catch (error) {
         if (!optional || (error as Error).constructor !== DatabaseError) throw error;
+      } finally {
+        noteSchemaChange();
       }
     }
   };

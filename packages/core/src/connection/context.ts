@@ -43,6 +43,8 @@ export interface Context {
   readonly limits: Limits | undefined;
   /** Set for work that has outlived a transaction which is still committing. It waits for that, and fails with it. */
   readonly after?: Promise<void> | undefined;
+  /** `false` keeps Sluice's own look at the catalog from `onQuery`. */
+  readonly isLogged?: boolean;
   /** Reads stay off the replicas. */
   readonly onPrimary?: boolean;
   /** This follows from a transaction that `close` waits for, so it may go on while the `Database` closes. */

@@ -8,6 +8,7 @@ import { type Logging, QueryLog } from './query-log';
 import type { Replicas } from './replicas/replicas';
 import { RepeatedRun, type Request, SingleRun } from './requests';
 import { route } from './route';
+import { watchSchemaChanges } from './schema-watch';
 import { afterHandover } from './transactions/handover';
 
 /**
@@ -29,6 +30,7 @@ export class Executor {
     logging: Logging,
     readonly replicaIndex?: number,
   ) {
+    watchSchemaChanges(driver.knex);
     this.compiler = new Compiler(dialect);
     this.log = new QueryLog(logging, replicaIndex);
     this.pool = new Pool(driver);

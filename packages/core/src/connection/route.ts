@@ -31,7 +31,7 @@ export function route(executor: Executor, request: Request, given: Context): Res
 
 /** Runs a statement outside any transaction. */
 function sendAlone(executor: Executor, request: Request, context: Context): Result | Promise<Result> {
-  const result = context.limits ? undefined : sendIfIdle(executor, request);
+  const result = context.limits || context.isLogged === false ? undefined : sendIfIdle(executor, request);
   return result ?? sendOnBorrowed(executor, request, context);
 }
 

@@ -19,7 +19,7 @@ import { order } from './order/order';
 import { settle } from './settle/settle';
 import type { Gathered, Ordered, Request, Written } from './values';
 import { verifyReads } from './write/guard';
-import { isSingleStatement, write } from './write/write';
+import { isSingleStatement, write, writeSingle } from './write/write';
 import { checkUpserts } from './write/write-upserts';
 
 /** What to write. */
@@ -202,13 +202,14 @@ class Flush implements RunningFlush {
   private writeAtomically(ordered: Ordered, context: Context): Promise<Written> {
     const { upsert } = this.job;
     const firstReads = context.unit?.firstReads;
-    const send = (inner: Context): Promise<Written> => write(ordered, upsert, inner);
+    const isSingle = isSingleStatement(ordered, context);
+    const send = (inner: Context): Promise<Written> =>
+      isSingle ? writeSingle(ordered, inner) : write(ordered, upsert, inner);
     if (upsert && ordered.steps.some(({ kind }) => kind === 'upsert')) {
       const rows = ordered.encoded.rows.filter(({ entity }) => entity?.intent === 'upsert');
       checkUpserts(rows[0]!.table, rows, upsert);
       return atomically(context, send);
     }
-    const isSingle = isSingleStatement(ordered, context);
     if (!context.transaction) return isSingle ? send(context) : inNewTransaction(context, send);
     // A guard may object only after its statement has run.
     this.hasWritten ||= !isSingle || firstReads?.isGuarded === true;

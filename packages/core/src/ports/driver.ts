@@ -58,6 +58,8 @@ export interface Driver<C extends Connection = Connection> {
   run(connection: C, statement: Statement, values: readonly unknown[]): Result | Promise<Result>;
   /** Runs one statement for each list of values. Without it, `run` is called in a loop. */
   runEach?(connection: C, statement: Statement, lists: ValueLists): Result;
+  /** Runs a query on a new connection like this one. Resolves to `undefined` if none can be opened. */
+  runAside?(connection: C, statement: Statement, values: readonly unknown[]): Promise<Result | undefined>;
   /** Runs SQL that Sluice did not compile, and gives the answer that knex expects. */
   runPlain(connection: C, query: KnexQuery, pause?: Pause): Promise<KnexQuery>;
   /** The options under which `runPlain` gives plain objects, whatever the application has configured. */

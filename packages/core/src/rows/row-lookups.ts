@@ -10,8 +10,16 @@ import { identityOf } from '../types/snapshot';
 import { cellNode, type Cells } from './automatic-columns';
 import { canonicalReader } from './decoding';
 import { rowsOf, SOMETHING } from './reading';
+import { factsOf } from './table-facts';
 
 export const FOR_UPDATE: Lock = { mode: 'noKeyUpdate', wait: 'wait', of: undefined };
+
+/** `FOR_UPDATE`, or for a role that may not update the table, the strongest lock that it can take. */
+export async function permittedLock(table: TableModel, context: Context): Promise<Lock | undefined> {
+  const { locksRows, rowWriter } = context.executor.dialect;
+  if (!locksRows || (await factsOf(table, context)).mayUpdate) return FOR_UPDATE;
+  return rowWriter.lockWithoutUpdateRight;
+}
 
 /** Rows whose columns hold one of these combinations. With several columns it may match more, so check what comes back. */
 export function amongKeys(
@@ -46,7 +54,8 @@ export function partialIndexCondition(table: TableModel, columns: readonly Colum
 
 /** Locks rows in key order, ahead of statements that would each lock some of them. */
 export async function lockRows(table: TableModel, rows: readonly Cells[], context: Context): Promise<void> {
-  if (!context.executor.dialect.locksRows) return;
+  const lock = context.executor.dialect.locksRows && (await permittedLock(table, context));
+  if (!lock) return;
   const keys = rows.map((cells) => table.key.map(({ index }) => cells[index]));
   const orderBy = table.key.map((column) => orderNode(column.node, false));
   await rowsOf(
@@ -55,11 +64,25 @@ export async function lockRows(table: TableModel, rows: readonly Cells[], contex
       from: table.source,
       where: amongKeys(table.key, keys),
       orderBy,
-      lock: FOR_UPDATE,
+      lock,
       withDeleted: true,
     }),
     context,
   );
+}
+
+/** As `readBack`, and locks the rows as far as the role's rights go. */
+export async function readBackLocked(
+  table: TableModel,
+  by: readonly ColumnModel[],
+  wanted: readonly ColumnModel[],
+  rows: readonly Cells[],
+  context: Context,
+): Promise<Cells[]> {
+  const lock = await permittedLock(table, context);
+  const missing = await readBack(table, by, wanted, rows, context, lock);
+  if (missing.length === 0 || !lock || !(await factsOf(table, context)).lockHidesRows) return missing;
+  return readBack(table, by, wanted, missing, context);
 }
 
 /** Reads `wanted` into the cells of each row, found by its `by` columns. Resolves to the rows that were not found. */
@@ -86,7 +109,7 @@ export async function readBack(
         lock,
         withDeleted: true,
       }),
-      context,
+      { ...context, onPrimary: true },
     );
     return found.map((row) => readers.map((read) => read(row)));
   };

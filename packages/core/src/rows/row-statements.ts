@@ -36,6 +36,8 @@ export interface RowShape {
   readonly keepsVersion?: boolean;
   /** Rows may leave columns of `set` alone, so each ends in a flag for every one. See `mixesUpdatedColumns`. */
   readonly isSparse?: boolean;
+  /** The rows cannot be locked in order before they are written. */
+  readonly skipsLock?: boolean;
 }
 
 /** The parameters of a statement: a list for each row. */
@@ -80,11 +82,12 @@ export function insertOf({ table, set, conflict, returning }: RowShape, rows: Ro
 export function changeOf(shape: RowShape, values: readonly Node[], where: Node): Update | Delete {
   const { kind, table, set, withDeleted } = shape;
   const target = table.source;
-  if (kind === 'delete') return { kind, target, where, withDeleted };
+  const returning = shape.returning && outputsOf(shape.returning);
+  if (kind === 'delete') return { kind, target, where, withDeleted, returning };
   const assignments: Assignment[] = set.map((column, i) => ({ column: column.node, value: values[i]! }));
   const { version } = table.roles;
   if (version && !set.includes(version) && !shape.keepsVersion) assignments.push(nextVersion(version.node));
-  return { kind: 'update', target, set: assignments, where, withDeleted };
+  return { kind: 'update', target, set: assignments, where, withDeleted, returning };
 }
 
 /** The update or delete of the row that these values describe. */
@@ -112,7 +115,7 @@ export function rowStatement(
   const clause = conflict && shapeOf(writeNode({ kind: 'insert', target: table.source, columns: [], conflict }));
   const columns = `${indexes(shape.set)};${indexes(shape.key)};${indexes(shape.guard)}`;
   const returned = `${indexes(shape.returning)};${indexes(shape.returnsOld)}`;
-  const options = `${shape.withDeleted} ${shape.keepsVersion} ${shape.isSparse}`;
+  const options = `${shape.withDeleted} ${shape.keepsVersion} ${shape.isSparse} ${shape.skipsLock}`;
   const key = `rows ${kind} ${table.id} ${columns} ${returned} ${form.name} ${rowCount} ${options} ${clause?.key}`;
   const statement = executor.compiler.template(key, unscoped, () => {
     const rows = Array.from({ length: rowCount }, (): ParamNode[] => [

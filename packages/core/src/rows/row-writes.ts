@@ -7,6 +7,7 @@ import type { ColumnModel } from '../schema/tables/column-model';
 import type { TableModel } from '../schema/tables/table-model';
 import { type Cells, fillSameColumns } from './automatic-columns';
 import { ONE_ROW, type RowShape, rowStatement, valuesOfEach } from './row-statements';
+import { freshFactsOf, knownFactsOf, PLAIN_TABLE } from './table-facts';
 
 /** Roughly how many bytes a value, or a row of them, takes in a statement. */
 export function sizeOf(value: unknown): number {
@@ -50,11 +51,11 @@ export async function writeRows(
   context: Context,
   { positions, sortsReturned = false, onResult }: RowOptions = {},
 ): Promise<number> {
-  const batching = context.executor.dialect.rowWriter.batching(
-    shape,
-    { rowCount: rows.length, sortsReturned },
-    context,
-  );
+  const { table } = shape;
+  const facts =
+    shape.kind === 'insert' ? PLAIN_TABLE : (knownFactsOf(table, context) ?? (await freshFactsOf(table, context)));
+  const request = { rowCount: rows.length, sortsReturned, facts };
+  const batching = context.executor.dialect.rowWriter.batching(shape, request, context);
   let count = 0;
   for (const chunk of batching.split(rows)) {
     let result: Result;

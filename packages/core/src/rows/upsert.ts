@@ -14,7 +14,7 @@ import type { Conflict } from '../sql/tree/write-node';
 import { hasCollation } from '../types/value-type';
 import { assignmentsFrom } from './assignments';
 import { cellNode, type Cells, completeUpdate } from './automatic-columns';
-import { FOR_UPDATE, partialIndexCondition, readBack } from './row-lookups';
+import { partialIndexCondition, readBackLocked } from './row-lookups';
 
 /** The row that could not be inserted. */
 type Excluded<T> = { readonly [K in ColumnKey<T>]: Expression<ValueOf<T[K]>, never> };
@@ -115,7 +115,7 @@ export async function requireInScope(
     target.every(({ index }) => cells[index] !== undefined && cells[index] !== null),
   );
   // Only a locking read sees past a MySQL transaction's snapshot.
-  if (keyed.length > 0 && (await readBack(table, target, [], keyed, context, FOR_UPDATE)).length > 0)
+  if (keyed.length > 0 && (await readBackLocked(table, target, [], keyed, context)).length > 0)
     throw new DuplicateKeyError(`A row of ${table.name} outside the current scope has this key.`, {
       table: table.name,
     });

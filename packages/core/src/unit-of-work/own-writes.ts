@@ -11,7 +11,7 @@ import { both } from '../sql/tree/node';
 import { outputs, selectNode } from '../sql/tree/select-node';
 import { canonicalReader } from '../rows/decoding';
 import { rowsOf } from '../rows/reading';
-import { amongKeys, FOR_UPDATE } from '../rows/row-lookups';
+import { amongKeys, permittedLock } from '../rows/row-lookups';
 import { identityOf } from '../types/snapshot';
 
 /** With more entities than this, naming them all would cost more than reading the keys of the rows that are written. */
@@ -69,7 +69,7 @@ export async function lockOwnRows(unit: Unit, reach: WriteReach, context: Contex
     outputs: outputs(columns.map(({ node }) => node)),
     from: table.source,
     where: keys ? both(where(), amongKeys(key, keys)) : where(),
-    lock: FOR_UPDATE,
+    lock: await permittedLock(table, context),
     withDeleted,
   };
   const readers = columns.map((column, i) => canonicalReader(context.executor.dialect, column, i));

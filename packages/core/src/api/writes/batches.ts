@@ -160,7 +160,7 @@ export function batchInsert(
       const columns = writtenColumns(table, items[0]!.cells);
       const conflict = upsert && conflictClause(table, columns, upsert, context);
       const insert = (inner: Context): Promise<number> =>
-        insertRows({ table, columns, readBack: [], conflict }, cellsIn(items), inner, positionsIn(items));
+        insertRows({ table, columns, conflict }, cellsIn(items), inner, positionsIn(items));
       const target = upsert && conflictTarget(table, upsert);
       await (target ? changingRows(reachOf(table, target, items), context, insert) : insert(context));
       if (target && reachesOtherScopes(table, target, context))

@@ -3,8 +3,9 @@ import { atomically } from '../../connection/transactions/atomic';
 import { DeadlockError, DuplicateKeyError, UsageError } from '../../errors/errors';
 import { assignedNode, givenColumns, isDefault } from '../../rows/assignments';
 import { cellNode, completeInsert, completeUpdate, emptyCells } from '../../rows/automatic-columns';
+import { returnedColumns, writeAlone } from '../../rows/lone-writes';
 import { readAll } from '../../rows/reading';
-import { insertRows } from '../../rows/row-inserts';
+import { insertAndReadBack } from '../../rows/row-inserts';
 import { foundBy } from '../../rows/row-lookups';
 import { project, type Selected, type Selection } from '../../rows/selection';
 import {
@@ -65,7 +66,9 @@ async function execute(
   table.requireWritable();
   if (returning) {
     const projection = project(returning({ ...writtenRow(table) } as never), undefined);
-    return readAll(writeNode({ ...write, returning: projection.outputs }), projection, context);
+    const node = writeNode({ ...write, returning: projection.outputs });
+    const returns = projection.outputs.nodes.map(({ key }) => key).join();
+    return writeAlone({ table, returns }, context, (inner) => readAll(node, projection, inner));
   }
   const { executor } = context;
   return (await executor.run(executor.compile(writeNode(write), context), context)).count;
@@ -129,10 +132,9 @@ export async function insertAndGenerateKey(table: TableModel, values: unknown, c
     if (value !== undefined && !isDefault(value)) cells[column.index] = column.check(value);
   completeInsert(table, cells, context, new Date());
   const isSet = ({ index }: { index: number }): boolean => cells[index] !== undefined;
-  await insertRows(
-    { table, columns: table.columns.filter(isSet), readBack: key.filter((column) => !isSet(column)) },
-    [cells],
-    context,
+  const wanted = key.filter((column) => !isSet(column));
+  await writeAlone({ table, returns: returnedColumns(wanted) }, context, (inner) =>
+    insertAndReadBack({ table, columns: table.columns.filter(isSet) }, wanted, [cells], inner),
   );
   const parts = key.map((column) => [column.key, userValue(column.type, cells[column.index])] as const);
   return parts.length === 1 ? parts[0]![1] : Object.fromEntries(parts);

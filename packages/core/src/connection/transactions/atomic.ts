@@ -28,17 +28,19 @@ interface NewTransactionOptions {
   readonly mode?: TransactionMode;
   /** It begins at its first write, and the reads before that run outside it. */
   readonly isLazy?: boolean;
+  /** `false` keeps BEGIN and its end from `onQuery`. */
+  readonly isLogged?: boolean;
 }
 
 /** Runs `work` in a transaction of its own, whatever is ambient. */
 export async function inNewTransaction<T>(
   context: Context,
   work: Work<T>,
-  { mode = {}, isLazy = false }: NewTransactionOptions = {},
+  { mode = {}, isLazy = false, isLogged }: NewTransactionOptions = {},
 ): Promise<T> {
   if (context.after) await context.after;
   return keepingOpen(context, async (admitted) => {
-    const physical = new PhysicalTransaction(context.executor, { mode, isLazy, limits: context.limits });
+    const physical = new PhysicalTransaction(context.executor, { mode, isLazy, isLogged, limits: context.limits });
     const transaction = new Transaction(physical);
     // What follows from a transaction that writes, such as an afterCommit hook, must see what it wrote.
     const onPrimary = context.onPrimary || !mode.readOnly;

@@ -20,6 +20,7 @@ interface Options {
   readonly mode?: TransactionMode;
   /** Reads run outside the transaction until its first write. */
   readonly isLazy?: boolean;
+  readonly isLogged?: boolean | undefined;
   /** These end the wait for a connection, and BEGIN. COMMIT and ROLLBACK are never cut short. */
   readonly limits?: Limits | undefined;
   /** The application's own transaction, which the application begins and ends. */
@@ -35,6 +36,7 @@ export class PhysicalTransaction {
   /** A statement that may write has been sent. */
   hasWritten = false;
   private readonly limits: Limits | undefined;
+  private readonly isLogged: boolean;
   private readonly pool: Pool;
   private beginning: Promise<Session> | undefined;
   private session: Session | undefined;
@@ -42,12 +44,13 @@ export class PhysicalTransaction {
 
   constructor(
     readonly executor: Executor,
-    { mode = {}, isLazy = false, limits, knexTransaction }: Options,
+    { mode = {}, isLazy = false, isLogged = true, limits, knexTransaction }: Options,
   ) {
     this.mode = mode;
     this.knexTransaction = knexTransaction;
     this.eager = !isLazy;
     this.limits = limits;
+    this.isLogged = isLogged;
     this.pool = executor.pool;
   }
 
@@ -109,7 +112,7 @@ export class PhysicalTransaction {
   private async open(): Promise<Session> {
     const { executor, pool, limits } = this;
     if (this.earlyReads?.size) await Promise.allSettled(this.earlyReads);
-    const session = new Session(executor, await pool.acquire({ isAdmitted: true, signal: limits?.signal }), pool);
+    const session = await Session.open(executor, { isAdmitted: true, signal: limits?.signal, isLogged: this.isLogged });
     try {
       for (const sql of pool.isSandbox ? IN_SANDBOX.begin : executor.dialect.begin(this.mode))
         await session.control(plainStatement(sql, sql.startsWith('begin')), limits);

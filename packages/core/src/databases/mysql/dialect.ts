@@ -124,7 +124,7 @@ export function mysqlDialect(isMariaDb: boolean): Dialect {
     locksRows: true,
     operations: isMariaDb ? mariaDbOperations : mysqlOperations,
     ddl: new MysqlDdlWriter(label, quote),
-    rowWriter: mysqlRowWriter,
+    rowWriter: mysqlRowWriter({ isMariaDb }),
     createCompiler: (options) => new Compiler(dialect, builders, options),
     quote,
     codec,

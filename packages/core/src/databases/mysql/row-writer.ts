@@ -2,14 +2,19 @@ import type { Context } from '../../connection/context';
 import { DatabaseError, UnsupportedError } from '../../errors/errors';
 import { invalidValue, Misfit } from '../../errors/misfit';
 import type { Result } from '../../ports/driver';
-import type { RowWriter } from '../../ports/row-writer';
+import type { ReadingInsert, RowWriter } from '../../ports/row-writer';
+import type { TableFacts } from '../../ports/table-facts';
 import type { Cells } from '../../rows/automatic-columns';
 import { rowByRow } from '../../rows/batching';
+import { withKeysFromDefaults } from '../../rows/default-values';
+import { afterWrite } from '../../rows/lone-writes';
 import { MANY_ROWS, multiRowBatching, type StatementLimits } from '../../rows/multi-row-statements';
+import { insertReturning } from '../../rows/row-inserts';
 import { readBack } from '../../rows/row-lookups';
 import { writeRows } from '../../rows/row-writes';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import { plainStatement, unbound } from '../../sql/compiler/compiler';
+import { inspectTable } from './table-facts';
 
 /** The bytes are well within MySQL's smallest default packet. */
 const LIMITS: StatementLimits = { rows: { insert: 1000, update: 250, delete: 1000 }, bytes: 1_000_000 };
@@ -27,7 +32,8 @@ async function countKeysUp(
   rows: readonly Cells[],
   context: Context,
 ): Promise<void> {
-  if (!insertId) throw new DatabaseError(`${key.label} is generated(), but its column is not AUTO_INCREMENT.`);
+  if (!insertId)
+    throw afterWrite(new DatabaseError(`${key.label} is generated(), but its column is not AUTO_INCREMENT.`));
   const step = rows.length > 1 ? await stepBetweenKeys(context) : 0n;
   let value = BigInt(insertId);
   for (const cells of rows) {
@@ -36,34 +42,59 @@ async function countKeysUp(
   }
 }
 
-export const mysqlRowWriter: RowWriter = {
-  mixesUpdatedColumns: true,
+/** Without RETURNING, a key that counts up is worked out, and the other columns are then read by the key. */
+async function insertAndLookUp(
+  { shape, wanted, rows, positions }: ReadingInsert,
+  counted: ColumnModel | undefined,
+  facts: TableFacts,
+  context: Context,
+): Promise<readonly Cells[]> {
+  const { table } = shape;
+  const unknownKey = wanted.find(
+    (column) => column.spec.primaryKey && column !== counted && !shape.set.includes(column),
+  );
+  if (unknownKey) {
+    throw new UnsupportedError(
+      `${context.executor.dialect.label} cannot tell the value that it gives ${unknownKey.label}. Set the key before adding.`,
+    );
+  }
+  const onResult =
+    counted && ((result: Result, chunk: readonly Cells[]) => countKeysUp(counted, result, chunk, context));
+  // The keys are no run if a trigger sets them, or if they count up within each group of a composite key.
+  const isRun = !counted || (table.key.length <= 1 && !facts.changesInsertedRows);
+  if (isRun) await writeRows(shape, rows, context, { positions, onResult });
+  else for (const cells of rows) await writeRows(shape, [cells], context, { onResult });
+  const others = wanted.filter((column) => column !== counted && !shape.set.includes(column));
+  const needsLookUp = table.key.length > 0 && (others.length > 0 || facts.changesInsertedRows);
+  const missing = needsLookUp ? await readBack(table, table.key, others, rows, context) : [];
+  return facts.changesInsertedRows ? missing : [];
+}
 
-  batching: (shape, { rowCount }, { executor }) =>
-    rowCount === 1 ? SINGLE_ROW : multiRowBatching(shape, LIMITS, executor.dialect),
+export function mysqlRowWriter({ isMariaDb }: { isMariaDb: boolean }): RowWriter {
+  return {
+    mixesUpdatedColumns: true,
+    skipsDuplicatesByUpdate: true,
+    lockWithoutUpdateRight: { mode: 'share', wait: 'wait', of: undefined },
+    catalogStartsSnapshot: !isMariaDb,
+    inspect: inspectTable,
 
-  /** MySQL has no RETURNING. A key that counts up is worked out, and the other columns are then read by the key. */
-  async insertAndRead({ shape, wanted, rows, positions }, context) {
-    const { table } = shape;
-    const counted = wanted.find((column) => column.autoIncrements);
-    const others = wanted.filter((column) => column !== counted);
-    const unknownKey = others.find((column) => column.spec.primaryKey);
-    if (unknownKey) {
-      throw new UnsupportedError(
-        `${context.executor.dialect.label} cannot tell the value that it gives ${unknownKey.label}. Set the key before adding.`,
-      );
-    }
-    const count = await writeRows(shape, rows, context, {
-      positions,
-      onResult: counted && ((result, chunk) => countKeysUp(counted, result, chunk, context)),
-    });
-    if (others.length > 0 && table.key.length > 0) await readBack(table, table.key, others, rows, context);
-    return count;
-  },
+    batching: (shape, { rowCount }, { executor }) =>
+      rowCount === 1 ? SINGLE_ROW : multiRowBatching(shape, LIMITS, executor.dialect),
 
-  readsBackSeparately: (columns) => columns.some((column) => !column.autoIncrements),
+    async insertAndRead(insert, facts, context) {
+      const { wanted } = insert;
+      const counted = wanted.find((column) => facts.column(column.name)?.countsUp ?? column.autoIncrements);
+      if (!wanted.some((column) => column.spec.primaryKey && column !== counted))
+        return insertAndLookUp(insert, counted, facts, context);
+      if (isMariaDb) return insertReturning(insert, context);
+      return insertAndLookUp(await withKeysFromDefaults(insert, facts, context), counted, facts, context);
+    },
 
-  checkGivenKey({ label }, value) {
-    if (value === 0 || value === 0n) throw invalidValue(label, new Misfit('MySQL takes 0 as a request for a new key'));
-  },
-};
+    readsBackSeparately: (columns) => columns.some((column) => !column.autoIncrements),
+
+    checkGivenKey({ label }, value) {
+      if (value === 0 || value === 0n)
+        throw invalidValue(label, new Misfit('MySQL takes 0 as a request for a new key'));
+    },
+  };
+}

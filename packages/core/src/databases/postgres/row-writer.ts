@@ -4,10 +4,12 @@ import type { Result } from '../../ports/driver';
 import type { Batching, RowWriter } from '../../ports/row-writer';
 import type { Cells } from '../../rows/automatic-columns';
 import { chunksOf, rowByRow, rowsThatFit } from '../../rows/batching';
+import { withKeysFromDefaults } from '../../rows/default-values';
 import { insertReturning } from '../../rows/row-inserts';
 import { columnsOf, type RowShape, rowStatement, type StatementForm, valuesOfAll } from '../../rows/row-statements';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import { ARRAYS, COUNT_DISTINCT, SINGLE_ROW, VALUES } from './sql/row-statements';
+import { inspectTable } from './table-facts';
 
 const MOST_BYTES = 16_000_000;
 const MOST_ROWS_IN_ARRAYS = 10_000;
@@ -79,21 +81,36 @@ function inValuesLists(batchShape: RowShape, dialect: Dialect): Batching {
   };
 }
 
+function fastestBatching(shape: RowShape, dialect: Dialect): Batching {
+  const columns = columnsOf(shape);
+  if (columns.length === 0) return ROW_BY_ROW;
+  if (!columns.some(fitsNoArray)) return IN_ARRAYS;
+  // A batch locks its rows in the order of their keys. A type that no unique index covers may have no order.
+  const mayLackOrder = shape.kind === 'update' && shape.key.some(fitsNoArray) && !isUnique(shape.key, shape);
+  return mayLackOrder ? ROW_BY_ROW : inValuesLists(shape, dialect);
+}
+
+function withoutLock(batching: Batching): Batching {
+  return { ...batching, send: (shape, rows, context) => batching.send({ ...shape, skipsLock: true }, rows, context) };
+}
+
 export const postgresRowWriter: RowWriter = {
   mixesUpdatedColumns: false,
+  skipsDuplicatesByUpdate: false,
+  lockWithoutUpdateRight: undefined,
+  inspect: inspectTable,
 
-  batching(shape, { rowCount }, { executor }) {
+  batching(shape, { rowCount, facts }, { executor }) {
     if (rowCount === 1) return ROW_BY_ROW;
-    const columns = columnsOf(shape);
-    if (columns.length === 0) return ROW_BY_ROW;
-    if (!columns.some(fitsNoArray)) return IN_ARRAYS;
-    // A batch locks its rows in the order of their keys. A type that no unique index covers may have no order.
-    const mayLackOrder = shape.kind === 'update' && shape.key.some(fitsNoArray) && !isUnique(shape.key, shape);
-    return mayLackOrder ? ROW_BY_ROW : inValuesLists(shape, executor.dialect);
+    const batching = fastestBatching(shape, executor.dialect);
+    // Any lock takes the right to update, and not every view can be locked.
+    return facts.mayUpdate && !facts.isView ? batching : withoutLock(batching);
   },
 
   /** PostgreSQL returns rows in the order in which it inserts them. */
-  insertAndRead: (insert, context) => insertReturning(insert, context),
+  async insertAndRead(insert, facts, context) {
+    return insertReturning(facts.divertsWrites ? await withKeysFromDefaults(insert, facts, context) : insert, context);
+  },
 
   readsBackSeparately: () => false,
 };

@@ -1,5 +1,5 @@
 import type { Context } from '../../connection/context';
-import { FOR_UPDATE, lockRows, readBack } from '../../rows/row-lookups';
+import { lockRows, readBackLocked } from '../../rows/row-lookups';
 import { perTable, type TableModel } from '../../schema/tables/table-model';
 import { sameData } from '../../types/snapshot';
 import type { Row, Step } from '../values';
@@ -36,7 +36,7 @@ export async function countStale(table: TableModel, deletes: readonly Row[], con
   const { version } = table.roles;
   const rows = deletes.map(({ found }) => [...found!]);
   await lockRows(table, rows, context);
-  const missing = await readBack(table, table.key, version ? [version] : [], rows, context, FOR_UPDATE);
+  const missing = await readBackLocked(table, table.key, version ? [version] : [], rows, context);
   const outdated = version
     ? rows.filter((row, i) => !sameData(row[version.index], deletes[i]!.found![version.index]))
     : [];

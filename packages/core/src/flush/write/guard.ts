@@ -3,7 +3,7 @@ import type { EntityState } from '../../entity/entity-state';
 import { holdersOf, storedCell } from '../../entity/values/cells';
 import { DeadlockError, StaleEntityError, UsageError } from '../../errors/errors';
 import { type Cells, emptyCells } from '../../rows/automatic-columns';
-import { FOR_UPDATE, readBack } from '../../rows/row-lookups';
+import { readBack, readBackLocked } from '../../rows/row-lookups';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import type { TableModel } from '../../schema/tables/table-model';
 import { groupBy } from '../../support/grouping';
@@ -70,7 +70,8 @@ export async function lockAndVerify(
       return cells;
     });
     const wanted = [...new Set(group.flatMap(({ columns }) => columns))];
-    const missing = new Set(await readBack(table, by, wanted, rows, context, table.isView ? undefined : FOR_UPDATE));
+    const read = table.isView ? readBack : readBackLocked;
+    const missing = new Set(await read(table, by, wanted, rows, context));
     group.forEach((check, i) => (missing.has(rows[i]!) ? gone.push(check) : verify(check, rows[i]!, firstReads)));
   }
   return gone;

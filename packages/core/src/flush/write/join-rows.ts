@@ -1,10 +1,13 @@
 import type { Context } from '../../connection/context';
+import { DatabaseError } from '../../errors/errors';
 import { cellNode, type Cells, completeUpdate } from '../../rows/automatic-columns';
 import { canonicalReader, identityReader } from '../../rows/decoding';
 import { rowsOf } from '../../rows/reading';
-import { insertRows } from '../../rows/row-inserts';
-import { foundBy, partialIndexCondition } from '../../rows/row-lookups';
+import { afterWrite } from '../../rows/lone-writes';
+import { insertRows, notInserted } from '../../rows/row-inserts';
+import { foundBy, partialIndexCondition, readBackLocked } from '../../rows/row-lookups';
 import { writtenColumns } from '../../rows/row-writes';
+import { factsOf } from '../../rows/table-facts';
 import { reachesOtherScopes, requireInScope } from '../../rows/upsert';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import type { TableModel } from '../../schema/tables/table-model';
@@ -43,8 +46,11 @@ export async function insertJoinRows(table: TableModel, links: readonly Row[], c
   const pair = table.columns.filter((column) => link.columns.includes(column) || through!.columns.includes(column));
   const pairIn = (cells: Cells): unknown => identityOf(pair.map(({ index }) => cells[index]));
   const byPair = new Map(links.map(({ cells }) => [pairIn(cells), cells]));
+  const { mayUpdate, isView } = await factsOf(table, context);
+  const canSkipDuplicates = !isView && (mayUpdate || !context.executor.dialect.rowWriter.skipsDuplicatesByUpdate);
   const unique = table.uniques.find(
     (columns) =>
+      (canSkipDuplicates || table.roles.deletedAt !== undefined) &&
       pair.every((column) => columns.includes(column)) &&
       columns.every((column) => pair.includes(column) || column.spec.scope !== undefined),
   );
@@ -55,6 +61,23 @@ export async function insertJoinRows(table: TableModel, links: readonly Row[], c
   const rows = [...byPair.values()];
   if (rows.length === 0) return;
   const conflict = unique && conflictOn(table, unique);
-  await insertRows({ table, columns: writtenColumns(table, rows[0]!), readBack: [], conflict }, rows, context);
+  const count = await insertRows({ table, columns: writtenColumns(table, rows[0]!), conflict }, rows, context);
   if (unique && reachesOtherScopes(table, unique, context)) await requireInScope(table, unique, rows, context);
+  // The others were there already, unless a trigger has dropped them.
+  if (count < rows.length && (await factsOf(table, context)).divertsWrites) {
+    if ((await storedPairs(table, pair, rows, context)).length < rows.length) throw afterWrite(notInserted(table));
+  }
+}
+
+/**
+ * For a delete of join rows that has counted fewer than it named. Another transaction may have removed the others, which
+ * does no harm. But a policy or a trigger may also have kept them.
+ */
+export async function requireUnlinked(table: TableModel, links: readonly Row[], context: Context): Promise<void> {
+  const { deletedAt } = table.roles;
+  const rows = links.map(({ found }) => [...found!]);
+  const gone = new Set(await readBackLocked(table, links[0]!.key, deletedAt ? [deletedAt] : [], rows, context));
+  if (rows.every((cells) => gone.has(cells) || (deletedAt && cells[deletedAt.index] !== null))) return;
+  const message = `A policy, trigger or rule of ${table.name} kept rows from being deleted.`;
+  throw afterWrite(new DatabaseError(message, { table: table.name }));
 }

@@ -2,7 +2,7 @@ import type { Context } from '../../connection/context';
 import type { EntityState } from '../../entity/entity-state';
 import { storedCell } from '../../entity/values/cells';
 import { StaleEntityError } from '../../errors/errors';
-import { FOR_UPDATE, readBack } from '../../rows/row-lookups';
+import { readBackLocked } from '../../rows/row-lookups';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import { groupBy } from '../../support/grouping';
 import { sameData } from '../../types/snapshot';
@@ -27,7 +27,6 @@ export function restsOnReplica({ entity, table }: Row): boolean {
 
 /** Locks the rows on the primary, and refuses to overwrite a value that the entity has not seen. Needs a transaction. */
 export async function confirmOnPrimary(lagging: readonly Row[], context: Context): Promise<void> {
-  const lock = context.executor.dialect.locksRows ? FOR_UPDATE : undefined;
   for (const [table, ofTable] of groupBy(lagging, (row) => row.table)) {
     const rows = ofTable.map(({ entity, found }) => ({
       state: entity!.state,
@@ -35,13 +34,12 @@ export async function confirmOnPrimary(lagging: readonly Row[], context: Context
       current: [...found!],
     }));
     const wanted = [...new Set(rows.flatMap(({ columns }) => columns))];
-    await readBack(
+    await readBackLocked(
       table,
       table.key,
       wanted,
       rows.map(({ current }) => current),
       context,
-      lock,
     );
     for (const { state, columns, current } of rows) {
       if (columns.some((column) => !sameData(storedCell(state, column), current[column.index]))) {

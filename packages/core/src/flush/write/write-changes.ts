@@ -12,10 +12,10 @@ import type { TableModel } from '../../schema/tables/table-model';
 import { groupBy } from '../../support/grouping';
 import { identityOf } from '../../types/snapshot';
 import type { FirstReads } from '../../unit-of-work/first-reads';
-import { staleRows } from '../stale';
 import type { Row } from '../values';
 import { type Check, verify } from './guard';
 import { compareKeys, isAscending, splitRepeats } from './key-order';
+import { explainShortCount } from './short-count';
 
 /** What the updates and deletes of one flush are checked by, besides their counts. */
 export interface Checks {
@@ -111,8 +111,8 @@ export async function writeChanges(
       const count = await (guarded
         ? writeGuarded(shape, distinct, guarded, context)
         : writeRows(shape, distinct.map(foundOf), context));
-      const isCounted = !group[0]!.join && !confirmed?.has(group[0]!);
-      if (isCounted && count < distinct.length) throw staleRows(table, distinct.length - count);
+      if (count < distinct.length && !confirmed?.has(group[0]!))
+        await explainShortCount(shape, distinct, count, context);
     }
   }
   if (kind === 'update' && table.computed.length > 0) {

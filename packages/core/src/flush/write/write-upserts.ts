@@ -4,7 +4,7 @@ import { DuplicateKeyError } from '../../errors/errors';
 import { atPosition, invalidValue, Misfit } from '../../errors/misfit';
 import type { Unit } from '../../ports/unit';
 import { insertRows } from '../../rows/row-inserts';
-import { FOR_UPDATE, foundBy, readBack } from '../../rows/row-lookups';
+import { foundBy, readBackLocked } from '../../rows/row-lookups';
 import { groupByColumns, writtenColumns } from '../../rows/row-writes';
 import { type AnyUpsertOptions, conflictClause, conflictTarget } from '../../rows/upsert';
 import type { ColumnModel } from '../../schema/tables/column-model';
@@ -63,14 +63,10 @@ export async function writeUpserts(
   const overwritten = options.update === undefined ? rows.map(({ cells }) => writtenColumns(table, cells)) : [];
   for (const group of groupByColumns(all, (cells) => cells)) {
     const columns = writtenColumns(table, group[0]!);
-    await insertRows(
-      { table, columns, readBack: [], conflict: conflictClause(table, columns, options, context) },
-      group,
-      context,
-    );
+    await insertRows({ table, columns, conflict: conflictClause(table, columns, options, context) }, group, context);
   }
   // Only a locking read sees past a MySQL transaction's snapshot.
-  const hidden = await readBack(table, target, table.columns, all, context, FOR_UPDATE);
+  const hidden = await readBackLocked(table, target, table.columns, all, context);
   if (hidden.length > 0)
     throw new DuplicateKeyError(`A row of ${table.name} outside the current scope has this key.`, {
       table: table.name,

@@ -3,7 +3,8 @@ import { asKindOf, storedCell } from '../../entity/values/cells';
 import { invalidValue, Misfit } from '../../errors/misfit';
 import type { Dialect } from '../../ports/dialect';
 import { type Cells, emptyCells } from '../../rows/automatic-columns';
-import { insertRows, readsBackSeparately } from '../../rows/row-inserts';
+import { returnedColumns, writeAlone } from '../../rows/lone-writes';
+import { insertAndReadBack, readsBackSeparately } from '../../rows/row-inserts';
 import { groupByColumns, writeRows, writtenColumns } from '../../rows/row-writes';
 import type { AnyUpsertOptions } from '../../rows/upsert';
 import type { ColumnModel } from '../../schema/tables/column-model';
@@ -228,11 +229,8 @@ async function insert(table: TableModel, rows: readonly Row[], context: Context)
     Number(table.key.every(({ index }) => first!.cells[index] !== undefined));
   for (const group of groups.sort((a, b) => hasKey(b) - hasKey(a))) {
     const first = group[0]!;
-    await insertRows(
-      { table, columns: writtenColumns(table, first.cells), readBack: unwritten(first) },
-      group.map(cellsOf),
-      context,
-    );
+    const shape = { table, columns: writtenColumns(table, first.cells) };
+    await insertAndReadBack(shape, unwritten(first), group.map(cellsOf), context);
   }
   for (const group of groupByColumns(byKind.get(true) ?? [], cellsOf)) await insertJoinRows(table, group, context);
 }
@@ -240,4 +238,13 @@ async function insert(table: TableModel, rows: readonly Row[], context: Context)
 /** Sends the statements. More than one needs a transaction around it. */
 export function write(ordered: Ordered, upsert: AnyUpsertOptions | undefined, context: Context): Promise<Written> {
   return new Writer(ordered, upsert, context).run();
+}
+
+/** Sends a flush for which `isSingleStatement` holds. */
+export function writeSingle(ordered: Ordered, context: Context): Promise<Written> {
+  const [step] = ordered.steps;
+  const send = (inner: Context): Promise<Written> => write(ordered, undefined, inner);
+  if (!step || step.kind === 'clear') return send(context);
+  const returns = step.kind === 'insert' ? returnedColumns(unwritten(step.rows[0]!)) : undefined;
+  return writeAlone({ table: step.table, returns }, context, send);
 }

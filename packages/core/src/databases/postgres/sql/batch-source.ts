@@ -22,14 +22,17 @@ export const cellName = (position: number): string => `c${position}`;
 // Each parameter takes its type from the real column, whatever that is: an enum, a domain, a timestamp without zone.
 // A cast to the declared type would be wrong where that differs, and would cut a value that is too long.
 
-function emptyColumn({ target, columns }: BatchSource, position: number, renderer: Renderer): string {
-  return `select ${quote(columns[position]!.name)} from ${renderer.tableName(target)} where false`;
+/** Has the type of `query`, which the planner drops before it checks the right to read the column. */
+const typeOf = (query: string): string => `case when false then ${query} end`;
+
+function columnQuery({ target, columns }: BatchSource, position: number, renderer: Renderer): string {
+  return `select ${quote(columns[position]!.name)} from ${renderer.tableName(target)}`;
 }
 
 export function typedArray(batch: BatchSource, position: number, renderer: Renderer): string {
   const array = batch.rows[0]![position]!;
   const placeholder = renderer.placeholder(array, renderer.dialect.codec(arrayOf(array.type)).encode);
-  return `coalesce(${placeholder}, array(${emptyColumn(batch, position, renderer)}))`;
+  return `coalesce(${placeholder}, ${typeOf(`array(${columnQuery(batch, position, renderer)})`)})`;
 }
 
 /** The first row gives the others their types. */
@@ -37,7 +40,7 @@ function typedValues(batch: BatchSource, positions: readonly number[], renderer:
   const rows = batch.rows.map((row, r) => {
     const values = positions.map((position) => {
       const value = renderer.bare(row[position]!);
-      return r === 0 ? `coalesce(${value}, (${emptyColumn(batch, position, renderer)}))` : value;
+      return r === 0 ? `coalesce(${value}, ${typeOf(`(${columnQuery(batch, position, renderer)})`)})` : value;
     });
     return `(${values.join(', ')})`;
   });

@@ -13,8 +13,8 @@ import { quote } from './quote';
 export interface BatchParts {
   /** The rows to insert, or those that an update or delete is joined to. */
   readonly batch?: BatchSource;
-  /** The positions of the batch's columns that identify a row. */
-  readonly keys?: readonly number[];
+  /** The positions of the batch's columns that identify a row. The rows are locked first, in that order. */
+  readonly keys?: readonly number[] | undefined;
   /** Those columns are the primary key, and so are sure to have an index. */
   readonly isByPrimaryKey?: boolean;
   /** A query for each row as it was before an update, whose columns RETURNING may read. */
@@ -54,7 +54,7 @@ export class PostgresCompiler extends QueryCompiler {
     super.writtenRows(query, write);
     const joined: string[] = [];
     if (batch) {
-      query.where(this.builders.raw(this.lockInKeyOrder(write, batch)));
+      if (write.keys) query.where(this.builders.raw(this.lockInKeyOrder(write, batch)));
       joined.push(batchTable(batch, this.renderer));
     }
     // knex has no lateral join.
@@ -80,6 +80,7 @@ export class PostgresCompiler extends QueryCompiler {
     for (const name of names) locking.orderBy(builders.name(name), 'asc');
     if (kind === 'update') locking.forNoKeyUpdate();
     else locking.forUpdate();
-    return `(select count(*) from (${this.sqlOf(locking)}) as locked) > 0`;
+    // It holds even if nothing is locked, as under a policy that lets the role delete rows but not update them.
+    return `(select count(*) from (${this.sqlOf(locking)}) as locked) >= 0`;
   }
 }

@@ -52,7 +52,7 @@ function changeReturningOld(shape: RowShape, row: readonly Node[]): PostgresWrit
 
 function changeOfBatch(shape: RowShape, batch: BatchSource): PostgresWrite {
   const { table, set, key } = shape;
-  const keys = key.map((_, i) => set.length + i);
+  const keys = shape.skipsLock ? undefined : key.map((_, i) => set.length + i);
   const isByPrimaryKey = key.length === table.key.length && key.every((column) => table.key.includes(column));
   return { ...changeReturningOld(shape, cellsOf(batch)), batch, keys, isByPrimaryKey };
 }

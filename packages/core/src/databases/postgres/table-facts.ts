@@ -1,0 +1,45 @@
+import type { AskCatalog, TableFacts } from '../../ports/table-facts';
+import type { TableModel } from '../../schema/tables/table-model';
+import { quote } from './sql/quote';
+
+/** Whether a row trigger of the table, or of one of its partitions, meets the condition. */
+const hasTrigger = (condition: string): string => `exists (
+  select from pg_trigger t join pg_proc p on p.oid = t.tgfoid
+  where (t.tgrelid = c.oid or t.tgrelid in (select relid from pg_partition_tree(c.oid)))
+    and not t.tgisinternal and t.tgenabled <> 'D' and t.tgtype & 1 = 1 and ${condition})`;
+
+// In tgtype, 2 is BEFORE, 4 is INSERT and 64 is INSTEAD OF. Such a trigger skips the row by returning NULL, which
+// one that only returns NEW or OLD cannot do. So the usual trigger that sets a time costs nothing.
+const MAY_SKIP_ROWS = `t.tgtype & 66 <> 0 and (p.proname = 'suppress_redundant_updates_trigger'
+  or p.prosrc ~* 'return[[:space:]]+(?!(new|old)[[:space:]]*;)[^[:space:]]')`;
+const MAY_UPDATE_NEW_ROW = `t.tgtype & 70 = 4 and p.prosrc ~* 'update'
+  and (strpos(lower(p.prosrc), lower(c.relname)) > 0 or p.prosrc ~* 'tg_(table_name|relid|relname)')`;
+
+/** The facts may outlast a `set role`. So each role that the session can take counts, if it may use the table. */
+const MAY_UPDATE = `has_any_column_privilege(c.oid, 'update') and not exists (
+  select from pg_roles r
+  where r.rolname !~ '^pg_' and pg_has_role(session_user, r.oid, 'member')
+    and has_table_privilege(r.oid, c.oid, 'delete') and not has_any_column_privilege(r.oid, c.oid, 'update'))`;
+
+const QUERY = `select c.relkind = 'v', ${MAY_UPDATE}, c.relrowsecurity or c.relkind = 'v',
+    ${hasTrigger(MAY_SKIP_ROWS)} or exists (select from pg_rewrite where ev_class = c.oid and ev_type <> '1'),
+    ${hasTrigger(MAY_UPDATE_NEW_ROW)},
+    (select json_object_agg(a.attname, pg_get_expr(d.adbin, d.adrelid))
+      from pg_attrdef d join pg_attribute a on a.attrelid = d.adrelid and a.attnum = d.adnum
+      where d.adrelid = c.oid and a.attgenerated = '')
+  from pg_class c where c.oid = to_regclass($1)`;
+
+export async function inspectTable({ schema, name }: TableModel, ask: AskCatalog): Promise<TableFacts | undefined> {
+  const [row] = await ask(QUERY, [schema === undefined ? quote(name) : `${quote(schema)}.${quote(name)}`]);
+  if (!row) return undefined;
+  const [isView, mayUpdate, lockHidesRows, divertsWrites, changesInsertedRows, defaultsJson] = row;
+  const defaults = new Map(Object.entries(JSON.parse(defaultsJson || '{}') as Record<string, string>));
+  return {
+    isView: isView === 't',
+    mayUpdate: mayUpdate === 't',
+    lockHidesRows: lockHidesRows === 't',
+    divertsWrites: divertsWrites === 't',
+    changesInsertedRows: changesInsertedRows === 't',
+    column: (column) => ({ countsUp: false, defaultSql: defaults.get(column) }),
+  };
+}

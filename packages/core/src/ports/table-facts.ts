@@ -1,0 +1,25 @@
+/** What the catalog says about how the database fills one column. */
+export interface ColumnFacts {
+  /** The driver tells the value that an insert has counted up to. */
+  readonly countsUp: boolean;
+  /** Its default as SQL, if a query of its own can work that out. */
+  readonly defaultSql: string | undefined;
+}
+
+/** What a write must know about the real table, and its definition in the program does not say. */
+export interface TableFacts {
+  readonly isView: boolean;
+  /** The session's role may update it. A lock for update takes that right too. */
+  readonly mayUpdate: boolean;
+  /** A locking read may leave out rows that a plain read gives. */
+  readonly lockHidesRows: boolean;
+  /** A trigger or rule may store a row elsewhere, or not at all, and the statement's count does not tell which. */
+  readonly divertsWrites: boolean;
+  /** A trigger may give an inserted row other values than the statement's answer says. */
+  readonly changesInsertedRows: boolean;
+  /** Takes the column's name in the database. Gives `undefined` where the catalog does not tell. */
+  column(name: string): ColumnFacts | undefined;
+}
+
+/** Runs a query on the catalog. Each cell comes as text, and NULL as an empty string. */
+export type AskCatalog = (sql: string, values: readonly (string | null)[]) => Promise<string[][]>;
