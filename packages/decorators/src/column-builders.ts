@@ -8,6 +8,7 @@ export type Builder = ColumnBuilder<Record<string, string>, unknown, unknown, un
 const FLAGS = [
   'nullable',
   'generated',
+  'generatedOnUpdate',
   'unique',
   'index',
   'hidden',
@@ -23,6 +24,8 @@ const TYPE_OPTIONS = [
   'precision',
   'scale',
   'storedAs',
+  'unsigned',
+  'asString',
   'sqlType',
   'members',
   'element',
@@ -47,7 +50,7 @@ function defaultKind(designType: unknown): keyof ColumnTypes | undefined {
 }
 
 function make(name: string | undefined, options: TypeOptions): unknown {
-  const { type, length, precision, scale, storedAs, sqlType, members, element } = options;
+  const { type, length, precision, scale, storedAs, unsigned, sqlType, members, element } = options;
   const need = <T>(value: T | undefined, option: string): T => {
     if (value === undefined) throw new UsageError(`A column of type ${type} needs the option ${option}.`);
     return value;
@@ -58,7 +61,9 @@ function make(name: string | undefined, options: TypeOptions): unknown {
   if (type === 'array')
     return types.array(name!, make(undefined, { ...options, type: need(element, 'element') }) as Builder);
   if (!type || !Object.hasOwn(types, type)) throw new UsageError(`There is no column type ${type}.`);
-  const given = Object.entries({ length, precision, scale, storedAs }).filter(([, value]) => value !== undefined);
+  const given = Object.entries({ length, precision, scale, storedAs, unsigned }).filter(
+    ([, value]) => value !== undefined,
+  );
   return (types[type] as (name: string | undefined, options: object) => unknown)(name, Object.fromEntries(given));
 }
 
@@ -90,7 +95,9 @@ export function typedColumn(name: string, options: ColumnOptions, designType: un
       `Its column type is unknown. ${cause}. Give a type or a converter: @Column({ type: 'varchar' }).`,
     );
   }
-  const column = make(name, { ...(converter?.type === type && converter), ...options, type }) as Builder;
+  const stored = make(name, { ...(converter?.type === type && converter), ...options, type });
+  const asString = options.asString ?? (type === 'timestamp' && !converter && nameOf(designType) === 'String');
+  const column = (asString ? (stored as ColumnBuilder<never, Date>).asString() : stored) as Builder;
   if (converter) return column.transform(converter.fromDb, converter.toDb);
   if (type !== 'long' || nameOf(designType) !== 'Number') return column;
   const asNumber: unknown = (column as ColumnBuilder<never, bigint>).asNumber();

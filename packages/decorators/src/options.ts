@@ -10,6 +10,7 @@ export interface TypeOptions {
   readonly precision?: number;
   readonly scale?: number;
   readonly storedAs?: DateSpelling;
+  readonly unsigned?: boolean;
   /** The SQL type of a `custom` column, or the PostgreSQL type of an `enum`. */
   readonly sqlType?: string;
   /** Makes it an `enum` of these values, or of a TypeScript enum. */
@@ -37,6 +38,9 @@ export interface ColumnOptions extends TypeOptions {
   readonly definedType?: DefinedType<unknown>;
   readonly nullable?: boolean;
   readonly generated?: boolean;
+  readonly generatedOnUpdate?: boolean;
+  /** Reads a `timestamp` as a string that keeps its microseconds. Metadata that says `string` implies it. */
+  readonly asString?: boolean;
   readonly default?: unknown;
   readonly unique?: boolean;
   readonly index?: boolean;

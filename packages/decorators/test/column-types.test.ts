@@ -34,6 +34,33 @@ test('types come from emitDecoratorMetadata, unless one is given', () => {
   );
 });
 
+test.each<[keyof typeof MODES, string]>([
+  ['metadata', ''],
+  ['standard', ', asString: true'],
+])('with %s decorators, a column may keep microseconds, be unsigned or be set on update', async (mode, option) => {
+  const { Tick } = compile(
+    `import { Column, PrimaryKey, Table } from 'sluice-orm/decorators';
+    @Table() export class Tick {
+      @PrimaryKey({ type: 'long', unsigned: true }) id: bigint = 1n;
+      @Column({ type: 'timestamp'${option} }) at: string = '2021-01-31T23:59:00.000001Z';
+      @Column({ type: 'int', generatedOnUpdate: true }) edits: number = 0;
+    }`,
+    mode,
+  );
+  expect(describeTable(tableOf(Tick)).columns[0]!.type.unsigned).toBe(true);
+  const db = await Database.connect('sqlite::memory:');
+  try {
+    await db.createTables(tableOf(Tick));
+    await db.knex.raw('create trigger counting after update of at on tick begin update tick set edits = 1; end');
+    const ticks = db.sequenceOf(tableOf(Tick));
+    const tick = await ticks.add(new Tick());
+    await ticks.update(Object.assign(tick, { at: '2021-01-31T23:59:00.000002Z' }));
+    expect([(await ticks.first()).at, tick.edits]).toEqual(['2021-01-31T23:59:00.000002Z', 1]);
+  } finally {
+    await db.close();
+  }
+});
+
 test('a column of a defined type stores what its toDb gives', async () => {
   const { Link } = compile(
     `import { Column, PrimaryKey, Table } from 'sluice-orm/decorators';

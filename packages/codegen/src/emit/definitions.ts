@@ -26,6 +26,8 @@ export interface TypeDefinition extends TypeDescription {
   readonly valueType?: Code | undefined;
   /** Reads a `long` as a `number`. */
   readonly asNumber?: boolean | undefined;
+  /** Reads a `timestamp` as a string. */
+  readonly asString?: boolean | undefined;
   /** The arguments of `transform`. */
   readonly transform?: { readonly fromDb: Code; readonly toDb: Code } | undefined;
 }
@@ -59,6 +61,7 @@ export interface ColumnDefinition {
   readonly nullable?: boolean | undefined;
   readonly primaryKey?: boolean | undefined;
   readonly generated?: boolean | undefined;
+  readonly generatedOnUpdate?: boolean | undefined;
   readonly unique?: boolean | undefined;
   readonly index?: boolean | undefined;
   readonly hidden?: boolean | undefined;

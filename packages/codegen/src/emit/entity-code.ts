@@ -13,6 +13,7 @@ function valueType(type: TypeDefinition, scope: Scope): string {
     return /^[\w.[\]]+$/.test(element) ? `${element}[]` : `(${element})[]`;
   }
   if (type.kind === 'long' && type.asNumber) return 'number';
+  if (type.asString) return 'string';
   const { typeScriptType } = KINDS[type.kind];
   // An entity may have the name of a class such as `Date`.
   return /^[A-Z]\w*$/.test(typeScriptType) ? scope.global(typeScriptType) : typeScriptType;

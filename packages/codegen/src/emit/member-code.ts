@@ -4,12 +4,22 @@ import type { ColumnDefinition, MemberDefinition, RawSql, ReferenceDefinition, T
 import type { Scope } from './scope';
 import { access, call, literal, optionsOf, quoted, template, WIDTH } from './syntax';
 
-const FLAGS = ['primaryKey', 'generated', 'unique', 'index', 'hidden', 'version', 'createdAt', 'updatedAt'] as const;
+const FLAGS = [
+  'primaryKey',
+  'generated',
+  'generatedOnUpdate',
+  'unique',
+  'index',
+  'hidden',
+  'version',
+  'createdAt',
+  'updatedAt',
+] as const;
 
 const selector = (path: readonly string[]): string => `(e) => e${path.map(access).join('')}`;
 
 function makerCall(type: TypeDefinition, name: string | undefined, scope: Scope): string {
-  const { kind, precision, scale, storedAs, sqlType } = type;
+  const { kind, precision, scale, storedAs, unsigned, sqlType } = type;
   const members = type.enum ? scope.text(type.enum) : type.members && literal(type.members);
   if (members) return call('.enum', name, members, optionsOf({ typeName: sqlType }));
   const typeArgument = (): string => (type.valueType && !type.transform ? `<${scope.text(type.valueType)}>` : '');
@@ -22,16 +32,17 @@ function makerCall(type: TypeDefinition, name: string | undefined, scope: Scope)
       return call('.array', name, `t${typeCalls(type.element!, undefined, scope).join('')}`);
     default: {
       const length = type.length === 255 ? undefined : type.length;
-      return call(`.${kind}`, name, optionsOf({ length, precision, scale, storedAs }));
+      return call(`.${kind}`, name, optionsOf({ length, precision, scale, storedAs, unsigned }));
     }
   }
 }
 
 function typeCalls(type: TypeDefinition, name: string | undefined, scope: Scope): string[] {
-  const { asNumber, transform } = type;
+  const { asNumber, asString, transform } = type;
   return [
     makerCall(type, name, scope),
     ...(asNumber ? ['.asNumber()'] : []),
+    ...(asString ? ['.asString()'] : []),
     ...(transform ? [call('.transform', scope.text(transform.fromDb), scope.text(transform.toDb))] : []),
   ];
 }

@@ -5,6 +5,7 @@ import { packageImport } from './symbols';
 
 export const COLUMN_FLAGS = [
   'generated',
+  'generatedOnUpdate',
   'unique',
   'index',
   'hidden',
@@ -15,7 +16,9 @@ export const COLUMN_FLAGS = [
 ] as const;
 
 const COLUMN = [
-  ...'name propertyName type length precision scale storedAs sqlType element members converter'.split(' '),
+  ...'name propertyName type length precision scale storedAs unsigned asString sqlType element members converter'.split(
+    ' ',
+  ),
   ...['default', 'scoped', 'nullable', ...COLUMN_FLAGS],
 ];
 

@@ -64,7 +64,9 @@ function plainType(
   if (!shape || !kind || (kind === 'json' && !fitsJson(type, checker)))
     throw fault('which no column holds as it is. Give it a converter, or mark it @ignore');
   if (kind === 'json') return { ...sized(kind, options, property), valueType };
-  if (!KINDS[shape].includes(kind))
+  const asString = kind === 'timestamp' && shape === 'string';
+  if (kind === 'timestamp' && !asString && options.flag('asString')) throw fault('and asString needs a string');
+  if (!KINDS[shape].includes(kind) && !asString)
     throw fault(`which a column of type ${kind} does not hold. Use ${KINDS[shape].join(', ')} or a converter`);
   if (kind === 'enum') return { ...sized(kind, options, property), ...enumType(type, valueType, options, project) };
   if (kind === 'array') {
@@ -84,7 +86,7 @@ function plainType(
   const transform = isNarrowed(type)
     ? { fromDb: ['(stored) => stored as ', valueType], toDb: '(value) => value' }
     : undefined;
-  return { ...sized(kind, options, property), transform, asNumber: kind === 'long' && shape === 'number' };
+  return { ...sized(kind, options, property), transform, asString, asNumber: kind === 'long' && shape === 'number' };
 }
 
 /** The column's own converter or type, else the converter for its type, else the one for enums, else the default. */

@@ -34,6 +34,7 @@ function parsedInstant(text: string): Date | undefined {
 function parsed(text: string, type: TypeDefinition): unknown {
   if (isOf(KINDS.bigint, type) && !type.asNumber) return /^-?\d+$/.test(text) ? BigInt(text) : undefined;
   if (isOf(KINDS.string, type)) return text;
+  if (type.asString) return parsedInstant(text) && text;
   if (isOf(KINDS.Date, type)) return parsedInstant(text);
   const value = parsedJson(text);
   if (isOf(KINDS.boolean, type)) return typeof value === 'boolean' ? value : undefined;
@@ -66,8 +67,10 @@ function defaultOf(
   // Without a valueType, a transform only narrows the column's own type.
   if (type.transform && type.valueType)
     throw option.fault(`A tag cannot spell a default for the converted ${property.label}. Set it in your code.`);
-  if (type.kind === 'timestamp' && /^now(\(\))?$/.test(text))
-    return { code: [{ name: 'now', from: 'sluice-orm' }, '()'] };
+  if (type.kind === 'timestamp' && /^now(\(\))?$/.test(text)) {
+    const cast = type.asString ? '.cast(t.timestamp().asString())' : '';
+    return { code: [{ name: 'now', from: 'sluice-orm' }, `()${cast}`] };
+  }
   const members = type.kind === 'json' ? undefined : membersOf(property.type)?.sort();
   const member = enumMember(text, property, project);
   const value = member ?? (members ? members.find((each) => String(each) === text) : parsed(text, type));
@@ -96,6 +99,8 @@ export function modifiersOf(property: SourceProperty, type: TypeDefinition, proj
   if (primaryKey && nullable) throw fault('is a key, so it cannot be null. Remove null from its type');
   if (!nullable && (options.flag('nullable') || deletedAt)) throw fault('is nullable, but its type is not. Add | null');
   if (nullable && options.flag('nullable') === false) throw fault('is not nullable, but its type is. Remove | null');
+  if (modifiers.generatedOnUpdate && [primaryKey, version, createdAt, updatedAt, deletedAt, scoped].some(Boolean))
+    throw fault('is generatedOnUpdate, so it cannot also be a key, be scoped or be set by Sluice');
   if (version && !isInteger(type)) throw fault('is a version. Make it a number or a bigint');
   if ((createdAt || updatedAt || deletedAt) && type.kind !== 'timestamp') throw fault('records a time. Make it a Date');
   if (optional && ![nullable, generated, version, createdAt, updatedAt, scoped, modifiers.default].some(Boolean))

@@ -72,7 +72,8 @@ export function converted(
       `gives ${checker.typeToString(signature.getReturnType())}, not ${checker.typeToString(property.type)}. Use another`,
     );
   const takes = signature.parameters[0] && shapeOf(checker.getTypeOfSymbol(signature.parameters[0]), checker);
-  if (kind !== 'json' && takes && !KINDS[takes].includes(kind))
+  const readsInstantAsString = kind === 'timestamp' && takes === 'string' && options.flag('asString');
+  if (kind !== 'json' && takes && !KINDS[takes].includes(kind) && !readsInstantAsString)
     throw fault(`reads a ${takes}, which a column of type ${kind} does not hold. Change its type`);
   const transform = members
     ? {

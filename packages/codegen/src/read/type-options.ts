@@ -21,5 +21,11 @@ export function sized(kind: Kind, options: Options, { label, node }: SourcePrope
   if (length === 0) throw options.get('length')!.fault('length must be at least 1.');
   if (precision !== undefined && precision < Math.max(1, scale ?? 0))
     throw options.get('precision')!.fault('precision must be at least 1, and at least the scale.');
-  return { kind, length, precision, scale, sqlType, storedAs: options.oneOf('storedAs', SPELLINGS) };
+  const asString = options.flag('asString');
+  if (asString && kind !== 'timestamp')
+    throw options
+      .get('asString')!
+      .fault(`${label} is of type ${kind}, and asString is for timestamp. Change one of them.`);
+  const storedAs = options.oneOf('storedAs', SPELLINGS);
+  return { kind, length, precision, scale, sqlType, storedAs, unsigned: options.flag('unsigned'), asString };
 }

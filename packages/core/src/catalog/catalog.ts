@@ -13,6 +13,8 @@ export type Column = ColumnSchema & {
   readonly ownsSequence?: boolean;
   /** The database counts it up even without `autoIncrement`, as it does a row id or a default from a sequence. */
   readonly countsImplicitly?: boolean | undefined;
+  /** Its definition has the database set it in each update. */
+  readonly isSetOnUpdate?: boolean | undefined;
   /** SQL that no table declares and that a redefinition must keep: what follows a text type, and what comes last. */
   readonly collation?: string | undefined;
   readonly attributes?: string | undefined;

@@ -5,7 +5,7 @@ import type { Row } from '../ports/driver';
 import type { ColumnModel } from '../schema/tables/column-model';
 import { labelOf, type Node } from '../sql/tree/node';
 import { identityOf, scalarIdentity } from '../types/snapshot';
-import { comparable, unconverted } from '../types/value-type';
+import { comparable, isInteger, unconverted } from '../types/value-type';
 
 export type Reader<T = unknown> = (row: Row) => T;
 
@@ -32,9 +32,19 @@ function reader(decode: (stored: unknown) => unknown, position: number, node: No
   };
 }
 
+/** A function of a column of bits gives them either as they are or as digits, and nothing says which. */
+function refusingBytes(decode: (stored: unknown) => unknown): (stored: unknown) => unknown {
+  return (stored) => {
+    if (typeof stored === 'object')
+      throw new Misfit('it came as bytes. Cast a bit column to a number before computing with it');
+    return decode(stored);
+  };
+}
+
 /** Reads one output as the user sees it. */
 export function valueReader(dialect: Dialect, node: Node, position: number): Reader {
-  return reader(dialect.codec(node.type).decode, position, node);
+  const { decode } = dialect.codec(node.type);
+  return reader(node.kind !== 'column' && isInteger(node.type) ? refusingBytes(decode) : decode, position, node);
 }
 
 /** Reads one column in the canonical form that writes and identities use. */

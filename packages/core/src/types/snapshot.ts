@@ -1,4 +1,5 @@
 import { isDeepStrictEqual, types } from 'node:util';
+import { isSameInstant, microsecondsOf, withExactOf } from './exact-instants';
 import { copyInexactNumbers } from './inexact-numbers';
 import { isPlainObject } from './json';
 import { userValue, type ValueType } from './value-type';
@@ -16,7 +17,7 @@ const DEEPEST = 600;
 /** Copies dates, bytes, arrays and plain objects. Anything else, entities included, is kept as it is. */
 export function cloneData(value: unknown, ancestors: unknown[] = []): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  if (types.isDate(value)) return new Date(value.getTime());
+  if (types.isDate(value)) return withExactOf(value, new Date(value.getTime()));
   if (types.isUint8Array(value)) return new Uint8Array(value);
   const isArray = Array.isArray(value);
   if (!(isArray || isPlainObject(value)) || ancestors.length > DEEPEST || ancestors.includes(value)) return value;
@@ -31,7 +32,7 @@ export function cloneData(value: unknown, ancestors: unknown[] = []): unknown {
 export function sameData(a: unknown, b: unknown, depth = 0): boolean {
   if (a === b) return true;
   if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null || depth > DEEPEST) return false;
-  if (types.isDate(a)) return types.isDate(b) && a.getTime() === b.getTime();
+  if (types.isDate(a)) return types.isDate(b) && isSameInstant(a, b);
   if (types.isUint8Array(a)) return types.isUint8Array(b) && Buffer.compare(a, b) === 0;
   if (Array.isArray(a)) {
     return Array.isArray(b) && a.length === b.length && a.findIndex((item, i) => !sameData(item, b[i], depth + 1)) < 0;
@@ -51,6 +52,7 @@ export function overwriteData(live: unknown, wanted: unknown): unknown {
   if (typeof live !== 'object' || live === null || !Object.isExtensible(live)) return cloneData(wanted);
   if (types.isDate(live) && types.isDate(wanted)) {
     live.setTime(wanted.getTime());
+    withExactOf(wanted, live);
   } else if (types.isUint8Array(live) && types.isUint8Array(wanted) && live.length === wanted.length) {
     live.set(wanted);
   } else if (Array.isArray(live) && Array.isArray(wanted)) {
@@ -131,6 +133,7 @@ export function scalarIdentity(value: unknown): unknown {
   // An `int` key may be referred to by a `long` column.
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
   if (typeof value !== 'object' || value === null) return value;
-  if (types.isDate(value)) return value.getTime();
+  if (types.isDate(value))
+    return microsecondsOf(value) ? `${value.getTime()}.${microsecondsOf(value)}` : value.getTime();
   return types.isUint8Array(value) ? Buffer.from(value).toString('hex') : JSON.stringify(value);
 }

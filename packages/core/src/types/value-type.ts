@@ -19,6 +19,8 @@ export interface TypeDescription {
   readonly precision?: number | undefined;
   readonly scale?: number | undefined;
   readonly storedAs?: DateSpelling | undefined;
+  /** A `long` from 0 to 2^64 - 1. */
+  readonly unsigned?: boolean | undefined;
   /** The SQL type of a `custom` column, or the PostgreSQL type of an `enum`. */
   readonly sqlType?: string | undefined;
   readonly members?: readonly (string | number)[] | undefined;
@@ -45,6 +47,8 @@ export interface TypeSpec extends TypeDescription {
   readonly verbatim?: boolean | undefined;
   /** JSON that a path found, which is read as the scalar type that it meets. */
   readonly isMember?: boolean | undefined;
+  /** The `Date` of a timestamp carries what it cannot show. See `exact-instants.ts`. */
+  readonly keepsMicroseconds?: boolean | undefined;
 }
 
 /** What a column or expression holds, apart from any database. */
@@ -78,6 +82,7 @@ function create(spec: TypeSpec): ValueType {
     precision: spec.precision,
     scale: spec.scale,
     storedAs: spec.storedAs,
+    unsigned: spec.unsigned,
     sqlType: spec.sqlType,
     members: spec.members,
     element: spec.element,
@@ -87,6 +92,7 @@ function create(spec: TypeSpec): ValueType {
     isUnbounded: spec.isUnbounded,
     verbatim: spec.verbatim,
     isMember: spec.isMember,
+    keepsMicroseconds: spec.keepsMicroseconds,
   } satisfies Record<keyof ValueType, unknown>;
 }
 
@@ -110,6 +116,8 @@ export function valueType(spec: TypeSpec): ValueType {
     element?.id,
     verbatim,
     isMember,
+    spec.unsigned,
+    spec.keepsMicroseconds,
   ]);
   const type = plainTypes.get(signature) ?? create(spec);
   plainTypes.set(signature, type);
@@ -139,6 +147,7 @@ export const comparable = variant((type) => ({
 }));
 export const verbatim = variant((type) => ({ ...type, conversion: undefined, verbatim: true }));
 export const unconverted = variant((type) => ({ ...type, conversion: undefined }));
+export const withMicroseconds = variant((type) => ({ ...type, keepsMicroseconds: true }));
 export const arrayOf = variant((element) => ({ kind: 'array', element }));
 
 export function converted(type: ValueType, given: Conversion): ValueType {

@@ -45,7 +45,9 @@ function dependsOnWholeRow(table: TableModel, names: ReadonlySet<string> | undef
   const { version, updatedAt } = table.roles;
   const hasHook = names !== undefined && table.options.hooks?.beforeUpdate !== undefined;
   return (
-    table.computed.length > 0 || hasHook || [version, updatedAt].some((column) => column && names?.has(column.name))
+    table.readAfterUpdate.length > 0 ||
+    hasHook ||
+    [version, updatedAt].some((column) => column && names?.has(column.name))
   );
 }
 

@@ -47,6 +47,8 @@ function servesAs(
   const expected = readType(wanted.type, migrator, after);
   if (declared.kind === 'enum' && isText(expected) && isText(actual)) return holdsAll(actual, declared);
   if (declared.kind === 'uuid' && actual.kind === 'uuid') return true;
+  // A signed `long` may stand for an unsigned column, whose upper half it then refuses.
+  if (expected.unsigned && !actual.unsigned) return false;
   if (migrator.serves?.(actual, declared, expected)) return true;
   return JSON.stringify(signatureOf(actual)) === JSON.stringify(signatureOf(expected));
 }

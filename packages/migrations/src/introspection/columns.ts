@@ -99,6 +99,7 @@ export async function readColumn(table: Table, column: Column, reading: Reading)
     nullable: column.nullable && !isKey,
     primaryKey: isKey,
     generated,
+    generatedOnUpdate: (column.isSetOnUpdate && !isKey) ?? false,
     default: column.default === undefined || generated ? undefined : defaultOf(column.default, type, migrator),
     computed: column.computed === undefined ? undefined : { sql: column.computed },
     check: enumType && listing?.check,

@@ -30,7 +30,22 @@ const CASES: Record<string, [string, string, unknown, string][]> = {
   ],
   mysql: [
     ['bit(1)', '1', true, 'boolean'],
-    ['bigint unsigned', '18446744073709551615', 18446744073709551615n, 'long'],
+    ['bigint unsigned', '18446744073709551615', 18446744073709551615n, 'long({ unsigned: true })'],
+    ['int unsigned', '4294967295', 4294967295n, 'long'],
+    ['int(6) zerofill', '4294967295', 4294967295n, 'long'],
+    ['mediumint unsigned', '16777215', 16777215, 'int'],
+    ['smallint unsigned', '65535', 65535, 'int'],
+    ['tinyint unsigned', '255', 255, 'short'],
+    ['decimal(4, 1) unsigned', '999.9', '999.9', 'decimal'],
+    ["bit(12) default b'101'", '4095', 4095, 'int'],
+    ['bit(32)', '4294967295', 4294967295n, 'long'],
+    ['bit(64)', '18446744073709551615', 18446744073709551615n, 'long({ unsigned: true })'],
+    [
+      'datetime on update current_timestamp',
+      `'2021-01-31 23:59:00'`,
+      '2021-01-31T23:59:00',
+      'datetime().nullable().generatedOnUpdate()',
+    ],
   ],
 };
 
@@ -51,5 +66,8 @@ describeEachDriver('a row loads after introspection', (driver) => {
       { id: 2, c: null },
     ]);
     expect(await diffSchema(project.db, tables)).toEqual([]);
+    if (driver.dialect !== 'mysql') return;
+    await project.db.updateAll(tables[0], () => ({ c: value }));
+    expect(await project.db.sequenceOf(tables[0]).last()).toEqual({ id: 2, c: value });
   });
 });

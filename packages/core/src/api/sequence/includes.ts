@@ -10,43 +10,16 @@ import { tryStateOf } from '../../entity/state-access';
 import { identityOfState, storedCell, storedCells } from '../../entity/values/cells';
 import { UsageError } from '../../errors/errors';
 import type { Row } from '../../ports/driver';
-import { type Cells, emptyCells } from '../../rows/automatic-columns';
 import { canonicalReader, identityReader, type Reader } from '../../rows/decoding';
 import { rowsOf } from '../../rows/reading';
-import { amongKeys, readBack } from '../../rows/row-lookups';
+import { amongKeys } from '../../rows/row-lookups';
 import type { ReferenceProperty, RelationProperty } from '../../schema/mapping/properties';
 import type { Link } from '../../schema/tables/links';
 import { selectNode } from '../../sql/tree/select-node';
-import { identityOf, scalarIdentity } from '../../types/snapshot';
+import { identityOf } from '../../types/snapshot';
 import { type Keys, membersQuery } from './members-select';
+import { parentSpellings, referentSpellings, withUnpadded } from './parent-spellings';
 import { filtered, type Include, type Plan, toSelect } from './plan';
-
-/**
- * Under a collation that ignores case, a member may spell its parent's key differently, and only the database can say
- * whose it is. Maps the identity of each such foreign key to that of its parent.
- */
-async function parentSpellings(
-  link: Link,
-  strays: Keys,
-  asked: Keys,
-  context: Context,
-): Promise<Map<unknown, unknown>> {
-  if (strays.length === 0) return new Map();
-  const { target, targetColumns } = link;
-  const spellings = targetColumns.map((_, i) => new Set(asked.map((key) => scalarIdentity(key[i]))));
-  const lookups = new Map<unknown, Cells>();
-  for (const key of strays) {
-    // A condition on several columns also matches other combinations of their values.
-    if (key.every((cell, i) => spellings[i]!.has(scalarIdentity(cell)))) continue;
-    const cells = emptyCells(target);
-    targetColumns.forEach(({ index }, i) => (cells[index] = key[i]));
-    lookups.set(identityOf(key), cells);
-  }
-  if (lookups.size > 0) await readBack(target, targetColumns, targetColumns, [...lookups.values()], context);
-  return new Map(
-    [...lookups].map(([stray, cells]) => [stray, identityOf(targetColumns.map(({ index }) => cells[index]))]),
-  );
-}
 
 /** One row of the parents' table, for which several entities may stand. */
 class Family {
@@ -73,7 +46,7 @@ async function readMembers(
 ): Promise<Map<unknown, unknown>> {
   const { link } = relation;
   const { dialect } = context.executor;
-  const { select, parentAt, unsortedKey } = membersQuery(relation, plan, keys);
+  const { select, parentAt, unsortedKey } = membersQuery(relation, plan, withUnpadded(keys));
   const rows = await rowsOf(selectNode(select), context);
   const readers = link.columns.map((column, i) => canonicalReader(dialect, column, parentAt[i]!));
   const foreignKeyIn = (row: Row): unknown[] => readers.map((read) => read(row));
@@ -176,28 +149,34 @@ async function includeReference(
   const load = new Load(outer.store, context, { isStream: outer.isStream });
   if (plan.lock) load.reading = 'lock';
   const visible = new Set(referents);
+  // An entity that spells its key as the foreign key does gives way to the one of its row.
+  const replacements = new Map<EntityState, EntityState>();
   if (wanted.length > 0) {
-    const condition = amongKeys(
-      link.targetColumns,
-      wanted.map((state) => storedCells(state, link.targetColumns)!),
-    );
+    const keys = wanted.map((state) => storedCells(state, link.targetColumns)!);
+    const condition = amongKeys(link.targetColumns, withUnpadded(keys));
     const hydrate = hydratorOf(layout, context.executor.dialect);
     const rows = await rowsOf(selectNode(toSelect(filtered(plan, condition), selected)), context);
     const loaded = new Map(
       rows.map((row) => hydrate(row, load)).map((state) => [identityOfState(state, link.targetColumns), state]),
     );
+    const respelled = await referentSpellings(link, keys, loaded, context);
     for (const state of wanted) {
-      const fresh = loaded.get(identityOfState(state, link.targetColumns));
+      const identity = identityOfState(state, link.targetColumns);
+      const fresh = loaded.get(identity);
       if (!fresh) visible.delete(state);
       else if (fresh !== state) merge(state, fresh.values, load.author, load.reading);
+      const replacement = fresh ? undefined : loaded.get(respelled.get(identity));
+      if (replacement) replacements.set(state, replacement);
     }
+    for (const replacement of replacements.values()) visible.add(replacement);
   }
   // A row that is soft-deleted or out of scope stays key-only, and nothing is loaded through it.
   await loadIncludes(plan.includes, [...visible], load, context);
   for (const parent of parents) noteInclude(parent, property, plan, load.unit);
   // An immutable entity that has been filled in is a new object.
   for (const parent of parents) {
-    const referent = tryStateOf(parent.values[name]);
+    const held = tryStateOf(parent.values[name]);
+    const referent = held && (replacements.get(held) ?? held);
     if (referent && referent.entity !== parent.values[name]) parent.put(name, referent.entity);
   }
 }

@@ -35,7 +35,8 @@ async function countKeysUp(
   if (!insertId)
     throw afterWrite(new DatabaseError(`${key.label} is generated(), but its column is not AUTO_INCREMENT.`));
   const step = rows.length > 1 ? await stepBetweenKeys(context) : 0n;
-  let value = BigInt(insertId);
+  // The driver reads a key past 2^63 as a negative number.
+  let value = key.type.unsigned ? BigInt.asUintN(64, BigInt(insertId)) : BigInt(insertId);
   for (const cells of rows) {
     cells[key.index] = key.type.kind === 'long' ? value : Number(value);
     value += step;

@@ -73,5 +73,5 @@ export function completeStoredRow(
     cells[updatedAt.index] = draft.now;
     supplied.push(updatedAt);
   }
-  return supplied.length === 0 ? table.computed : [...supplied, ...table.computed];
+  return supplied.length === 0 ? table.readAfterUpdate : [...supplied, ...table.readAfterUpdate];
 }

@@ -29,7 +29,11 @@ function writtenFor(known: EntityState, row: Row, derived: DerivedValues, author
 function missesChange(known: EntityState, { entity, copies }: Row): boolean {
   const { state, table, properties } = entity!;
   return [...table.properties.values()].some((property) => {
-    if (property.kind === 'relation' || property.columns.some(({ spec }) => spec.role ?? spec.computed)) return false;
+    if (
+      property.kind === 'relation' ||
+      property.columns.some(({ spec }) => spec.role ?? spec.computed ?? spec.generatedOnUpdate)
+    )
+      return false;
     const stored = state.storedValue(property.name);
     const expected = properties.includes(property)
       ? copies[properties.indexOf(property)]

@@ -26,8 +26,9 @@ export function checkOf(row: Row, firstReads: FirstReads): Check | undefined {
   const restored = entity!.intent === 'restore' ? table.roles.deletedAt : undefined;
   const isOverwritten = (column: ColumnModel): boolean =>
     statement === 'delete'
-      ? !column.spec.primaryKey && !column.spec.computed
-      : row.writes([column]) && (!supplied.includes(column) || column === restored);
+      ? !column.spec.primaryKey && !table.readAfterUpdate.includes(column)
+      : row.writes([column]) &&
+        (!supplied.includes(column) || column === restored || column.spec.generatedOnUpdate === true);
   const columns = table.columns.filter((column) => isOverwritten(column) && firstReads.needsCheck(state, column));
   return columns.length > 0 ? { state, columns } : undefined;
 }

@@ -1,8 +1,12 @@
+import { types } from 'node:util';
+import { microsecondsOf } from '../../types/exact-instants';
 import type { Row } from '../values';
 
 function compareCells(a: unknown, b: unknown): number {
   // A delete of all an owner's join rows has no value for the member's key.
   if (typeof a === 'object' && Buffer.isBuffer(a) && Buffer.isBuffer(b)) return Buffer.compare(a, b);
+  if (typeof a === 'object' && types.isDate(a) && types.isDate(b))
+    return a.getTime() - b.getTime() || Number(microsecondsOf(a)) - Number(microsecondsOf(b));
   return (a as number) < (b as number) ? -1 : (a as number) > (b as number) ? 1 : 0;
 }
 

@@ -115,10 +115,10 @@ export async function writeChanges(
         await explainShortCount(shape, distinct, count, context);
     }
   }
-  if (kind === 'update' && table.computed.length > 0) {
+  if (kind === 'update' && table.readAfterUpdate.length > 0) {
     const read = sorted.map((row) => [...foundOf(row)]);
-    await readBack(table, table.key, table.computed, read, context);
-    sorted.forEach(({ cells }, i) => table.computed.forEach(({ index }) => (cells[index] = read[i]![index])));
+    await readBack(table, table.key, table.readAfterUpdate, read, context);
+    sorted.forEach(({ cells }, i) => table.readAfterUpdate.forEach(({ index }) => (cells[index] = read[i]![index])));
   }
 }
 

@@ -43,7 +43,7 @@ export function isSingleStatement({ steps, lateLinks, encoded }: Ordered, { exec
   if (executor.replicas && encoded.rows.some(restsOnReplica)) return false;
   return step.kind === 'insert'
     ? !readsBackSeparately(executor.dialect, unwritten(row))
-    : row.table.computed.length === 0;
+    : row.table.readAfterUpdate.length === 0;
 }
 
 function fillLink(cells: Cells, link: Link, parent: Row): void {

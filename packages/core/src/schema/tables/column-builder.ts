@@ -2,7 +2,15 @@ import { UsageError } from '../../errors/errors';
 import { oneOf } from '../../errors/misfit';
 import { optionsCheck } from '../../errors/options';
 import { type Operand, Typed, TYPES } from '../../sql/expressions/typed';
-import { type Conversion, converted, isInteger, LONG_AS_NUMBER, type ValueType } from '../../types/value-type';
+import { INSTANT_AS_STRING } from '../../types/exact-instants';
+import {
+  type Conversion,
+  converted,
+  isInteger,
+  LONG_AS_NUMBER,
+  type ValueType,
+  withMicroseconds,
+} from '../../types/value-type';
 import type { Binding, Deferred, Paths } from '../mapping/binding-types';
 
 const ACTIONS = ['cascade', 'restrict', 'set null', 'set default', 'no action'] as const;
@@ -40,6 +48,7 @@ export interface ColumnSpec {
   readonly nullable?: boolean;
   readonly primaryKey?: boolean;
   readonly generated?: boolean;
+  readonly generatedOnUpdate?: boolean;
   readonly unique?: boolean;
   readonly index?: boolean;
   readonly hidden?: boolean;
@@ -112,6 +121,11 @@ export class ColumnBuilder<E, out T, out Flags = never, out Bindings = never> {
     return this.with({ generated: true });
   }
 
+  /** The database may change it in any update, by a trigger or `on update`. An entity reads it back after each one. */
+  generatedOnUpdate(): ColumnBuilder<E, T, Flags, Bindings> {
+    return this.with({ generatedOnUpdate: true });
+  }
+
   /** The database's default: a value, or an expression such as `now()`. */
   default(value: Operand<T>): ColumnBuilder<E, T, Flags | 'optional', Bindings> {
     return this.with({ default: { value } });
@@ -171,6 +185,15 @@ export class ColumnBuilder<E, out T, out Flags = never, out Bindings = never> {
       throw new UsageError('asNumber() is for long columns.');
     // The `this` above is widened only to constrain the caller.
     return (this as unknown as ColumnBuilder<E, T, Flags, Bindings>).converting(LONG_AS_NUMBER);
+  }
+
+  /** Reads a `timestamp` as a string in UTC, which keeps its microseconds: `'2021-01-31T23:59:00.000001Z'`. */
+  asString(
+    this: ColumnBuilder<E, Date | null, unknown, unknown>,
+  ): ColumnBuilder<E, string | Extract<T, null>, Flags, Bindings> {
+    const { type } = this.spec;
+    if (type.kind !== 'timestamp' || type.conversion) throw new UsageError('asString() is for timestamp columns.');
+    return this.with({ type: withMicroseconds(type) }).converting(INSTANT_AS_STRING) as never;
   }
 
   /** Converts to and from a type of your own. NULL passes through untouched. */

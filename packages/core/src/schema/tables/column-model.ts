@@ -3,9 +3,14 @@ import { Expression } from '../../sql/expressions/expression';
 import { type ColumnNode, columnNode } from '../../sql/tree/node';
 import type { Source } from '../../sql/tree/source';
 import { snakeCase } from '../../support/snake-case';
-import { checkValue, isInteger, type ValueType } from '../../types/value-type';
+import { checkValue, isInteger, type ValueType, withMicroseconds } from '../../types/value-type';
 import type { ColumnSpec } from './column-builder';
 import type { TableModel } from './table-model';
+
+/** The columns of `foreignKeys` are not known until the table is first used, so any may be one of them. */
+function mayIdentifyRow({ primaryKey, unique, references }: ColumnSpec, { options }: TableModel): boolean {
+  return primaryKey === true || unique === true || references.length > 0 || options.foreignKeys !== undefined;
+}
 
 export class ColumnModel {
   readonly name: string;
@@ -27,7 +32,7 @@ export class ColumnModel {
     readonly spec: ColumnSpec,
   ) {
     this.name = spec.name ?? snakeCase(key);
-    this.type = spec.type;
+    this.type = spec.type.kind === 'timestamp' && mayIdentifyRow(spec, table) ? withMicroseconds(spec.type) : spec.type;
     this.nullable = spec.nullable ?? false;
     const reference = spec.references.find(({ property }) => property !== undefined)?.property;
     this.paths = spec.paths.length > 0 || reference !== undefined ? spec.paths : [[key]];

@@ -124,11 +124,22 @@ function describeType({
   precision,
   scale,
   storedAs,
+  unsigned,
   sqlType,
   members,
   element,
 }: ValueType): TypeDescription {
-  return { kind, length, precision, scale, storedAs, sqlType, members, element: element && describeType(element) };
+  return {
+    kind,
+    length,
+    precision,
+    scale,
+    storedAs,
+    sqlType,
+    members,
+    element: element && describeType(element),
+    ...(unsigned && { unsigned }),
+  };
 }
 
 /** A table's name, columns, keys and indexes as plain data. */

@@ -22,6 +22,8 @@ function contradictionIn({ spec, nullable, paths, table }: ColumnModel): string 
   if (spec.primaryKey && spec.role && spec.role !== 'createdAt') return `is a key, so it cannot be ${spec.role}()`;
   if (spec.computed && (spec.primaryKey ?? spec.default ?? spec.generated ?? spec.role))
     return 'is computed, so it cannot also be a key, have a default or be set automatically';
+  if (spec.generatedOnUpdate && (spec.primaryKey ?? spec.role ?? spec.scope))
+    return 'is generatedOnUpdate(), so it cannot also be a key, be scoped or be set by Sluice';
   const inherited = [...paths.flat(), ...references].find((name) =>
     table.entityType ? name in Object.prototype : name === '__proto__',
   );
@@ -40,7 +42,8 @@ export class TableModel implements TableInfo {
   readonly columns: readonly ColumnModel[];
   readonly key: readonly ColumnModel[];
   readonly roles: Readonly<Partial<Record<Role, ColumnModel>>>;
-  readonly computed: readonly ColumnModel[];
+  /** The columns that the database may change in any update. */
+  readonly readAfterUpdate: readonly ColumnModel[];
   readonly deletedColumn: string | undefined;
   readonly scopes: TableInfo['scopes'];
   readonly hasInstants: boolean;
@@ -75,7 +78,7 @@ export class TableModel implements TableInfo {
     this.byKey = new Map(this.columns.map((column) => [column.key, column]));
     this.key = this.columns.filter((column) => column.spec.primaryKey);
     this.roles = this.findRoles();
-    this.computed = this.columns.filter((column) => column.spec.computed);
+    this.readAfterUpdate = this.columns.filter(({ spec }) => spec.computed ?? spec.generatedOnUpdate);
     this.deletedColumn = this.roles.deletedAt?.name;
     this.scopes = this.columns.flatMap(({ spec: { scope }, name: column, type }) =>
       scope === undefined ? [] : [{ scope, column, type }],

@@ -12,10 +12,12 @@ function checkBoolean(value: unknown): boolean {
   return value;
 }
 
+/** MySQL gives a BIT(1) as one byte, and a function of one may give it as a digit. */
+const readBit = (byte: number): boolean | undefined => BOOLEANS.get(byte) ?? BOOLEANS.get(String.fromCharCode(byte));
+
 function readBoolean(stored: unknown): boolean {
-  // MySQL gives a BIT(1) as one byte.
   const value =
-    BOOLEANS.get(stored) ?? (types.isUint8Array(stored) && stored.length === 1 ? BOOLEANS.get(stored[0]) : undefined);
+    BOOLEANS.get(stored) ?? (types.isUint8Array(stored) && stored.length === 1 ? readBit(stored[0]!) : undefined);
   if (value === undefined) throw new Misfit('it is neither true nor false');
   return value;
 }

@@ -1,12 +1,12 @@
 import { Misfit, oneOf } from '../../errors/misfit';
 import { type Codec, same } from '../codec';
 import { epochUnitMs, speller, SPELLINGS } from '../date-spellings';
+import { exactOf, inUtc, ISO_INSTANT, microsecondsOf, withExact, withExactOf } from '../exact-instants';
 import type { Kind, Storage } from '../kind';
 import { checkDate, checkDatetime, checkInstant, readDate, readDatetime, readInstant } from '../temporal';
 import type { Spelled } from './index';
 
 const YEAR_MS = 365 * 86_400_000;
-const INSTANT = /^\d{4}-\d\d-\d\dT([01]\d|2[0-3]):\d\d(:\d\d(\.\d+)?)?(Z|[+-]([01]\d|2[0-3]):[0-5]\d)$/;
 
 /** In the server's zone, the first and last instants that a `timestamp` holds may fall in the years 0 and 10000. */
 function readFromPostgres(stored: unknown): Date {
@@ -18,11 +18,18 @@ function readFromPostgres(stored: unknown): Date {
 }
 
 function instantFromWire(wire: unknown): Date {
-  if (typeof wire === 'string' && INSTANT.test(wire)) return readInstant(wire);
+  if (typeof wire === 'string' && ISO_INSTANT.test(wire)) return readInstant(wire);
   throw new Misfit("expected an instant with its zone, such as '2021-01-31T23:59:00Z'");
 }
 
-const inUtc = (instant: Date): string => instant.toISOString().slice(0, -1);
+function checkExactInstant(value: unknown): Date {
+  const copy = checkInstant(value);
+  return withExactOf(value as Date, copy);
+}
+
+function instantDecoder(read: (stored: unknown) => Date): Storage['decoder'] {
+  return ({ keepsMicroseconds }) => (keepsMicroseconds ? (stored) => withExact(read(stored), stored) : read);
+}
 
 /** Only SQLite heeds `storedAs`, which says whether a stored number counts seconds or milliseconds. */
 function sqliteDecoder(read: (stored: unknown, epochUnitMs: number) => unknown): Storage['decoder'] {
@@ -43,28 +50,37 @@ const dated: Omit<Kind<Spelled>, 'check' | 'standard'> = {
 
 export const timestamp: Kind<Spelled> = {
   ...dated,
-  check: () => checkInstant,
-  toUser: (canonical: Date) => new Date(canonical),
+  check: ({ keepsMicroseconds }) => (keepsMicroseconds ? checkExactInstant : checkInstant),
+  toUser: (canonical: Date) => withExactOf(canonical, new Date(canonical)),
   fromWire: instantFromWire,
   standard: {
     sqlType: 'timestamp',
     sqlNames: ['timestamp', 'timestamptz'],
-    decoder: () => (stored) => readInstant(stored),
+    decoder: instantDecoder((stored) => readInstant(stored)),
   },
   postgres: {
     sqlType: 'timestamptz',
     sqlNames: ['timestamptz'],
-    encoder: () => (instant: Date) => instant.toISOString(),
-    decoder: () => readFromPostgres,
+    encoder: () => (instant: Date) => (microsecondsOf(instant) ? `${inUtc(instant)}Z` : instant.toISOString()),
+    decoder: instantDecoder(readFromPostgres),
   },
   // TIMESTAMP ends in 2038, so an instant is a DATETIME that holds UTC.
   mysql: { sqlType: 'datetime(6)', encoder: () => (instant: Date) => inUtc(instant).replace('T', ' ') },
   sqlite: {
     encoder({ storedAs = 'sql' }, database) {
       const spell = speller(storedAs, database);
-      return (instant: Date) => spell(checkDatetime(inUtc(instant)));
+      return (instant: Date) => {
+        const { source, microseconds } = exactOf(instant) ?? {};
+        if (source?.storedAs === storedAs) return source.stored;
+        // Programs that write microseconds write all six digits.
+        return spell(microseconds ? inUtc(instant) : checkDatetime(inUtc(instant)));
+      };
     },
-    decoder: sqliteDecoder(readInstant),
+    decoder({ storedAs = 'sql', keepsMicroseconds }) {
+      const unit = epochUnitMs(storedAs);
+      if (!keepsMicroseconds) return (stored) => readInstant(stored, unit);
+      return (stored) => withExact(readInstant(stored, unit), stored, { stored, storedAs });
+    },
   },
   typeScriptType: 'Date',
   shapes: ['Date'],

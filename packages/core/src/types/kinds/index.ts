@@ -31,6 +31,11 @@ export interface Scaled {
   readonly scale?: number;
 }
 
+export interface Signed {
+  /** From 0 to 2^64 - 1, as MySQL's `bigint unsigned`. Other databases hold up to 2^63 - 1. */
+  readonly unsigned?: boolean;
+}
+
 export interface Spelled {
   /** How an existing SQLite file spells it. Other databases ignore this. */
   readonly storedAs?: DateSpelling;
@@ -44,7 +49,7 @@ export interface KindValues {
   /** 32 bits. */
   readonly int: Holds<number>;
   /** 64 bits, as a `bigint`. */
-  readonly long: Holds<bigint>;
+  readonly long: Holds<bigint, Signed>;
   readonly year: Holds<number>;
   /** 32 bits. */
   readonly float: Holds<number>;

@@ -1,7 +1,10 @@
-import { expected, Misfit } from '../../errors/misfit';
-import { same, toNumber } from '../codec';
-import type { Check, Kind, Storage } from '../kind';
+import { types } from 'node:util';
+import { expected, invalidValue, Misfit } from '../../errors/misfit';
+import { type Codec, same, toNumber } from '../codec';
+import type { Check, Details, Kind, Storage } from '../kind';
+import type { ValueType } from '../value-type';
 import { memberCheck, memberReader } from './enum';
+import type { Signed } from './index';
 
 function rangeCheck(least: number, most: number): Check {
   return (value) => {
@@ -16,8 +19,42 @@ function rangeCheck(least: number, most: number): Check {
 
 function checkLong(value: unknown): bigint {
   if (typeof value !== 'bigint') throw expected('a bigint', value);
-  if (BigInt.asIntN(64, value) !== value) throw new Misfit('it does not fit in 64 bits');
+  if (BigInt.asIntN(64, value) === value) return value;
+  const hint =
+    BigInt.asUintN(64, value) === value ? ' with a sign; declare an unsigned column as long({ unsigned: true })' : '';
+  throw new Misfit(`it does not fit in 64 bits${hint}`);
+}
+
+function checkUnsignedLong(value: unknown): bigint {
+  if (typeof value !== 'bigint') throw expected('a bigint', value);
+  if (BigInt.asUintN(64, value) !== value) throw new Misfit('expected a whole number from 0 to 2^64 - 1');
   return value;
+}
+
+function readSignedness({ unsigned }: Signed): Details {
+  if (unsigned !== undefined && typeof unsigned !== 'boolean')
+    throw invalidValue('unsigned', expected('a boolean', unsigned));
+  return unsigned ? { unsigned } : {};
+}
+
+/** For a database whose integers all have a sign. */
+function signedOnly({ unsigned }: ValueType, encode: (value: bigint) => unknown): Codec['encode'] {
+  if (!unsigned) return encode;
+  return (value: bigint) => {
+    if (BigInt.asIntN(64, value) !== value)
+      throw new Misfit('only MySQL and MariaDB hold a whole number past 2^63 - 1');
+    return encode(value);
+  };
+}
+
+/** MySQL gives a BIT column as bytes, the highest first. */
+function orBits(read: Codec['decode']): Codec['decode'] {
+  return (stored) =>
+    read(
+      typeof stored === 'object' && types.isUint8Array(stored) && stored.length > 0
+        ? BigInt(`0x${Buffer.from(stored).toString('hex')}`)
+        : stored,
+    );
 }
 
 /** `Number` goes through the engine's runtime, which takes five times as long as this for a short run of digits. */
@@ -73,10 +110,13 @@ export const short: Kind = {
   ...integerOf(5),
   check: () => rangeCheck(-(2 ** 15), 2 ** 15 - 1),
   standard: { sqlType: 'smallint', sqlNames: ['smallint'], decoder: () => readInteger },
-  mysql: { sqlNames: ['smallint', 'tinyint'] },
+  mysql: { sqlNames: ['smallint', 'tinyint'], decoder: () => orBits(readInteger) },
   sqlite: { sqlNames: ['smallint', 'tinyint'], encoder: sqliteEncoder },
   fromSqlConstant: smallConstant,
 };
+
+const integerDecoder = ({ members }: ValueType): Codec['decode'] =>
+  members ? memberReader(members, readInteger) : readInteger;
 
 /** An enum of numbers is an `int` with members. */
 export const int: Kind = {
@@ -85,9 +125,9 @@ export const int: Kind = {
   standard: {
     sqlType: 'integer',
     sqlNames: ['integer'],
-    decoder: ({ members }) => (members ? memberReader(members, readInteger) : readInteger),
+    decoder: integerDecoder,
   },
-  mysql: { sqlNames: ['integer', 'mediumint'] },
+  mysql: { sqlNames: ['integer', 'mediumint'], decoder: (type) => orBits(integerDecoder(type)) },
   sqlite: { sqlNames: ['integer', 'mediumint'], encoder: sqliteEncoder },
   fromSqlConstant: smallConstant,
 };
@@ -100,14 +140,25 @@ export const year: Kind = {
   sqlite: { encoder: sqliteEncoder },
 };
 
-export const long: Kind = {
+export const long: Kind<Signed> = {
   ...integerOf(19),
-  check: () => checkLong,
+  options: ['unsigned'],
+  readOptions: readSignedness,
+  check: ({ unsigned }) => (unsigned ? checkUnsignedLong : checkLong),
   fromWire: longFromWire,
-  standard: { sqlType: 'bigint', sqlNames: ['bigint'], decoder: () => readLong },
+  standard: {
+    sqlType: 'bigint',
+    sqlNames: ['bigint'],
+    encoder: (type) => signedOnly(type, same),
+    decoder: () => readLong,
+  },
   // Where it travels as text, the SQL casts it.
-  mysql: { encoder: () => String },
-  sqlite: { encoder: (_, { hasBigInt }) => (hasBigInt ? same : String) },
+  mysql: {
+    sqlType: ({ unsigned }) => (unsigned ? 'bigint unsigned' : 'bigint'),
+    encoder: () => String,
+    decoder: () => orBits(readLong),
+  },
+  sqlite: { encoder: (type, { hasBigInt }) => signedOnly(type, hasBigInt ? same : String) },
   typeScriptType: 'bigint',
   shapes: ['bigint', 'number'],
   fromSqlConstant: (text) => (/^-?\d{1,18}$/.test(text) ? BigInt(text) : undefined),

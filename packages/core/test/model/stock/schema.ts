@@ -41,7 +41,7 @@ export const schemaOf = declaredOnce((kind: Kind, lifecycle: Lifecycle) => {
       id: t.int().primaryKey(),
       quantity: t.int(),
       labels: t.json(),
-      checkedAt: t.timestamp(),
+      checkedAt: lifecycle === 'versioned' ? t.timestamp().generatedOnUpdate() : t.timestamp(),
       secret: t.text().transform(decrypt, encrypt),
       supplierCode: t.varchar().hidden(),
       deletions: t.int(),

@@ -38,6 +38,7 @@ function columnOf(column: ParsedColumn): Column {
     autoIncrement: findClause(clauses, 'auto_increment') !== undefined,
     // MariaDB has sequences.
     countsImplicitly: defaultOf(column)?.startsWith('nextval('),
+    isSetOnUpdate: findClause(clauses, 'on') && true,
     default: defaultOf(column),
     computed: computationOf(column),
     collation: isJson ? undefined : sqlOf('character', 'collate'),

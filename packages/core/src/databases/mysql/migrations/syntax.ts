@@ -19,6 +19,9 @@ export const mysqlSyntax: TypeSyntax = {
   readSpecial({ name, args, isUnsigned }) {
     if (name === 'enum') return { kind: 'enum', members: args };
     if ((name === 'tinyint' || name === 'bit') && args[0] === '1') return { kind: 'boolean' };
+    if (name === 'bit')
+      return args[0] === '64' ? { kind: 'long', unsigned: true } : { kind: Number(args[0]) < 32 ? 'int' : 'long' };
+    if (isUnsigned && name === 'bigint') return { kind: 'long', unsigned: true };
     if (isUnsigned && name === 'smallint') return { kind: 'int' };
     return isUnsigned && name === 'integer' ? { kind: 'long' } : undefined;
   },

@@ -61,7 +61,8 @@ function longList(subject: Node, list: ParamNode, renderer: Renderer, collate: t
   const spell = isFloating(type) ? (value: never): string => String(encode(value)) : encode;
   const json = renderer.placeholder(list, (values: unknown[]) => jsonList(values, spell));
   const items = (sql: string): string => `json_table(${json}, '$[*]' columns (item ${sql} path '$')) as items`;
-  if (!isBinary(type) && !isCollated(type)) return `item from ${items(isInteger(type) ? 'bigint' : sqlType(type))}`;
+  if (!isBinary(type) && !isCollated(type))
+    return `item from ${items(isInteger(type) && !type.unsigned ? 'bigint' : sqlType(type))}`;
   // Unquoted JSON, unlike a text column of JSON_TABLE, takes on the collation of what it is compared with.
   const item = isBinary(type) ? 'unhex(json_unquote(item))' : 'json_unquote(item)';
   const column = storedColumnIn(subject);

@@ -6,7 +6,7 @@ export const quote = quoteWith('`');
 
 /** CAST knows fewer types than CREATE TABLE. */
 export function castType(type: ValueType): string {
-  if (isInteger(type) || type.kind === 'boolean') return 'signed';
+  if (isInteger(type) || type.kind === 'boolean') return type.unsigned ? 'unsigned' : 'signed';
   if (isFloating(type)) return type.kind;
   if (isBinary(type)) return 'binary';
   return ['decimal', 'timestamp', 'datetime', 'date', 'time', 'custom'].includes(type.kind) ? sqlType(type) : 'char';
@@ -17,9 +17,12 @@ export function isCollated(type: ValueType): boolean {
   return type.kind === 'custom' ? /^(\w*char|\w*text|enum|set)\b/i.test(sqlType(type)) : castType(type) === 'char';
 }
 
-/** Given a bare parameter, MySQL would read `00:00:00.000001` as a date with a time. `concat` keeps it text. */
+/**
+ * Given a bare parameter, MySQL would read `00:00:00.000001` as a date with a time, and refuse a number past 2^63.
+ * `concat` keeps it text.
+ */
 export const castText = (text: string, type: ValueType): string =>
-  `cast(${type.kind === 'time' ? `concat(${text})` : text} as ${castType(type)})`;
+  `cast(${type.kind === 'time' || type.unsigned ? `concat(${text})` : text} as ${castType(type)})`;
 
 export function literal(value: unknown): string {
   // MySQL 8.0 stores `x''` as `0x`, and then cannot read it.
