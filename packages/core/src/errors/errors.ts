@@ -1,4 +1,5 @@
 import { keepClassNames } from '../support/class-names';
+import * as thisModule from './errors';
 
 /** What the database or Sluice knows about where an error arose. */
 export interface ErrorDetails {
@@ -108,26 +109,5 @@ export class ConnectionError extends DatabaseError {}
 /** The connection was lost while committing, so the work may or may not be stored. It is never retried. */
 export class CommitUnknownError extends ConnectionError {}
 
-keepClassNames({
-  SluiceError,
-  UsageError,
-  UnsupportedError,
-  NotLoadedError,
-  NotFoundError,
-  TransactionError,
-  InvalidValueError,
-  StoredValueError,
-  StaleEntityError,
-  DatabaseError,
-  DuplicateKeyError,
-  ForeignKeyError,
-  NotNullError,
-  CheckError,
-  DeadlockError,
-  SerializationError,
-  LockTimeoutError,
-  QueryTimeoutError,
-  QueryAbortedError,
-  ConnectionError,
-  CommitUnknownError,
-});
+// This comes last, so that it finds every class above.
+keepClassNames(thisModule);
