@@ -5,7 +5,7 @@ import type { DdlWriter } from '../schema/ddl/ddl';
 import type { Loose } from '../sql/compiler/loose';
 import type { QueryCompiler } from '../sql/compiler/query-compiler';
 import type { Renderer, RenderOptions } from '../sql/compiler/renderer';
-import type { OperationName, OperationNode } from '../sql/tree/node';
+import type { Node, OperationName, OperationNode, ParamNode } from '../sql/tree/node';
 import type { Codec } from '../types/codec';
 import type { ValueType } from '../types/value-type';
 import type { RowWriter } from './row-writer';
@@ -18,6 +18,16 @@ export type Operations = Readonly<
   >
 >;
 
+/** Where a database sorts otherwise than it compares. A cursor page needs the two to agree. */
+export interface SortRules {
+  /** What a page sorts by in place of `key`. Throws `UnsupportedError` if nothing will do. */
+  pagedKey(key: Node): Node;
+  /** For a key that may sort by a number, as an enum does by its position. `selected` is NULL if it turns out not to. */
+  positionOf(key: Node): { readonly selected: Node; readonly compared: Node } | undefined;
+  /** For a value that is too long to be sorted by in full, a condition for the other values that tie with it. */
+  tiesWith(key: Node, value: ParamNode): Node | undefined;
+}
+
 /** Every difference between databases. Nothing outside a dialect asks which database it is on. */
 export interface Dialect {
   readonly name: 'postgres' | 'sqlite' | 'mysql';
@@ -29,6 +39,7 @@ export interface Dialect {
   readonly returnsOldRows: boolean;
   /** Whether NULL sorts after every value when no order is asked for it. */
   readonly nullsSortHigh: boolean;
+  readonly sortRules?: SortRules;
   /** Rows are locked one by one, so several transactions can write at once. */
   readonly locksRows: boolean;
   readonly operations: Operations;

@@ -1,4 +1,5 @@
 import type { Context } from '../../connection/context';
+import { UnsupportedError } from '../../errors/errors';
 import { wholeNumber } from '../../errors/misfit';
 import { optionsCheck } from '../../errors/options';
 import type { Store } from '../../ports/store';
@@ -61,17 +62,28 @@ export async function readCursorPage<R>(store: Store, unordered: Plan, request: 
   const { size, cursor } = request;
   wholeNumber('size', size, 1);
   const context = store.executor.context();
-  const plan = withoutTies(unordered);
-  const { table, source, selection } = plan;
+  const { table, source, selection } = unordered;
   table.requireKey('cursorPage');
   const notNull = new Set(table.columns.filter((column) => !column.nullable).map((column) => column.at(source).key));
-  const keyset = new Keyset(table.name, plan.order, (node) => !notNull.has(node.key), context.executor.dialect);
+  const total = withoutTies(unordered);
+  const keyset = new Keyset(table.name, total.order, (node) => !notNull.has(node.key), context.executor.dialect);
+  const plan = { ...total, order: keyset.order };
   const rest = cursor === undefined || cursor === null ? plan : filtered(plan, keyset.after(cursor));
   const own = selection.outputs.nodes;
   const rows = await rowsOf(
     selectNode(toSelect(taken(rest, size + 1), entityOutputs([...own, ...keyset.outputs]))),
     context,
   );
-  const items = await entitiesFrom<R>(store, plan, rows.slice(0, size), context);
-  return { items, nextCursor: rows.length > size ? keyset.cursorAt(rows[size - 1]!, own.length) : null };
+  const last = rows.length > size ? keyset.valuesIn(rows[size - 1]!, own.length) : undefined;
+  const nextCursor = last ? keyset.cursorFor(last) : null;
+  if (last && nextCursor === cursor)
+    throw new UnsupportedError(
+      'The database compares a sort key otherwise than it sorts it, so these pages would never end. Sort by a cast of it, or use page().',
+    );
+  const missorted = last && keyset.missorted(last);
+  if (missorted && (await hasRows(filtered({ ...plan, lock: undefined }, missorted), context)))
+    throw new UnsupportedError(
+      'The database sorts long values by their start, which several of these rows share. Sort by something shorter, or use page().',
+    );
+  return { items: await entitiesFrom<R>(store, plan, rows.slice(0, size), context), nextCursor };
 }

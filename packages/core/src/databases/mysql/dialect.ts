@@ -16,6 +16,7 @@ import { mariaDbListItems, mysqlListItems } from './sql/lists';
 import { MariaDbCompiler, withoutRecursionSetting } from './sql/mariadb-compiler';
 import { MysqlCompiler } from './sql/mysql-compiler';
 import { orderingOperations } from './sql/ordering';
+import { mariaDbSortRules, mysqlSortRules } from './sql/sort-rules';
 import { castType, parameter, quote } from './sql/spelling';
 import { mysqlCodec as codec } from './storage';
 
@@ -121,6 +122,7 @@ export function mysqlDialect(isMariaDb: boolean): Dialect {
     numbersParameters: false,
     returnsOldRows: false,
     nullsSortHigh: false,
+    sortRules: isMariaDb ? mariaDbSortRules : mysqlSortRules,
     locksRows: true,
     operations: isMariaDb ? mariaDbOperations : mysqlOperations,
     ddl: new MysqlDdlWriter(label, quote),
