@@ -1,6 +1,7 @@
 // For the other packages of Sluice only. Nothing here is promised to stay.
 
 export { fileOfUrl } from './api/connection-config';
+export { withDepartingReader } from './api/departing-reader';
 export { withMigrationSession } from './api/migration-sessions';
 export {
   type Catalog,

@@ -2,6 +2,7 @@ import type { Knex } from 'knex';
 import { Executor } from '../connection/executor';
 import { clientOf, givenPoolOf } from '../connection/knex/client';
 import { transactionOwnedBy } from '../connection/knex/joined-transactions';
+import { openInTime } from '../connection/opening';
 import { connectionFailure } from '../connection/pool';
 import type { Logging } from '../connection/query-log';
 import { Replicas } from '../connection/replicas/replicas';
@@ -35,6 +36,8 @@ export interface ConnectOptions extends Logging {
   readonly replicas?: readonly (ConnectTarget | ApplicationPool)[] | undefined;
   /** A replica that has not answered for this long, or on PostgreSQL is this far behind, gets no reads. 10,000 unless given. */
   readonly maxReplicaLagMs?: number | undefined;
+  /** Stops the attempt to connect, with `QueryAbortedError`. It has no effect on the `Database` afterwards. */
+  readonly signal?: AbortSignal | undefined;
 }
 
 const checkOptions = optionsCheck<ConnectOptions>('Database.connect', {
@@ -42,6 +45,7 @@ const checkOptions = optionsCheck<ConnectOptions>('Database.connect', {
   preparedStatements: true,
   replicas: true,
   maxReplicaLagMs: true,
+  signal: true,
   onQuery: true,
   logValues: true,
 });
@@ -79,7 +83,7 @@ function serverAt(target: ConnectTarget | ApplicationPool, options: ConnectOptio
 }
 
 async function open(driver: Driver, options: ConnectOptions): Promise<Executor> {
-  const executor = new Executor(driver, await driver.openDialect(), options);
+  const executor = new Executor(driver, await openInTime(driver, options.signal), options);
   if (driver.knex.isTransaction)
     executor.root = { ...executor.root, transaction: transactionOwnedBy(driver.knex as Knex.Transaction, executor) };
   return executor;

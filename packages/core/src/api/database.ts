@@ -21,6 +21,7 @@ import type {
   TableOf,
 } from '../schema/tables/table-types';
 import type { Predicate } from '../sql/expressions/predicate';
+import { isPlainObject } from '../types/json';
 import { type ApplicationPool, connect, type ConnectOptions, type ConnectTarget } from './connect';
 import { EntityStore } from './entity-store';
 import { queryFrom, type QueryFrom } from './query/query';
@@ -65,6 +66,7 @@ export interface SequenceOptions {
 }
 
 const checkSequenceOptions = optionsCheck<SequenceOptions>('sequenceOf', { withReferences: true });
+const checkCloseOptions = optionsCheck<Pick<Limits, 'signal'>>('close', { signal: true });
 const checkLimits = optionsCheck<Limits>('withLimits', { statementTimeoutMs: true, signal: true });
 
 /** Work that has already begun, as in `db.useTransaction(save())`, would run outside what the call sets up. */
@@ -287,12 +289,18 @@ export class Database {
     return dropTables(tables.map(modelOf), this.context());
   }
 
-  /** Waits for work in flight, then closes the pool if Sluice made it. */
-  async close(): Promise<void> {
+  /**
+   * Waits for work in flight, then closes the pool if Sluice made it. When `signal` aborts, it cuts the connections of
+   * that pool and rejects with `QueryAbortedError`.
+   */
+  async close(options?: Pick<Limits, 'signal'>): Promise<void> {
+    // As a listener, it may be called with the event.
+    const given = isPlainObject(options) ? options : {};
+    checkCloseOptions(given);
     const { transaction } = this.context();
     if (transaction?.live.isOpen && !transaction.physical.knexTransaction)
       throw new UsageError('A Database cannot be closed from inside its own transaction.');
-    return this.executor.close();
+    return this.executor.close(narrowed(undefined, given)?.signal);
   }
 
   /** @internal Its fields lead to the pool, and to the password of its connections. */

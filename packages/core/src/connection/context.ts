@@ -45,6 +45,8 @@ export interface Context {
   readonly after?: Promise<void> | undefined;
   /** `false` keeps Sluice's own look at the catalog from `onQuery`. */
   readonly isLogged?: boolean;
+  /** Resolves if whoever the streams made here are sent to, such as an HTTP client, has left. */
+  readonly readerLeft?: Promise<void> | undefined;
   /** Reads stay off the replicas. */
   readonly onPrimary?: boolean;
   /** This follows from a transaction that `close` waits for, so it may go on while the `Database` closes. */

@@ -2,6 +2,7 @@ import type { Dialect } from '../ports/dialect';
 import type { Driver, Result, ValueLists } from '../ports/driver';
 import { type Bound, Compiler, type Statement } from '../sql/compiler/compiler';
 import type { StatementNode } from '../sql/tree/write-node';
+import { onAbort, unlessAborted } from './abort';
 import { ambientContext, type Context, pendingWorkOf } from './context';
 import { Pool } from './pool';
 import { type Logging, QueryLog } from './query-log';
@@ -76,9 +77,14 @@ export class Executor {
     return excluded ? this.compiler.excluding(bound, excluded, context.unscoped) : bound.statement;
   }
 
-  /** Waits for work in flight. */
-  async close(): Promise<void> {
-    await Promise.all([this.replicas?.close(), this.pool.close()]);
+  /** Waits for work in flight, until the signal aborts. */
+  async close(signal?: AbortSignal): Promise<void> {
+    const closing = Promise.all([this.replicas?.close(), this.pool.close()]);
+    const stopListening = onAbort(signal, () => {
+      this.replicas?.closeAtOnce();
+      this.pool.closeAtOnce();
+    });
+    await unlessAborted(signal, closing).finally(stopListening);
   }
 
   private adjusted(request: Request, context: Context): Request {

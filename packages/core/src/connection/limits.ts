@@ -1,14 +1,13 @@
 import type { DriverError } from '../errors/driver-errors';
-import { ConnectionError, QueryAbortedError, QueryTimeoutError, type SluiceError } from '../errors/errors';
+import { ConnectionError, QueryTimeoutError, type SluiceError } from '../errors/errors';
 import { expected, invalidValue, wholeNumber } from '../errors/misfit';
 import type { Connection } from '../ports/driver';
+import { aborted, onAbort } from './abort';
 import type { Limits } from './context';
 import { CANCEL_TIMEOUT_MS } from './driver-support';
 import type { Executor } from './executor';
 
-export function aborted(signal: AbortSignal): QueryAbortedError {
-  return new QueryAbortedError('The work was aborted.', { cause: signal.reason });
-}
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Inner limits add to outer ones: either signal aborts, and the inner timeout replaces the outer. */
 export function narrowed(outer: Limits | undefined, { statementTimeoutMs, signal }: Limits): Limits | undefined {
@@ -19,7 +18,7 @@ export function narrowed(outer: Limits | undefined, { statementTimeoutMs, signal
     statementTimeoutMs:
       statementTimeoutMs === undefined
         ? outer?.statementTimeoutMs
-        : Math.min(wholeNumber('statementTimeoutMs', statementTimeoutMs, 1), 2 ** 31 - 1),
+        : Math.min(wholeNumber('statementTimeoutMs', statementTimeoutMs, 1), LONGEST_TIMER_MS),
     signal: signal && outer?.signal ? AbortSignal.any([signal, outer.signal]) : (signal ?? outer?.signal),
   };
 }
@@ -64,8 +63,7 @@ export async function underLimits<T>(
       lastChance = setTimeout(() => resolve(driver.sever?.(connection)), CANCEL_TIMEOUT_MS);
     });
   };
-  const onAbort = (): void => stop(() => aborted(signal!));
-  signal?.addEventListener('abort', onAbort);
+  const stopListening = onAbort(signal, () => stop(() => aborted(signal!)));
   if (statementTimeoutMs !== undefined) {
     const message = `The statement was cancelled after ${statementTimeoutMs} ms.`;
     timer = setTimeout(() => stop((cause) => new QueryTimeoutError(message, { cause })), statementTimeoutMs);
@@ -79,8 +77,29 @@ export async function underLimits<T>(
   } finally {
     finished = true;
     clearTimeout(timer);
-    signal?.removeEventListener('abort', onAbort);
+    stopListening();
     if (cancelling) await Promise.race([cancelling, givenUp]);
     clearTimeout(lastChance);
+  }
+}
+
+/**
+ * For a statement that must not be cancelled, such as COMMIT. It has as long to answer after a limit is passed as a
+ * cancelled one has, and then its connection counts as lost.
+ */
+export async function unlessSilent<T>(
+  { statementTimeoutMs, signal }: Limits,
+  sever: () => void,
+  attempt: () => T | Promise<T>,
+): Promise<T> {
+  const timers: NodeJS.Timeout[] = [];
+  const severAfter = (ms: number): void => void timers.push(setTimeout(sever, Math.min(ms, LONGEST_TIMER_MS)));
+  if (statementTimeoutMs !== undefined) severAfter(statementTimeoutMs + CANCEL_TIMEOUT_MS);
+  const stopListening = onAbort(signal, () => severAfter(CANCEL_TIMEOUT_MS));
+  try {
+    return await attempt();
+  } finally {
+    stopListening();
+    for (const timer of timers) clearTimeout(timer);
   }
 }

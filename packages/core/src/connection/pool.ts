@@ -1,6 +1,6 @@
 import { ConnectionError, SluiceError, UsageError } from '../errors/errors';
 import type { Connection, Driver } from '../ports/driver';
-import { aborted } from './limits';
+import { aborted, unlessAborted } from './abort';
 
 export interface AcquireOptions {
   /** The work began before `close` was called, so it may go on. */
@@ -81,6 +81,12 @@ export class Pool {
     return this.closing;
   }
 
+  /** Refuses all further work, and cuts the driver's own connections, which rolls their transactions back. */
+  closeAtOnce(): void {
+    this.isDrained = true;
+    this.driver.severAll?.();
+  }
+
   /** Refuses new work, and waits for work in flight. */
   protected drain(): Promise<void> {
     this.draining ??= new Promise((resolve) => {
@@ -106,13 +112,6 @@ export class Pool {
   }
 
   private takeUnlessAborted(signal: AbortSignal): Promise<Connection> {
-    const taking = this.take();
-    return new Promise((resolve, reject) => {
-      const leave = (): void => reject(aborted(signal));
-      signal.addEventListener('abort', leave);
-      void taking
-        .then((connection) => (signal.aborted ? this.giveBack(connection) : resolve(connection)), reject)
-        .finally(() => signal.removeEventListener('abort', leave));
-    });
+    return unlessAborted(signal, this.take(), (connection) => this.giveBack(connection));
   }
 }

@@ -18,7 +18,7 @@ export function route(executor: Executor, request: Request, given: Context): Res
 
   if (transaction && statement.writes) transaction.physical.hasWritten = true;
   if (transaction?.carries(statement))
-    return transaction.use(({ connection }) => send(executor, connection, request, context));
+    return transaction.use(({ connection }) => send(executor, connection, request, context), context.limits);
 
   const { replicas } = executor;
   const replica = replicas?.pick(statement, context);

@@ -3,12 +3,14 @@ import { CommitUnknownError, ConnectionError, SluiceError } from '../errors/erro
 import type { Connection, Result } from '../ports/driver';
 import type { Limits } from './context';
 import type { Executor } from './executor';
-import { underLimits } from './limits';
+import { underLimits, unlessSilent } from './limits';
 import { NOT_LOGGED } from './query-log';
 import type { Request } from './requests';
 
 export interface SendOptions {
   readonly limits?: Limits | undefined;
+  /** `false` for a statement that the limits must not cancel. They only end the wait for a silent server. */
+  readonly isCancellable?: boolean | undefined;
   /** `false` for a statement that is no part of the application's work. */
   readonly isLogged?: boolean | undefined;
 }
@@ -25,7 +27,7 @@ export function send(
   executor: Executor,
   connection: Connection,
   request: Request,
-  { limits, isLogged = true }: SendOptions,
+  { limits, isCancellable = true, isLogged = true }: SendOptions,
 ): Result | Promise<Result> {
   const { driver, log } = executor;
   const startTime = isLogged ? log.startTime() : NOT_LOGGED;
@@ -36,12 +38,13 @@ export function send(
   };
   const fail = (cause: unknown): never => {
     const error = reported(executor, request, startTime, cause);
-    if (error instanceof ConnectionError) driver.discard(connection, error);
+    if (error instanceof ConnectionError || driver.endsSession?.(cause)) driver.discard(connection, error);
     throw error;
   };
   let result: Result | Promise<Result>;
   try {
-    if (limits) result = underLimits(limits, executor, connection, attempt);
+    if (limits && isCancellable) result = underLimits(limits, executor, connection, attempt);
+    else if (limits && driver.sever) result = unlessSilent(limits, driver.sever.bind(driver, connection), attempt);
     else result = driver.retryWhileBusy ? driver.retryWhileBusy(attempt) : attempt();
   } catch (error) {
     return fail(error);

@@ -4,11 +4,13 @@ import type { Limits } from './context';
 import type { Executor } from './executor';
 import type { AcquireOptions, Pool } from './pool';
 import { SingleRun } from './requests';
-import { send } from './send';
+import { send, type SendOptions } from './send';
 
 export interface SessionOptions {
   /** `false` keeps its statements from `onQuery`, as they are no part of the application's work. */
   readonly isLogged?: boolean;
+  /** These end the wait for a silent server in `controlToTheEnd` and `restore`. */
+  readonly limits?: Limits | undefined;
 }
 
 /** One connection, held for as long as a transaction, a lock or a setting needs it. */
@@ -32,10 +34,12 @@ export class Session {
 
   /** Runs a statement without values, such as BEGIN. */
   control(sql: string | Statement, limits?: Limits): Result | Promise<Result> {
-    const { executor } = this;
-    const statement = typeof sql === 'string' ? plainStatement(sql) : sql;
-    const request = new SingleRun(unbound(statement), executor.root.scopes);
-    return send(executor, this.connection, request, { limits, isLogged: this.options.isLogged });
+    return this.sendPlain(sql, { limits, isLogged: this.options.isLogged });
+  }
+
+  /** Runs a statement that must not be cancelled, such as COMMIT or SAVEPOINT. */
+  controlToTheEnd(sql: string | Statement, limits = this.options.limits): Result | Promise<Result> {
+    return this.sendPlain(sql, { limits, isCancellable: false, isLogged: this.options.isLogged });
   }
 
   /** Undoes a transaction, lock or setting. If that fails the connection is discarded, which undoes it as well. */
@@ -57,6 +61,12 @@ export class Session {
   }
 
   protected sendRestoring(sql: string): unknown {
-    return this.control(sql);
+    return this.controlToTheEnd(sql);
+  }
+
+  private sendPlain(sql: string | Statement, options: SendOptions): Result | Promise<Result> {
+    const { executor } = this;
+    const statement = typeof sql === 'string' ? plainStatement(sql) : sql;
+    return send(executor, this.connection, new SingleRun(unbound(statement), executor.root.scopes), options);
   }
 }

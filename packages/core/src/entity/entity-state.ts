@@ -1,4 +1,4 @@
-import { ambientContext } from '../connection/context';
+import { ambientContext, type Context } from '../connection/context';
 import type { Transaction } from '../connection/transactions/transaction';
 import type { Store } from '../ports/store';
 import type { Unit } from '../ports/unit';
@@ -86,7 +86,23 @@ export class EntityState implements Watched {
 
   /** The open transaction that a change made right now belongs to. */
   currentAuthor(): Author | undefined {
-    const ambient = authorIn(this.store ? this.store.executor.context() : ambientContext(undefined));
+    return this.authorFor(this.callersContext());
+  }
+
+  /** As `currentAuthor`, for a change. One by code that an abort has left behind would pass for somebody else's. */
+  private currentEditor(): Author | undefined {
+    const context = this.callersContext();
+    const abandonment = context?.transaction?.level.abandonment;
+    if (abandonment) throw abandonment;
+    return this.authorFor(context);
+  }
+
+  private callersContext(): Context | undefined {
+    return this.store ? this.store.executor.context() : ambientContext(undefined);
+  }
+
+  private authorFor(context: Context | undefined): Author | undefined {
+    const ambient = authorIn(context);
     // Code that has lost its async context still changes an entity of the unit that loaded it.
     return ambient ?? (this.unit?.transaction.isOpen ? this.unit.assumedAuthor : undefined);
   }
@@ -153,7 +169,7 @@ export class EntityState implements Watched {
   assign(name: string, value: unknown): void {
     const property = this.table?.properties.get(name);
     if (property && this.isStored && value !== this.values[name]) checkAssignment(this, property, value);
-    const author = this.currentAuthor();
+    const author = this.currentEditor();
     if (author && !author.isAssumed) author.transaction.noteActivity();
     if (property?.kind === 'reference' && this.isStored && value === this.values[name])
       rejoinParent(this, property, value, author);
@@ -229,7 +245,7 @@ export class EntityState implements Watched {
   discard(): void {
     if (!this.isTracked) return;
     this.compare();
-    const author = this.currentAuthor();
+    const author = this.currentEditor();
     for (const { name } of this.pendingFor(author?.transaction)) {
       const track = this.findTrack(name)!;
       track.revert(track.storedFor(author?.transaction), author);

@@ -43,6 +43,8 @@ export interface Driver<C extends Connection = Connection> {
   readonly knex: Knex;
   /** The most connections that it lends at once, if that is known. */
   readonly poolSize: number | undefined;
+  /** How long `acquire` waits for a connection, if that is known. */
+  readonly acquireTimeoutMs?: number | undefined;
 
   acquire(): Promise<C>;
   release(connection: C): void;
@@ -77,6 +79,12 @@ export interface Driver<C extends Connection = Connection> {
   cancel?(connection: C): void | Promise<void>;
   /** Closes the socket of a connection that no longer answers, which fails the statement that waits on it. */
   sever?(connection: C): void;
+  /** Severs every connection, unless they are the application's. */
+  severAll?(): void;
+  /** Whether the server closes the connection after this error of the library's. */
+  endsSession?(error: unknown): boolean;
+  /** How long `openDialect` may take, where it waits for a server. */
+  readonly openTimeoutMs?: number;
   /** Repeats `attempt` while a lock turns it away, where the database would not wait for the lock by itself. */
   retryWhileBusy?<T>(attempt: () => T | Promise<T>, isStopped?: () => boolean): T | Promise<T>;
   /**

@@ -14,6 +14,8 @@ export interface TestRelay {
   cutAll(): void;
   /** While silent, nothing that is sent arrives, and no connection is closed. */
   setSilent(isSilent: boolean): void;
+  /** Goes silent at the next packet that `matches`, which the server never gets. */
+  goSilentAt(matches: (packet: Buffer) => boolean): void;
   stop(): Promise<void>;
 }
 
@@ -24,12 +26,14 @@ export async function startRelay(serverUrl: string): Promise<TestRelay> {
   const clients = new Set<Socket>();
   let trap: { when: 'before' | 'after'; matches: (packet: Buffer) => boolean } | undefined;
   let silent = false;
+  let silencer: ((packet: Buffer) => boolean) | undefined;
 
-  const listener = createServer({ noDelay: true }, (client) => {
+  const listener = createServer({ noDelay: true, allowHalfOpen: true }, (client) => {
     const server = connect({ ...target, noDelay: true });
     let losesAnswer = false;
     clients.add(client);
     client.on('data', (packet) => {
+      silent ||= silencer?.(packet) ?? false;
       if (silent) return;
       const when = trap?.matches(packet) ? trap.when : undefined;
       if (when) trap = undefined;
@@ -42,7 +46,8 @@ export async function startRelay(serverUrl: string): Promise<TestRelay> {
       else if (!silent) client.write(packet);
     });
     client.on('close', () => (clients.delete(client), server.destroy()));
-    server.on('close', () => client.end());
+    client.on('end', () => silent || client.end());
+    server.on('close', () => silent || client.end());
     for (const socket of [client, server]) socket.on('error', () => undefined);
   }).listen(0, '127.0.0.1');
   await once(listener, 'listening');
@@ -53,7 +58,11 @@ export async function startRelay(serverUrl: string): Promise<TestRelay> {
     url: url.href,
     cutOnce: (when, matches) => void (trap = { when, matches }),
     cutAll,
-    setSilent: (isSilent) => void (silent = isSilent),
+    setSilent(isSilent) {
+      silent = isSilent;
+      silencer = undefined;
+    },
+    goSilentAt: (matches) => void (silencer = matches),
     async stop() {
       cutAll();
       await once(listener.close(), 'close');

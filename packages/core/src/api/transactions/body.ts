@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { aborted } from '../../connection/abort';
 import { type Context, enter } from '../../connection/context';
-import { aborted } from '../../connection/limits';
+import { unlessAbandoned } from '../../connection/transactions/abandoning';
 import { type Author, isInUnit, type UnitContext } from '../../entity/tracking/author';
 import { openUnits } from '../../entity/tracking/read-tracking';
 import { Watchlist } from '../../entity/tracking/watchlist';
@@ -44,7 +45,10 @@ async function runUnit<T>(store: Store, outer: Author, guard: Guard | undefined,
   openUnits.all++;
   if (guard) openUnits.guarded++;
   try {
-    const value = await enter(context, () => work(context));
+    const value = await unlessAbandoned(
+      transaction,
+      enter(context, () => work(context)),
+    );
     Watchlist.of(transaction)?.compareWeaklyHeld();
     await flushUnit(store, context, { ofUnit: 'all', isFinal: ALL_IS_FINAL, isLast: true });
     // The transaction around it has no unit that would write what changes in these entities later.
@@ -74,7 +78,7 @@ async function runSavepoint<T>(store: Store, context: UnitContext, work: UnitWor
     transaction.isStarting = false;
   }
   const isDone = !isPromiseLike(value);
-  if (!isDone) value = await value;
+  if (!isDone) value = await unlessAbandoned(transaction, value);
   await flushUnit(store, context, { ofUnit: 'all', isFinal: removedIn(transaction), isCompared: isDone });
   return value;
 }
@@ -83,7 +87,7 @@ async function runSavepoint<T>(store: Store, context: UnitContext, work: UnitWor
 async function runPlain<T>(context: Author, work: () => T | Promise<T>): Promise<T> {
   const { transaction } = context;
   transaction.callback = context;
-  const value = await work();
+  const value = await unlessAbandoned(transaction, work());
   const watchlist = Watchlist.of(transaction);
   // A change that another transaction may have made must be found while this one can still be refused.
   if (transaction.parent) watchlist?.compareRecent();

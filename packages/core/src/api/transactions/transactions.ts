@@ -1,7 +1,8 @@
 import type { Knex } from 'knex';
+import { aborted } from '../../connection/abort';
 import { type Attempts, type Context, enter, type Limits, withoutTransaction } from '../../connection/context';
 import { transactionOwnedBy } from '../../connection/knex/joined-transactions';
-import { aborted, narrowed } from '../../connection/limits';
+import { narrowed } from '../../connection/limits';
 import { atomically, inNewTransaction, keepingOpen, type Work } from '../../connection/transactions/atomic';
 import { ISOLATION_LEVELS, type IsolationLevel } from '../../connection/transactions/mode';
 import { isInUnit, type UnitContext } from '../../entity/tracking/author';

@@ -1,6 +1,7 @@
 import type { Knex } from 'knex';
 import type { Connection } from '../../ports/driver';
 import { mayWrite } from '../../sql/compiler/compiler';
+import { unlessAborted } from '../abort';
 import { type Context, pendingWorkOf } from '../context';
 import { underLimits } from '../limits';
 import type { Transaction } from '../transactions/transaction';
@@ -17,14 +18,14 @@ function knexInside(context: Context, transaction: Transaction): Knex {
     isInTransaction: true,
     async acquire() {
       await pendingWorkOf(context)?.flushBefore(undefined, context);
-      return transaction.use((session) => session.connection);
+      return transaction.use((session) => session.connection, context.limits);
     },
     async around(sql, connection, send) {
       // Only now is the SQL known, and with it the tables that it names.
       const flushing = context.unit?.beforePlainSql(sql, context);
       if (flushing) await flushing;
       transaction.physical.hasWritten ||= mayWrite(sql);
-      return transaction.use(() => limited(context, connection, send));
+      return transaction.use(() => limited(context, connection, send), context.limits);
     },
   });
   return Object.assign(inside, { isTransaction: true, isCompleted: () => !transaction.live.isOpen });
@@ -37,7 +38,9 @@ function knexOutside(context: Context): Knex {
     isInTransaction: pool.isSandbox,
     async acquire() {
       await context.after;
-      return pool.isSandbox ? pool.acquire() : client.acquireConnection();
+      const signal = context.limits?.signal;
+      if (pool.isSandbox) return pool.acquire({ signal });
+      return unlessAborted(signal, client.acquireConnection(), (late) => client.releaseConnection(late));
     },
     release: (connection) => (pool.isSandbox ? pool.release(connection) : client.releaseConnection(connection)),
     around: (_sql, connection, send) => limited(context, connection, send),

@@ -14,6 +14,10 @@ export interface KnexQuery {
 /** What knex needs of a pool. Its own, from the package tarn, also counts its connections. */
 export interface KnexPool {
   readonly max?: number;
+  readonly acquireTimeoutMillis?: number;
+  readonly createTimeoutMillis?: number;
+  readonly used?: readonly { readonly resource: Connection }[];
+  readonly free?: readonly { readonly resource: Connection }[];
   acquire(): { promise: Promise<Connection> };
   release(connection: Connection): boolean;
   destroy(): Promise<unknown>;
@@ -27,7 +31,7 @@ export interface KnexClient {
   readonly config: Knex.Config;
   readonly driverName: string;
   /** The library, such as the exports of `pg`. */
-  readonly driver: unknown;
+  driver: unknown;
   pool?: KnexPool;
   readonly connectionSettings?: Readonly<Record<string, unknown>>;
   _driver(): unknown;

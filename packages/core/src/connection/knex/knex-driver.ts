@@ -6,6 +6,7 @@ import type { Connection, Driver, Pause, Result } from '../../ports/driver';
 import type { Statement } from '../../sql/compiler/compiler';
 import { noConnectionInTime } from '../pool';
 import { clientOf, givenPoolOf, isMarkedDiscarded, type KnexClient, type KnexQuery, markDiscarded } from './client';
+import { acquireTimeoutOf, discardEndedSessions, OwnSockets, type SocketLibrary } from './sockets';
 
 function rethrowTimeout(error: Error): never {
   throw error.message?.startsWith('operation timed out') ? noConnectionInTime(error) : error;
@@ -13,7 +14,9 @@ function rethrowTimeout(error: Error): never {
 
 /** The base of a driver whose connections stand in knex's pool, where `db.knex` finds the same ones. */
 export abstract class KnexDriver<C extends Connection> implements Driver<C> {
+  openTimeoutMs?: number;
   private readonly client: KnexClient;
+  private sockets: OwnSockets<C> | undefined;
 
   constructor(
     readonly knex: Knex,
@@ -24,6 +27,10 @@ export abstract class KnexDriver<C extends Connection> implements Driver<C> {
 
   get poolSize(): number | undefined {
     return this.client.pool?.max;
+  }
+
+  get acquireTimeoutMs(): number | undefined {
+    return this.client.pool?.acquireTimeoutMillis;
   }
 
   acquire(): Promise<C> {
@@ -37,6 +44,8 @@ export abstract class KnexDriver<C extends Connection> implements Driver<C> {
   }
 
   release(connection: C): void {
+    // The pool would close it only when it next looks at it. Until then the server would keep its locks.
+    if (this.sockets && this.isDiscarded(connection)) this.sockets.sever(connection);
     this.client.pool?.release(connection);
   }
 
@@ -49,7 +58,12 @@ export abstract class KnexDriver<C extends Connection> implements Driver<C> {
   }
 
   async close(): Promise<void> {
+    this.sockets?.severOpening();
     if (this.options.ownsKnex) await this.knex.destroy();
+  }
+
+  severAll(): void {
+    this.sockets?.severAll();
   }
 
   async openDialect(): Promise<Dialect> {
@@ -106,9 +120,10 @@ export abstract class KnexDriver<C extends Connection> implements Driver<C> {
     };
   }
 
-  /** Opens a connection outside the pool, which may be exhausted, for the length of `use`. */
-  protected async withExtraConnection(use: (connection: C) => Promise<unknown>): Promise<void> {
-    const connection = (await this.client.acquireRawConnection()) as C;
-    await use(connection).finally(() => this.client.destroyRawConnection(connection));
+  /** A driver whose connections are sockets calls this as it is made. */
+  protected watchSockets(maker: string, library: SocketLibrary<C>): void {
+    this.openTimeoutMs = acquireTimeoutOf(this.knex);
+    if (this.options.ownsKnex) discardEndedSessions(this.knex, library);
+    if (this.options.ownsConnections) this.sockets = new OwnSockets(this.knex, maker, library);
   }
 }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ConnectionError, SerializationError } from '../../errors/errors';
 import type { Result } from '../../ports/driver';
 import type { Statement } from '../../sql/compiler/compiler';
-import type { Context } from '../context';
+import type { Context, Limits } from '../context';
 import { warn } from '../events';
 import type { Executor } from '../executor';
 import { Session } from '../session';
@@ -19,10 +19,10 @@ interface Milestone {
 }
 
 /** Checks are not logged, as they are no part of the application's work. */
-async function positionOf(executor: Executor, sql: string, timeoutMs: number): Promise<bigint | undefined> {
-  const session = await Session.open(executor, { isLogged: false });
+async function positionOf(executor: Executor, sql: string, limits: Limits): Promise<bigint | undefined> {
+  const session = await Session.open(executor, { isLogged: false, signal: limits.signal });
   try {
-    const { rows } = await session.control(sql, { statementTimeoutMs: timeoutMs });
+    const { rows } = await session.control(sql, limits);
     const position = rows[0]?.[0];
     return typeof position === 'string' ? BigInt(position) : undefined;
   } finally {
@@ -37,7 +37,8 @@ class Replica {
   private completeAt = -Infinity;
   private next: Milestone | undefined;
   private timer: NodeJS.Timeout | undefined;
-  private isClosed = false;
+  /** Ends a check that is under way, which `close` would otherwise wait for. */
+  private readonly closing = new AbortController();
 
   constructor(
     readonly executor: Executor,
@@ -62,21 +63,26 @@ class Replica {
   }
 
   close(): Promise<void> {
-    this.isClosed = true;
+    this.closing.abort();
     clearTimeout(this.timer);
     return this.executor.pool.close();
   }
 
+  private get isClosed(): boolean {
+    return this.closing.signal.aborted;
+  }
+
   private async check(): Promise<void> {
+    const limits = { statementTimeoutMs: this.maxLagMs, signal: this.closing.signal };
     const { written, replayed = 'select null' } = this.primary.driver.logPositions ?? {};
     // While the primary is down it commits nothing, so the replicas go on serving.
     this.next ??= {
       at: performance.now(),
-      position: written ? await positionOf(this.primary, written, this.maxLagMs).catch(() => undefined) : undefined,
+      position: written ? await positionOf(this.primary, written, limits).catch(() => undefined) : undefined,
     };
     const { at, position } = this.next;
     for (let look = 0; look < LOOKS_PER_CHECK; look++) {
-      const reached = await positionOf(this.executor, replayed, this.maxLagMs);
+      const reached = await positionOf(this.executor, replayed, limits);
       this.isReachable = true;
       if (position === undefined || reached === undefined || reached >= position) {
         this.completeAt = at;
@@ -134,5 +140,9 @@ export class Replicas {
 
   async close(): Promise<void> {
     await Promise.all(this.replicas.map((replica) => replica.close()));
+  }
+
+  closeAtOnce(): void {
+    for (const { executor } of this.replicas) executor.pool.closeAtOnce();
   }
 }

@@ -1,6 +1,7 @@
 import type { Row } from '../../ports/driver';
 import { type Bound, plainStatement, type Statement, unbound } from '../../sql/compiler/compiler';
 import type { Context } from '../context';
+import { CANCEL_TIMEOUT_MS } from '../driver-support';
 import { PhysicalTransaction } from '../transactions/physical-transaction';
 import { Transaction } from '../transactions/transaction';
 
@@ -14,8 +15,10 @@ function ownTransaction(statement: Statement, context: Context): PhysicalTransac
 }
 
 async function closeCursor(sql: string, context: Context): Promise<void> {
+  // It must also run after an abort, and still give up a silent server.
+  const limits = context.limits && { statementTimeoutMs: CANCEL_TIMEOUT_MS };
   try {
-    await context.executor.run(unbound(plainStatement(sql)), { ...context, limits: undefined });
+    await context.executor.run(unbound(plainStatement(sql)), { ...context, limits });
   } catch {
     // In a transaction that has failed or ended, the cursor has gone with it.
   }

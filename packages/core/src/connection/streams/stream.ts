@@ -4,12 +4,14 @@ import { optionsCheck } from '../../errors/options';
 import type { Row } from '../../ports/driver';
 import type { Bound } from '../../sql/compiler/compiler';
 import type { StatementNode } from '../../sql/tree/write-node';
+import { aborted, onAbort } from '../abort';
 import { type Context, type Limits, pendingWorkOf } from '../context';
 import type { Executor } from '../executor';
-import { aborted, narrowed } from '../limits';
+import { narrowed } from '../limits';
 import { Scan } from '../requests';
 import { exclusively } from '../transactions/atomic';
 import { fetchByCursor } from './cursor';
+import { dismissedWhenDropped, Reader } from './reader';
 import { Spool } from './spool';
 
 /** Options of `stream()`. */
@@ -86,11 +88,11 @@ async function* streamChunks(bound: Bound, outer: Context, options: StreamOption
   const chunks = chunksOf({ statement, values: bound.values }, { ...context, executor }, chunkSize);
   // Whoever aborts may never ask for another row, so the connection is given back without waiting for that.
   const release = (): void => void chunks.return().catch(() => undefined);
-  signal?.addEventListener('abort', release);
+  const stopListening = onAbort(signal, release);
   try {
     yield* chunks;
   } finally {
-    signal?.removeEventListener('abort', release);
+    stopListening();
   }
   if (signal?.aborted) throw aborted(signal);
 }
@@ -106,7 +108,7 @@ export function streamRows<T>(
   convert: (rows: readonly Row[], context: Context) => readonly T[] | Promise<readonly T[]>,
 ): AsyncGenerator<T, void> {
   checkOptions(options);
-  const { scopes, unscoped } = executor.context();
+  const { scopes, unscoped, readerLeft } = executor.context();
   const current = (): Context => {
     const context = executor.context();
     const limits = narrowed(context.limits, options);
@@ -115,16 +117,25 @@ export function streamRows<T>(
       ? { ...context, limits }
       : { ...context, limits, scopes, unscoped, unit: undefined };
   };
-  return (async function* () {
+  const reader = new Reader();
+  async function* items(): AsyncGenerator<T, void> {
     const context = current();
     const signal = context.limits?.signal;
-    for await (const rows of streamChunks(executor.compile(query, context), context, {
-      chunkSize: options.chunkSize,
-    })) {
-      for (const item of await convert(rows, current())) {
-        if (signal?.aborted) throw aborted(signal);
-        yield item;
+    const chunks = streamChunks(executor.compile(query, context), context, { chunkSize: options.chunkSize });
+    reader.open(chunks, readerLeft);
+    try {
+      for await (const rows of chunks) {
+        for (const item of await convert(rows, current())) {
+          if (signal?.aborted) throw aborted(signal);
+          reader.moves++;
+          yield item;
+          reader.moves++;
+          reader.assertNotDismissed();
+        }
       }
+    } finally {
+      reader.close();
     }
-  })();
+  }
+  return dismissedWhenDropped(items(), reader);
 }

@@ -52,10 +52,12 @@ export async function inNewTransaction<T>(
 
 /** Stores all of `work` or none of it. After a failure, a transaction around it goes on. */
 export function atomically<T>(context: Context, work: Work<T>): Promise<T> {
-  return context.transaction?.nest('savepoint', inside(context, work)) ?? inNewTransaction(context, work);
+  return (
+    context.transaction?.nest('savepoint', context.limits, inside(context, work)) ?? inNewTransaction(context, work)
+  );
 }
 
 /** Runs `work` in the ambient transaction with no other statement in between. */
 export function exclusively<T>(context: Context, transaction: Transaction, work: Work<T>): Promise<T> {
-  return transaction.nest('section', inside(context, work));
+  return transaction.nest('section', context.limits, inside(context, work));
 }

@@ -4,6 +4,6 @@ import { type Context, withoutTransaction } from '../context';
 export function afterHandover(context: Context): Context {
   const { transaction } = context;
   const handover = transaction?.top.handover;
-  if (!handover || transaction.top.isOpen || transaction.live.isOpen) return context;
+  if (!handover || transaction.top.isOpen || transaction.live.isOpen || transaction.level.abandonment) return context;
   return { ...withoutTransaction(context), after: handover.isCommitted ? undefined : handover.outcome };
 }

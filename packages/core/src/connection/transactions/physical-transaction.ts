@@ -1,6 +1,7 @@
 import type { Knex } from 'knex';
-import { ConnectionError, TransactionError } from '../../errors/errors';
+import { ConnectionError, QueryAbortedError, QueryTimeoutError, TransactionError } from '../../errors/errors';
 import { plainStatement } from '../../sql/compiler/compiler';
+import { unlessAborted } from '../abort';
 import type { Limits } from '../context';
 import type { Executor } from '../executor';
 import { connectionOf } from '../knex/client';
@@ -21,7 +22,7 @@ interface Options {
   /** Reads run outside the transaction until its first write. */
   readonly isLazy?: boolean;
   readonly isLogged?: boolean | undefined;
-  /** These end the wait for a connection, and BEGIN. COMMIT and ROLLBACK are never cut short. */
+  /** These end the wait for a connection, and BEGIN. They cancel no COMMIT or ROLLBACK, but give up a silent server. */
   readonly limits?: Limits | undefined;
   /** The application's own transaction, which the application begins and ends. */
   readonly knexTransaction?: Knex.Transaction;
@@ -35,7 +36,9 @@ export class PhysicalTransaction {
   eager: boolean;
   /** A statement that may write has been sent. */
   hasWritten = false;
-  private readonly limits: Limits | undefined;
+  /** Goes up as statements and savepoints begin and end. */
+  steps = 0;
+  readonly limits: Limits | undefined;
   private readonly isLogged: boolean;
   private readonly pool: Pool;
   private beginning: Promise<Session> | undefined;
@@ -62,11 +65,16 @@ export class PhysicalTransaction {
     return this.eager || this.begun;
   }
 
-  begin(): Session | Promise<Session> {
+  get hasEarlyReads(): boolean {
+    return (this.earlyReads?.size ?? 0) > 0;
+  }
+
+  /** `limits` are those of the statement that needs the transaction to begin. */
+  begin(limits = this.limits): Session | Promise<Session> {
     if (this.knexTransaction?.isCompleted())
       throw new TransactionError('The knex transaction that this work joined has ended.');
     if (this.session) return this.session;
-    this.beginning ??= this.knexTransaction ? this.join(this.knexTransaction) : this.open();
+    this.beginning ??= this.knexTransaction ? this.join(this.knexTransaction) : this.open(limits);
     return this.beginning;
   }
 
@@ -83,7 +91,7 @@ export class PhysicalTransaction {
     // A connection known to be lost cannot have committed.
     const wasLost = session.isDiscarded;
     try {
-      const { rolledBack } = await session.control(this.endings.commit);
+      const { rolledBack } = await session.controlToTheEnd(this.endings.commit);
       if (rolledBack)
         throw new TransactionError('The database rolled the transaction back, because a statement in it had failed.');
     } catch (error) {
@@ -109,26 +117,37 @@ export class PhysicalTransaction {
     return this.session;
   }
 
-  private async open(): Promise<Session> {
-    const { executor, pool, limits } = this;
-    if (this.earlyReads?.size) await Promise.allSettled(this.earlyReads);
-    const session = await Session.open(executor, { isAdmitted: true, signal: limits?.signal, isLogged: this.isLogged });
+  private async open(limits: Limits | undefined): Promise<Session> {
+    try {
+      this.session = await this.sendBegin(limits);
+      return this.session;
+    } catch (error) {
+      // The limits may be those of a savepoint, whose parent can still begin.
+      if (error instanceof QueryAbortedError || error instanceof QueryTimeoutError) this.beginning = undefined;
+      throw error;
+    }
+  }
+
+  private async sendBegin(limits: Limits | undefined): Promise<Session> {
+    const { executor, pool } = this;
+    if (this.earlyReads?.size) await unlessAborted(limits?.signal, Promise.allSettled(this.earlyReads));
+    const connection = await pool.acquire({ isAdmitted: true, signal: limits?.signal });
+    const session = new Session(executor, connection, pool, { limits: this.limits, isLogged: this.isLogged });
     try {
       for (const sql of pool.isSandbox ? IN_SANDBOX.begin : executor.dialect.begin(this.mode))
         await session.control(plainStatement(sql, sql.startsWith('begin')), limits);
     } catch (error) {
-      await this.undoBeginning(session);
+      await this.undoBeginning(session, limits);
       await this.end(session);
       throw error;
     }
-    this.session = session;
     return session;
   }
 
   /** A BEGIN that was cancelled may have taken effect, and so may the statements before it. */
-  private async undoBeginning(session: Session): Promise<void> {
+  private async undoBeginning(session: Session, limits: Limits | undefined): Promise<void> {
     if (session.isDiscarded || this.pool.isSandbox) return;
-    await new Session(this.executor, session.connection, undefined, { isLogged: false }).restore(REAL.rollback);
+    await new Session(this.executor, session.connection, undefined, { isLogged: false, limits }).restore(REAL.rollback);
   }
 
   private async end(session: Session): Promise<void> {

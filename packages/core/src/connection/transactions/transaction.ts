@@ -1,10 +1,13 @@
 import { TransactionError } from '../../errors/errors';
 import type { Statement } from '../../sql/compiler/compiler';
-import type { Context } from '../context';
+import type { Context, Limits } from '../context';
 import { transactionChannel, type TransactionEvent, warn } from '../events';
 import type { Session } from '../session';
+import { unlessAbandoned } from './abandoning';
+import { patienceIn } from './patience';
 import type { PhysicalTransaction } from './physical-transaction';
 import { type Origin, Reactions, type Undo } from './reactions';
+import { Turns } from './turns';
 
 let lastId = 0;
 
@@ -22,13 +25,15 @@ export class Transaction {
   /** The transaction or savepoint that this is part of: itself, unless it is a section. */
   readonly level: Transaction;
   readonly top: Transaction;
+  /** The limits under which it was opened. A section has those of its level. */
+  readonly limits: Limits | undefined;
   private readonly reactions: Reactions;
   private readonly firstReaction: number;
-  private readonly waiting: (() => void)[] = [];
+  private readonly turns = new Turns(this);
+  private stepsSeen = 0;
   private savepoint: string | undefined;
   private failure: { readonly error: unknown; readonly isRefusal?: boolean } | undefined;
   private isReleased = false;
-  private busy = false;
   private closed = false;
   /** Where late work is handed over: settles with the transaction, and rejects if that was rolled back. */
   handover: { readonly outcome: Promise<void>; isCommitted: boolean } | undefined;
@@ -48,12 +53,21 @@ export class Transaction {
   starter: { readonly transaction: Transaction; readonly activity: number } | undefined;
   /** Runs before a rollback of this transaction, or of any savepoint in it, undoes anything. */
   beforeUndo: ((failed: Transaction) => void) | undefined;
+  /** Set when an abort has ended it while the program's code was still running in it. */
+  abandonment: Error | undefined;
+  /** For an outermost transaction: the level of each abandoned callback or flush in it that is still running. */
+  private abandoned: Transaction[] | undefined;
+  private isUndone = false;
+  /** Runs when one of those ends, while it still counts. */
+  afterAbandonedWork: (() => void) | undefined;
 
   constructor(
     readonly physical: PhysicalTransaction,
     readonly parent?: Transaction,
     kind: 'savepoint' | 'section' = 'savepoint',
+    limits = physical.limits,
   ) {
+    this.limits = kind === 'section' ? parent!.limits : limits;
     this.level = kind === 'section' ? parent!.level : this;
     this.top = parent?.top ?? this;
     this.reactions = parent?.reactions ?? new Reactions();
@@ -66,7 +80,7 @@ export class Transaction {
 
   /** It is open and unspoiled, and nothing runs in it. */
   get isAtRest(): boolean {
-    return !this.closed && !this.busy && !this.spoiler();
+    return !this.closed && !this.turns.isTaken && !this.spoiler();
   }
 
   /** A hook may leave work running that outlives its flush. That work still belongs to the transaction. */
@@ -84,6 +98,7 @@ export class Transaction {
   /** Whether the statement runs in the transaction. Reads before the first write of a lazy one do not. */
   carries(statement: Statement): boolean {
     this.live.assertOpen();
+    this.physical.steps++;
     return statement.writes || statement.locks || this.physical.carriesReads;
   }
 
@@ -135,37 +150,76 @@ export class Transaction {
    * Runs one statement. One that fails spoils the transaction on every database, as it does on PostgreSQL: MySQL and
    * SQLite roll back by themselves after some errors, and later statements would then commit alone.
    */
-  async use<T>(send: (session: Session) => T | Promise<T>): Promise<T> {
-    if (this.live !== this) return this.live.use(send);
+  async use<T>(send: (session: Session) => T | Promise<T>, limits = this.limits): Promise<T> {
+    if (this.live !== this) return this.live.use(send, limits);
     this.assertOpen();
-    const turn = this.takeTurn();
-    if (turn) await turn;
+    const turn = this.takeTurn(limits);
+    if (turn) await turn.catch((error: unknown) => this.spoilAndThrow(error));
     try {
       this.assertUnspoiled();
-      return await send(await this.begin());
+      return await send(await this.begin(limits));
     } catch (error) {
-      this.spoil(error);
-      throw error;
+      return this.spoilAndThrow(error);
     } finally {
       this.passTurn();
     }
   }
 
   /** Runs `body` in a savepoint, or in a section. */
-  async nest<T>(kind: 'savepoint' | 'section', body: (child: Transaction) => Promise<T>): Promise<T> {
-    if (this.live !== this) return this.live.nest(kind, body);
+  async nest<T>(
+    kind: 'savepoint' | 'section',
+    limits: Limits | undefined,
+    body: (child: Transaction) => Promise<T>,
+  ): Promise<T> {
+    if (this.live !== this) return this.live.nest(kind, limits, body);
     this.assertOpen();
-    const turn = this.takeTurn();
+    // A savepoint is no statement, so the statement timeout does not shorten its wait.
+    const turn = this.takeTurn(kind === 'section' ? limits : { signal: limits?.signal });
     if (turn) await turn;
     try {
       this.assertUnspoiled();
-      this.child = new Transaction(this.physical, this, kind);
+      this.child = new Transaction(this.physical, this, kind, limits);
       this.child.hasWaited = turn !== undefined;
-      return await this.child.run(body);
+      // A section runs the program's hooks. A savepoint watches its callback by itself.
+      const isWatched = kind === 'section' && this.limits?.signal !== undefined;
+      return await this.child.run(isWatched ? async (section) => unlessAbandoned(section, body(section)) : body);
     } finally {
       this.child = undefined;
       this.passTurn();
     }
+  }
+
+  /** Resolves when the statements and savepoints that have begun or are waiting have ended. */
+  async whenIdle(): Promise<void> {
+    if (this.closed) return;
+    await this.turns.take();
+    this.turns.pass();
+  }
+
+  /** Says that the transaction or savepoint is rolled back while the program's code runs on in it, until `ending`. */
+  abandon(error: Error, ending: Promise<void>): void {
+    const { level, top } = this;
+    level.abandonment ??= error;
+    level.spoil(error);
+    const abandoned = (top.abandoned ??= []);
+    abandoned.push(level);
+    void ending.then(() => {
+      top.afterAbandonedWork?.();
+      abandoned.splice(abandoned.indexOf(level), 1);
+    });
+  }
+
+  /** Whether the code of a savepoint that has been rolled back is still running. */
+  get hasAbandonedWork(): boolean {
+    return this.top.abandoned?.some((level) => level.isUndone) ?? false;
+  }
+
+  /** Whether a statement is running, or anything has begun or ended since the last call. */
+  hasProgressed(): boolean {
+    const { steps } = this.physical;
+    const hasChanged = steps !== this.stepsSeen;
+    this.stepsSeen = steps;
+    return hasChanged || this.isRunningStatement;
   }
 
   /** Runs `body`, then commits if it resolved and nothing has spoiled the transaction, and otherwise rolls back. */
@@ -200,12 +254,12 @@ export class Transaction {
   }
 
   /** Begins the transaction, and sets the savepoints down to this one, if that has not happened yet. */
-  async begin(): Promise<Session> {
-    if (!this.parent || this.savepoint !== undefined) return this.physical.begin();
-    const session = await this.parent.begin();
+  async begin(limits = this.limits): Promise<Session> {
+    if (!this.parent || this.savepoint !== undefined) return this.physical.begin(limits);
+    const session = await this.parent.begin(limits);
     if (this.level === this && this.savepoint === undefined) {
       this.savepoint = `sluice_${this.id}`;
-      await session.control(`savepoint ${this.savepoint}`);
+      await session.controlToTheEnd(`savepoint ${this.savepoint}`, limits);
     }
     return session;
   }
@@ -223,6 +277,7 @@ export class Transaction {
 
   assertOpen(): void {
     if (!this.closed) return;
+    if (this.abandonment) throw this.abandonment;
     throw new TransactionError(
       'This transaction has ended. Await all work that is started inside it, or run the work outside it with db.outsideTransaction(fn).',
     );
@@ -251,7 +306,8 @@ export class Transaction {
   private close(): Promise<void> | undefined {
     if (this.closed) return undefined;
     this.closed = true;
-    return this.takeTurn();
+    if (this.turns.isTaken) this.noteActivity();
+    return this.turns.take();
   }
 
   private async commit(): Promise<void> {
@@ -259,7 +315,7 @@ export class Transaction {
     if (!this.parent) return this.physical.commit();
     if (this.savepoint !== undefined) {
       const session = await this.physical.begin();
-      await session.control(`release savepoint ${this.savepoint}`);
+      await session.controlToTheEnd(`release savepoint ${this.savepoint}`, this.limits);
     }
     this.isReleased = true;
   }
@@ -272,8 +328,8 @@ export class Transaction {
         await this.physical.rollback();
       } else if (this.savepoint !== undefined) {
         const session = await this.physical.begin();
-        await session.control(`rollback to savepoint ${this.savepoint}`);
-        await session.control(`release savepoint ${this.savepoint}`);
+        await session.controlToTheEnd(`rollback to savepoint ${this.savepoint}`, this.limits);
+        await session.controlToTheEnd(`release savepoint ${this.savepoint}`, this.limits);
       }
     } catch (error) {
       // The savepoint is gone because the server has ended the whole transaction, as MySQL does on a deadlock.
@@ -284,20 +340,26 @@ export class Transaction {
   private undo(): void {
     this.top.beforeUndo?.(this);
     this.reactions.rollBack(this, this.firstReaction);
+    this.isUndone = true;
   }
 
-  private takeTurn(): Promise<void> | undefined {
-    if (this.busy) {
-      this.noteActivity();
-      return new Promise((resolve) => this.waiting.push(resolve));
-    }
-    this.busy = true;
-    return undefined;
+  private get isRunningStatement(): boolean {
+    return this.child ? this.child.isRunningStatement : this.turns.isTaken || this.physical.hasEarlyReads;
+  }
+
+  private spoilAndThrow(error: unknown): never {
+    this.spoil(error);
+    throw error;
+  }
+
+  private takeTurn(limits: Limits | undefined): Promise<void> | undefined {
+    if (!this.turns.isTaken) return this.turns.take();
+    this.noteActivity();
+    return this.turns.take(patienceIn(this, limits));
   }
 
   private passTurn(): void {
-    const next = this.waiting.shift();
-    if (next) next();
-    else this.busy = false;
+    this.physical.steps++;
+    this.turns.pass();
   }
 }

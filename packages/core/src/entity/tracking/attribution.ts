@@ -60,6 +60,8 @@ function authorWithin(hold: Hold, state: EntityState, property: Property): Autho
   const { top } = hold.watchlist;
   const savepoints = openSavepointsIn(top);
   const innermost = savepoints.at(-1);
+  // The code of a savepoint that an abort has left behind may have made the change.
+  if (top.hasAbandonedWork) top.refuse(unknownAuthor(state, property));
   if (innermost?.transaction.isStarting) return innermost;
   const refuse = (): void => top.refuse(unknownAuthor(state, property));
   let author = callbackOf(top) ?? { ...hold.taker, transaction: top };

@@ -49,6 +49,7 @@ export class Watchlist {
 
   private constructor(readonly top: Transaction) {
     top.beforeUndo = (failed) => this.beforeUndo(failed);
+    top.afterAbandonedWork = () => this.compareAll();
     top.onCommit(() => this.release());
   }
 

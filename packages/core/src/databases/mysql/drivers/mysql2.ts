@@ -1,14 +1,23 @@
 import type { EventEmitter } from 'node:events';
-import { NO_ROWS, noAnswer, perConnection, PREPARED_PER_CONNECTION } from '../../../connection/driver-support';
+import type { Knex } from 'knex';
+import {
+  CANCEL_TIMEOUT_MS,
+  NO_ROWS,
+  noAnswer,
+  perConnection,
+  PREPARED_PER_CONNECTION,
+} from '../../../connection/driver-support';
 import { configForPool } from '../../../connection/knex/client';
 import { installedClient } from '../../../connection/knex/instances';
 import { KnexDriver } from '../../../connection/knex/knex-driver';
-import type { DriverKind } from '../../../ports/database';
+import type { DriverError } from '../../../errors/driver-errors';
+import type { DriverKind, DriverOptions } from '../../../ports/database';
 import type { Dialect } from '../../../ports/dialect';
 import type { Result, Row } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
 import { BoundedCache } from '../../../support/bounded-cache';
 import { mysqlDialect } from '../dialect';
+import { endsMysqlSession } from '../errors';
 import { readMysqlUrl } from '../url';
 import { withExactTimes } from './mysql2-times';
 
@@ -18,8 +27,8 @@ type Callback = (error: Error | null, answer: Answer) => void;
 interface MysqlConnection extends EventEmitter {
   threadId: number;
   config: { typeCast?: unknown; stream?: unknown };
-  destroy(): void;
-  stream: { destroy(error: Error): void };
+  end(callback: () => void): void;
+  stream: { destroy(error: Error): void; end(callback: () => void): void };
   query(options: object, callback: Callback): void;
   execute(options: object, values: readonly unknown[], callback?: Callback): EventEmitter;
   unprepare(options: object): void;
@@ -111,8 +120,24 @@ interface MysqlPool {
 
 const poolConfigOf = (pool: MysqlPool | undefined): MysqlPool['config'] => (pool?.pool ?? pool)?.config;
 
+const ignore = (): void => undefined;
+
+/** A password that knex gets from a function, such as a token, may have changed since the connection was opened. */
+function withPassword(config: object, password: unknown): object {
+  const copy = Object.create(
+    Object.getPrototypeOf(config) as object,
+    Object.getOwnPropertyDescriptors(config),
+  ) as object;
+  return typeof password === 'string' && password !== '' ? Object.assign(copy, { password }) : copy;
+}
+
 class Mysql2Driver extends KnexDriver<MysqlConnection> {
   readonly plainRowOptions = { namedPlaceholders: false, rowsAsArray: false, nestTables: false, typeCast: true };
+
+  constructor(knex: Knex, options: DriverOptions) {
+    super(knex, options);
+    this.watchSockets('createConnection', this);
+  }
 
   override get poolSize(): number | undefined {
     const limit = poolConfigOf(this.applicationPool as MysqlPool | undefined)?.connectionLimit;
@@ -136,20 +161,28 @@ class Mysql2Driver extends KnexDriver<MysqlConnection> {
     return this.inZoneFor(statement, connection, () => scan(connection, statement, values, sink));
   }
 
-  async cancel(connection: MysqlConnection): Promise<void> {
-    const kill = (other: MysqlConnection): Promise<Result> => query(other, `kill query ${connection.threadId}`);
-    if (!this.applicationPool) return this.withExtraConnection(kill);
-    // knex knows no settings for a pool that it was given, and would connect to the default server.
-    const { config } = connection;
+  /** It goes by the connection's own settings. knex has none for a pool that it was given, and would try the default server. */
+  async cancel({ config, threadId }: MysqlConnection): Promise<void> {
     // A socket that the application has handed over is in use, and there is no way to open another.
     if (config.stream && typeof config.stream !== 'function') return;
     const { Connection } = this.library as { Connection: new (options: { config: object }) => MysqlConnection };
-    const other = new Connection({ config }).on('error', () => undefined);
-    await kill(other).finally(() => other.destroy());
+    const other = new Connection({ config: withPassword(config, this.settings.password) }).on('error', ignore);
+    const timer = setTimeout(() => this.sever(other), CANCEL_TIMEOUT_MS);
+    try {
+      await query(other, `kill query ${threadId}`);
+    } finally {
+      clearTimeout(timer);
+      other.end(() => other.stream.end(() => this.sever(other)));
+    }
   }
 
   sever(connection: MysqlConnection): void {
-    connection.stream.destroy(noAnswer());
+    // knex stops listening to a connection that it has closed, and an error that nobody listens to ends the process.
+    connection.on('error', ignore).stream.destroy(noAnswer());
+  }
+
+  endsSession(error: unknown): boolean {
+    return endsMysqlSession(error as DriverError);
   }
 
   protected async dialectOn(connection: MysqlConnection): Promise<Dialect> {

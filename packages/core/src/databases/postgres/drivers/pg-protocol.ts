@@ -6,7 +6,7 @@ import type { Result, Row } from '../../../ports/driver';
 interface Wire extends EventEmitter {
   parsedStatements: Record<string, string>;
   submittedNamedStatements?: Record<string, string>;
-  stream: { destroy(error?: Error): void };
+  stream: { destroy(error?: Error): void; readonly remoteAddress?: string; readonly remotePort?: number };
   connect(portOrPath: number | string, host?: string): void;
   cancel(processID: number, secretKey: number): void;
   parse(message: { text: string }): void;
@@ -144,21 +144,32 @@ export function submit(
   connection.query(new Submitted(request, succeed, fail));
 }
 
+/**
+ * Where a second connection reaches the same server. Where the application makes the sockets, `host` may be a mere
+ * default, and a name may stand for several servers. So without the application's function, the open socket tells.
+ */
+function addressOf(
+  { connection, host, port }: PgConnection,
+  hasOwnSockets: boolean,
+): [number | string, string?] | undefined {
+  if (host.startsWith('/')) return [`${host}/.s.PGSQL.${port}`];
+  if (hasOwnSockets) return [port, host];
+  const { remoteAddress, remotePort } = connection.stream;
+  return remoteAddress && remotePort ? [remotePort, remoteAddress] : undefined;
+}
+
 /** Unlike `pg_cancel_backend`, the protocol's own request needs no login, and a pooler passes it on. */
-export function requestCancel(
-  { connection, host, port, processID, secretKey }: PgConnection,
-  stream: unknown,
-): Promise<void> {
-  const wire = new (connection.constructor as new (options: object) => Wire)({
-    stream: typeof stream === 'function' ? stream : undefined,
-  });
+export async function requestCancel(client: PgConnection, makeSocket: unknown): Promise<void> {
+  const stream = typeof makeSocket === 'function' ? makeSocket : undefined;
+  const address = addressOf(client, stream !== undefined);
+  if (!address) return;
+  const wire = new (client.connection.constructor as new (options: object) => Wire)({ stream });
   const timer = setTimeout(() => wire.stream.destroy(), CANCEL_TIMEOUT_MS);
   return new Promise((resolve) => {
     wire
-      .on('connect', () => wire.cancel(processID, secretKey))
+      .on('connect', () => wire.cancel(client.processID, client.secretKey))
       .on('error', () => undefined)
       .on('end', () => resolve(clearTimeout(timer)));
-    if (host.startsWith('/')) wire.connect(`${host}/.s.PGSQL.${port}`);
-    else wire.connect(port, host);
+    wire.connect(...address);
   });
 }

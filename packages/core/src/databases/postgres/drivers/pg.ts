@@ -1,15 +1,19 @@
+import type { Knex } from 'knex';
 import { noAnswer } from '../../../connection/driver-support';
 import { configForPool } from '../../../connection/knex/client';
 import { installedClient } from '../../../connection/knex/instances';
+import type { DriverError } from '../../../errors/driver-errors';
 import { UsageError } from '../../../errors/errors';
-import type { DriverKind } from '../../../ports/database';
+import type { DriverKind, DriverOptions } from '../../../ports/database';
 import type { Dialect } from '../../../ports/dialect';
 import type { Result } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
+import { endsPostgresSession } from '../errors';
 import { readPostgresUrl } from '../url';
-import { borrowingFrom, isPgPool, type PgPool } from './pg-pool';
+import { borrowingFrom, isPgPool, listenUntilReleased, type PgPool } from './pg-pool';
 import { type PgConnection, requestCancel } from './pg-protocol';
 import { query, statementsOf } from './pg-statements';
+import { refuseOldPg } from './pg-version';
 import { PostgresDriver } from './postgres-driver';
 
 /** Transaction control must also run in a transaction that has failed, where nothing else does. */
@@ -28,8 +32,20 @@ class PgDriver extends PostgresDriver<PgConnection> {
   private readonly connectionOptions = this.poolOptions ?? this.settings;
   private readonly prepares = this.options.preparedStatements ?? allowsPreparing(this.connectionOptions);
 
+  constructor(knex: Knex, options: DriverOptions) {
+    super(knex, options);
+    if (!this.applicationPool) refuseOldPg(this.library);
+    this.watchSockets('Client', this);
+  }
+
   override get poolSize(): number | undefined {
     return this.poolOptions?.max ?? super.poolSize;
+  }
+
+  override acquire(): Promise<PgConnection> {
+    const acquiring = super.acquire();
+    // The pool may be the `connectionPool` of a knex instance, which does not listen for errors either.
+    return this.poolOptions ? acquiring.then(listenUntilReleased) : acquiring;
   }
 
   run(connection: PgConnection, statement: Statement, values: readonly unknown[]): Promise<Result> {
@@ -43,7 +59,12 @@ class PgDriver extends PostgresDriver<PgConnection> {
   }
 
   sever({ connection }: PgConnection): void {
-    connection.stream.destroy(noAnswer());
+    // A client of pg.native has no socket to reach, and is refused as soon as it has connected.
+    (connection as PgConnection['connection'] | undefined)?.stream.destroy(noAnswer());
+  }
+
+  endsSession(error: unknown): boolean {
+    return endsPostgresSession(error as DriverError);
   }
 
   protected override dialectOn(connection: PgConnection): Dialect {
