@@ -45,12 +45,15 @@ export class MigrationSession extends Session {
     await context.after;
     const connection = await context.executor.pool.acquire({ isAdmitted: context.isAdmitted });
     const session = new MigrationSession(context, connection, migrator, ddl);
-    try {
+    const run = async (): Promise<T> => {
       const schema = await migrator.currentSchema(session);
       if (schema === null)
         throw new MigrationError('The connection has no database or schema of its own. Name one in its URL.');
       session.schema = schema;
-      return await work(session);
+      return work(session);
+    };
+    try {
+      return await (context.executor.driver.withOwnSettings?.(connection, run) ?? run());
     } finally {
       session.release();
     }

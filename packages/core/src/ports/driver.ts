@@ -64,6 +64,8 @@ export interface Driver<C extends Connection = Connection> {
   runAside?(connection: C, statement: Statement, values: readonly unknown[]): Promise<Result | undefined>;
   /** Runs SQL that Sluice did not compile, and gives the answer that knex expects. */
   runPlain(connection: C, query: KnexQuery, pause?: Pause): Promise<KnexQuery>;
+  /** Runs `work`, whose plain SQL is Sluice's own, under the session settings that `run` would see to. */
+  withOwnSettings?<T>(connection: C, work: () => Promise<T>): Promise<T>;
   /** The options under which `runPlain` gives plain objects, whatever the application has configured. */
   readonly plainRowOptions?: object;
   /** Hands each row to `sink` as it arrives. A driver has this or `cursor`. */

@@ -25,6 +25,8 @@ describeEachDriver('prepared statements', (driver) => {
       done();
     };
     const db = await h.connect(h.raw.target, { pool: { max: 1, ...(driver.dialect === 'sqlite' && { afterCreate }) } });
+    // What `connect` has asked does not count.
+    [made, closed] = [0, 0];
     const names = new Set<string>();
     async function counts(): Promise<{ made: number; held?: number }> {
       if (driver.dialect === 'postgres') {

@@ -51,7 +51,7 @@ test.each<[string, string, object]>([
   [
     'Prisma',
     'postgresql://u:p@db.example/db?schema=app&pgbouncer=true&connect_timeout=7',
-    { schema: 'app', preparedStatements: 'false', connectionTimeoutMillis: 7000 },
+    { schemaFromUrl: 'app', preparedStatements: 'false', connectionTimeoutMillis: 7000 },
   ],
   ['Prisma on a socket', 'mysql://u:p@localhost/db?socket=(/run/my.sock)', { socketPath: '/run/my.sock' }],
   ['Cloud SQL', 'postgres://u:p@/db?host=/cloudsql/a:b:c', { host: '/cloudsql/a:b:c', user: 'u', database: 'db' }],

@@ -111,7 +111,19 @@ const mariaDbOperations: Operations = withVaryingAggregates({
   inList: membership(mariaDbListItems),
 });
 
-export function mysqlDialect(isMariaDb: boolean): Dialect {
+/** Under NO_BACKSLASH_ESCAPES, LIKE has no escape character on MySQL unless one is named. */
+const likeWithBackslash: Pick<Operations, 'like' | 'ilike'> = {
+  like: ([subject, pattern]) => loose(`${subject} like ${pattern} escape x'5c'`),
+  ilike: ([subject, pattern], { option }) =>
+    loose(`lower(${subject}) like lower(${pattern}) escape ${option ? "'!'" : "x'5c'"}`),
+};
+
+function operationsFor(isMariaDb: boolean, sqlModes: readonly string[]): Operations {
+  if (isMariaDb) return mariaDbOperations;
+  return sqlModes.includes('NO_BACKSLASH_ESCAPES') ? { ...mysqlOperations, ...likeWithBackslash } : mysqlOperations;
+}
+
+export function mysqlDialect(isMariaDb: boolean, sqlModes: readonly string[]): Dialect {
   const { label } = isMariaDb ? MARIADB : MYSQL;
   const Compiler = isMariaDb ? MariaDbCompiler : MysqlCompiler;
   const builders = queryBuilders('mysql', quote);
@@ -124,7 +136,7 @@ export function mysqlDialect(isMariaDb: boolean): Dialect {
     nullsSortHigh: false,
     sortRules: isMariaDb ? mariaDbSortRules : mysqlSortRules,
     locksRows: true,
-    operations: isMariaDb ? mariaDbOperations : mysqlOperations,
+    operations: operationsFor(isMariaDb, sqlModes),
     ddl: new MysqlDdlWriter(label, quote),
     rowWriter: mysqlRowWriter({ isMariaDb }),
     createCompiler: (options) => new Compiler(dialect, builders, options),

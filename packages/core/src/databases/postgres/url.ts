@@ -91,7 +91,7 @@ export function readPostgresUrl(config: Knex.Config): Knex.Config {
       connectionTimeoutMillis: options.timeoutMs('connect_timeout'),
       // pg ignores these two. Sluice's driver reads them.
       preparedStatements: allowsPreparing(url)?.toString(),
-      schema: options.text('schema', 'currentSchema'),
+      schemaFromUrl: options.text('schema', 'currentSchema'),
     }),
   };
   const pool = options.pool(config.pool);

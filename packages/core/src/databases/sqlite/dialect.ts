@@ -80,7 +80,11 @@ const operations: Operations = {
   jsonContains: lacking('jsonContains'),
 };
 
-export function sqliteDialect(traits: SqliteDriverTraits): Dialect {
+/** For a connection under `pragma case_sensitive_like`. */
+const ilikeByLowering: Operations['ilike'] = ([subject, pattern], node, renderer) =>
+  operations.ilike([`lower(${subject})`, `lower(${pattern})`], node, renderer);
+
+export function sqliteDialect(traits: SqliteDriverTraits, likeIgnoresCase: boolean): Dialect {
   const builders = { reads: queryBuilders('sqlite3', quote), writes: queryBuilders('postgres', quote) };
   const dialect: Dialect = {
     name: 'sqlite',
@@ -90,7 +94,7 @@ export function sqliteDialect(traits: SqliteDriverTraits): Dialect {
     returnsOldRows: false,
     nullsSortHigh: false,
     locksRows: false,
-    operations,
+    operations: likeIgnoresCase ? operations : { ...operations, ilike: ilikeByLowering },
     ddl: new SqliteDdlWriter(LABEL, quote),
     rowWriter: sqliteRowWriter,
     createCompiler: (options) => new SqliteCompiler(dialect, builders, options, traits),

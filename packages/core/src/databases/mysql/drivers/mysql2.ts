@@ -19,14 +19,16 @@ import { BoundedCache } from '../../../support/bounded-cache';
 import { mysqlDialect } from '../dialect';
 import { endsMysqlSession } from '../errors';
 import { readMysqlUrl } from '../url';
+import { affectedRows, countReaderFor, type Summary } from './mysql2-counts';
+import { type SessionConnection, sessionOf, withSessionSetUp } from './mysql2-session';
 import { withExactTimes } from './mysql2-times';
 
-type Answer = Row[] | { affectedRows: number; insertId: number | string };
+type Answer = Row[] | Summary;
 type Callback = (error: Error | null, answer: Answer) => void;
 
-interface MysqlConnection extends EventEmitter {
+interface MysqlConnection extends EventEmitter, SessionConnection {
   threadId: number;
-  config: { typeCast?: unknown; stream?: unknown };
+  config: { typeCast?: unknown; stream?: unknown; clientFlags: number; charsetNumber?: number };
   end(callback: () => void): void;
   stream: { destroy(error: Error): void; end(callback: () => void): void };
   query(options: object, callback: Callback): void;
@@ -52,7 +54,7 @@ function optionsFor({ config }: MysqlConnection, sql: string): object {
   };
 }
 
-function settle(start: (callback: Callback) => void): Promise<Result> {
+function settle(start: (callback: Callback) => void, countOf = affectedRows): Promise<Result> {
   return new Promise((resolve, reject) => {
     start((error, answer) => {
       if (error) reject(error);
@@ -60,7 +62,7 @@ function settle(start: (callback: Callback) => void): Promise<Result> {
         resolve(
           Array.isArray(answer)
             ? { rows: answer, count: answer.length }
-            : { rows: NO_ROWS, count: answer.affectedRows, insertId: answer.insertId },
+            : { rows: NO_ROWS, count: countOf(answer), insertId: answer.insertId },
         );
     });
   });
@@ -69,13 +71,13 @@ function settle(start: (callback: Callback) => void): Promise<Result> {
 const query = (connection: MysqlConnection, sql: string): Promise<Result> =>
   settle((callback) => connection.query(optionsFor(connection, sql), callback));
 
-const stateOf = perConnection((connection: MysqlConnection) => ({
-  inUtc: false,
-  prepared: new BoundedCache<object>(PREPARED_PER_CONNECTION, (options) => connection.unprepare(options)),
-}));
+const cacheOf = perConnection(
+  (connection: MysqlConnection) =>
+    new BoundedCache<object>(PREPARED_PER_CONNECTION, (options) => connection.unprepare(options)),
+);
 
 function prepared(connection: MysqlConnection, { sql }: Statement): object {
-  const cache = stateOf(connection).prepared;
+  const cache = cacheOf(connection);
   return cache.get(sql) ?? cache.set(sql, optionsFor(connection, sql));
 }
 
@@ -131,6 +133,11 @@ function withPassword(config: object, password: unknown): object {
   return typeof password === 'string' && password !== '' ? Object.assign(copy, { password }) : copy;
 }
 
+function beginLoan(connection: MysqlConnection): MysqlConnection {
+  sessionOf(connection).beginLoan();
+  return connection;
+}
+
 class Mysql2Driver extends KnexDriver<MysqlConnection> {
   readonly plainRowOptions = { namedPlaceholders: false, rowsAsArray: false, nestTables: false, typeCast: true };
 
@@ -144,12 +151,23 @@ class Mysql2Driver extends KnexDriver<MysqlConnection> {
     return limit === 0 ? Infinity : (limit ?? super.poolSize);
   }
 
+  override acquire(): Promise<MysqlConnection> {
+    return this.options.ownsConnections ? super.acquire() : super.acquire().then(beginLoan);
+  }
+
+  override release(connection: MysqlConnection): void {
+    const restoring = sessionOf(connection).endLoan();
+    if (restoring) void restoring.then(() => super.release(connection));
+    else super.release(connection);
+  }
+
   run(connection: MysqlConnection, statement: Statement, values: readonly unknown[]): Promise<Result> {
-    return this.inZoneFor(statement, connection, () =>
+    const session = sessionOf(connection);
+    const start = (callback: Callback): unknown =>
       statement.slots.length === 0 && statement.outputs.length === 0
-        ? query(connection, statement.sql)
-        : settle((callback) => execute(connection, statement, values, callback)),
-    );
+        ? connection.query(optionsFor(connection, session.spelled(statement.sql)), callback)
+        : execute(connection, statement, values, callback);
+    return session.run(statement, values, () => settle(start, countReaderFor(connection.config, statement.sql)));
   }
 
   scan(
@@ -158,7 +176,11 @@ class Mysql2Driver extends KnexDriver<MysqlConnection> {
     values: readonly unknown[],
     sink: (row: Row) => void,
   ): Promise<Result> {
-    return this.inZoneFor(statement, connection, () => scan(connection, statement, values, sink));
+    return sessionOf(connection).run(statement, values, () => scan(connection, statement, values, sink));
+  }
+
+  withOwnSettings<T>(connection: MysqlConnection, work: () => Promise<T>): Promise<T> {
+    return sessionOf(connection).runPlain(work);
   }
 
   /** It goes by the connection's own settings. knex has none for a pool that it was given, and would try the default server. */
@@ -186,27 +208,9 @@ class Mysql2Driver extends KnexDriver<MysqlConnection> {
   }
 
   protected async dialectOn(connection: MysqlConnection): Promise<Dialect> {
-    const { rows } = await query(connection, 'select version()');
-    return mysqlDialect(/mariadb/i.test(String(rows[0]![0])));
-  }
-
-  private inZoneFor(statement: Statement, connection: MysqlConnection, work: () => Promise<Result>): Promise<Result> {
-    return statement.hasInstants && !stateOf(connection).inUtc ? this.inUtc(connection, work) : work();
-  }
-
-  /** MySQL converts TIMESTAMP columns through the session's zone. A connection that is only borrowed gets its own back. */
-  private async inUtc(connection: MysqlConnection, work: () => Promise<Result>): Promise<Result> {
-    const { ownsConnections } = this.options;
-    await query(connection, "set @sluice_zone = @@session.time_zone, time_zone = '+00:00'");
-    stateOf(connection).inUtc = ownsConnections;
-    try {
-      return await work();
-    } finally {
-      if (!ownsConnections)
-        await query(connection, 'set time_zone = @sluice_zone').catch((error: unknown) =>
-          this.discard(connection, error),
-        );
-    }
+    const { rows } = await query(connection, 'select version(), @@sql_mode limit 1');
+    const { 0: version, 1: modes } = rows[0]!;
+    return mysqlDialect(/mariadb/i.test(String(version)), String(modes).split(','));
   }
 }
 
@@ -214,6 +218,7 @@ export const mysql2: DriverKind = {
   name: 'mysql2',
   loadClient: () => installedClient('mysql2'),
   readUrl: readMysqlUrl,
+  configure: withSessionSetUp,
   adopt(target) {
     const isPool = 'getConnection' in target && poolConfigOf(target as MysqlPool)?.connectionConfig !== undefined;
     return isPool ? configForPool('mysql2', target) : undefined;

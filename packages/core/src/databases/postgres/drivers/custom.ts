@@ -6,6 +6,7 @@ import type { DriverConnection, DriverDefinition } from '../../../ports/custom-d
 import type { DriverKind } from '../../../ports/database';
 import type { Result } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
+import { type Ask, correctSession, inspectSession } from '../session-settings';
 import { PostgresDriver } from './postgres-driver';
 
 /** The first word of the answer to each kind of query that knex builds. */
@@ -68,13 +69,25 @@ class CustomPostgresDriver extends PostgresDriver<DriverConnection> {
   }
 }
 
+async function open(definition: DriverDefinition): Promise<DriverConnection> {
+  const connection = await checkedConnection(definition);
+  const ask: Ask = async (sql, values) => connection.run(sql, values);
+  try {
+    await correctSession(ask, (await inspectSession(ask)).corrections);
+    return connection;
+  } catch (error) {
+    await connection.close();
+    throw error;
+  }
+}
+
 export function customPostgresDriver(definition: DriverDefinition): DriverKind {
   const kind: DriverKind = {
     name: definition.name,
     loadClient: () =>
       hostedClient<DriverConnection>(kind, {
         dialect: 'postgres',
-        open: () => checkedConnection(definition),
+        open: () => open(definition),
         close: (connection) => connection.close(),
         query,
       }),

@@ -1,6 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import { CANCEL_TIMEOUT_MS, perConnection } from '../../../connection/driver-support';
 import type { Result, Row } from '../../../ports/driver';
+import { afterPrelude } from './pg-prelude';
 
 /** The driver's protocol layer. */
 interface Wire extends EventEmitter {
@@ -33,6 +34,7 @@ interface Summary {
 /** What Sluice uses of the driver's `Query` class. */
 declare class PgQuery {
   name: string | undefined;
+  binary: boolean | undefined;
   rowMode: string | undefined;
   types: object | undefined;
   constructor(text: string, values: readonly unknown[], callback: (error: Error | null, summary: Summary) => void);
@@ -109,6 +111,8 @@ function submissionOf(Query: typeof PgQuery): Submission {
     }
 
     override prepare(wire: Wire): void {
+      // The client's option `binary` would ask for rows that are not text.
+      this.binary = false;
       if (this.closesFirst) for (const name of this.closesFirst) wire.close({ type: 'S', name });
       super.prepare(this.guardsLeft === 0 ? wire : guarding(wire));
     }
@@ -136,12 +140,9 @@ export function submit(
   fail: Failure,
 ): void {
   const { Query } = connection.constructor as unknown as { Query: typeof PgQuery };
-  let Submitted = submissions.get(Query);
-  if (!Submitted) {
-    Submitted = submissionOf(Query);
-    submissions.set(Query, Submitted);
-  }
-  connection.query(new Submitted(request, succeed, fail));
+  if (!submissions.has(Query)) submissions.set(Query, submissionOf(Query));
+  const Submitted = submissions.get(Query)!;
+  afterPrelude(connection, request, (sent) => connection.query(new Submitted(sent, succeed, fail)));
 }
 
 /**

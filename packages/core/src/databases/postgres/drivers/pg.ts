@@ -12,6 +12,7 @@ import { endsPostgresSession } from '../errors';
 import { readPostgresUrl } from '../url';
 import { borrowingFrom, isPgPool, listenUntilReleased, type PgPool } from './pg-pool';
 import { type PgConnection, requestCancel } from './pg-protocol';
+import { inspectBorrowed, isInspected, withCorrectedSession, withSessionSetUp } from './pg-session';
 import { query, statementsOf } from './pg-statements';
 import { refuseOldPg } from './pg-version';
 import { PostgresDriver } from './postgres-driver';
@@ -19,6 +20,9 @@ import { PostgresDriver } from './postgres-driver';
 /** Transaction control must also run in a transaction that has failed, where nothing else does. */
 const isWorthPreparing = ({ reusable, outputs, slots }: Statement): boolean =>
   reusable && outputs.length + slots.length > 0;
+
+/** These must also run in a failed transaction, where a session cannot be inspected. */
+const UNDOES = /^(rollback|release)\b/;
 
 function allowsPreparing({ connectionString, preparedStatements }: Readonly<Record<string, unknown>>): boolean {
   const inUrl = /[?&]preparedStatements=([^&]*)/.exec(
@@ -49,9 +53,16 @@ class PgDriver extends PostgresDriver<PgConnection> {
   }
 
   run(connection: PgConnection, statement: Statement, values: readonly unknown[]): Promise<Result> {
+    if (!isInspected(connection) && !UNDOES.test(statement.sql))
+      return inspectBorrowed(connection).then(() => this.run(connection, statement, values));
     return this.prepares && isWorthPreparing(statement)
       ? statementsOf(connection).run(statement, values)
       : query(connection, statement.sql, values);
+  }
+
+  withOwnSettings<T>(connection: PgConnection, work: () => Promise<T>): Promise<T> {
+    // Whoever turns prepared statements off has said that a pooler is in transaction mode.
+    return withCorrectedSession(connection, this.prepares, work, (error) => this.discard(connection, error));
   }
 
   cancel(connection: PgConnection): Promise<void> {
@@ -67,7 +78,7 @@ class PgDriver extends PostgresDriver<PgConnection> {
     return endsPostgresSession(error as DriverError);
   }
 
-  protected override dialectOn(connection: PgConnection): Dialect {
+  protected override dialectOn(connection: PgConnection): Dialect | Promise<Dialect> {
     if (!('connection' in connection))
       throw new UsageError("Sluice needs the connections of pg's JavaScript client, and not those of pg.native.");
     return super.dialectOn(connection);
@@ -79,6 +90,7 @@ export const pg: DriverKind = {
   aliases: ['postgres', 'postgresql'],
   loadClient: () => installedClient('postgres'),
   readUrl: readPostgresUrl,
+  configure: withSessionSetUp,
   adopt: (target) => (isPgPool(target) ? configForPool('pg', borrowingFrom(target)) : undefined),
   create: (knex, options) => new PgDriver(knex, options),
 };

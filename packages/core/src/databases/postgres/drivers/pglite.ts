@@ -3,9 +3,11 @@ import type { Knex } from 'knex';
 import { hostedClient } from '../../../connection/knex/hosted-client';
 import { UsageError } from '../../../errors/errors';
 import type { DriverKind } from '../../../ports/database';
+import type { Dialect } from '../../../ports/dialect';
 import type { Result } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
 import { requireUnbundled } from '../../../support/unbundled';
+import { inspectSession } from '../session-settings';
 import { claimFolder } from './pglite-folder';
 import { type OpenPglite, type PgliteConnection, PglitePool } from './pglite-pool';
 import { loadPglite, type Pglite, PGLITE_PACKAGE, queryPglite, runOnPglite } from './pglite-protocol';
@@ -51,6 +53,15 @@ class PgliteDriver extends PostgresDriver<PgliteConnection> {
 
   run({ database }: PgliteConnection, { sql }: Statement, values: readonly unknown[]): Promise<Result> {
     return runOnPglite(database, sql, values);
+  }
+
+  /** Only the application's own database can have other settings than those that Sluice needs. */
+  protected override async dialectOn(connection: PgliteConnection): Promise<Dialect> {
+    const [needed] = (await inspectSession((sql, values) => runOnPglite(connection.database, sql, values))).corrections;
+    if (!needed) return super.dialectOn(connection);
+    throw new UsageError(
+      `Under this PGlite database's ${needed.name}, Sluice would read or write wrong values. Before connecting, run: set ${needed.name} = '${needed.value}'`,
+    );
   }
 }
 

@@ -16,7 +16,7 @@ export abstract class PostgresDriver<C extends Connection> extends KnexDriver<C>
     replayed: "select pg_last_wal_replay_lsn() - '0/0'",
   };
 
-  protected dialectOn(_connection: C): Dialect {
+  protected dialectOn(_connection: C): Dialect | Promise<Dialect> {
     return postgresDialect();
   }
 }

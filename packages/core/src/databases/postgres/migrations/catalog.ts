@@ -68,7 +68,8 @@ const ENUMS = `
   from pg_type t where t.typtype = 'e' and pg_type_is_visible(t.oid)`;
 
 const CATALOG = `
-  select json_build_object('tables', ${list(TABLES)}, 'enums', ${list(ENUMS)})::text as json`;
+  select json_build_object('tables', ${list(TABLES)}, 'enums', ${list(ENUMS)})::text as json,
+    current_setting('standard_conforming_strings') as conforming`;
 
 const ACTIONS: Partial<Record<string, ForeignKeyAction>> = {
   r: 'restrict',
@@ -115,10 +116,21 @@ function tableOf({ constraints, ...relation }: Relation): CatalogTable {
   };
 }
 
+const HOLDS_SQL = new Set(['default', 'computed', 'condition', 'definition', 'where', 'statement', 'view']);
+
+/** With standard_conforming_strings off, the server doubles each backslash in a string, and writes no E in front. */
+function withEscapesMarked(sql: string): string {
+  return sql.replace(/"(?:[^"]|"")*"|'(?:[^']|'')*'/g, (quoted) => (/^'.*\\/s.test(quoted) ? `E${quoted}` : quoted));
+}
+
 /** One statement gives one consistent view, and as text it passes by any type parsers of the application. */
 export async function readPostgresCatalog(session: MigrationSession, schemas: readonly string[]): Promise<LiveCatalog> {
-  const [row] = await session.query<{ json: string }>(CATALOG, [schemas]);
-  const { tables, enums } = JSON.parse(row!.json, (_, value: unknown) => value ?? undefined) as {
+  const [row] = await session.query<{ json: string; conforming: string }>(CATALOG, [schemas]);
+  const revive = (key: string, value: unknown): unknown =>
+    row!.conforming === 'off' && HOLDS_SQL.has(key) && typeof value === 'string'
+      ? withEscapesMarked(value)
+      : (value ?? undefined);
+  const { tables, enums } = JSON.parse(row!.json, revive) as {
     tables: Relation[];
     enums: { name: string; members: string[] }[];
   };

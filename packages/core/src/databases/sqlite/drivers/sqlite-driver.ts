@@ -67,8 +67,14 @@ export abstract class SqliteDriver<C extends Connection> extends KnexDriver<C> {
     return this.options.ownsConnections && isBusy(error);
   }
 
-  protected dialectOn(): Dialect {
-    return sqliteDialect(this.traits);
+  protected async dialectOn(connection: C): Promise<Dialect> {
+    return sqliteDialect(this.traits, await this.isOn(connection, "select 'a' like 'A'"));
+  }
+
+  /** Whether a query for one value gives 1. */
+  protected async isOn(connection: C, sql: string): Promise<boolean> {
+    const { response } = await super.runPlain(connection, { sql, method: 'select' });
+    return (response as object[]).some((row) => Number(Object.values(row)[0]) === 1);
   }
 
   private retry<T>(error: unknown, attempt: () => T | Promise<T>, isStopped?: () => boolean): Promise<T> {

@@ -1,6 +1,8 @@
 import { NO_ROWS, perConnection, PREPARED_PER_CONNECTION } from '../../../connection/driver-support';
 import { installedClient } from '../../../connection/knex/instances';
+import { UsageError } from '../../../errors/errors';
 import type { DriverKind } from '../../../ports/database';
+import type { Dialect } from '../../../ports/dialect';
 import type { Result, Row } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
 import { BoundedCache } from '../../../support/bounded-cache';
@@ -99,6 +101,14 @@ class Sqlite3Driver extends SqliteDriver<SqliteConnection> {
 
   cancel(connection: SqliteConnection): void {
     connection.interrupt();
+  }
+
+  /** Under this pragma a write gives a row, and the library would leave it unfinished, and so uncommitted. */
+  protected override async dialectOn(connection: SqliteConnection): Promise<Dialect> {
+    if (!(await this.isOn(connection, 'pragma count_changes'))) return super.dialectOn(connection);
+    throw new UsageError(
+      'Under pragma count_changes, the sqlite3 driver does not finish writes. Leave that pragma off.',
+    );
   }
 
   protected setBusyTimeout(connection: SqliteConnection, ms: number): void {

@@ -22,7 +22,7 @@ interface Entry {
 }
 
 const ENTRIES = String.raw`
-  select m.name, m.tbl_name as owner, coalesce(l.type, m.type) as kind, m.sql
+  select m.name as name, m.tbl_name as owner, coalesce(l.type, m.type) as kind, m.sql as sql
   from sqlite_master m left join pragma_table_list l on l.schema = 'main' and l.name = m.name
   where m.type <> 'trigger' and m.sql is not null and m.name not like 'sqlite\_%' escape '\' and l.type is not 'shadow'
   order by m.name`;

@@ -1,0 +1,90 @@
+// Some sessions are not Sluice's to change: those of the application's pool, and those behind a pooler. Where such a one
+// has a setting that Sluice cannot work with, a prelude corrects it until the end of the transaction. The prelude goes
+// out together with each statement, and so shares even the implicit transaction of a lone one, and costs no round trip.
+import type { EventEmitter } from 'node:events';
+import { perConnection } from '../../../connection/driver-support';
+import { correctingCommands, correctingQuery, type Correction, SEARCH_PATH } from '../session-settings';
+
+interface Wire extends EventEmitter {
+  readonly stream: { cork?(): void; uncork?(): void };
+  parse(message: { text: string }): void;
+  bind(message: object): void;
+  execute(message: object): void;
+}
+
+interface Client {
+  readonly connection: Wire;
+  /** No statement is running or queued. */
+  readonly readyForQuery?: boolean;
+  query(text: string, callback: () => void): void;
+}
+
+interface Prelude {
+  readonly query: string;
+  readonly commands: string;
+  readonly setsSearchPath: boolean;
+}
+
+const preludes = new WeakMap<object, Prelude>();
+
+export function setPrelude(client: object, corrections: readonly Correction[]): void {
+  if (corrections.length === 0) return void preludes.delete(client);
+  preludes.set(client, {
+    query: correctingQuery(corrections, 'transaction'),
+    commands: correctingCommands(corrections),
+    setsSearchPath: corrections.some(({ name }) => name === SEARCH_PATH),
+  });
+}
+
+const HANDLES_VALUES = /^[\s(]*(select|insert|update|delete|merge|with|values|table|declare|fetch|explain)\b/i;
+/** These name no table, or must also run in a failed transaction, or cannot share a transaction. */
+const STANDS_ALONE =
+  /^\s*(commit|rollback|savepoint|release|deallocate|close|set|vacuum|(create|drop|reindex)\b[\w\s]*\bconcurrently)\b/i;
+
+/** Keeps the answers to a prelude from the driver, which would take them for those to the statement. */
+const answerFilterOf = perConnection((wire: Wire) => {
+  const filter = { isInPrelude: false };
+  const emit = wire.emit.bind(wire);
+  wire.emit = (event: string, ...details: unknown[]): boolean => {
+    if (!filter.isInPrelude) return emit(event, ...details);
+    if (event === 'commandComplete' || event === 'errorMessage') filter.isInPrelude = false;
+    return ['parseComplete', 'rowDescription', 'commandComplete'].includes(event) || emit(event, ...details);
+  };
+  return filter;
+});
+
+interface Request {
+  readonly text: string;
+  readonly values: readonly unknown[];
+  readonly name?: string;
+}
+
+/** Calls `send` with the request to send, after the connection's prelude if it has one. */
+export function afterPrelude<R extends Request>(connection: object, request: R, send: (request: R) => void): void {
+  const prelude = preludes.get(connection);
+  if (!prelude) return send(request);
+  const { text } = request;
+  // This also serves what plain knex does in the transaction.
+  if (/^begin\b[\w ]*$/.test(text)) return send({ ...request, text: `${text}; ${prelude.commands}` });
+  if (prelude.setsSearchPath ? STANDS_ALONE.test(text) : !HANDLES_VALUES.test(text)) return send(request);
+
+  const client = connection as Client;
+  if (!client.readyForQuery) {
+    // Only a transaction shares its connection, and there the prelude can queue. If it fails, so will the statement.
+    client.query(prelude.query, () => undefined);
+    return send(request);
+  }
+  const wire = client.connection;
+  answerFilterOf(wire).isInPrelude = true;
+  // pg sends such a request as one message, which may hold several statements.
+  if (!request.name && request.values.length === 0) return send({ ...request, text: `${prelude.query}; ${text}` });
+  wire.stream.cork?.();
+  try {
+    wire.parse({ text: prelude.query });
+    wire.bind({});
+    wire.execute({});
+    send(request);
+  } finally {
+    wire.stream.uncork?.();
+  }
+}
