@@ -41,6 +41,8 @@ export type Pause = (error: unknown) => Promise<void>;
 export interface Driver<C extends Connection = Connection> {
   /** Plain knex on the same connections. */
   readonly knex: Knex;
+  /** The schema that the URL has put in front of the session's own. */
+  readonly schemaFromUrl?: string | undefined;
   /** The most connections that it lends at once, if that is known. */
   readonly poolSize: number | undefined;
   /** How long `acquire` waits for a connection, if that is known. */

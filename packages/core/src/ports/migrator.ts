@@ -36,6 +36,8 @@ export interface Migrator extends TypeSyntax {
 
   /** The connection's own schema, if it has one. */
   currentSchema(session: MigrationSession): Promise<string | null>;
+  /** For a database whose URL can name a schema: runs `work` with the session in the schema that it would have without. */
+  withoutOwnSchema?<T>(session: MigrationSession, work: () => Promise<T>): Promise<T>;
   /** Reads the session's schema, and the others that are named. */
   readCatalog(session: MigrationSession, schemas: readonly string[]): Promise<LiveCatalog>;
   /** Whether the session's schema has this table. */

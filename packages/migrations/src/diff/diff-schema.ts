@@ -9,7 +9,9 @@ export const planWithoutRenames = (session: MigrationSession, tables: Tables): P
 
 /** How the database differs from the tables; empty when it does not. It changes nothing, and takes nothing for a rename. */
 export function diffSchema(db: Database, tables: Tables): Promise<SchemaDifference[]> {
-  return withMigrationSession(db, async (session) =>
-    describePlan(await planWithoutRenames(session, tables), session.migrator),
-  );
+  return withMigrationSession(db, (session) => differencesIn(session, tables));
+}
+
+export async function differencesIn(session: MigrationSession, tables: Tables): Promise<SchemaDifference[]> {
+  return describePlan(await planWithoutRenames(session, tables), session.migrator);
 }

@@ -94,7 +94,7 @@ export class History {
     return this.rows().where({ name });
   }
 
-  private exists(): Promise<boolean> {
+  exists(): Promise<boolean> {
     return this.session.migrator.hasTable(this.session, HISTORY_TABLE);
   }
 }

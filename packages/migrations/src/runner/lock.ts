@@ -1,5 +1,6 @@
 import { type Database, LockTimeoutError, UsageError } from 'sluice-orm';
-import { type MigrationSession, withMigrationSession } from 'sluice-orm/internal';
+import type { MigrationSession } from 'sluice-orm/internal';
+import { withFolderSession } from './folder-session';
 import { History } from './history';
 import type { FolderOptions } from './status';
 
@@ -14,13 +15,13 @@ const GAP_MS = 2000;
 
 export function withLock<T>(
   db: Database,
-  { lockTimeoutMs = 600_000 }: MigrationLockOptions,
+  { folder, lockTimeoutMs = 600_000 }: MigrationLockOptions,
   work: (session: MigrationSession, history: History) => Promise<T>,
   onWait?: () => void,
 ): Promise<T> {
   if (typeof lockTimeoutMs !== 'number' || !(lockTimeoutMs >= 0))
     throw new UsageError('lockTimeoutMs must be a number of at least 0.');
-  return withMigrationSession(db, (session) => {
+  return withFolderSession(db, folder, (session) => {
     let since = 0;
     let last = -Infinity;
     session.onWait = () => {

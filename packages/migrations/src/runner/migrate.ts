@@ -1,5 +1,5 @@
 import { type Database, UsageError } from 'sluice-orm';
-import { MigrationError, type MigrationSession, named, withMigrationSession } from 'sluice-orm/internal';
+import { MigrationError, type MigrationSession, named } from 'sluice-orm/internal';
 import { checkOptions } from '../option-names';
 import { Execution, howToResolve, rehearse } from './execution';
 import { type Direction, load, type Migration, type MigrationFile, readFiles } from './files';
@@ -7,6 +7,7 @@ import { History } from './history';
 import { type MigrationLockOptions, withLock } from './lock';
 import { upTo } from './marking';
 import { type MigrationStatus, statusOf } from './status';
+import { withFolderSession } from './folder-session';
 
 /** A migration that has run, or under `dryRun` would. */
 export interface MigrationRun {
@@ -72,7 +73,7 @@ async function migrate(
     return runs;
   };
   return dryRun
-    ? withMigrationSession(db, (session) => work(session, new History(session)))
+    ? withFolderSession(db, options.folder, (session) => work(session, new History(session)))
     : withLock(db, options, work, () => onProgress?.({ kind: 'waiting' }));
 }
 

@@ -1,10 +1,11 @@
 import type { Database } from 'sluice-orm';
-import { named, withMigrationSession } from 'sluice-orm/internal';
+import { named } from 'sluice-orm/internal';
 import type { Tables } from '../diff/declared-tables';
 import type { SchemaDifference } from '../diff/descriptions';
-import { diffSchema } from '../diff/diff-schema';
+import { differencesIn } from '../diff/diff-schema';
 import { byName, type MigrationFile, readFiles } from './files';
 import { type Entry, History, isUnfinished } from './history';
+import { withFolderSession } from './folder-session';
 
 /** Where the migrations are. */
 export interface FolderOptions {
@@ -58,7 +59,7 @@ export function statusOf(files: readonly MigrationFile[], entries: readonly Entr
 /** The migrations that the database has had, in that order, and then the pending ones. It changes nothing. */
 export async function migrationStatus(db: Database, { folder }: FolderOptions): Promise<MigrationStatus[]> {
   const files = await readFiles(folder);
-  return statusOf(files, await withMigrationSession(db, (session) => new History(session).entries()));
+  return statusOf(files, await withFolderSession(db, folder, (session) => new History(session).entries()));
 }
 
 /** Whether the database has had every migration as it is written now, and agrees with the tables. It changes nothing. */
@@ -69,6 +70,6 @@ export async function checkMigrations(
   const migrations = (await migrationStatus(db, options)).filter(
     ({ state }) => !['applied', 'baseline'].includes(state),
   );
-  const differences = await diffSchema(db, options.tables);
+  const differences = await withFolderSession(db, options.folder, (session) => differencesIn(session, options.tables));
   return { ok: migrations.length + differences.length === 0, migrations, differences };
 }

@@ -1,7 +1,7 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { type Database, UsageError } from 'sluice-orm';
-import { listed, MigrationError, withMigrationSession } from 'sluice-orm/internal';
+import { listed, MigrationError } from 'sluice-orm/internal';
 import type { Tables } from '../diff/declared-tables';
 import { describePlan, type SchemaDifference } from '../diff/descriptions';
 import { planWithoutRenames } from '../diff/diff-schema';
@@ -11,6 +11,7 @@ import { readFiles } from '../runner/files';
 import { baselineMigrations } from '../runner/marking';
 import { type FolderOptions, migrationStatus } from '../runner/status';
 import { EMPTY_MIGRATION, migrationSource } from './migration-source';
+import { withFolderSession } from '../runner/folder-session';
 
 /** Options of `newMigration`. */
 export interface NewMigrationOptions extends FolderOptions, PlanOptions {
@@ -81,7 +82,7 @@ export async function newMigration(db: Database, options: NewMigrationOptions): 
       `A new migration would repeat these, which this database has not had. Run \`sluice migrate up\` first:${listed(open.map(({ name }) => name))}`,
     );
   }
-  const draft = await withMigrationSession(db, async (session) => {
+  const draft = await withFolderSession(db, folder, async (session) => {
     const drift = baseline ? describePlan(await planWithoutRenames(session, tables), session.migrator) : [];
     if (drift.length > 0) throw refusal('The database cannot be a baseline, as it differs from the tables:', drift);
     const plan = await planFor(session, tables, options, { fromNothing: baseline });

@@ -183,19 +183,15 @@ class Mysql2Driver extends KnexDriver<MysqlConnection> {
     return sessionOf(connection).runPlain(work);
   }
 
-  /** It goes by the connection's own settings. knex has none for a pool that it was given, and would try the default server. */
-  async cancel({ config, threadId }: MysqlConnection): Promise<void> {
-    // A socket that the application has handed over is in use, and there is no way to open another.
-    if (config.stream && typeof config.stream !== 'function') return;
-    const { Connection } = this.library as { Connection: new (options: { config: object }) => MysqlConnection };
-    const other = new Connection({ config: withPassword(config, this.settings.password) }).on('error', ignore);
-    const timer = setTimeout(() => this.sever(other), CANCEL_TIMEOUT_MS);
-    try {
-      await query(other, `kill query ${threadId}`);
-    } finally {
-      clearTimeout(timer);
-      other.end(() => other.stream.end(() => this.sever(other)));
-    }
+  async cancel(connection: MysqlConnection): Promise<void> {
+    await this.withSecondConnection(connection, (other) => query(other, `kill query ${connection.threadId}`));
+  }
+
+  /** The server may have no connection to spare. */
+  runAside(connection: MysqlConnection, statement: Statement, values: readonly unknown[]): Promise<Result | undefined> {
+    const send = (other: MysqlConnection): Promise<Result> =>
+      settle((callback) => execute(other, statement, values, callback));
+    return this.withSecondConnection(connection, send).catch(() => undefined);
   }
 
   sever(connection: MysqlConnection): void {
@@ -211,6 +207,24 @@ class Mysql2Driver extends KnexDriver<MysqlConnection> {
     const { rows } = await query(connection, 'select version(), @@sql_mode limit 1');
     const { 0: version, 1: modes } = rows[0]!;
     return mysqlDialect(/mariadb/i.test(String(version)), String(modes).split(','));
+  }
+
+  /** It goes by the first one's own settings. knex has none for a pool that it was given, and would try the default server. */
+  private async withSecondConnection(
+    { config }: MysqlConnection,
+    use: (other: MysqlConnection) => Promise<Result>,
+  ): Promise<Result | undefined> {
+    // A socket that the application has handed over is in use, and there is no way to open another.
+    if (config.stream && typeof config.stream !== 'function') return undefined;
+    const { Connection } = this.library as { Connection: new (options: { config: object }) => MysqlConnection };
+    const other = new Connection({ config: withPassword(config, this.settings.password) }).on('error', ignore);
+    const timer = setTimeout(() => this.sever(other), CANCEL_TIMEOUT_MS);
+    try {
+      return await use(other);
+    } finally {
+      clearTimeout(timer);
+      other.end(() => other.stream.end(() => this.sever(other)));
+    }
   }
 }
 

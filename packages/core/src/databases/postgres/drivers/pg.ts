@@ -32,6 +32,7 @@ function allowsPreparing({ connectionString, preparedStatements }: Readonly<Reco
 }
 
 class PgDriver extends PostgresDriver<PgConnection> {
+  readonly schemaFromUrl = this.settings.schemaFromUrl as string | undefined;
   private readonly poolOptions = (this.applicationPool as Partial<PgPool> | undefined)?.options;
   private readonly connectionOptions = this.poolOptions ?? this.settings;
   private readonly prepares = this.options.preparedStatements ?? allowsPreparing(this.connectionOptions);

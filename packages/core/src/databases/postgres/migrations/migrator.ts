@@ -48,6 +48,23 @@ export const postgres: Migrator = {
     return (await session.query<{ name: string | null }>('select current_schema() as name'))[0]!.name;
   },
 
+  async withoutOwnSchema(session, work) {
+    const { schema } = session;
+    const [paths] = await session.query<{ whole: string; rest: string | null }>(
+      `select current_setting('search_path') as whole,
+        (select string_agg(quote_ident(name), ', ') from unnest((current_schemas(false))[2:]) as name) as rest`,
+    );
+    if (!paths!.rest) return work();
+    await session.query("select set_config('search_path', $1, false)", [paths!.rest]);
+    try {
+      session.schema = (await this.currentSchema(session))!;
+      return await work();
+    } finally {
+      session.schema = schema;
+      await session.restore(`select set_config('search_path', ${session.ddl.literal(paths!.whole)}, false)`);
+    }
+  },
+
   async hasTable(session, name) {
     const sql = 'select 1 from pg_tables where schemaname = $1 and tablename = $2';
     return (await session.query(sql, [session.schema, name])).length > 0;
