@@ -21,8 +21,9 @@ describeEachSite('a client that leaves in the middle of a stream', ({ h, driver,
   });
   afterEach(() => closeSpool.mockRestore());
 
-  /** A cursor ends with its transaction, and any other stream with its file. */
-  const isClosed = (): boolean => closeSpool.mock.calls.length > 0 || h.verbs().includes('rollback');
+  /** A cursor of pg ends with its transaction, and any other stream with its file. */
+  const isClosed = (): boolean =>
+    closeSpool.mock.calls.length > 0 || (driver.name === 'pg' && h.verbs().includes('rollback'));
   const notes = () => h.db.sequenceOf(Notes).stream({ chunkSize: 10 });
   async function* body(): AsyncGenerator<string> {
     for await (const { text } of notes()) yield text + MORE_THAN_A_SOCKET_HOLDS;
