@@ -121,8 +121,8 @@ export class Row {
     readonly key: readonly ColumnModel[],
     readonly found: Cells | undefined,
     readonly waits: readonly Wait[] | undefined,
-    /** The columns whose values the entity did not give. */
-    readonly supplied: readonly ColumnModel[],
+    /** The columns whose values the entity did not give, or gave in another form than the table holds. */
+    public supplied: readonly ColumnModel[],
     /** For each of the entity's written properties, its value and a copy of its content. */
     readonly values: readonly unknown[],
     readonly copies: readonly unknown[],

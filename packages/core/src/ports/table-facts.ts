@@ -6,6 +6,16 @@ export interface ColumnFacts {
   readonly defaultSql: string | undefined;
 }
 
+/** How a column changes a value that it is given. */
+export interface ColumnLimits {
+  /** The digits of a second that it keeps. */
+  readonly fractionDigits?: number;
+  /** It cuts the other digits off, and does not round them. */
+  readonly cutsFraction?: boolean;
+  /** It gives text back without trailing spaces, and then padded to this many characters. */
+  readonly paddedLength?: number;
+}
+
 /** What a write must know about the real table, and its definition in the program does not say. */
 export interface TableFacts {
   readonly isView: boolean;
@@ -19,6 +29,7 @@ export interface TableFacts {
   readonly changesInsertedRows: boolean;
   /** Takes the column's name in the database. Gives `undefined` where the catalog does not tell. */
   column(name: string): ColumnFacts | undefined;
+  limitsOf(name: string): ColumnLimits | undefined;
 }
 
 /** Runs a query on the catalog. Each cell comes as text, and NULL as an empty string. */

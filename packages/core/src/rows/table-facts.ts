@@ -20,6 +20,7 @@ export const PLAIN_TABLE: TableFacts = {
   divertsWrites: false,
   changesInsertedRows: false,
   column: () => undefined,
+  limitsOf: () => undefined,
 };
 
 interface Entry {

@@ -14,3 +14,9 @@ export function checkText(value: unknown, length?: number): string {
   }
   return value;
 }
+
+export function withoutTrailingSpaces(text: string): string {
+  let end = text.length;
+  while (text[end - 1] === ' ') end--;
+  return text.slice(0, end);
+}

@@ -92,9 +92,7 @@ describeEachDriver('a timestamp key with microseconds', (driver) => {
   });
 
   test('that the database has made finds its row again', async () => {
-    await h.db.insert(Ticks, { n: 7 });
-    const tick = await ticks().last();
-    await h.db.sequenceOf(Marks).add(Mark({ id: 7, tick }));
+    const tick = await ticks().add(Tick({ n: 7, marks: [Mark({ id: 7 })] }));
     tick.n = 8;
     await tick.flushChanges();
     await h.db.unitOfWork(async () => void ((await ticks().last()).n += 1));

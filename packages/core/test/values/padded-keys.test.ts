@@ -73,6 +73,18 @@ describeEachDriver('keys that are spelled differently in two tables', (driver) =
     expect(await shelvesByBox()).toEqual(['s0', 's0', 's1', 's2']);
   });
 
+  test('a unit has one object for a row that it has added and then reads', async () => {
+    await given('char(8)', 'varchar(8)', [], []);
+    await h.db.unitOfWork(async () => {
+      const added = await shelves().addAll(
+        ['a', 'b ', '🙂'].map((code, i) => Shelf({ code, name: `s${i}`, boxes: [Box({ id: i })] })),
+      );
+      const read = await shelves().include('boxes').toList();
+      expect(read.map((shelf) => added.indexOf(shelf))).toEqual([0, 1, 2]);
+      expect(read.map((shelf) => shelf.boxes.length)).toEqual([1, 1, 1]);
+    });
+  });
+
   if (driver.dialect === 'mysql') {
     test('a reference is included whatever its case', async () => {
       await given('varchar(8)', 'varchar(8)', ['ab'], ['AB', 'ab', 'Ab']);

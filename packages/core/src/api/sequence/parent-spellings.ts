@@ -13,6 +13,7 @@ import { outputs, selectNode } from '../../sql/tree/select-node';
 import { tableSource } from '../../sql/tree/source';
 import { looseIdentityOf } from '../../types/loose-identity';
 import { identityOf, scalarIdentity } from '../../types/snapshot';
+import { withoutTrailingSpaces } from '../../types/text';
 import type { Keys } from './members-select';
 
 /** From the identity of a foreign key to that of the key which it refers to. */
@@ -22,18 +23,12 @@ const endsInSpace = (cell: unknown): cell is string => typeof cell === 'string' 
 
 const isPadded = (key: readonly unknown[]): boolean => key.some(endsInSpace);
 
-function unpadded(text: string): string {
-  let end = text.length;
-  while (text[end - 1] === ' ') end--;
-  return text.slice(0, end);
-}
-
 /** The keys to ask for. A column that does not pad holds a padded key without its spaces. */
 export function withUnpadded(keys: Keys): Keys {
   if (!keys.some(isPadded)) return keys;
   return [
     ...keys,
-    ...keys.filter(isPadded).map((key) => key.map((cell) => (endsInSpace(cell) ? unpadded(cell) : cell))),
+    ...keys.filter(isPadded).map((key) => key.map((cell) => (endsInSpace(cell) ? withoutTrailingSpaces(cell) : cell))),
   ];
 }
 

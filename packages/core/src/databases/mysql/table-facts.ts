@@ -1,4 +1,4 @@
-import type { AskCatalog, ColumnFacts, TableFacts } from '../../ports/table-facts';
+import type { AskCatalog, ColumnFacts, ColumnLimits, TableFacts } from '../../ports/table-facts';
 import { PLAIN_TABLE } from '../../rows/table-facts';
 import type { TableModel } from '../../schema/tables/table-model';
 
@@ -10,7 +10,10 @@ const QUERY = `select column_name, extra, column_default, privileges,
     (select count(*) from information_schema.triggers
       where event_object_schema = coalesce(?, database()) and event_object_table = ?
         and event_manipulation = 'INSERT' and action_timing = 'BEFORE'
-        and locate(concat('new.', lower(column_name)), replace(lower(action_statement), '\`', '')) > 0) as triggers
+        and locate(concat('new.', lower(column_name)), replace(lower(action_statement), '\`', '')) > 0) as triggers,
+    column_type,
+    if(version() like '%MariaDB%', @@sql_mode not like '%TIME_ROUND_FRACTIONAL%',
+      @@sql_mode like '%TIME_TRUNCATE_FRACTIONAL%') as cuts_fraction
   from information_schema.columns where ${IS_TABLE}`;
 
 function columnFacts(extra: string, defaultSql: string): ColumnFacts {
@@ -19,12 +22,19 @@ function columnFacts(extra: string, defaultSql: string): ColumnFacts {
   return { countsUp: /auto_increment/i.test(extra), defaultSql: standsAlone ? defaultSql : undefined };
 }
 
+function limitsOf(sqlType: string, cutsFraction: boolean): ColumnLimits | undefined {
+  if (sqlType.startsWith('char(')) return { paddedLength: 0 };
+  const time = /^(?:datetime|timestamp|time)\b(?:\((\d)\))?/.exec(sqlType);
+  return time ? { fractionDigits: Number(time[1] ?? 0), cutsFraction } : undefined;
+}
+
 export async function inspectTable(table: TableModel, ask: AskCatalog): Promise<TableFacts | undefined> {
   const names = [table.schema ?? null, table.name];
   const rows = (await ask(QUERY, [...names, ...names, ...names])).map(
-    ([name = '', extra = '', defaultSql = '', rights = '', type, triggers]) => ({
+    ([name = '', extra = '', defaultSql = '', rights = '', type, triggers, sqlType = '', cutsFraction]) => ({
       name: name.toLowerCase(),
       facts: columnFacts(extra, defaultSql),
+      limits: limitsOf(sqlType, cutsFraction === '1'),
       mayUpdate: rights.includes('update'),
       isOfView: type === 'VIEW',
       isNamedByTrigger: Number(triggers) > 0,
@@ -41,5 +51,6 @@ export async function inspectTable(table: TableModel, ask: AskCatalog): Promise<
     changesInsertedRows: rows.some((row) => row.isNamedByTrigger && keyNames.includes(row.name)),
     // The catalog does not say whether the column behind a view's counts up.
     column: (name) => (isView ? undefined : rows.find((row) => row.name === name.toLowerCase())?.facts),
+    limitsOf: (name) => rows.find((row) => row.name === name.toLowerCase())?.limits,
   };
 }

@@ -1,4 +1,4 @@
-import type { AskCatalog, TableFacts } from '../../ports/table-facts';
+import type { AskCatalog, ColumnLimits, TableFacts } from '../../ports/table-facts';
 import type { TableModel } from '../../schema/tables/table-model';
 import { quote } from './sql/quote';
 
@@ -26,14 +26,27 @@ const QUERY = `select c.relkind = 'v', ${MAY_UPDATE}, c.relrowsecurity or c.relk
     ${hasTrigger(MAY_UPDATE_NEW_ROW)},
     (select json_object_agg(a.attname, pg_get_expr(d.adbin, d.adrelid))
       from pg_attrdef d join pg_attribute a on a.attrelid = d.adrelid and a.attnum = d.adnum
-      where d.adrelid = c.oid and a.attgenerated = '')
+      where d.adrelid = c.oid and a.attgenerated = ''),
+    (select json_object_agg(a.attname, format_type(coalesce(nullif(t.typbasetype, 0), t.oid), greatest(a.atttypmod, t.typtypmod)))
+      from pg_attribute a join pg_type t on t.oid = a.atttypid
+      where a.attrelid = c.oid and a.attnum > 0)
   from pg_class c where c.oid = to_regclass($1)`;
+
+const byColumn = (json: string): Map<string, string> =>
+  new Map(Object.entries(JSON.parse(json || '{}') as Record<string, string>));
+
+function limitsOf(sqlType = ''): ColumnLimits | undefined {
+  const [, name, size] = /^(character|timestamp|time)\((\d+)\)[^[]*$/.exec(sqlType) ?? [];
+  if (name === undefined) return undefined;
+  return name === 'character' ? { paddedLength: Number(size) } : { fractionDigits: Number(size) };
+}
 
 export async function inspectTable({ schema, name }: TableModel, ask: AskCatalog): Promise<TableFacts | undefined> {
   const [row] = await ask(QUERY, [schema === undefined ? quote(name) : `${quote(schema)}.${quote(name)}`]);
   if (!row) return undefined;
-  const [isView, mayUpdate, lockHidesRows, divertsWrites, changesInsertedRows, defaultsJson] = row;
-  const defaults = new Map(Object.entries(JSON.parse(defaultsJson || '{}') as Record<string, string>));
+  const [isView, mayUpdate, lockHidesRows, divertsWrites, changesInsertedRows, defaultsJson = '', typesJson = ''] = row;
+  const defaults = byColumn(defaultsJson);
+  const sqlTypes = byColumn(typesJson);
   return {
     isView: isView === 't',
     mayUpdate: mayUpdate === 't',
@@ -41,5 +54,6 @@ export async function inspectTable({ schema, name }: TableModel, ask: AskCatalog
     divertsWrites: divertsWrites === 't',
     changesInsertedRows: changesInsertedRows === 't',
     column: (column) => ({ countsUp: false, defaultSql: defaults.get(column) }),
+    limitsOf: (column) => limitsOf(sqlTypes.get(column)),
   };
 }

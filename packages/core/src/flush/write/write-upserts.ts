@@ -3,9 +3,11 @@ import { holdersOf } from '../../entity/values/cells';
 import { DuplicateKeyError } from '../../errors/errors';
 import { atPosition, invalidValue, Misfit } from '../../errors/misfit';
 import type { Unit } from '../../ports/unit';
+import { fitKeys, mayBeHeldOtherwise } from '../../rows/held-keys';
 import { insertRows } from '../../rows/row-inserts';
 import { foundBy, readBackLocked } from '../../rows/row-lookups';
 import { groupByColumns, writtenColumns } from '../../rows/row-writes';
+import { factsOf } from '../../rows/table-facts';
 import { type AnyUpsertOptions, conflictClause, conflictTarget } from '../../rows/upsert';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import type { TableModel } from '../../schema/tables/table-model';
@@ -58,6 +60,7 @@ export async function writeUpserts(
   const all = rows.map(({ cells }) => cells);
   const target = conflictTarget(table, options);
   const { unit } = context;
+  if (target.some(mayBeHeldOtherwise)) fitKeys(target, all, await factsOf(table, context), context);
   if (unit) await lockOwnRows(unit, { table, where: () => foundBy(target, all), withDeleted: true }, context);
   // Only without an `update` of its own does it put the given values in place of the stored ones.
   const overwritten = options.update === undefined ? rows.map(({ cells }) => writtenColumns(table, cells)) : [];

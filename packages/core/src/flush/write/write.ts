@@ -3,9 +3,11 @@ import { asKindOf, storedCell } from '../../entity/values/cells';
 import { invalidValue, Misfit } from '../../errors/misfit';
 import type { Dialect } from '../../ports/dialect';
 import { type Cells, emptyCells } from '../../rows/automatic-columns';
+import { fitKeys, mayBeHeldOtherwise } from '../../rows/held-keys';
 import { returnedColumns, writeAlone } from '../../rows/lone-writes';
 import { insertAndReadBack, readsBackSeparately } from '../../rows/row-inserts';
 import { groupByColumns, writeRows, writtenColumns } from '../../rows/row-writes';
+import { freshFactsOf, knownFactsOf } from '../../rows/table-facts';
 import type { AnyUpsertOptions } from '../../rows/upsert';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import type { Link } from '../../schema/tables/links';
@@ -221,6 +223,15 @@ class Writer {
   }
 }
 
+function noteSupplied(rows: readonly Row[], columns: readonly ColumnModel[]): void {
+  if (columns.length === 0) return;
+  // Rows that are alike go on sharing one list.
+  for (const [supplied, alike] of groupBy(rows, (row) => row.supplied)) {
+    const longer = [...new Set([...supplied, ...columns])];
+    for (const row of alike) row.supplied = longer;
+  }
+}
+
 async function insert(table: TableModel, rows: readonly Row[], context: Context): Promise<void> {
   const byKind = groupBy(rows, (row) => row.join !== undefined);
   const groups = groupByColumns(byKind.get(false) ?? [], cellsOf);
@@ -230,6 +241,10 @@ async function insert(table: TableModel, rows: readonly Row[], context: Context)
   for (const group of groups.sort((a, b) => hasKey(b) - hasKey(a))) {
     const first = group[0]!;
     const shape = { table, columns: writtenColumns(table, first.cells) };
+    if (table.key.some(mayBeHeldOtherwise)) {
+      const facts = knownFactsOf(table, context) ?? (await freshFactsOf(table, context));
+      noteSupplied(group, fitKeys(table.key, group.map(cellsOf), facts, context));
+    }
     await insertAndReadBack(shape, unwritten(first), group.map(cellsOf), context);
   }
   for (const group of groupByColumns(byKind.get(true) ?? [], cellsOf)) await insertJoinRows(table, group, context);
