@@ -68,6 +68,8 @@ describeEachDriver(
     }
     async function connectWith(...grants: string[]) {
       await run(`create user ${role} ${isPostgres ? 'password' : 'identified by'} 'secret'`);
+      // PostgreSQL keeps such a plan from the sixth run of a statement on. It checks more rights than one for given values.
+      if (isPostgres) await run(`alter role ${role} set plan_cache_mode = force_generic_plan`);
       await run(...grants.map((grant) => `grant ${grant} to ${role}`));
       app = await Database.connect(Object.assign(new URL(h.raw.url), { username: name, password: 'secret' }).href);
     }
