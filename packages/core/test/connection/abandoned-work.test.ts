@@ -188,6 +188,25 @@ describeEachDriver('a savepoint that waits for its parent', (driver) => {
     await expect(stalled(0, beside, awaitIt)).rejects.toThrow(QueryAbortedError);
   });
 
+  test('to end gets an error, and sends nothing once the transaction is gone', async () => {
+    const written = gate();
+    let savepoint!: Promise<unknown>;
+    const outer: Promise<unknown> = failureOf(
+      h.db.useTransaction(async () => {
+        savepoint = h.db.useTransaction(() => write().then(() => (written.open(), outer)));
+        await written;
+        fakeIntervals();
+        setImmediate(() => jest.advanceTimersByTime(30_250));
+      }),
+    );
+    expect(await outer).toMatchObject({ constructor: TransactionError, message: expect.stringContaining('waiting') });
+    await expect(savepoint).rejects.toThrow(TransactionError);
+    expect([h.verbs(), await h.storedBalances()]).toEqual([
+      ['begin', 'savepoint', 'update', 'rollback'],
+      [100, 100],
+    ]);
+  });
+
   test("through the parent's db.knex gets the error after a second", async () => {
     const work = h.db.useTransaction(() => {
       const parents = h.db.knex;

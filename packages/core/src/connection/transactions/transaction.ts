@@ -4,7 +4,7 @@ import type { Context, Limits } from '../context';
 import { transactionChannel, type TransactionEvent, warn } from '../events';
 import type { Session } from '../session';
 import { unlessAbandoned } from './abandoning';
-import { patienceIn } from './patience';
+import { patienceAtEndOf, patienceIn } from './patience';
 import type { PhysicalTransaction } from './physical-transaction';
 import { type Origin, Reactions, type Undo } from './reactions';
 import { Turns } from './turns';
@@ -306,8 +306,22 @@ export class Transaction {
   private close(): Promise<void> | undefined {
     if (this.closed) return undefined;
     this.closed = true;
-    if (this.turns.isTaken) this.noteActivity();
-    return this.turns.take();
+    if (!this.turns.isTaken) return this.turns.take();
+    this.noteActivity();
+    return this.turns
+      .take(patienceAtEndOf(this, this.turns.hasStalled))
+      ?.catch((error: Error) => this.cutOffChildren(error));
+  }
+
+  /** Leaves behind the savepoints that keep this from ending. Its own rollback undoes them, so they have nothing to send. */
+  private cutOffChildren(error: Error): void {
+    // What their code changes later could pass for the change of any transaction around this one.
+    this.refuse(error);
+    for (let inner = this.child; inner; inner = inner.child) {
+      inner.closed = true;
+      inner.savepoint = undefined;
+      inner.abandonment = error;
+    }
   }
 
   private async commit(): Promise<void> {
@@ -338,6 +352,7 @@ export class Transaction {
   }
 
   private undo(): void {
+    if (this.parent?.level.isUndone) return;
     this.top.beforeUndo?.(this);
     this.reactions.rollBack(this, this.firstReaction);
     this.isUndone = true;

@@ -25,7 +25,7 @@ interface Waiter {
 function waitsForItself(idleMs: number): TransactionError {
   return new TransactionError(
     `This work waited for a savepoint or hook of its transaction that sent nothing for ${idleMs} ms, and that may be waiting for this work. ` +
-      'Inside a nested transaction or a hook, read db.knex anew, and await no query that was started outside it.',
+      'Inside a nested transaction or a hook, read db.knex anew, and await neither a query that was started outside it nor the end of the transaction.',
   );
 }
 
@@ -35,6 +35,8 @@ function waitsForItself(idleMs: number): TransactionError {
  */
 export class Turns {
   isTaken = false;
+  /** Work has been refused because of the present holder of the turn. */
+  hasStalled = false;
   private readonly waiting: Waiter[] = [];
   private watch: NodeJS.Timeout | undefined;
 
@@ -48,6 +50,7 @@ export class Turns {
   }
 
   pass(): void {
+    this.hasStalled = false;
     const next = this.waiting[0];
     if (next) next.proceed();
     else this.isTaken = false;
@@ -84,7 +87,9 @@ export class Turns {
     const hasProgressed = this.progress.hasProgressed();
     for (const waiter of [...this.waiting]) {
       waiter.idleMs = hasProgressed ? 0 : waiter.idleMs + LOOK_INTERVAL_MS;
-      if (waiter.idleMs >= waiter.allowedIdleMs) waiter.refuse(waitsForItself(waiter.allowedIdleMs));
+      if (waiter.idleMs < waiter.allowedIdleMs) continue;
+      this.hasStalled = true;
+      waiter.refuse(waitsForItself(waiter.allowedIdleMs));
     }
   }
 }
