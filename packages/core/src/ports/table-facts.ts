@@ -19,6 +19,8 @@ export interface ColumnLimits {
 /** What a write must know about the real table, and its definition in the program does not say. */
 export interface TableFacts {
   readonly isView: boolean;
+  /** The session's role may read it. On MySQL that means each column that it can see. */
+  readonly mayRead: boolean;
   /** The session's role may update it. A lock for update takes that right too. */
   readonly mayUpdate: boolean;
   /** A locking read may leave out rows that a plain read gives. */
@@ -27,6 +29,8 @@ export interface TableFacts {
   readonly divertsWrites: boolean;
   /** A trigger may give an inserted row other values than the statement's answer says. */
   readonly changesInsertedRows: boolean;
+  /** A trigger may set the key of a new row, even one that the insert gives. */
+  readonly setsKey: boolean;
   /** Takes the column's name in the database. Gives `undefined` where the catalog does not tell. */
   column(name: string): ColumnFacts | undefined;
   limitsOf(name: string): ColumnLimits | undefined;

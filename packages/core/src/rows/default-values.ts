@@ -31,7 +31,7 @@ export async function withKeysFromDefaults(
 ): Promise<ReadingInsert> {
   const { shape, wanted, rows } = insert;
   const filled: ColumnModel[] = [];
-  for (const column of wanted.filter(({ spec }) => spec.primaryKey)) {
+  for (const column of wanted.filter((column) => column.spec.primaryKey && !shape.set.includes(column))) {
     const defaultSql = facts.column(column.name)?.defaultSql;
     if (defaultSql === undefined) continue;
     await fill(column, defaultSql, rows, context);

@@ -10,15 +10,14 @@ import { freshFactsOf, knownFactsOf } from './table-facts';
 
 export interface LoneWrite {
   readonly table: TableModel;
-  /** For a write that returns values: tells it from those that return others. */
+  /** For an insert of an entity, or a write that returns values: tells it from those that return others. */
   readonly returns: string | undefined;
 }
 
 type Send<T> = (context: Context) => Promise<T>;
 
 /** The `returns` of an insert that reads these columns back. */
-export const returnedColumns = (columns: readonly ColumnModel[]): string | undefined =>
-  columns.length > 0 ? columns.map(({ index }) => index).join() : undefined;
+export const returnedColumns = (columns: readonly ColumnModel[]): string => columns.map(({ index }) => index).join();
 
 /** A program may make any number of selections. Past this many, a new one always takes a transaction. */
 const MOST_PROVEN = 200;
@@ -38,8 +37,10 @@ const followsWrite = (error: unknown): boolean =>
   error instanceof StoredValueError || raisedAfterWrite.has(error as object);
 
 function isReliable(facts: TableFacts, { returns }: LoneWrite): boolean {
-  if (facts.divertsWrites) return false;
-  return returns === undefined || (!facts.changesInsertedRows && proven.get(facts)?.has(returns) === true);
+  // The facts of a view say nothing of the triggers on its tables.
+  if (facts.divertsWrites || facts.isView) return false;
+  if (returns === undefined) return true;
+  return !facts.changesInsertedRows && (returns === '' || proven.get(facts)?.has(returns) === true);
 }
 
 async function onTrial<T>(facts: TableFacts, { returns }: LoneWrite, context: Context, send: Send<T>): Promise<T> {

@@ -98,7 +98,9 @@ async function findDiverted(
   context: Context,
 ): Promise<void> {
   const facts = await freshFactsOf(table, context);
-  if (!facts.divertsWrites) throw notInserted(table);
+  if (!facts.divertsWrites) throw facts.isView || facts.setsKey ? afterWrite(notInserted(table)) : notInserted(table);
+  // A role that may only insert cannot look, and plain SQL would not either.
+  if (wanted.length === 0 && !facts.mayRead) return;
   const missingKey = missingKeyIn(table, rows);
   if (missingKey) throw unknownKey(missingKey, `A trigger or rule of ${table.name} took the row, and did not tell`);
   const missing = table.key.length > 0 ? await readBack(table, table.key, wanted, rows, context) : rows;
@@ -108,18 +110,23 @@ async function findDiverted(
   for (const cells of missing) for (const { index } of wanted) cells[index] = null;
 }
 
-/** Inserts rows and makes sure that each is stored. The values that the database chooses for `wanted` go into the cells. */
+/**
+ * Inserts rows and makes sure that each is stored. The values that the database chooses for `unset` go into the cells.
+ * Resolves to the given columns that were read back as well, since a trigger may have replaced them.
+ */
 export async function insertAndReadBack(
   insertShape: InsertShape,
-  wanted: readonly ColumnModel[],
+  unset: readonly ColumnModel[],
   rows: readonly Cells[],
   context: Context,
-): Promise<void> {
+): Promise<readonly ColumnModel[]> {
   const { table } = insertShape;
   const facts = knownFactsOf(table, context) ?? (await freshFactsOf(table, context));
+  const replaceable = facts.setsKey && facts.mayRead ? table.key.filter((column) => !unset.includes(column)) : [];
+  const wanted = replaceable.length === 0 ? unset : [...unset, ...replaceable];
   const insert: ReadingInsert = { shape: shapeOf(insertShape), wanted, rows, positions: undefined };
   // A trigger may drop a row whose key is taken. Afterwards the old row would pass for the new one.
-  const isKeyTaken = facts.divertsWrites && !facts.isView && (await hasAnyKeyOf(table, rows, context));
+  const isKeyTaken = facts.divertsWrites && !facts.isView && facts.mayRead && (await hasAnyKeyOf(table, rows, context));
   let unanswered: readonly Cells[];
   if (wanted.length > 0) unanswered = await context.executor.dialect.rowWriter.insertAndRead(insert, facts, context);
   else unanswered = (await writeRows(insert.shape, rows, context)) < rows.length ? rows : [];
@@ -129,4 +136,5 @@ export async function insertAndReadBack(
   }
   const others = facts.changesInsertedRows ? wanted.filter(({ spec }) => !spec.primaryKey) : [];
   if (others.length > 0 && table.key.length > 0) await readBack(table, table.key, others, rows, context);
+  return replaceable;
 }

@@ -15,10 +15,12 @@ const KEPT_MS = 5 * 60_000;
 /** A table without triggers, on which the role has every right. */
 export const PLAIN_TABLE: TableFacts = {
   isView: false,
+  mayRead: true,
   mayUpdate: true,
   lockHidesRows: false,
   divertsWrites: false,
   changesInsertedRows: false,
+  setsKey: false,
   column: () => undefined,
   limitsOf: () => undefined,
 };

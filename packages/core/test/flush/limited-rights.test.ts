@@ -107,7 +107,7 @@ describeEachDriver(
       expect(await column('select id from tag where id > 4')).toEqual([5, 6, 7, 8, 9]);
     });
 
-    testIf(isPostgres)('updates a batch of a column that it may not read', async () => {
+    test('updates a batch of a column that it may not read', async () => {
       await connectWith('select (id), update (name) on tag');
       const rows = [1, 2].map((id) => ({ id, name: `no. ${id}` }));
       expect(await app.batchUpdate(Tags, rows)).toBe(2);
@@ -136,7 +136,32 @@ describeEachDriver(
       expect(await column('select title from post')).toEqual(['none none']);
     });
 
+    testIf(!isPostgres)('gives a batch its own keys or none, under a trigger that the role cannot see', async () => {
+      await run(
+        'create table item (id int auto_increment primary key, n int not null)',
+        'create trigger own before insert on item for each row set new.id = new.n * 10',
+      );
+      await connectWith('select, insert on item');
+      const Item = entity<any>('Item');
+      const items = app.sequenceOf(table('item', Item, (t) => ({ id: t.int().primaryKey().generated(), n: t.int() })));
+      const adding = items.addAll([Item({ n: 1 }), Item({ n: 2 })]);
+      if (driver.database === 'mariadb') expect((await adding).map(({ id }) => id)).toEqual([10, 20]);
+      else await expect(adding).rejects.toThrow('A trigger sets Item.id');
+      expect((await items.add(Item({ n: 3 }))).id).toBe(30);
+    });
+
     if (!isPostgres) return;
+
+    test('adds through a routing trigger without the right to read', async () => {
+      await run(
+        'create table part () inherits (tag)',
+        'create function route() returns trigger language plpgsql as $$ begin insert into part values (new.*); return null; end $$',
+        'create trigger route before insert on tag for each row execute function route()',
+      );
+      await connectWith('insert on tag, part');
+      await app.sequenceOf(Tags).add(Tag({ id: 9, name: 'given' }));
+      expect(await column('select id from part')).toEqual([9]);
+    });
 
     test('deletes under row-level security without a policy for updates', async () => {
       await connectWith(...READ, 'all on link, reply');

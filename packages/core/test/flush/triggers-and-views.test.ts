@@ -171,6 +171,74 @@ describeEachDriver('a table that Sluice did not make', (driver) => {
     ]);
   });
 
+  testIf(driver.dialect !== 'sqlite')('gives entities the keys that a trigger puts in place of theirs', async () => {
+    await run(
+      plainTable,
+      'create table detail (id int primary key, item_id int not null)',
+      ...(driver.dialect === 'postgres'
+        ? [
+            plpgsql('own', 'new.id := new.id + 1; return new'),
+            'create trigger own before insert on item for each row execute function own()',
+          ]
+        : ['create trigger own before insert on item for each row set new.id = new.id + 1']),
+    );
+    const Detail = entity<any>('Detail');
+    const Details = table('detail', Detail, (t) => ({
+      id: t.int().primaryKey(),
+      itemId: t.int().references(
+        () => Items,
+        (d: any) => d.item,
+      ),
+    }));
+    const added = [1, 2, 3, 4].map((n) => Item({ id: n, n, label: null }));
+    await items().add(added[0]);
+    await items().addAll(added.slice(1, 3));
+    await h.db.unitOfWork((uow) => uow.add(Details, Detail({ id: 1, item: added[3] })));
+    added[1].n = 20;
+    await added[1].flushChanges();
+    expect(keysAndValues(added.toSorted((a, b) => a.n - b.n))).toEqual(await stored());
+    expect(await h.raw.query('select item_id from detail')).toEqual([{ item_id: 5 }]);
+  });
+
+  testIf(driver.dialect === 'sqlite')('stores nothing when a trigger fails after the write', async () => {
+    const failing = (event: string) =>
+      `create trigger no_${event} after ${event} on item when new.n = 13 begin select raise(fail, 'no'); end`;
+    await run(plainTable, failing('insert'), failing('update'));
+    const item = await items().add(Item({ n: 1 }));
+    await expect(items().add(Item({ n: 13 }))).rejects.toThrow(DatabaseError);
+    item.n = 13;
+    await expect(item.flushChanges()).rejects.toThrow(DatabaseError);
+    expect(await stored()).toEqual([[1, 1]]);
+  });
+
+  testIf(driver.dialect === 'sqlite')('gives the entities of a virtual table their rowids', async () => {
+    await run('create virtual table doc using fts4 (body)');
+    const Docs = table('doc', Item, (t) => ({ id: t.int('rowid').primaryKey().generated(), body: t.text() }));
+    const docs = h.db.sequenceOf(Docs);
+    const added = [
+      await docs.add(Item({ body: 'a' })),
+      ...(await docs.addAll(['b', 'c'].map((body) => Item({ body })))),
+    ];
+    expect(added.map(({ id }) => id)).toEqual([1, 2, 3]);
+  });
+
+  testIf(driver.dialect === 'postgres')(
+    'rolls back what a trigger did when it drops a write through a view',
+    async () => {
+      await run(
+        plainTable.replace('item', 'base'),
+        'create view item as select * from base',
+        'create table attempt (id int, n int)',
+        plpgsql('no', 'insert into attempt values (1, 1); return null'),
+        'create trigger no before insert on base for each row when (new.n = 13) execute function no()',
+      );
+      await items().add(Item({ n: 1 }));
+      await expect(items().add(Item({ n: 13 }))).rejects.toThrow('kept rows from being inserted');
+      await expect(items().upsert(Item({ id: 9, n: 13 }))).rejects.toThrow('kept rows from being inserted');
+      expect(await stored('attempt')).toEqual([]);
+    },
+  );
+
   test('takes one statement for a lone write where nothing is unusual', async () => {
     await run(`create table item (id ${countedKey} primary key, n int not null)`);
     const Plain = table('item', Item, (t) => ({ id: t.int().primaryKey().generated(), n: t.int() }));

@@ -20,9 +20,13 @@ import { inspectTable } from './table-facts';
 const LIMITS: StatementLimits = { rows: { insert: 1000, update: 250, delete: 1000 }, bytes: 1_000_000 };
 const SINGLE_ROW = rowByRow(MANY_ROWS);
 
-async function stepBetweenKeys(context: Context): Promise<bigint> {
-  const { rows } = await context.executor.run(unbound(plainStatement('select @@auto_increment_increment')), context);
-  return BigInt(rows[0]![0] as string);
+/** Refuses keys that the server has not counted up. A trigger that the role may not see has then set them. */
+async function stepBetweenKeys(key: ColumnModel, firstKey: bigint, context: Context): Promise<bigint> {
+  const statement = plainStatement('select @@auto_increment_increment, last_insert_id()');
+  const { 0: step, 1: firstCounted } = (await context.executor.run(unbound(statement), context)).rows[0]!;
+  if (BigInt(firstCounted as string) === firstKey) return BigInt(step as string);
+  const remedy = 'Add the entities one by one, or grant the role TRIGGER on the table, so that Sluice sees it.';
+  throw new DatabaseError(`A trigger sets ${key.label}, so a batch cannot tell its keys. ${remedy}`);
 }
 
 /** The keys of one plain INSERT are a run with a fixed step, and the driver tells the first. */
@@ -34,9 +38,9 @@ async function countKeysUp(
 ): Promise<void> {
   if (!insertId)
     throw afterWrite(new DatabaseError(`${key.label} is generated(), but its column is not AUTO_INCREMENT.`));
-  const step = rows.length > 1 ? await stepBetweenKeys(context) : 0n;
   // The driver reads a key past 2^63 as a negative number.
   let value = key.type.unsigned ? BigInt.asUintN(64, BigInt(insertId)) : BigInt(insertId);
+  const step = rows.length > 1 ? await stepBetweenKeys(key, value, context) : 0n;
   for (const cells of rows) {
     cells[key.index] = key.type.kind === 'long' ? value : Number(value);
     value += step;
@@ -79,15 +83,20 @@ export function mysqlRowWriter({ isMariaDb }: { isMariaDb: boolean }): RowWriter
     catalogStartsSnapshot: !isMariaDb,
     inspect: inspectTable,
 
-    batching: (shape, { rowCount }, { executor }) =>
-      rowCount === 1 ? SINGLE_ROW : multiRowBatching(shape, LIMITS, executor.dialect),
+    batching(shape, { rowCount, facts }, { executor }) {
+      // An update of several rows reads each column that it sets.
+      const lacksRights = shape.kind === 'update' && !facts.mayRead && !shape.isSparse;
+      return rowCount === 1 || lacksRights ? SINGLE_ROW : multiRowBatching(shape, LIMITS, executor.dialect);
+    },
 
     async insertAndRead(insert, facts, context) {
       const { wanted } = insert;
       const counted = wanted.find((column) => facts.column(column.name)?.countsUp ?? column.autoIncrements);
-      if (!wanted.some((column) => column.spec.primaryKey && column !== counted))
-        return insertAndLookUp(insert, counted, facts, context);
-      if (isMariaDb) return insertReturning(insert, context);
+      const hasOtherKey = wanted.some((column) => column.spec.primaryKey && column !== counted);
+      // RETURNING is right even under a trigger that the role may not see.
+      const isBatch = insert.rows.length > 1 && facts.mayRead;
+      if (isMariaDb && (hasOtherKey || isBatch)) return insertReturning(insert, context);
+      if (!hasOtherKey) return insertAndLookUp(insert, counted, facts, context);
       return insertAndLookUp(await withKeysFromDefaults(insert, facts, context), counted, facts, context);
     },
 

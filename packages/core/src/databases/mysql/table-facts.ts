@@ -35,6 +35,7 @@ export async function inspectTable(table: TableModel, ask: AskCatalog): Promise<
       name: name.toLowerCase(),
       facts: columnFacts(extra, defaultSql),
       limits: limitsOf(sqlType, cutsFraction === '1'),
+      mayRead: rights.includes('select'),
       mayUpdate: rights.includes('update'),
       isOfView: type === 'VIEW',
       isNamedByTrigger: Number(triggers) > 0,
@@ -43,12 +44,15 @@ export async function inspectTable(table: TableModel, ask: AskCatalog): Promise<
   if (rows.length === 0) return undefined;
   const isView = rows[0]!.isOfView;
   const keyNames = table.key.map(({ name }) => name.toLowerCase());
+  const setsKey = rows.some((row) => row.isNamedByTrigger && keyNames.includes(row.name));
   return {
     ...PLAIN_TABLE,
     isView,
+    mayRead: rows.every((row) => row.mayRead),
     mayUpdate: rows.some((row) => row.mayUpdate),
     // The other columns are read back by a query anyway.
-    changesInsertedRows: rows.some((row) => row.isNamedByTrigger && keyNames.includes(row.name)),
+    changesInsertedRows: setsKey,
+    setsKey,
     // The catalog does not say whether the column behind a view's counts up.
     column: (name) => (isView ? undefined : rows.find((row) => row.name === name.toLowerCase())?.facts),
     limitsOf: (name) => rows.find((row) => row.name === name.toLowerCase())?.limits,

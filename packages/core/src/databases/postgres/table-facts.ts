@@ -14,6 +14,8 @@ const MAY_SKIP_ROWS = `t.tgtype & 66 <> 0 and (p.proname = 'suppress_redundant_u
   or p.prosrc ~* 'return[[:space:]]+(?!(new|old)[[:space:]]*;)[^[:space:]]')`;
 const MAY_UPDATE_NEW_ROW = `t.tgtype & 70 = 4 and p.prosrc ~* 'update'
   and (strpos(lower(p.prosrc), lower(c.relname)) > 0 or p.prosrc ~* 'tg_(table_name|relid|relname)')`;
+/** $2 is a pattern for an assignment to a column of the key. */
+const MAY_SET_KEY = `t.tgtype & 4 = 4 and t.tgtype & 66 <> 0 and p.prosrc ~* $2`;
 
 /** The facts may outlast a `set role`. So each role that the session can take counts, if it may use the table. */
 const MAY_UPDATE = `has_any_column_privilege(c.oid, 'update') and not exists (
@@ -29,7 +31,8 @@ const QUERY = `select c.relkind = 'v', ${MAY_UPDATE}, c.relrowsecurity or c.relk
       where d.adrelid = c.oid and a.attgenerated = ''),
     (select json_object_agg(a.attname, format_type(coalesce(nullif(t.typbasetype, 0), t.oid), greatest(a.atttypmod, t.typtypmod)))
       from pg_attribute a join pg_type t on t.oid = a.atttypid
-      where a.attrelid = c.oid and a.attnum > 0)
+      where a.attrelid = c.oid and a.attnum > 0),
+    ${hasTrigger(MAY_SET_KEY)}, has_any_column_privilege(c.oid, 'select')
   from pg_class c where c.oid = to_regclass($1)`;
 
 const byColumn = (json: string): Map<string, string> =>
@@ -41,18 +44,43 @@ function limitsOf(sqlType = ''): ColumnLimits | undefined {
   return name === 'character' ? { paddedLength: Number(size) } : { fractionDigits: Number(size) };
 }
 
-export async function inspectTable({ schema, name }: TableModel, ask: AskCatalog): Promise<TableFacts | undefined> {
-  const [row] = await ask(QUERY, [schema === undefined ? quote(name) : `${quote(schema)}.${quote(name)}`]);
+/** Matches `new.id := …`, `new.id = …` and `into new.id`. A comparison matches too, which does no harm. */
+function assignmentTo(key: TableModel['key']): string {
+  const names = key.map(({ name }) => name.replace(/\W/g, '.')).join('|');
+  const column = `new\\."?(${names})"?`;
+  return `${column}[[:space:]]*:?=|into[^;]*${column}`;
+}
+
+export async function inspectTable(
+  { schema, name, key }: TableModel,
+  ask: AskCatalog,
+): Promise<TableFacts | undefined> {
+  const [row] = await ask(QUERY, [
+    schema === undefined ? quote(name) : `${quote(schema)}.${quote(name)}`,
+    assignmentTo(key),
+  ]);
   if (!row) return undefined;
-  const [isView, mayUpdate, lockHidesRows, divertsWrites, changesInsertedRows, defaultsJson = '', typesJson = ''] = row;
+  const [
+    isView,
+    mayUpdate,
+    lockHidesRows,
+    divertsWrites,
+    changesInsertedRows,
+    defaultsJson = '',
+    typesJson = '',
+    setsKey,
+    mayRead,
+  ] = row;
   const defaults = byColumn(defaultsJson);
   const sqlTypes = byColumn(typesJson);
   return {
     isView: isView === 't',
+    mayRead: mayRead === 't',
     mayUpdate: mayUpdate === 't',
     lockHidesRows: lockHidesRows === 't',
     divertsWrites: divertsWrites === 't',
     changesInsertedRows: changesInsertedRows === 't',
+    setsKey: setsKey === 't',
     column: (column) => ({ countsUp: false, defaultSql: defaults.get(column) }),
     limitsOf: (column) => limitsOf(sqlTypes.get(column)),
   };

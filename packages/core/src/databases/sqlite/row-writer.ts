@@ -61,6 +61,21 @@ async function insertIntoView({ shape, wanted, rows }: ReadingInsert, context: C
   return rows;
 }
 
+/** A virtual table chooses its rowid only after RETURNING has read it. */
+async function insertIntoVirtual(
+  { shape, rows }: ReadingInsert,
+  key: ColumnModel,
+  context: Context,
+): Promise<readonly Cells[]> {
+  const { executor } = context;
+  const lastRowid = unbound({ ...plainStatement('select last_insert_rowid() as "0"', true), outputs: [key.node] });
+  for (const cells of rows) {
+    await writeRows(shape, [cells], context);
+    cells[key.index] = canonicalReader(executor.dialect, key, 0)((await executor.run(lastRowid, context)).rows[0]!);
+  }
+  return rows;
+}
+
 export const sqliteRowWriter: RowWriter = {
   mixesUpdatedColumns: false,
   skipsDuplicatesByUpdate: false,
@@ -80,6 +95,8 @@ export const sqliteRowWriter: RowWriter = {
 
   async insertAndRead(insert, facts, context) {
     if (facts.isView) return insertIntoView(insert, context);
+    const rowid = insert.wanted.find((column) => column.autoIncrements && facts.column(column.name)?.countsUp);
+    if (rowid) return insertIntoVirtual(insert, rowid, context);
     const { shape, wanted, rows, positions } = insert;
     const { dialect, driver } = context.executor;
     const key = rows.length < LARGE_BATCH ? undefined : wanted.find((column) => column.autoIncrements);

@@ -28,11 +28,14 @@ export async function explainShortCount(
   const { join } = rows[0]!;
   // Without a member, it deletes all links of an owner, which may have none.
   if (join) return join.member && requireUnlinked(table, rows, context);
-  if (!(await factsOf(table, context)).divertsWrites) throw staleRows(table, rows.length - count);
+  const { divertsWrites, lockHidesRows } = await factsOf(table, context);
+  const stale = staleRows(table, rows.length - count);
+  if (!divertsWrites && !lockHidesRows) throw stale;
+  const orElse = `Or a policy, trigger or rule of ${table.name} has kept it from being written.`;
+  const error = new StaleEntityError(`${stale.message} ${orElse}`, { table: table.name });
+  if (!divertsWrites) throw error;
   // Under a version or a guard, the same values may be another transaction's, whose update would then be lost.
   const isChecked = guard.length > 0 || context.unit?.firstReads.isGuarded === true;
   if (kind === 'update' && !isChecked && (await holdNewValues(shape, rows, context))) return;
-  const { message } = staleRows(table, rows.length - count);
-  const orElse = `Or a trigger or rule of ${table.name} has kept it from being written.`;
-  throw afterWrite(new StaleEntityError(`${message} ${orElse}`, { table: table.name }));
+  throw afterWrite(error);
 }

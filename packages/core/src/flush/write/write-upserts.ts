@@ -4,7 +4,7 @@ import { DuplicateKeyError } from '../../errors/errors';
 import { atPosition, invalidValue, Misfit } from '../../errors/misfit';
 import type { Unit } from '../../ports/unit';
 import { fitKeys, mayBeHeldOtherwise } from '../../rows/held-keys';
-import { insertRows } from '../../rows/row-inserts';
+import { insertRows, notInserted } from '../../rows/row-inserts';
 import { foundBy, readBackLocked } from '../../rows/row-lookups';
 import { groupByColumns, writtenColumns } from '../../rows/row-writes';
 import { factsOf } from '../../rows/table-facts';
@@ -70,6 +70,7 @@ export async function writeUpserts(
   }
   // Only a locking read sees past a MySQL transaction's snapshot.
   const hidden = await readBackLocked(table, target, table.columns, all, context);
+  if (hidden.length > 0 && table.scopes.length === 0) throw notInserted(table);
   if (hidden.length > 0)
     throw new DuplicateKeyError(`A row of ${table.name} outside the current scope has this key.`, {
       table: table.name,

@@ -245,7 +245,7 @@ async function insert(table: TableModel, rows: readonly Row[], context: Context)
       const facts = knownFactsOf(table, context) ?? (await freshFactsOf(table, context));
       noteSupplied(group, fitKeys(table.key, group.map(cellsOf), facts, context));
     }
-    await insertAndReadBack(shape, unwritten(first), group.map(cellsOf), context);
+    noteSupplied(group, await insertAndReadBack(shape, unwritten(first), group.map(cellsOf), context));
   }
   for (const group of groupByColumns(byKind.get(true) ?? [], cellsOf)) await insertJoinRows(table, group, context);
 }
