@@ -1,12 +1,13 @@
 import { ConnectionError, SluiceError, UsageError } from '../errors/errors';
 import type { Connection, Driver } from '../ports/driver';
 import { aborted, unlessAborted } from './abort';
+import type { Limits } from './context';
 
 export interface AcquireOptions {
   /** The work began before `close` was called, so it may go on. */
   readonly isAdmitted?: boolean | undefined;
-  /** Ends the wait for a connection. */
-  readonly signal?: AbortSignal | undefined;
+  /** The signal ends the wait for a connection. A statement timeout makes sure that the wait has an end. */
+  readonly limits?: Limits | undefined;
 }
 
 export function noConnectionInTime(cause?: unknown): ConnectionError {
@@ -44,12 +45,12 @@ export class Pool {
     return !this.draining && !this.isSandbox;
   }
 
-  async acquire({ isAdmitted, signal }: AcquireOptions = {}): Promise<Connection> {
+  async acquire({ isAdmitted, limits }: AcquireOptions = {}): Promise<Connection> {
     this.assertOpen(isAdmitted);
-    if (signal?.aborted) throw aborted(signal);
+    if (limits?.signal?.aborted) throw aborted(limits.signal);
     this.hold();
     try {
-      return await (signal ? this.takeUnlessAborted(signal) : this.take());
+      return await (limits ? this.takeWithin(limits) : this.take());
     } catch (error) {
       this.letGo();
       throw connectionFailure(error);
@@ -111,7 +112,23 @@ export class Pool {
     return new UsageError('This Database is closed.');
   }
 
-  private takeUnlessAborted(signal: AbortSignal): Promise<Connection> {
-    return unlessAborted(signal, this.take(), (connection) => this.giveBack(connection));
+  private takeWithin({ signal, statementTimeoutMs }: Limits): Promise<Connection> {
+    const { acquireTimeoutMs, openTimeoutMs } = this.driver;
+    // The application's own pool may wait for a silent server forever.
+    const needsTimeout = statementTimeoutMs !== undefined && acquireTimeoutMs === undefined && !this.isSandbox;
+    const taking = needsTimeout && openTimeoutMs !== undefined ? this.takeInTime(openTimeoutMs) : this.take();
+    return unlessAborted(signal, taking, (connection) => this.giveBack(connection));
+  }
+
+  private async takeInTime(ms: number): Promise<Connection> {
+    const deadline = new AbortController();
+    const timer = setTimeout(() => deadline.abort(), ms);
+    try {
+      return await unlessAborted(deadline.signal, this.take(), (connection) => this.giveBack(connection));
+    } catch (error) {
+      throw deadline.signal.aborted ? noConnectionInTime() : error;
+    } finally {
+      clearTimeout(timer);
+    }
   }
 }

@@ -37,7 +37,7 @@ function sendAlone(executor: Executor, request: Request, context: Context): Resu
 
 async function sendOnBorrowed(executor: Executor, request: Request, context: Context): Promise<Result> {
   const { pool } = executor;
-  const connection = await pool.acquire({ isAdmitted: context.isAdmitted, signal: context.limits?.signal });
+  const connection = await pool.acquire({ isAdmitted: context.isAdmitted, limits: context.limits });
   try {
     return await send(executor, connection, request, context);
   } catch (error) {

@@ -87,7 +87,7 @@ export interface Driver<C extends Connection = Connection> {
   severAll?(): void;
   /** Whether the server closes the connection after this error of the library's. */
   endsSession?(error: unknown): boolean;
-  /** How long `openDialect` may take, where it waits for a server. */
+  /** How long to wait for a connection to a server, in `openDialect` and where the pool sets no limit. */
   readonly openTimeoutMs?: number;
   /** Repeats `attempt` while a lock turns it away, where the database would not wait for the lock by itself. */
   retryWhileBusy?<T>(attempt: () => T | Promise<T>, isStopped?: () => boolean): T | Promise<T>;

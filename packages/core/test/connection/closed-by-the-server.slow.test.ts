@@ -71,7 +71,8 @@ describeEachDriver(
         expect(await deposit(db, 1, 1)).toBe(1);
       });
 
-      if (name !== "knex's connectionPool") {
+      // The application's knex is not changed. MySQL answers a session that kills itself as it answers a cancellation.
+      if (name !== "knex's connectionPool" && driver.database !== 'mysql') {
         test('after it was killed during a query of plain knex', async () => {
           await failureBeforeNext(
             db.knex.raw(isPg ? 'select pg_terminate_backend(pg_backend_pid())' : 'kill connection_id()'),

@@ -5,7 +5,7 @@ import { Pool } from 'pg';
 import { ConnectionError, Database, type Limits, QueryAbortedError } from 'sluice-orm';
 import { Accounts, deposit } from '../fixtures/bank';
 import { useBank } from '../fixtures/bank-harness';
-import { failureOf, gate, until } from '../fixtures/coordination';
+import { failureOf, gate, holdTransaction, until } from '../fixtures/coordination';
 
 type Work = (db: Database, limits: Limits) => Promise<unknown>;
 
@@ -132,6 +132,18 @@ describeEachDriver(
       const pool = driver.name === 'pg' ? new Pool({ connectionString: relay.url }) : createPool(relay.url);
       const config = { client: driver.name, connectionPool: pool, acquireConnectionTimeout: 100 };
       await expect(Database.connect(config)).rejects.toThrow('no connection answered within 100 ms');
+    });
+
+    test("does not keep work with a timeout waiting for the application's pool to open a connection", async () => {
+      const relay = await newRelay();
+      const pool = driver.name === 'pg' ? new Pool({ connectionString: relay.url }) : createPool(relay.url);
+      const db = await Database.connect({ client: driver.name, connectionPool: pool, acquireConnectionTimeout: 1000 });
+      const release = await holdTransaction(db, () => write(db));
+      relay.setSilent(true);
+      const waiting = db.useTransaction(() => write(db), { statementTimeoutMs: 10 });
+      await expect(waiting).rejects.toThrow('No connection became free in time');
+      relay.cutAll();
+      await expect(release()).rejects.toThrow(ConnectionError);
     });
 
     test('keeps close waiting only until its signal aborts, and the open transaction is not stored', async () => {

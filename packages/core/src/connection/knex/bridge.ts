@@ -38,9 +38,9 @@ function knexOutside(context: Context): Knex {
     isInTransaction: pool.isSandbox,
     async acquire() {
       await context.after;
-      const signal = context.limits?.signal;
-      if (pool.isSandbox) return pool.acquire({ signal });
-      return unlessAborted(signal, client.acquireConnection(), (late) => client.releaseConnection(late));
+      const { limits } = context;
+      if (pool.isSandbox) return pool.acquire({ limits });
+      return unlessAborted(limits?.signal, client.acquireConnection(), (late) => client.releaseConnection(late));
     },
     release: (connection) => (pool.isSandbox ? pool.release(connection) : client.releaseConnection(connection)),
     around: (_sql, connection, send) => limited(context, connection, send),

@@ -20,7 +20,7 @@ interface Milestone {
 
 /** Checks are not logged, as they are no part of the application's work. */
 async function positionOf(executor: Executor, sql: string, limits: Limits): Promise<bigint | undefined> {
-  const session = await Session.open(executor, { isLogged: false, signal: limits.signal });
+  const session = await Session.open(executor, { isLogged: false, limits });
   try {
     const { rows } = await session.control(sql, limits);
     const position = rows[0]?.[0];

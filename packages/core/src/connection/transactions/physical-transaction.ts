@@ -131,7 +131,7 @@ export class PhysicalTransaction {
   private async sendBegin(limits: Limits | undefined): Promise<Session> {
     const { executor, pool } = this;
     if (this.earlyReads?.size) await unlessAborted(limits?.signal, Promise.allSettled(this.earlyReads));
-    const connection = await pool.acquire({ isAdmitted: true, signal: limits?.signal });
+    const connection = await pool.acquire({ isAdmitted: true, limits });
     const session = new Session(executor, connection, pool, { limits: this.limits, isLogged: this.isLogged });
     try {
       for (const sql of pool.isSandbox ? IN_SANDBOX.begin : executor.dialect.begin(this.mode))
