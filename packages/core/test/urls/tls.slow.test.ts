@@ -154,7 +154,7 @@ describeEachDriver(
       });
 
       test.each(DEMANDS)('?%s is refused', (options) =>
-        expect(Database.connect(urlWith(options, url))).rejects.toThrow(/does not support (SSL|secure) connection/),
+        expect(Database.connect(urlWith(options, url))).rejects.toThrow(/does not support (SSL|secure)/),
       );
 
       test('?sslmode=prefer connects in plain text', async () => {

@@ -7,9 +7,10 @@ import { correctingCommands, correctingQuery, type Correction, SEARCH_PATH } fro
 
 interface Wire extends EventEmitter {
   readonly stream: { cork?(): void; uncork?(): void };
-  parse(message: { text: string }): void;
-  bind(message: object): void;
-  execute(message: object): void;
+  /** Early versions of pg write all messages from one buffer, and keep one there only if they hear that more follow. */
+  parse(message: { text: string }, hasMore: true): void;
+  bind(message: object, hasMore: true): void;
+  execute(message: object, hasMore: true): void;
 }
 
 interface Client {
@@ -79,12 +80,10 @@ export function afterPrelude<R extends Request>(connection: object, request: R, 
   // pg sends such a request as one message, which may hold several statements.
   if (!request.name && request.values.length === 0) return send({ ...request, text: `${prelude.query}; ${text}` });
   wire.stream.cork?.();
-  try {
-    wire.parse({ text: prelude.query });
-    wire.bind({});
-    wire.execute({});
-    send(request);
-  } finally {
-    wire.stream.uncork?.();
-  }
+  wire.parse({ text: prelude.query }, true);
+  wire.bind({}, true);
+  wire.execute({}, true);
+  // While the stream is corked, those early versions would overwrite the statement's messages with each other.
+  wire.stream.uncork?.();
+  send(request);
 }
