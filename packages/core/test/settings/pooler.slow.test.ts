@@ -1,4 +1,4 @@
-import { describeEachDriver, startPgBouncer, type TestServer } from '@sluice-orm/testkit';
+import { behindPgBouncer, describeEachDriver, startPgBouncer, type TestServer } from '@sluice-orm/testkit';
 import { Client, Pool } from 'pg';
 import { type Database, table } from 'sluice-orm';
 import { introspect } from 'sluice-orm/migrations';
@@ -11,6 +11,7 @@ const Notes = table('note', (t) => ({ text: t.text() }));
 describeEachDriver(
   'a database with unusual settings behind PgBouncer',
   (driver) => {
+    if (behindPgBouncer) return void test.skip("The run's own pooler has older sessions.", () => undefined);
     const h = useSharedDatabase(driver, []);
     let bouncer: TestServer;
     let usual: Outcome;

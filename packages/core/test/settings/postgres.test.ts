@@ -1,4 +1,4 @@
-import { describeEachDriver } from '@sluice-orm/testkit';
+import { behindPgBouncer, describeEachDriver, testIf } from '@sluice-orm/testkit';
 import knex from 'knex';
 import { Pool } from 'pg';
 import { Database, table } from 'sluice-orm';
@@ -19,39 +19,48 @@ describeEachDriver(
     const warnings = useWarnings();
     const afterCreate = (connection: any, done: () => void) => connection.query('set extra_float_digits = 0', done);
 
-    test("are corrected in the application's transaction, beside its own queries, and until it ends", async () => {
-      const own = knex({ ...h.raw.target, pool: { min: 1, max: 1, afterCreate } });
-      await own.transaction((trx) =>
-        using(trx, async (db) => {
-          const busy = () => trx.raw('select pg_sleep(0.02)').then(() => undefined);
-          for (let round = 0; round < 2; round++)
-            expect(await Promise.all([busy(), readAll(db)])).toEqual([undefined, [INEXACT]]);
-        }),
-      );
-      await own.transaction(async (trx) => {
-        await trx.raw('set local extra_float_digits = 0');
-        expect(await using(trx, readAll)).toEqual([INEXACT]);
-      });
-      expect(await own('point').pluck('x')).toEqual([0.3]);
-      await own.destroy();
-    });
+    // Behind the run's pooler, a setting would stay on a session that other connections get.
+    const testWithSet = testIf(!behindPgBouncer);
 
-    test("on the application's pool, a statement that failed to prepare runs once its table exists", async () => {
-      const pool = new Pool({ connectionString: h.raw.url, max: 1 });
-      await pool.query('set extra_float_digits = 0');
-      await using(pool as never, async (db) => {
-        await expect(readAll(db, Missing as never)).rejects.toThrow('missing');
-        await db.useTransaction(async () => {
-          await expect(db.useTransaction(() => readAll(db, Missing as never))).rejects.toThrow('missing');
-          expect(await readAll(db)).toEqual([INEXACT]);
+    testWithSet(
+      "are corrected in the application's transaction, beside its own queries, and until it ends",
+      async () => {
+        const own = knex({ ...h.raw.target, pool: { min: 1, max: 1, afterCreate } });
+        await own.transaction((trx) =>
+          using(trx, async (db) => {
+            const busy = () => trx.raw('select pg_sleep(0.02)').then(() => undefined);
+            for (let round = 0; round < 2; round++)
+              expect(await Promise.all([busy(), readAll(db)])).toEqual([undefined, [INEXACT]]);
+          }),
+        );
+        await own.transaction(async (trx) => {
+          await trx.raw('set local extra_float_digits = 0');
+          expect(await using(trx, readAll)).toEqual([INEXACT]);
         });
-        await h.raw.query('create table missing as select * from point');
-        expect(await readAll(db, Missing as never)).toEqual([INEXACT]);
-      });
-      await pool.end();
-    });
+        expect(await own('point').pluck('x')).toEqual([0.3]);
+        await own.destroy();
+      },
+    );
 
-    test('are corrected on a replica', async () => {
+    testWithSet(
+      "on the application's pool, a statement that failed to prepare runs once its table exists",
+      async () => {
+        const pool = new Pool({ connectionString: h.raw.url, max: 1 });
+        await pool.query('set extra_float_digits = 0');
+        await using(pool as never, async (db) => {
+          await expect(readAll(db, Missing as never)).rejects.toThrow('missing');
+          await db.useTransaction(async () => {
+            await expect(db.useTransaction(() => readAll(db, Missing as never))).rejects.toThrow('missing');
+            expect(await readAll(db)).toEqual([INEXACT]);
+          });
+          await h.raw.query('create table missing as select * from point');
+          expect(await readAll(db, Missing as never)).toEqual([INEXACT]);
+        });
+        await pool.end();
+      },
+    );
+
+    testWithSet('are corrected on a replica', async () => {
       const replica = { ...h.raw.target, pool: { afterCreate } };
       const onQuery = jest.fn();
       expect(await using(h.raw.url, readAll, { replicas: [replica], onQuery })).toEqual([INEXACT]);

@@ -1,4 +1,4 @@
-import { describeEachDriver } from '@sluice-orm/testkit';
+import { behindPgBouncer, describeEachDriver } from '@sluice-orm/testkit';
 import knex, { type Knex } from 'knex';
 import type { Database } from 'sluice-orm';
 import { diffSchema, introspect } from 'sluice-orm/migrations';
@@ -122,5 +122,6 @@ describeEachDriver(
         borrowing(setting, (db) => expectUsualOutcome(db, 'é')));
     });
   },
-  { only: ['pg', 'mysql2', 'better-sqlite3', 'sqlite3'] },
+  // Behind the run's pooler, a setting would stay on a session that other connections get.
+  { only: [...(behindPgBouncer ? [] : ['pg' as const]), 'mysql2', 'better-sqlite3', 'sqlite3'] },
 );

@@ -11,7 +11,7 @@ export function adviceAbout(url: string, error: unknown): string | undefined {
     return 'The server may demand TLS. Add sslmode=require to the URL.';
   const password = /\/\/[^:/]*:([^/]*)@/.exec(url)?.[1] ?? '';
   if (password === '[YOUR-PASSWORD]') return 'The URL still has a placeholder where the password belongs.';
-  const isLoginRefused = /password|access denied/i.test(message);
+  const isLoginRefused = /password|access denied|authentication failed/i.test(message);
   return percentDecoded(password) === undefined || (isLoginRefused && password.includes('%'))
     ? ENCODE_PERCENT
     : undefined;
