@@ -43,6 +43,23 @@ describeEachDriver(
     );
 
     testWithSet(
+      "on the application's pool, are corrected for a statement that follows a failed one at once",
+      async () => {
+        const pool = new Pool({ connectionString: h.raw.url, max: 1 });
+        await pool.query('set extra_float_digits = 0');
+        const read = new Set();
+        await using(pool as never, async (db) => {
+          for (let round = 0; round < 100; round++) {
+            await db.insert(Points, {} as never).catch(() => undefined);
+            read.add((await readAll(db))[0]);
+          }
+        });
+        await pool.end();
+        expect([...read]).toEqual([INEXACT]);
+      },
+    );
+
+    testWithSet(
       "on the application's pool, a statement that failed to prepare runs once its table exists",
       async () => {
         const pool = new Pool({ connectionString: h.raw.url, max: 1 });

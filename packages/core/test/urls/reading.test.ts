@@ -75,6 +75,19 @@ test.each<[string, string, object]>([
   expect(warnings).toEqual([]);
 });
 
+test.each([
+  'postgres://db.example/db?application_name=web?sslmode=require',
+  'postgres://db.example/db?schema=public;sslmode=require',
+  'mysql://db.example/db?charset=utf8mb4?ssl-mode=REQUIRED',
+])('%s is refused, as its option for TLS has become part of a value', (url) => {
+  expect(() => settingsOf(url)).toThrow('Put & between options');
+});
+
+test('any other option after a second ? causes a warning', () => {
+  settingsOf('postgres://db.example/db?application_name=web?connection_limit=3');
+  expect(warnings).toEqual([expect.stringContaining('connection_limit of the database URL follows a ?')]);
+});
+
 test("Supabase's other addresses keep prepared statements, and an option overrules the address", () => {
   const pooler = 'postgres://example.pooler.supabase.com';
   expect(settingsOf(`${pooler}:5432/db`).preparedStatements).toBeUndefined();

@@ -64,6 +64,19 @@ describeEachDriver(
         );
       });
 
+      test('comes from insertAndGenerateKey as it is held', () =>
+        undone(h.db, async () => {
+          expect(await h.db.insertAndGenerateKey(Visits, { at: given, n: 0 })).toEqual(held);
+        }));
+
+      test('is one key in an upsert, with the key that it is rounded to', () =>
+        undone(h.db, async () => {
+          const rows = [given, held].map((at, n) => ({ at, n }));
+          await h.db.batchInsertOrUpdate(Visits, rows);
+          expect(await visits().mapColumns((v: any) => v.n)).toEqual([1]);
+          await expect(visits().upsertAll(rows.map((row) => Visit(row)))).rejects.toThrow('an earlier entity');
+        }));
+
       test('is rounded as the database would round it', () =>
         undone(h.db, async () => {
           await h.db.insert(Visits, { at: given, n: 0 });

@@ -4,9 +4,11 @@ import { InvalidValueError, UsageError } from '../../errors/errors';
 import { atPosition, expected, invalidValue, Misfit, wholeNumber } from '../../errors/misfit';
 import { givenColumn } from '../../rows/assignments';
 import { type Cells, checkInScope, completeInsert, emptyCells } from '../../rows/automatic-columns';
+import { fitKeys, mayBeHeldOtherwise } from '../../rows/held-keys';
 import { insertRows } from '../../rows/row-inserts';
 import { foundBy } from '../../rows/row-lookups';
 import { groupByColumns, sizeOf, writeRows, writtenColumns } from '../../rows/row-writes';
+import { factsOf } from '../../rows/table-facts';
 import {
   type AnyUpsertOptions,
   conflictClause,
@@ -45,7 +47,7 @@ interface Item {
 
 interface Job {
   /** An insert takes `undefined` for the column's default. To an update it is a mistake. */
-  readonly skipsUndefined: boolean;
+  readonly insertsRows: boolean;
   /** Checks a row that has been read into cells, and adds to it. */
   readonly complete: (cells: Cells, context: Context, now: Date) => void;
   /** Two rows that agree in these columns must not share a statement. */
@@ -84,6 +86,7 @@ function runBatch(
   }
   return atomically(outer, async (context) => {
     const now = new Date();
+    const facts = job.insertsRows && job.identity?.some(mayBeHeldOtherwise) ? await factsOf(table, context) : undefined;
     const seen = new Set<unknown>();
     let chunk: Item[] = [];
     let [position, written, count, bytes] = [0, 0, 0, 0];
@@ -99,8 +102,10 @@ function runBatch(
     };
     const read = (row: unknown): Item => {
       try {
-        const cells = cellsFrom(table, row, job.skipsUndefined);
+        const cells = cellsFrom(table, row, job.insertsRows);
         job.complete(cells, context, now);
+        // Two keys that the table would round to one are the same.
+        if (facts) fitKeys(job.identity!, [cells], facts, context);
         return { cells, position: position++ };
       } catch (error) {
         throw atPosition(position, error);
@@ -149,7 +154,7 @@ export function batchInsert(
     ({ nullable, spec }) => !nullable && !spec.generated && !spec.default && !spec.computed,
   );
   const job: Job = {
-    skipsUndefined: true,
+    insertsRows: true,
     identity: upsert && conflictTarget(table, upsert),
     complete(cells, context, now) {
       completeInsert(table, cells, context, now);
@@ -184,7 +189,7 @@ export function batchUpdate(
   if (key[0]!.table !== table) throw new UsageError(`by must give columns of ${table.name}.`);
   const { updatedAt } = table.roles;
   const job: Job = {
-    skipsUndefined: false,
+    insertsRows: false,
     identity: key,
     complete(cells, context, now) {
       const unknown = key.find(({ index }) => cells[index] === undefined || cells[index] === null);

@@ -33,11 +33,22 @@ export function flagOf(option: UrlOption): boolean {
 /** The longest wait that a timer of Node holds. It stands for no limit. */
 const LONGEST_WAIT_MS = 2 ** 31 - 1;
 
+/** An option after a second `?`, or after a `;`, becomes a part of the value before it. */
+function reportSwallowedOptions(query: string): void {
+  const outsidePassword = query.replace(/(^|&)(ssl)?password=[^&]*/gi, '');
+  for (const [, separator, name = ''] of outsidePassword.matchAll(/(?<!&amp)([?;])([\w-]+)=/g)) {
+    const mistake = `The option ${name} of the database URL follows a ${separator}. Put & between options.`;
+    if (/ssl|tls|channel_binding/i.test(name)) throw new UsageError(mistake);
+    warnOnce(mistake);
+  }
+}
+
 /** The options of a URL. Each reader takes those that it knows, and the rest are reported. */
 export class UrlOptions {
   private unread: readonly UrlOption[];
 
   constructor(query: string) {
+    reportSwallowedOptions(query);
     this.unread = Array.from(new URLSearchParams(query), ([name, value]) => ({ name: name.trim(), value }));
   }
 

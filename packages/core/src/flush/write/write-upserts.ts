@@ -60,7 +60,9 @@ export async function writeUpserts(
   const all = rows.map(({ cells }) => cells);
   const target = conflictTarget(table, options);
   const { unit } = context;
-  if (target.some(mayBeHeldOtherwise)) fitKeys(target, all, await factsOf(table, context), context);
+  const fitted = target.some(mayBeHeldOtherwise) ? fitKeys(target, all, await factsOf(table, context), context) : [];
+  // Two keys may have become one.
+  if (fitted.length > 0) checkUpserts(table, rows, options);
   if (unit) await lockOwnRows(unit, { table, where: () => foundBy(target, all), withDeleted: true }, context);
   // Only without an `update` of its own does it put the given values in place of the stored ones.
   const overwritten = options.update === undefined ? rows.map(({ cells }) => writtenColumns(table, cells)) : [];

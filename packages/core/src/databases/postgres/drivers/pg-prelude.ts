@@ -28,8 +28,28 @@ interface Prelude {
 
 const preludes = new WeakMap<object, Prelude>();
 
+/** What the server last said. pg reports an error before the server has told whether its transaction goes on. */
+const progressOf = perConnection((wire: Wire) => {
+  const progress = { isSurelyInTransaction: false, hasEnded: false };
+  wire.prependListener('readyForQuery', ({ status }: { status: string }) => {
+    progress.isSurelyInTransaction = status !== 'I';
+  });
+  wire.prependListener('errorMessage', () => (progress.isSurelyInTransaction = false));
+  wire.on('end', () => (progress.hasEnded = true));
+  return progress;
+});
+
+function whenAnsweredOrEnded(wire: Wire, proceed: () => void): void {
+  const listener = (): void => {
+    wire.off('readyForQuery', listener).off('end', listener);
+    proceed();
+  };
+  wire.on('readyForQuery', listener).on('end', listener);
+}
+
 export function setPrelude(client: object, corrections: readonly Correction[]): void {
   if (corrections.length === 0) return void preludes.delete(client);
+  progressOf((client as Client).connection);
   preludes.set(client, {
     query: correctingQuery(corrections, 'transaction'),
     commands: correctingCommands(corrections),
@@ -70,12 +90,15 @@ export function afterPrelude<R extends Request>(connection: object, request: R, 
   if (prelude.setsSearchPath ? STANDS_ALONE.test(text) : !HANDLES_VALUES.test(text)) return send(request);
 
   const client = connection as Client;
+  const wire = client.connection;
   if (!client.readyForQuery) {
-    // Only a transaction shares its connection, and there the prelude can queue. If it fails, so will the statement.
+    const { isSurelyInTransaction, hasEnded } = progressOf(wire);
+    if (!isSurelyInTransaction && !hasEnded)
+      return whenAnsweredOrEnded(wire, () => afterPrelude(connection, request, send));
+    // Inside a transaction the prelude can queue by itself. If it fails, so will the statement.
     client.query(prelude.query, () => undefined);
     return send(request);
   }
-  const wire = client.connection;
   answerFilterOf(wire).isInPrelude = true;
   // pg sends such a request as one message, which may hold several statements.
   if (!request.name && request.values.length === 0) return send({ ...request, text: `${prelude.query}; ${text}` });
