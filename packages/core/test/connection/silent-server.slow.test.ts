@@ -20,6 +20,19 @@ const streamed: Work = async (db, limits) => {
   return undefined;
 };
 
+const inKnex = (db: Database): Promise<unknown> => db.knex.transaction((trx) => trx.raw('select 12345'));
+const failInKnex = (db: Database): Promise<unknown> =>
+  db.knex.transaction(() => Promise.reject(new RangeError('undo')));
+const limited =
+  (work: (db: Database) => Promise<unknown>): Work =>
+  (db, limits) =>
+    db.withLimits(limits, () => work(db));
+/** The errors of knex are the driver's, and have no name in common. */
+const failing =
+  (work: Work): Work =>
+  (db, limits) =>
+    work(db, limits).catch((cause: unknown) => Promise.reject(new Error('It has failed.', { cause })));
+
 /** Where the server goes silent, the work that gets there, and its error. */
 const MOMENTS: Record<string, [packet: RegExp, work: Work, error: string]> = {
   BEGIN: [/begin/, inTransaction(write), 'ConnectionError'],
@@ -43,6 +56,14 @@ const MOMENTS: Record<string, [packet: RegExp, work: Work, error: string]> = {
   ROLLBACK: [/rollback/, inTransaction(fail), 'RangeError'],
   COMMIT: [/commit/, inTransaction(write), 'CommitUnknownError'],
   'the start of a stream': [/begin|account/, streamed, 'ConnectionError'],
+  "knex's BEGIN": [/BEGIN/, failing(limited(inKnex)), 'Error'],
+  "a query in knex's transaction": [/select 12345/, failing(limited(inKnex)), 'Error'],
+  "knex's COMMIT": [/COMMIT;/, failing(limited(inKnex)), 'Error'],
+  "knex's ROLLBACK": [/ROLLBACK/, failing(limited(failInKnex)), 'Error'],
+  "knex's SAVEPOINT": [/SAVEPOINT trx/, failing(inTransaction(inKnex)), 'Error'],
+  "a query in knex's savepoint": [/select 12345/, failing(inTransaction(inKnex)), 'Error'],
+  "knex's RELEASE": [/RELEASE SAVEPOINT trx/, failing(inTransaction(inKnex)), 'Error'],
+  "knex's ROLLBACK TO": [/ROLLBACK TO/, failing(inTransaction(failInKnex)), 'Error'],
 };
 
 describeEachDriver(

@@ -5,6 +5,8 @@ import type { Connection } from '../../ports/driver';
 import { clientOf, type KnexClient, type KnexQuery } from './client';
 import { knexAround } from './instances';
 
+type Around = (query: KnexQuery | string, connection: Connection, send: () => Promise<KnexQuery>) => Promise<KnexQuery>;
+
 /** Where the queries of a derived knex instance go. */
 export interface Route {
   /** Its connection is in a transaction, so the transactions that knex starts on it are savepoints. */
@@ -13,6 +15,8 @@ export interface Route {
   release?(connection: Connection): void | Promise<void>;
   /** Stands around each query. The queries of a transaction that knex starts do not pass through it. */
   around?(sql: string, connection: Connection, send: () => Promise<KnexQuery>): Promise<KnexQuery>;
+  /** Stands around each query of a transaction that knex starts, at any depth, from its BEGIN to its end. */
+  readonly aroundInTransaction?: Around | undefined;
   /** Takes the driver's place for every query, also in knex's transactions. */
   readonly send?: (query: KnexQuery) => Promise<KnexQuery>;
   /** `destroy()` does nothing. Otherwise it is refused. */
@@ -43,7 +47,19 @@ export function derivedKnex(base: Knex, route: Route): Knex {
         baseClient.query(connection, query),
       );
   }
+  if (route.aroundInTransaction)
+    Object.assign(client, { constructor: transactionClientClass(client, route.aroundInTransaction) });
   return knexAround(client);
+}
+
+/** knex makes the client of a transaction from `constructor.prototype`, and that of a savepoint likewise from that one. */
+function transactionClientClass(client: KnexClient, around: Around): { prototype: KnexClient } {
+  const base = client.constructor.prototype as KnexClient;
+  const prototype = Object.create(base) as KnexClient;
+  prototype.query = function (connection, query) {
+    return around(query, connection, () => base.query.call(this, connection, query));
+  };
+  return Object.assign(prototype, { constructor: { prototype } }).constructor;
 }
 
 /** knex makes the client of a transaction from `constructor.prototype`, so what must reach it stands there. */
