@@ -1,4 +1,5 @@
 import type { Context, RunningFlush } from '../connection/context';
+import { unlessAbandoned } from '../connection/transactions/abandoning';
 import { atomically, exclusively, inNewTransaction } from '../connection/transactions/atomic';
 import type { EntityState } from '../entity/entity-state';
 import { authorIn, isInUnit } from '../entity/tracking/author';
@@ -251,12 +252,16 @@ function pendingIn(unit: Unit, isFinal: Finality): Request[] {
 function start(running: Flush, context: Context): Promise<number> {
   const { transaction } = context;
   if (!transaction) return running.run(context);
-  return exclusively({ ...context, flush: running, isInHook: false }, transaction, (inner) =>
-    running.run(inner).catch((error: unknown) => {
+  return exclusively({ ...context, flush: running, isInHook: false }, transaction, (inner) => {
+    const flushing = running.run(inner).catch((error: unknown) => {
       if (running.isPartial) inner.transaction.spoil(error);
       throw error;
-    }),
-  );
+    });
+    // The section watches the signal of its transaction. `withLimits` may have given the flush another.
+    const signal = context.limits?.signal;
+    if (!signal || signal === transaction.limits?.signal) return flushing;
+    return Promise.resolve(unlessAbandoned(inner.transaction, flushing, signal));
+  });
 }
 
 /** An instance that is handed to Sluice is in the hands of the caller, whoever else has it. */

@@ -73,6 +73,18 @@ describeEachDriver('an abort of work that does not end', (driver) => {
     expect([doc.tags, (await h.db.sequenceOf(Docs).first()).tags]).toEqual([[], []]);
   });
 
+  test.each([
+    ['alone', (work: () => Promise<unknown>) => work()],
+    ['in a transaction', (work: () => Promise<unknown>) => h.db.useTransaction(work)],
+    ['in a unit of work', (work: () => Promise<unknown>) => h.db.unitOfWork(work)],
+  ])('nor the hook of a flush that has the signal to itself, %s', async (_, around) => {
+    const doc = await storedDoc();
+    afterUpdate = abortAndWait;
+    const flush = (): Promise<unknown> => ((doc.tags = ['a']), doc.flushChanges());
+    await expect(around(() => h.db.withLimits({ signal }, flush))).rejects.toThrow(QueryAbortedError);
+    expect((await h.db.sequenceOf(Docs).first()).tags).toEqual([]);
+  });
+
   test('a callback that ends at the abort keeps its own error', async () => {
     const callback = (): Promise<never> => abortAndWait(Promise.resolve()).then(() => Promise.reject(new RangeError()));
     await expect(h.db.useTransaction(callback, { signal })).rejects.toThrow(RangeError);

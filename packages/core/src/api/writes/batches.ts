@@ -1,4 +1,6 @@
+import { aborted } from '../../connection/abort';
 import type { Context, WriteReach } from '../../connection/context';
+import { unlessAbandoned } from '../../connection/transactions/abandoning';
 import { atomically } from '../../connection/transactions/atomic';
 import { InvalidValueError, UsageError } from '../../errors/errors';
 import { atPosition, expected, invalidValue, Misfit, wholeNumber } from '../../errors/misfit';
@@ -21,10 +23,10 @@ import { columnsIn } from '../../schema/tables/links';
 import type { TableModel } from '../../schema/tables/table-model';
 import type { AnyColumn } from '../../schema/tables/table-types';
 import { identityOf } from '../../types/snapshot';
+import { closableSource, type Rows } from './row-source';
 import { changingRows } from './writes';
 
-/** Rows from anywhere: an array, a generator, a stream. */
-export type Rows<T> = Iterable<T> | AsyncIterable<T>;
+export type { Rows };
 
 /** Options of the batch writes. */
 export interface BatchOptions {
@@ -71,6 +73,28 @@ function cellsFrom(table: TableModel, row: unknown, skipsUndefined: boolean): Ce
   return cells;
 }
 
+/** Runs `write` atomically. An abort rolls it back without waiting for the source or `onProgress`, and closes the source. */
+async function writeAtomically(
+  rows: Rows<unknown>,
+  outer: Context,
+  write: (rows: Rows<unknown>, context: Context) => Promise<number>,
+): Promise<number> {
+  const signal = outer.limits?.signal;
+  if (!signal) return atomically(outer, (context) => write(rows, context));
+  const source = closableSource(rows);
+  try {
+    return await atomically(outer, async (context) => {
+      const count = await unlessAbandoned(context.transaction, write(source.rows, context));
+      // The source may have ended early because of the abort.
+      if (signal.aborted) throw aborted(signal);
+      return count;
+    });
+  } catch (error) {
+    if (signal.aborted) source.close();
+    throw error;
+  }
+}
+
 /** The one path of all batches: reads a chunk, checks it, writes it, and all of that atomically. */
 function runBatch(
   table: TableModel,
@@ -84,7 +108,7 @@ function runBatch(
   if (typeof rows !== 'object' || rows === null || !(Symbol.iterator in rows || Symbol.asyncIterator in rows)) {
     throw invalidValue('the rows of a batch', expected('an iterable', rows));
   }
-  return atomically(outer, async (context) => {
+  return writeAtomically(rows, outer, async (source, context) => {
     const now = new Date();
     const facts = job.insertsRows && job.identity?.some(mayBeHeldOtherwise) ? await factsOf(table, context) : undefined;
     const seen = new Set<unknown>();
@@ -122,10 +146,10 @@ function runBatch(
       const identity = key && !key.includes(undefined) ? identityOf(key) : undefined;
       return seen.has(identity) ? writeChunk().then(() => push(item, identity)) : push(item, identity);
     };
-    if (Symbol.asyncIterator in rows) {
-      for await (const row of rows) await add(row);
+    if (Symbol.asyncIterator in source) {
+      for await (const row of source) await add(row);
     } else {
-      for (const row of rows) {
+      for (const row of source) {
         const writing = add(row);
         if (writing) await writing;
       }

@@ -7,8 +7,11 @@ import type { Transaction } from './transaction';
  * Code that ends because its statement was cancelled keeps its own error. Any other is left behind: it goes on running,
  * and the transaction refuses whatever it still tries.
  */
-export function unlessAbandoned<T>(transaction: Transaction, work: T | Promise<T>): T | Promise<T> {
-  const signal = transaction.limits?.signal;
+export function unlessAbandoned<T>(
+  transaction: Transaction,
+  work: T | Promise<T>,
+  signal = transaction.limits?.signal,
+): T | Promise<T> {
   if (!signal) return work;
   return new Promise((resolve, reject) => {
     let hasEnded = false;
