@@ -11,7 +11,7 @@ import { type Author, authorIn, type UnitContext } from './tracking/author';
 import { Track } from './tracking/track';
 import { addHold, type Hold, take, takeOutside, type Watched } from './tracking/watchlist';
 import { checkAssignment } from './values/assignment-checks';
-import { copyOf, keep, type Kept, sameProperty } from './values/property-values';
+import { copyOf, keep, type Kept, sameStored } from './values/property-values';
 
 /** `adding` and `deleting` wait for a unit of work's flush. A `marked` entity is soft-deleted, and still has its row. */
 export type Status = 'new' | 'adding' | 'stored' | 'deleting' | 'marked' | 'deleted';
@@ -265,7 +265,7 @@ export class EntityState implements Watched {
   receive(property: Property, value: unknown, author: Author | undefined): void {
     const known = this.findTrack(property.name);
     known?.compare();
-    if (sameProperty(property, known ? known.stored.copy : this.values[property.name], value)) return;
+    if (sameStored(property, known ? known.stored.copy : this.values[property.name], value)) return;
     if (known?.isChanged) this.rebase(property, keep(property, value), author);
     else this.replace(property, value, author);
   }

@@ -16,6 +16,7 @@ interface Note {
 type Container = Record<string, unknown>;
 
 const MAY_BE_INEXACT = /[\d.]{16}|\d[eE][+-]?\d{3}/;
+const HUGE_EXPONENT = /[eE][+-]?\d{4}/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 /** No program comes upon a double of this many digits by chance, so it is the one that was read. */
 const UNMISTAKABLE_DIGITS = 13;
@@ -34,7 +35,7 @@ const significantDigits = (text: string): number => text.replace(/[eE].*|\D/g, '
 function isExact(text: string): boolean {
   const value = Number(text);
   if (String(value) === text) return true;
-  if (!Number.isFinite(value) || /[eE][+-]?\d{4}/.test(text)) return false;
+  if (!Number.isFinite(value) || HUGE_EXPONENT.test(text)) return false;
   const isSpelledBy = (other: string): boolean => formatDecimal(other, undefined) === formatDecimal(text, undefined);
   if (isSpelledBy(String(value))) return true;
   // Other languages print a double with up to 17 digits, as 0.10000000000000001 for 0.1.
@@ -76,8 +77,10 @@ export function withInexactNumbers(value: unknown, json: string): unknown {
 
 /** For a copy that has the same keys or indexes. */
 export function copyInexactNumbers(original: object, copy: object): void {
-  const note = hasNotes ? notes.get(original) : undefined;
+  if (!hasNotes) return;
+  const note = notes.get(original);
   if (note) notes.set(copy, note);
+  else notes.delete(copy);
 }
 
 /** For a value that was made from another in some unknown way, or takes its place. */
@@ -99,16 +102,21 @@ export function passingInexactNumbers(convert: (value: unknown) => unknown): (va
   };
 }
 
-function gatherDocuments(value: unknown, found: Set<Spellings>): Set<Spellings> {
-  if (!isContainer(value)) return found;
+function gatherDocuments(value: unknown, found: Set<Spellings>, visited = new Set<object>()): Set<Spellings> {
+  if (!isContainer(value) || visited.has(value)) return found;
+  visited.add(value);
   for (const document of notes.get(value)?.documents ?? []) found.add(document);
-  for (const item of Object.values(value)) gatherDocuments(item, found);
+  for (const item of Object.values(value)) gatherDocuments(item, found, visited);
   return found;
 }
 
+/** The numbers of the documents that were read as this double. */
+const spellingsOf = (value: number, documents: readonly Spellings[]): string[] =>
+  documents.flatMap((spellings) => [...(spellings.get(value) ?? [])]);
+
 /** The digits for a number that is not where one was read. */
 function spellMoved(value: number, documents: readonly Spellings[]): string {
-  const [only, other] = new Set(documents.flatMap((spellings) => [...(spellings.get(value) ?? [])]));
+  const [only, other] = new Set(spellingsOf(value, documents));
   if (only === undefined) return JSON.stringify(value);
   if (other === undefined && significantDigits(String(value)) >= UNMISTAKABLE_DIGITS) return only;
   throw new Misfit(
@@ -116,12 +124,17 @@ function spellMoved(value: number, documents: readonly Spellings[]): string {
   );
 }
 
-function spell(container: Container, documents: readonly Spellings[]): string {
-  const isArray = Array.isArray(container);
+/** The digits of the numbers in a container that are still where they were read. */
+function digitsInPlace(container: Container): ReadonlyMap<string, string> {
   const noted = [...(notes.get(container)?.own ?? [])];
   const inPlace = noted.filter(([key, text]) => container[key] === Number(text));
   // If one item of an array has moved, another may have moved into its place.
-  const own = new Map(isArray && inPlace.length < noted.length ? [] : inPlace);
+  return new Map(Array.isArray(container) && inPlace.length < noted.length ? [] : inPlace);
+}
+
+function spell(container: Container, documents: readonly Spellings[]): string {
+  const isArray = Array.isArray(container);
+  const own = digitsInPlace(container);
   const entries = Object.entries(container).filter(([, item]) => item !== undefined);
   const texts = entries.map(([key, item]) => {
     const label = isArray ? '' : `${JSON.stringify(key)}:`;
@@ -135,4 +148,43 @@ function spell(container: Container, documents: readonly Spellings[]): string {
 export function stringifyExactly(value: unknown): string {
   const documents = hasNotes ? gatherDocuments(value, new Set()) : undefined;
   return documents?.size ? spell(value as Container, [...documents]) : JSON.stringify(value);
+}
+
+/**
+ * What it means that a value carries no further digits. One that was read from the database has `none`. Those of one
+ * that the program has made are `unknown`, and match any.
+ */
+export type Silence = 'none' | 'unknown';
+
+/** A database may respell a number, as `1e30` with all its zeros. */
+const normalized = (text: string): string => (HUGE_EXPONENT.test(text) ? text : formatDecimal(text, undefined));
+
+/** For two trees that are equal as JavaScript sees them. `silence` is about the second. */
+export function sameInexactNumbers(a: unknown, b: unknown, silence: Silence): boolean {
+  if (!hasNotes) return true;
+  const documentsOfA = [...gatherDocuments(a, new Set())];
+  const documentsOfB = [...gatherDocuments(b, new Set())];
+  if (documentsOfA.length + documentsOfB.length === 0) return true;
+
+  function sameNumber(value: number, ownOfA: string | undefined, ownOfB: string | undefined): boolean {
+    const ofA = ownOfA ? [ownOfA] : spellingsOf(value, documentsOfA);
+    const ofB = ownOfB ? [ownOfB] : spellingsOf(value, documentsOfB);
+    if (ofB.length === 0 && (silence === 'unknown' || ofA.length === 0)) return true;
+    const possible = (texts: string[]): string[] => (texts.length > 0 ? texts : [String(value)]).map(normalized);
+    const [first, second] = [possible(ofA), possible(ofB)];
+    if (silence === 'unknown') return second.some((text) => first.includes(text));
+    return first.every((text) => second.includes(text)) && second.every((text) => first.includes(text));
+  }
+
+  function sameTree(first: unknown, second: unknown): boolean {
+    if (first === second || !isContainer(first) || !isContainer(second)) return true;
+    const [ownOfA, ownOfB] = [digitsInPlace(first), digitsInPlace(second)];
+    return Object.entries(first).every(([key, item]) =>
+      Number.isFinite(item)
+        ? sameNumber(item as number, ownOfA.get(key), ownOfB.get(key))
+        : sameTree(item, second[key]),
+    );
+  }
+
+  return sameTree(a, b);
 }

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual, types } from 'node:util';
 import { isSameInstant, microsecondsOf, withExactOf } from './exact-instants';
-import { copyInexactNumbers } from './inexact-numbers';
+import { copyInexactNumbers, sameInexactNumbers } from './inexact-numbers';
 import { isPlainObject } from './json';
+import { sameUnseenDigits } from './unseen-digits';
 import { userValue, type ValueType } from './value-type';
 
 function define(target: object, key: string, value: unknown): void {
@@ -46,9 +47,11 @@ export function sameData(a: unknown, b: unknown, depth = 0): boolean {
   );
 }
 
+const sameToTheDigit = (a: unknown, b: unknown): boolean => sameData(a, b) && sameInexactNumbers(a, b, 'none');
+
 /** Gives `live` the content of `wanted` in place where it can, so that a reference the user holds stays tracked. */
 export function overwriteData(live: unknown, wanted: unknown): unknown {
-  if (sameData(live, wanted)) return live;
+  if (sameToTheDigit(live, wanted)) return live;
   if (typeof live !== 'object' || live === null || !Object.isExtensible(live)) return cloneData(wanted);
   if (types.isDate(live) && types.isDate(wanted)) {
     live.setTime(wanted.getTime());
@@ -58,11 +61,11 @@ export function overwriteData(live: unknown, wanted: unknown): unknown {
   } else if (Array.isArray(live) && Array.isArray(wanted)) {
     live.length = wanted.length;
     // An item may have moved, or stand twice, so one that differs is replaced and not overwritten.
-    for (const [i, item] of wanted.entries()) if (!sameData(live[i], item)) live[i] = cloneData(item);
+    for (const [i, item] of wanted.entries()) if (!sameToTheDigit(live[i], item)) live[i] = cloneData(item);
   } else if (isPlainObject(live) && isPlainObject(wanted)) {
     for (const key of Object.keys(live)) if (!Object.hasOwn(wanted, key)) Reflect.deleteProperty(live, key);
     for (const [key, item] of Object.entries(wanted)) {
-      if (!Object.hasOwn(live, key) || !sameData(live[key], item)) define(live, key, cloneData(item));
+      if (!Object.hasOwn(live, key) || !sameToTheDigit(live[key], item)) define(live, key, cloneData(item));
     }
   } else {
     return cloneData(wanted);
@@ -95,9 +98,16 @@ function withoutConversions(type: ValueType): ValueType {
   return { ...type, conversion: undefined, element: type.element && withoutConversions(type.element) };
 }
 
-/** Whether the database would hold the same for both. */
+/** Whether the database would hold the same for both. Where one is the stored value, it comes first. */
 export function sameValue(type: ValueType, a: unknown, b: unknown): boolean {
-  if (a === b) return true;
+  return a === b || (looksTheSame(type, a, b) && sameUnseenDigits(type, a, b, 'unknown'));
+}
+
+/** For two values that the database has held. Neither can have left out a digit. */
+export const sameStoredValue = (type: ValueType, a: unknown, b: unknown): boolean =>
+  a === b || (looksTheSame(type, a, b) && sameUnseenDigits(type, a, b, 'none'));
+
+function looksTheSame(type: ValueType, a: unknown, b: unknown): boolean {
   if (a === null || b === null || a === undefined || b === undefined) return false;
   if (!type.conversion && !type.definition.comparesCanonical) return sameData(a, b);
   if (sameData(a, b)) return true;

@@ -3,14 +3,14 @@ import type { EntityState } from '../entity/entity-state';
 import { versionOf } from '../entity/loading/merging';
 import { cellIn, holdersOf } from '../entity/values/cells';
 import { leafOf } from '../entity/values/parts';
-import { copyOf, sameProperty } from '../entity/values/property-values';
+import { copyOf, sameStored } from '../entity/values/property-values';
 import { UsageError } from '../errors/errors';
 import type { Unit } from '../ports/unit';
 import type { Property } from '../schema/mapping/properties';
 import type { ColumnModel } from '../schema/tables/column-model';
 import type { TableModel } from '../schema/tables/table-model';
 import { looseIdentityOf } from '../types/loose-identity';
-import { sameValue } from '../types/snapshot';
+import { sameStoredValue, sameValue } from '../types/snapshot';
 import { userValue } from '../types/value-type';
 
 /** What a unit of work requires to be unchanged when it writes: the columns that it overwrites, or all that it has read. */
@@ -105,7 +105,7 @@ export class FirstReads {
     // Of an entity from elsewhere only the version is kept, so that must speak for every property.
     const witness = pins.has(property) || state.unit === this.unit ? property : versionOf(state.table!);
     if (!witness || !pins.has(witness)) return false;
-    return !sameProperty(witness, pins.get(witness), state.storedValue(witness.name));
+    return !sameStored(witness, pins.get(witness), state.storedValue(witness.name));
   }
 
   /** Makes the present stored values count as first read: those of these properties, or else all. */
@@ -145,7 +145,7 @@ export class FirstReads {
     }
     const path = property.kind === 'part' ? property.leaves.find((leaf) => leaf.column === column)!.path : [];
     const first = leafOf(value, path);
-    if (first === undefined || sameValue(column.type, first, userValue(column.type, cell))) return true;
+    if (first === undefined || sameStoredValue(column.type, first, userValue(column.type, cell))) return true;
     if (cell === null || sameValue(column.type, userValue(column.type, cell), userValue(column.type, cell)))
       return false;
     throw new UsageError(

@@ -1,5 +1,13 @@
 import { describeEachDriver, testIf } from '@sluice-orm/testkit';
-import { entity, type Entity, InvalidValueError, StoredValueError, table } from 'sluice-orm';
+import {
+  Database,
+  entity,
+  type Entity,
+  InvalidValueError,
+  StaleEntityError,
+  StoredValueError,
+  table,
+} from 'sluice-orm';
 import { useSharedDatabase } from '../fixtures/harness';
 
 interface Body {
@@ -110,6 +118,100 @@ describeEachDriver('a JSON number that JavaScript cannot hold', (driver) => {
     await given(`{"ref": ${A}}`);
     await edit((doc) => Object.assign(doc.body, { other: doc.body.ref, ref: 5 }));
     expect((await storedNumbers()).sort()).toEqual([A, '5']);
+  });
+
+  /** Is read as the same double too, and is how JavaScript prints it. */
+  const ROUND = '1234567890123456800';
+  const setRef = (ref: string) => h.db.knex.raw('update doc set body = ?', [`{"ref": ${ref}, "seen": 0}`]);
+
+  describe.each([
+    [A, B],
+    [A, ROUND],
+    [ROUND, A],
+  ])('that changes from %s to %s in the row', (before, after) => {
+    beforeEach(() => given(`{"ref": ${before}, "seen": 0}`));
+
+    test.each<[string, () => Promise<() => unknown>]>([
+      [
+        'plain',
+        async () => {
+          const { body } = await docs().locking().first();
+          return () => (body.seen = 1);
+        },
+      ],
+      [
+        'nested',
+        async () => {
+          const { data } = await h.db.sequenceOf(NestedDocs).first();
+          return () => (data.body.seen = 1);
+        },
+      ],
+      [
+        'transformed',
+        async () => {
+          const { cells } = await h.db.sequenceOf(Sheets).first();
+          return () => cells.set('seen', 1);
+        },
+      ],
+    ])('is taken by the next load of a %s value', async (_, load) => {
+      await h.db.unitOfWork(async () => {
+        await load();
+        await setRef(after);
+        (await load())();
+      });
+      expect(await storedNumbers()).toEqual([after, '1']);
+    });
+
+    test.each([false, true])('is noticed by a guard, with another load: %s', async (loadsAgain) => {
+      const work = async (doc: Doc) => {
+        await setRef(after);
+        if (loadsAgain) await docs().first();
+        doc.body.seen = 1;
+      };
+      await expect(edit(work, { guard: 'writes' })).rejects.toThrow(StaleEntityError);
+    });
+  });
+
+  test('a write that rests on other digits from a replica is refused', async () => {
+    await given(`{"ref": ${A}, "seen": 0}`);
+    const db = await Database.connect(h.raw.target, { replicas: [h.raw.target] });
+    try {
+      const doc = await db.sequenceOf(Docs).first();
+      await setRef(B);
+      doc.body.seen = 1;
+      await expect(doc.flushChanges()).rejects.toThrow(/read from a replica/);
+    } finally {
+      await db.close();
+    }
+  });
+
+  test('a guard takes the digits that the unit itself wrote for unchanged', async () => {
+    await given(`{"ref": ${A}, "seen": 0}`);
+    const work = async (doc: Doc) => {
+      doc.body = { ...doc.body, seen: 2 };
+      await docs().first();
+      doc.body.seen = 1;
+    };
+    await edit(work, { guard: 'reads' });
+    expect(await storedNumbers()).toEqual([A, '1']);
+  });
+
+  test('an edit that changes only such digits is written, and can be discarded', async () => {
+    await given(`{"ref": ${B}}`);
+    const body = await h.db.from(Docs).select(Docs.body).first();
+    await given(`{"ref": ${A}}`);
+    await edit((doc) => (doc.body = body));
+    expect(await storedNumbers()).toEqual([B]);
+
+    await given(`{"items": [{"ref": ${A}}, {"ref": ${B}}]}`);
+    await edit((doc) => doc.body.items!.reverse());
+    expect(await storedNumbers()).toEqual([B, A]);
+    await edit((doc) => {
+      doc.body.items!.reverse();
+      doc.discardChanges();
+      doc.body.items!.push({ n: 1, ref: 2 });
+    });
+    expect(await storedNumbers()).toEqual([B, A, '1', '2']);
   });
 
   // MySQL itself makes a double of these.

@@ -1,5 +1,15 @@
 import { describeEachDriver, testIf } from '@sluice-orm/testkit';
-import { entity, type Entity, InvalidValueError, max, now, table, types, validatorForCreate } from 'sluice-orm';
+import {
+  entity,
+  type Entity,
+  InvalidValueError,
+  max,
+  now,
+  StaleEntityError,
+  table,
+  types,
+  validatorForCreate,
+} from 'sluice-orm';
 import { useDatabase } from '../fixtures/harness';
 
 interface Tick extends Entity {
@@ -39,6 +49,13 @@ const Events = table('event', Event, (t) => ({
   seenAt: t.timestamp().default(now()).asString(),
   changedAt: t.timestamp().asString().updatedAt(),
 }));
+
+interface Slot extends Entity {
+  id: number;
+  at: Date;
+}
+const Slot = entity<Slot>('Slot');
+const Slots = table('slot', Slot, (t) => ({ id: t.int().primaryKey(), at: t.timestamp().unique() }));
 
 const FRACTIONS = ['123', '123001', '123450', '123999'];
 
@@ -150,5 +167,42 @@ describeEachDriver('a timestamp as a string', (driver) => {
       await expect(events().add(Event({ at: at as string }))).rejects.toThrow(InvalidValueError);
       expect(() => validator.parse({ at })).toThrow(InvalidValueError);
     }
+  });
+});
+
+describeEachDriver('a unique timestamp that gains microseconds', (driver) => {
+  const h = useDatabase(driver, [Slots]);
+  const slots = () => h.db.sequenceOf(Slots);
+  const add = () => slots().add(Slot({ id: 1, at: new Date('2021-05-06T07:08:09.123Z') }));
+  const finer = `2021-05-06 07:08:09.123456${driver.dialect === 'postgres' ? '+00' : ''}`;
+  const shift = () => h.db.knex.raw('update slot set at = ?', [finer]);
+
+  test('has them after the next load', () =>
+    h.db.unitOfWork(async () => {
+      const slot = await add();
+      await shift();
+      await slots().locking().first();
+      expect(await slots().count((s) => s.at.eq(slot.at))).toBe(1);
+    }));
+
+  test('is written when it is assigned', async () => {
+    await add();
+    await shift();
+    const { at } = await slots().first();
+    await h.db.deleteAll(Slots);
+    const slot = await add();
+    slot.at = at;
+    await slot.flushChanges();
+    expect(await slots().count((s) => s.at.eq(at))).toBe(1);
+  });
+
+  test('is noticed by a guard', async () => {
+    await add();
+    const work = async () => {
+      const slot = await slots().first();
+      await shift();
+      slot.at = new Date(0);
+    };
+    await expect(h.db.unitOfWork(work, { guard: 'writes' })).rejects.toThrow(StaleEntityError);
   });
 });

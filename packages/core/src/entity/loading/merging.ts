@@ -11,7 +11,7 @@ import type { Author } from '../tracking/author';
 import { watchOutdated } from '../tracking/outdated-values';
 import { asKindOf, holdersOf } from '../values/cells';
 import { buildPart } from '../values/parts';
-import { sameProperty } from '../values/property-values';
+import { sameStored } from '../values/property-values';
 
 type Values = Readonly<Record<string, unknown>>;
 
@@ -68,7 +68,7 @@ export function merge(state: EntityState, fresh: Values, author: Author | undefi
     if (property === version && isPending && reading !== 'refresh') continue;
     // Another transaction has a change in flight, which this reading knows nothing of.
     if (track?.hasLayersOutside(author?.transaction)) continue;
-    if (!sameProperty(property, state.storedValue(name), value)) {
+    if (!sameStored(property, state.storedValue(name), value)) {
       if (remembers) firstReads.pin(state, property, author!.transaction);
       track?.compare();
       const handedOut = track && (track.holds ?? state.holds) ? track.seen : undefined;

@@ -1,7 +1,7 @@
 import type { PartProperty, Property } from '../../schema/mapping/properties';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import { isPlainObject } from '../../types/json';
-import { cloneData, overwriteData, sameValue, snapshotValue } from '../../types/snapshot';
+import { cloneData, overwriteData, sameStoredValue, sameValue, snapshotValue } from '../../types/snapshot';
 import { MemberList } from '../relations/member-list';
 import { changesSinceStored, membersOf, refill } from '../relations/members';
 import { tryStateOf } from '../state-access';
@@ -65,7 +65,7 @@ export function revive(property: Property, { value, copy }: Kept): unknown {
   if (value === copy) return value;
   if (copy instanceof MemberList)
     return !Array.isArray(value) || copy.equals(value) ? value : refill(value, copy.toArray());
-  return sameProperty(property, copy, value) ? value : overwriteData(value, copyOf(property, copy));
+  return sameStored(property, copy, value) ? value : overwriteData(value, copyOf(property, copy));
 }
 
 function sameReferent(columns: readonly ColumnModel[], a: unknown, b: unknown): boolean {
@@ -77,13 +77,13 @@ function sameReferent(columns: readonly ColumnModel[], a: unknown, b: unknown): 
 }
 
 /** Whether the database would hold the same for both values. Where one is the stored value, it comes first. */
-export function sameProperty(property: Property, a: unknown, b: unknown): boolean {
+export function sameProperty(property: Property, a: unknown, b: unknown, isSame = sameValue): boolean {
   if (a === b) return true;
   switch (property.kind) {
     case 'value':
-      return sameValue(property.column.type, a, b);
+      return isSame(property.column.type, a, b);
     case 'part':
-      return property.leaves.every(({ column, path }) => sameValue(column.type, leafOf(a, path), leafOf(b, path)));
+      return property.leaves.every(({ column, path }) => isSame(column.type, leafOf(a, path), leafOf(b, path)));
     case 'reference':
       return sameReferent(property.link.targetColumns, a, b);
     case 'relation': {
@@ -92,3 +92,7 @@ export function sameProperty(property: Property, a: unknown, b: unknown): boolea
     }
   }
 }
+
+/** For two values that the database has held, which also differ if only one has digits that the program cannot see. */
+export const sameStored = (property: Property, a: unknown, b: unknown): boolean =>
+  sameProperty(property, a, b, sameStoredValue);
