@@ -2,12 +2,17 @@ import { describeEachDriver } from '@sluice-orm/testkit';
 import {
   avg,
   bound,
+  caseOf,
   caseWhen,
   coalesce,
   type ColumnTypes,
   concat,
   defineType,
+  entity,
+  type Entity,
   from,
+  InvalidValueError,
+  lag,
   length,
   lower,
   max,
@@ -93,6 +98,34 @@ const Lines = table('line', (t) => ({
   share: inCents(t).computed((): Typed => Lines.euros.div(Lines.count)),
 }));
 
+interface Price extends Entity {
+  id: number;
+  euros: number;
+  steps: number;
+}
+const Prices = table('price', entity<Price>('Price'), (t) => ({
+  id: t.int().primaryKey(),
+  euros: inCents(t),
+  steps: t.int().transform(Math.cbrt, (steps) => Math.round(steps ** 3)),
+}));
+
+interface Coin extends Entity {
+  euros: number;
+}
+interface Purse extends Entity {
+  id: number;
+  coin: Coin;
+}
+const Coin = entity<Coin>('Coin');
+const Coins = table('coin', Coin, (t) => ({ euros: inCents(t).primaryKey() }));
+const Purses = table('purse', entity<Purse>('Purse'), (t) => ({
+  id: t.int().primaryKey(),
+  coinEuros: inCents(t).references(
+    () => Coins,
+    (p) => p.coin,
+  ),
+}));
+
 const ROWS = [
   { id: 1, count: 3, rate: 1.1, exact: '2.00', euros: 1.5, tip: null, weight: 0.25, hours: 0.5, celsius: 20, debt: 5 },
   { id: 2, count: 2, rate: 2.5, exact: '0.10', euros: 2.5, tip: 0.5, weight: 2.5, hours: 2, celsius: -4.5, debt: 9 },
@@ -114,7 +147,10 @@ const ROWS = [
 const money = B.money as unknown as typeof B.count;
 
 describeEachDriver('converted values in SQL', (driver) => {
-  const h = useSharedDatabase(driver, [B, Lines], (db) => db.batchInsert(B, ROWS));
+  const h = useSharedDatabase(driver, [B, Lines, Prices, Coins, Purses], async (db) => {
+    await db.batchInsert(B, ROWS);
+    await db.insert(Prices, { id: 1, euros: 0.3, steps: 2 });
+  });
   const values = (expression: Typed) => h.db.from(B).select(expression).orderBy(B.id).toList();
   const overAll = (expression: Typed) => h.db.from(B).select(expression).first();
   const ids = (condition: Typed<boolean | null>) => h.db.from(B).where(condition).select(B.id).orderBy(B.id).toList();
@@ -144,6 +180,11 @@ describeEachDriver('converted values in SQL', (driver) => {
     ['a fallback in the same unit', () => coalesce(B.tip, B.euros), [1.5, 0.5]],
     ['a fraction beside its column', () => caseWhen(B.id.eq(1), B.euros.times(0.95)).otherwise(B.euros), [1.425, 2.5]],
     ['a quotient as a fallback', () => coalesce(B.tip, B.euros.div(4)), [0.375, 0.5]],
+    ['a fallback finer than a stored unit', () => coalesce(B.tip, 0.004).times(1000), [4, 500]],
+    ['such a fallback, bound', () => coalesce(B.tip, bound(0.004)), [0.004, 0.5]],
+    ['such a result of a CASE', () => caseWhen(B.id.eq(1), B.price).otherwise(0.004), [1.5, 0.004]],
+    ['such a fallback of a window', () => lag(B.celsius, 1, 0.04).over({ orderBy: B.id }), [0.04, 20]],
+    ['such a test of a CASE', () => caseOf(B.euros).when(1.504, 1).when(2.5, 2).otherwise(0), [0, 2]],
     ['a window', () => avg(B.euros).over(), [2, 2]],
     ['the stored value, by a cast', () => B.euros.cast(types.int()), [150, 250]],
   ])('%s', async (_, expression, expected) => {
@@ -184,6 +225,60 @@ describeEachDriver('converted values in SQL', (driver) => {
     expect(await h.db.from(B).select(B.debt).orderBy(B.debt.desc()).toList()).toEqual([9, 5]);
   });
 
+  test.each<[string, () => Typed<boolean | null>, number[]]>([
+    ['gt', () => B.euros.gt(1.499), [1, 2]],
+    ['gte', () => B.euros.gte(1.504), [2]],
+    ['lt', () => B.euros.lt(1.504), [1]],
+    ['eq', () => B.euros.eq(1.504), []],
+    ['neq, which no NULL meets', () => B.tip.neq(0.504), [2]],
+    ['a product', () => B.euros.times(1).eq(1.504), []],
+    ['between', () => B.euros.between(1.504, 2.5), [2]],
+    ['inList', () => B.euros.inList([1.504, 2.5]), [2]],
+    ['notInList, which no NULL meets', () => B.tip.notInList([0.504]), [2]],
+    ['a bound value', () => B.euros.gt(bound(1.499)), [1, 2]],
+    ['a bound value on the left', () => bound(1.499).lt(B.euros), [1, 2]],
+    ['a CASE of values', () => B.euros.gt(caseWhen(B.id.eq(1), 1.499).otherwise(2.5)), [1]],
+    ['an offset', () => B.celsius.gt(19.99), [1]],
+    ['a defined type', () => B.weight.lte(0.2499), []],
+    ['a decimal', () => B.price.gt(1.499), [1, 2]],
+    ['a product of a decimal', () => B.price.times(1.25).inList([1.875, 3.13]), [1]],
+    ['a string', () => B.spelled.gt('1.499'), [1, 2]],
+  ])('a value between two stored ones is not rounded: %s', async (_, condition, expected) => {
+    expect(await ids(condition())).toEqual(expected);
+  });
+
+  test('a value that the column holds, give or take the error of a double, is sent as it is stored', async () => {
+    const prices = h.db.sequenceOf(Prices);
+    for (const euros of [0.3, 0.1 + 0.2, 1000.3 - 1000]) {
+      expect(await prices.count((p) => p.euros.eq(euros).and(p.euros.inList([euros])))).toBe(1);
+      expect(h.events.at(-1)!.sql).not.toMatch(/double|decimal|real/);
+    }
+  });
+
+  test('a conversion that only keeps the order compares exactly too, and refuses a result that it would round', async () => {
+    const prices = h.db.sequenceOf(Prices);
+    const tests = [Prices.steps.gt(1.999), Prices.steps.gte(2.001), Prices.steps.eq(2.001), Prices.steps.eq(2)];
+    expect(await Promise.all(tests.map((test) => prices.count(() => test)))).toEqual([1, 0, 0, 1]);
+    expect(() => coalesce(Prices.steps, 2.001)).toThrow(InvalidValueError);
+  });
+
+  test('an entity whose key was rounded still names its row', async () => {
+    const coin = await h.db.sequenceOf(Coins).add(Coin({ euros: 0.504 }));
+    await h.db.insert(Purses, { id: 1, coinEuros: 0.5 });
+    expect(await h.db.sequenceOf(Purses).count((p) => p.coin.eq(coin))).toBe(1);
+  });
+
+  test('a prepared parameter and a combined query refuse a value that they would round', async () => {
+    const prices = h.db.sequenceOf(Prices);
+    const above = (like: Typed<number>) =>
+      prices.prepare({ least: like }, (all, { least }) => all.filter((p) => p.euros.gt(least)));
+    await expect(above(Prices.euros).count({ least: 0.299 })).rejects.toThrow(/least.*would round it/);
+    expect(await above(Prices.euros).count({ least: 0.1 + 0.1 + 0.09 })).toBe(1);
+    expect(await above(bound(0, types.double())).count({ least: 0.299 })).toBe(1);
+    const euros = h.db.from(B).select({ euros: B.euros });
+    expect(() => euros.unionAll(h.db.from(B).select({ euros: bound(0.004) }))).toThrow(InvalidValueError);
+  });
+
   test.each<[string, UpdateValues<typeof B>, keyof typeof B & ('euros' | 'rate' | 'celsius' | 'weight'), number[]]>([
     ['a product', { euros: B.euros.times(2) }, 'euros', [3, 5]],
     ['a fraction, rounded to the nearest', { euros: B.euros.div(4).minus(0.25) }, 'euros', [0.13, 0.38]],
@@ -194,6 +289,7 @@ describeEachDriver('converted values in SQL', (driver) => {
       'euros',
       [3.3, 12.5],
     ],
+    ['a fine fallback, rounded', { euros: coalesce(B.tip, 0.005) }, 'euros', [0.01, 0.5]],
     ['a plain column', { euros: B.count }, 'euros', [3, 2]],
     ['a double', { euros: B.rate }, 'euros', [1.1, 2.5]],
     ['to a plain column', { rate: B.euros }, 'rate', [1.5, 2.5]],

@@ -3,6 +3,7 @@ import { NO_OPTIONS, optionsCheck } from '../../errors/options';
 import { queryColumns } from '../../schema/tables/aliases';
 import type { Selectable } from '../../schema/tables/table-types';
 import { adapted } from '../../sql/expressions/adapting';
+import { looseValuesIn, refuseFine } from '../../sql/expressions/fine-values';
 import { commonType } from '../../sql/expressions/common-type';
 import type { Expression } from '../../sql/expressions/expression';
 import { Subquery } from '../../sql/expressions/typed';
@@ -50,6 +51,7 @@ function alignedWith(first: SelectNode, { select }: SelectNode): SelectNode {
   }
   const typed = nodes.map((node, i) => {
     const { type } = first.select.outputs.nodes[i]!;
+    for (const value of looseValuesIn(node)) refuseFine(comparable(type), value, names![i]!);
     // Any text may stand beside an enum.
     return type.kind === 'enum' ? node : adapted(node, comparable(type), names![i]!);
   });

@@ -6,6 +6,7 @@ import type { Store } from '../../ports/store';
 import { COUNT } from '../../rows/reading';
 import type { Bound } from '../../sql/compiler/compiler';
 import { Expression } from '../../sql/expressions/expression';
+import { refuseFine } from '../../sql/expressions/fine-values';
 import { nodeOf, type Typed } from '../../sql/expressions/typed';
 import { type Node, operation, paramNode } from '../../sql/tree/node';
 import { type Select, selectNode } from '../../sql/tree/select-node';
@@ -22,6 +23,8 @@ export type ParameterValues<P> = { readonly [K in keyof P]: ValueOf<P[K]> };
 
 /** The sequence whose statement is being compiled. Compiling is synchronous, so one variable will do. */
 let compiling: object | undefined;
+
+const FOR_FINE_VALUES = 'Round it yourself, or declare the parameter as bound(0, types.double())';
 
 /** Stands for a value in a compiled statement. */
 class Parameter {
@@ -51,6 +54,7 @@ class Parameter {
   valueIn(values: object): unknown {
     const value = (values as Record<string, unknown>)[this.name];
     if (value === null) throw invalidValue(this.label, new Misfit('nothing equals null in SQL; use isNull()'));
+    refuseFine(this.#type, value, this.label, FOR_FINE_VALUES);
     return checkValue(this.#type, value, this.label);
   }
 

@@ -1,9 +1,10 @@
 import { expected, invalidValue } from '../../errors/misfit';
 import { count } from '../../sql/expressions/aggregates';
 import { condition, Expression, negation } from '../../sql/expressions/expression';
+import { asWritten } from '../../sql/expressions/fine-values';
 import { comparison, nullTest } from '../../sql/expressions/operands';
 import { type Predicate, runPredicate } from '../../sql/expressions/predicate';
-import { both, compare, connect, type Node, ONE, operation } from '../../sql/tree/node';
+import { both, compare, connect, labelOf, type Node, ONE, operation } from '../../sql/tree/node';
 import { type Join, outputs, type Select, selectNode } from '../../sql/tree/select-node';
 import { asOuterRow, keyText, type ReferenceSource, type Source, tableSource } from '../../sql/tree/source';
 import { BOOLEAN } from '../../types/value-type';
@@ -135,7 +136,7 @@ function referenceField(
     }
     return connect(
       'and',
-      holders().map((node, i) => comparison(node, '=', key[i])),
+      holders().map((node, i) => comparison(node, '=', asWritten(node.type, key[i], labelOf(node)))),
     );
   };
   const methods = {

@@ -14,7 +14,8 @@ import { compare, isOperation, labelOf, type Node, operation, type OperationNode
 import { isPlainNumber, isText } from './common-type';
 import { requireAlikeText, rescaled } from './measuring';
 
-const isResult = (position: number, { length }: readonly Node[]): boolean =>
+/** Whether this argument of a CASE is one of its results. */
+export const isResult = (position: number, { length }: readonly Node[]): boolean =>
   position % 2 === 1 || position === length - 1;
 
 /** A value without a declared type, or a CASE that only chooses among such values. */

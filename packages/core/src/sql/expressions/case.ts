@@ -3,6 +3,7 @@ import { isOperation, type Node, operation } from '../tree/node';
 import { asText, scalarAs } from './adapting';
 import { commonType, isPlainNumber } from './common-type';
 import { Expression } from './expression';
+import { resultHolding } from './fine-values';
 import { comparison, inferType, operandNode } from './operands';
 import { conditionNode } from './predicate';
 import { nodeOf, type Operand, Typed } from './typed';
@@ -31,7 +32,7 @@ function resultType(results: readonly unknown[]): ValueType {
   const type = first && others.reduce(widen, first);
   if (type?.kind === 'enum' && !type.conversion && values.some((value) => !type.members!.includes(value as string)))
     return TEXT;
-  if (type && !isPlainNumber(type)) return type;
+  if (type && !isPlainNumber(type)) return resultHolding(type, values, LABEL);
   const inferred = values.map((value) => inferType(value, LABEL));
   return inferred.reduce(widen, type ?? inferred[0] ?? BOOLEAN);
 }

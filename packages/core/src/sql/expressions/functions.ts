@@ -5,6 +5,7 @@ import { asText, scalarAs } from './adapting';
 import { commonType } from './common-type';
 import { type Condition, condition, Expression, negation } from './expression';
 import { readableText } from './measuring';
+import { resultHolding } from './fine-values';
 import { operandNode } from './operands';
 import { conditionNode } from './predicate';
 import { nodeOf, type Operand, singleColumn, type SqlType, Subquery, Typed } from './typed';
@@ -68,8 +69,10 @@ export function coalesce<T, O extends Operand<NonNullable<NoInfer<T>>>>(
   fallback: O,
 ): Expression<NonNullable<T> | Extract<ValueOf<O>, null>, SourceOf<O>> {
   const node = fallback instanceof Typed ? scalarAs(nodeOf(first), fallback.node.type) : nodeOf(first);
-  const other = scalarAs(operandNode(fallback, comparable(node.type), labelOf(node), false), node.type);
-  const type = other.kind === 'param' ? node.type : commonType(node.type, other.type, 'coalesce');
+  const holding = resultHolding(node.type, [fallback], labelOf(node));
+  const other = scalarAs(operandNode(fallback, comparable(holding), labelOf(node), holding !== node.type), node.type);
+  const type =
+    other.kind === 'param' || holding !== node.type ? holding : commonType(node.type, other.type, 'coalesce');
   return new Expression(
     operation('call', type, type === TEXT ? [asText(node), asText(other)] : [node, other], 'coalesce'),
   );

@@ -8,6 +8,7 @@ import {
   comparable,
   DOUBLE,
   INT,
+  isInteger,
   isNumeric,
   LONG,
   TEXT,
@@ -19,6 +20,7 @@ import { among, compare, connect, isOperation, labelOf, type Node, operation, pa
 import { outputs, type SelectNode, selectNode } from '../tree/select-node';
 import { adapted, asText, isFlag, isUntyped, scalarAs } from './adapting';
 import { isText } from './common-type';
+import { fineComparand, isFine, looseValuesIn, typeHolding } from './fine-values';
 import { isStoredForm, readableText } from './measuring';
 import { unorderedJson } from './ordering';
 import { nodeOf, singleColumn, Subquery, Typed } from './typed';
@@ -63,7 +65,9 @@ function facingNode(subject: Node, other: Node): Node {
   if (other.type.isMember) return isSpelledInJson(subject.type) ? asText(subject) : subject;
   const givesWay =
     isUntyped(subject) || isOperation(subject, 'now') || isCoarser(subject, other) || lacksSpelling(subject, other);
-  return givesWay && !isUntyped(other) ? adapted(subject, comparable(other.type), labelOf(other)) : subject;
+  if (!givesWay || isUntyped(other)) return subject;
+  const label = labelOf(other);
+  return adapted(subject, typeHolding(comparable(other.type), looseValuesIn(subject), label), label);
 }
 
 const isCoarser = (subject: Node, other: Node): boolean =>
@@ -104,6 +108,9 @@ function comparedOperand(subject: Node, operand: unknown): Node {
   const type = comparable(subject.type);
   // What has been cast to its stored type is compared with stored values.
   if (operand instanceof Typed && meetsAsStored(subject, operand.node)) return nodeOf(operand);
+  if (operand instanceof Typed)
+    return beside(subject, operandNode(operand, typeHolding(type, [operand], label), label, standalone));
+  if (isFine(type, operand, label)) return fineComparand(type, operand, label);
   return beside(subject, operandNode(operand, type, label, standalone));
 }
 
@@ -146,6 +153,20 @@ function inQuery(subject: Node, query: SelectNode): Node {
   ]);
 }
 
+function amongValues(subject: Node, type: ValueType, values: readonly unknown[], label: string): Node {
+  const fine = new Set(isConverted(type) ? values.filter((value) => isFine(type, value, label)) : []);
+  const held = fine.size === 0 ? values : values.filter((value) => !fine.has(value));
+  const listed = among(
+    subject,
+    type,
+    held.map((value) => checkValue(type, value, label)),
+  );
+  if (fine.size === 0) return listed;
+  const tests = [...fine].map((value) => comparison(subject, '=', value));
+  // No whole number equals any of them. One test stays, since it is NULL where the subject is.
+  return connect('or', [listed, ...(isInteger(type) ? tests.slice(0, 1) : tests)]);
+}
+
 export function membership(subject: Node, candidates: unknown): Node {
   if (candidates instanceof Subquery) return inQuery(subject, singleColumn(candidates));
   const label = labelOf(subject);
@@ -163,11 +184,7 @@ export function membership(subject: Node, candidates: unknown): Node {
           'or',
           values.map((value) => comparison(left, '=', value)),
         )
-      : among(
-          left,
-          type,
-          values.map((value) => checkValue(type, value, label)),
-        );
+      : amongValues(left, type, values, label);
   return values.length === all.length ? listed : connect('or', [listed, nullTest(subject, 'isNull')]);
 }
 

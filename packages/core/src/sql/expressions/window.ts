@@ -3,6 +3,7 @@ import { NO_OPTIONS, optionsCheck } from '../../errors/options';
 import { BOOLEAN, comparable, DOUBLE, INT, type ValueType, WHOLE_NUMBER } from '../../types/value-type';
 import { isOperation, labelOf, type Node, operation } from '../tree/node';
 import { Expression } from './expression';
+import { resultHolding } from './fine-values';
 import { operandNode } from './operands';
 import { listOf, orderNodes, type SortKeys } from './ordering';
 import { nodeOf, type Operand, type Typed } from './typed';
@@ -130,11 +131,8 @@ function shifted<T, S extends string>(
     if (fallback === undefined) return found;
     // MariaDB lacks the third argument, so the row's absence is tested instead.
     const absent = operation('isNull', BOOLEAN, [windowCall(name, INT, [constant(name, 1, 1), distance], window)]);
-    return operation('case', node.type, [
-      absent,
-      operandNode(fallback, comparable(node.type), labelOf(node), true),
-      found,
-    ]);
+    const type = resultHolding(node.type, [fallback], labelOf(node));
+    return operation('case', type, [absent, operandNode(fallback, comparable(type), labelOf(node), true), found]);
   });
 }
 
