@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Database, type UnitOfWork, type UnitOfWorkOptions, UsageError } from 'sluice-orm';
 import { refuseUnknownOptions, withDepartingReader } from 'sluice-orm/internal';
-import { whenFeedingIsCut } from './departure';
+import { recipientOf } from './departure';
 import { useDictionaryMode } from './dictionary-mode';
 import { type ErrorWatcher, type Next, watchErrors } from './error-watch';
 import { HeldResponse } from './held-response';
@@ -141,7 +141,7 @@ export function unitOfWork<Req extends IncomingMessage = IncomingMessage>(
     if (chosen !== options) checkOptions(chosen);
     if (res.destroyed || req.socket.destroyed) return;
     const unit = new RequestUnit(req, res, next);
-    const run = (): Promise<void> => withDepartingReader(db, whenFeedingIsCut(res), () => unit.run(db, chosen));
+    const run = (): Promise<void> => withDepartingReader(db, recipientOf(res), () => unit.run(db, chosen));
     // An earlier middleware may have called back in the async context of another request.
     await db.outsideTransaction(run).catch((error: unknown) => unit.fail(error));
   }

@@ -1,6 +1,7 @@
-import { once } from 'node:events';
-import { Readable } from 'node:stream';
+import { errorMonitor, once } from 'node:events';
+import { PassThrough, Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { createGzip } from 'node:zlib';
 import type { Response } from 'express';
 import { QueryAbortedError } from 'sluice-orm';
 import { Spool } from '../../core/src/connection/streams/spool';
@@ -68,7 +69,10 @@ describeEachSite('a client that leaves in the middle of a stream', ({ h, driver,
     expect(await counted.promise).toBe(200);
   });
 
-  test('before the first row raises no error that nobody listens to', async () => {
+  test.each([
+    ['directly', (source: Readable): Readable => source],
+    ['through transforms', (source: Readable): Readable => source.pipe(new PassThrough()).pipe(createGzip())],
+  ])('before the first row, piped %s, raises no error that nobody listens to', async (_, through) => {
     const [piped, failed] = [deferred(), deferred<number>()];
     const url = await serve((_req: unknown, res: Response) => {
       async function* late(): AsyncGenerator<string> {
@@ -76,7 +80,8 @@ describeEachSite('a client that leaves in the middle of a stream', ({ h, driver,
         yield* body();
       }
       const source = Readable.from(late());
-      source.on('close', () => failed.resolve(source.listenerCount('error'))).pipe(res);
+      source.on(errorMonitor, () => failed.resolve(source.listenerCount('error')));
+      through(source).pipe(res);
       piped.resolve();
     });
     const client = new AbortController();
@@ -85,5 +90,13 @@ describeEachSite('a client that leaves in the middle of a stream', ({ h, driver,
     client.abort();
     await request;
     expect(await failed.promise).toBe(1);
+  });
+
+  test('leaves open a stream that the application feeds to all of its clients', async () => {
+    const [shared, closed] = [new PassThrough(), deferred()];
+    shared.write('first');
+    await leaveDuring((res) => shared.pipe(res).on('close', () => setImmediate(closed.resolve)));
+    await closed.promise;
+    expect(shared.destroyed).toBe(false);
   });
 });

@@ -29,6 +29,14 @@ export interface RunningFlush {
   readonly depth: number;
 }
 
+/** Whoever streams are sent to. It may leave at any time. */
+export interface Recipient {
+  /** Resolves if it has left. */
+  readonly left: Promise<void>;
+  /** Awaited before a stream throws, so that an error which follows from the departure finds a listener. */
+  beforeStreamFails(): Promise<void>;
+}
+
 /** The transaction, unit of work, scope values and limits that apply to the running code, for one `Database`. */
 export interface Context {
   readonly executor: Executor;
@@ -45,8 +53,8 @@ export interface Context {
   readonly after?: Promise<void> | undefined;
   /** `false` keeps Sluice's own look at the catalog from `onQuery`. */
   readonly isLogged?: boolean;
-  /** Resolves if whoever the streams made here are sent to, such as an HTTP client, has left. */
-  readonly readerLeft?: Promise<void> | undefined;
+  /** Whoever the streams made here are sent to, such as an HTTP client. */
+  readonly recipient?: Recipient | undefined;
   /** Reads stay off the replicas. */
   readonly onPrimary?: boolean;
   /** This follows from a transaction that `close` waits for, so it may go on while the `Database` closes. */

@@ -108,7 +108,7 @@ export function streamRows<T>(
   convert: (rows: readonly Row[], context: Context) => readonly T[] | Promise<readonly T[]>,
 ): AsyncGenerator<T, void> {
   checkOptions(options);
-  const { scopes, unscoped, readerLeft } = executor.context();
+  const { scopes, unscoped, recipient } = executor.context();
   const current = (): Context => {
     const context = executor.context();
     const limits = narrowed(context.limits, options);
@@ -122,7 +122,7 @@ export function streamRows<T>(
     const context = current();
     const signal = context.limits?.signal;
     const chunks = streamChunks(executor.compile(query, context), context, { chunkSize: options.chunkSize });
-    reader.open(chunks, readerLeft);
+    reader.open(chunks, recipient?.left);
     try {
       for await (const rows of chunks) {
         for (const item of await convert(rows, current())) {
@@ -133,6 +133,9 @@ export function streamRows<T>(
           reader.assertNotDismissed();
         }
       }
+    } catch (error) {
+      await recipient?.beforeStreamFails();
+      throw error;
     } finally {
       reader.close();
     }
