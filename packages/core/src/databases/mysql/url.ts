@@ -66,7 +66,7 @@ function readSecurity(options: UrlOptions, given: Settings): { ssl: unknown; isT
   if (!own) return { ssl, isTlsOptional: tls.use === 'preferred' };
   // mysql2's own object keeps its meaning, unless another option says what to check.
   const checks = tls.check ? ssl : tls.credentials;
-  return { ssl: { ...(own), ...checks }, isTlsOptional: false };
+  return { ssl: { ...own, ...checks }, isTlsOptional: false };
 }
 
 /**
