@@ -131,6 +131,24 @@ describeEachDriver(
         await relay.stop();
       });
 
+      test.each(['plain', 'with limits'])('gets the connection of a %s knex stream back only once', async (way) => {
+        const { db, own } = await borrow(1);
+        const knex = way === 'plain' ? db.knex : await db.withLimits({ statementTimeoutMs: 9000 }, async () => db.knex);
+        // Without pg-query-stream, the stream fails on PostgreSQL, which ends its query too.
+        const stream = knex('account').stream();
+        stream.on('error', () => undefined);
+        let seenOutside: Promise<unknown> | undefined;
+        const failing = db.useTransaction(async () => {
+          await deposit(db, 1, 5);
+          await new Promise((resolve) => stream.on('close', resolve).destroy());
+          seenOutside = own.valueOf('select balance from account where id = 1');
+          await h.raw.query('select 1');
+          throw new Error('undo');
+        });
+        await expect(failing).rejects.toThrow('undo');
+        expect(await seenOutside).toBe(100);
+      });
+
       test('serves as a replica', async () => {
         const { own } = await borrow(2);
         const replicas: unknown[] = [];

@@ -4,6 +4,7 @@ import { UsageError } from '../../errors/errors';
 import type { Connection } from '../../ports/driver';
 import { clientOf, type KnexClient, type KnexQuery } from './client';
 import { knexAround } from './instances';
+import { releaseStreamsOnce } from './streams';
 
 type Around = (query: KnexQuery | string, connection: Connection, send: () => Promise<KnexQuery>) => Promise<KnexQuery>;
 
@@ -49,7 +50,7 @@ export function derivedKnex(base: Knex, route: Route): Knex {
   }
   if (route.aroundInTransaction)
     Object.assign(client, { constructor: transactionClientClass(client, route.aroundInTransaction) });
-  return knexAround(client);
+  return releaseStreamsOnce(knexAround(client));
 }
 
 /** knex makes the client of a transaction from `constructor.prototype`, and that of a savepoint likewise from that one. */

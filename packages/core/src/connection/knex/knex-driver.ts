@@ -7,6 +7,7 @@ import type { Statement } from '../../sql/compiler/compiler';
 import { noConnectionInTime } from '../pool';
 import { clientOf, givenPoolOf, isMarkedDiscarded, type KnexClient, type KnexQuery, markDiscarded } from './client';
 import { acquireTimeoutOf, discardEndedSessions, OwnSockets, type SocketLibrary } from './sockets';
+import { releaseStreamsOnce } from './streams';
 
 function rethrowTimeout(error: Error): never {
   throw error.message?.startsWith('operation timed out') ? noConnectionInTime(error) : error;
@@ -23,6 +24,7 @@ export abstract class KnexDriver<C extends Connection> implements Driver<C> {
     protected readonly options: DriverOptions,
   ) {
     this.client = clientOf(knex);
+    if (options.ownsKnex) releaseStreamsOnce(knex);
   }
 
   get poolSize(): number | undefined {
