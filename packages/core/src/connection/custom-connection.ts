@@ -9,6 +9,8 @@ export async function checkedConnection(definition: DriverDefinition): Promise<D
     if (typeof connection?.[method] !== 'function')
       throw new UsageError(`The connection of the driver ${name} has no method ${method}.`);
   }
+  if (connection.isClosed !== undefined && typeof connection.isClosed !== 'function')
+    throw new UsageError(`isClosed of the driver ${name} must be a method, as in isClosed: () => isLost.`);
   function checked<Row>(method: 'run' | 'query', result: DriverResult<Row>): DriverResult<Row> {
     const givesArrays = method === 'run';
     if (!Array.isArray(result?.rows) || !Number.isInteger(result.count))
@@ -25,5 +27,6 @@ export async function checkedConnection(definition: DriverDefinition): Promise<D
     run: async (sql, values) => checked('run', await connection.run(sql, values)),
     query: async (sql, values) => checked('query', await connection.query(sql, values)),
     close: () => (closing ??= close()),
+    isClosed: () => connection.isClosed?.() ?? false,
   };
 }

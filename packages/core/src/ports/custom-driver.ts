@@ -25,6 +25,8 @@ export interface DriverConnection {
    */
   query(sql: string, values: readonly unknown[]): DriverResult<object> | Promise<DriverResult<object>>;
   close(): unknown;
+  /** Whether the connection has been lost. Sluice asks before it reuses one, and then closes it and opens another. */
+  isClosed?(): boolean;
 }
 
 /** The argument of `defineDriver`. */

@@ -6,17 +6,22 @@ import { ConnectionError, Database, UsageError } from 'sluice-orm';
 import { defineDriver, type DriverConnection } from 'sluice-orm/driver';
 import { accountOf } from '../fixtures/bank';
 import { useBank } from '../fixtures/bank-harness';
-import { failureOf } from '../fixtures/coordination';
+import { failureOf, until } from '../fixtures/coordination';
 import { describeCustomDriver } from '../fixtures/custom-driver-suite';
 
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 
-function overPg(url: string) {
+function overPg(url: string, onLost?: () => void) {
   return defineDriver({
     name: 'my-pg',
     dialect: 'postgres',
     async connect() {
       const client = new Client(url);
+      let isLost = false;
+      client.on('error', () => {
+        isLost = true;
+        onLost?.();
+      });
       await client.connect();
       const send = async (query: any) => {
         const { rows, rowCount } = [await client.query(query)].flat().at(-1)!;
@@ -26,6 +31,7 @@ function overPg(url: string) {
         run: (text, values) => send({ text, values, rowMode: 'array', types: AS_TEXT }),
         query: (text, values) => send({ text, values }),
         close: () => client.end(),
+        isClosed: () => isLost,
       };
     },
   });
@@ -37,6 +43,25 @@ describeEachDriver(
     describeCustomDriver('a driver over plain pg', async () => {
       const raw = await driver.createDatabase();
       return { target: overPg(raw.url), drop: () => raw.drop() };
+    });
+
+    describe('a connection that the server drops', () => {
+      const h = useBank(driver);
+
+      test('is not lent again once the driver reports it closed', async () => {
+        const onLost = jest.fn();
+        const db = await h.connect(overPg(h.raw.url, onLost));
+        const { rows } = await db.knex.raw('select pg_backend_pid() as pid');
+        await h.raw.query(`select pg_terminate_backend(${rows[0].pid})`);
+        await until(async () => onLost.mock.calls.length > 0);
+        expect((await accountOf(db, 1)).balance).toBe(100);
+      });
+
+      test('during a statement fails only that one', async () => {
+        const db = await h.connect(overPg(h.raw.url));
+        await expect(db.knex.raw('select pg_terminate_backend(pg_backend_pid())')).rejects.toThrow('terminating');
+        expect((await accountOf(db, 1)).balance).toBe(100);
+      });
     });
 
     describe('a COMMIT that the server answers with a rollback', () => {
@@ -82,6 +107,7 @@ describeEachDriver(
 
     test.each([
       ['a missing method', () => ({ query: undefined }), 'has no method query'],
+      ['isClosed as a flag', () => ({ isClosed: false }), 'must be a method'],
       ['no count', () => ({ run: () => ({ rows: [] }) }), 'must give { rows, count }'],
       ['rows as objects', () => ({ run: () => ({ rows: [{ a: 1 }], count: 1 }) }), 'each row as an array'],
       [

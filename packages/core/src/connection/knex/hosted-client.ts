@@ -22,7 +22,11 @@ export type Host<C extends Connection> = {
   readonly dialect: 'sqlite3' | 'postgres';
   query(connection: C, query: KnexQuery): PlainAnswer | Promise<PlainAnswer>;
 } & (
-  | { open(settings: Settings): C | Promise<C>; close(connection: C): unknown }
+  | {
+      open(settings: Settings): C | Promise<C>;
+      close(connection: C): unknown;
+      isClosed?(connection: C): boolean | undefined;
+    }
   | { createPool(settings: Settings, acquireTimeoutMs: number | undefined): KnexPool }
 );
 
@@ -62,6 +66,11 @@ export function hostedClient<C extends Connection>(kind: DriverKind, host: Host<
 
     override async destroyRawConnection(connection: Connection): Promise<void> {
       if ('close' in host) await host.close(connection as C);
+    }
+
+    /** knex's pool asks before it lends a connection. */
+    validateConnection(connection: Connection): boolean {
+      return !('open' in host && host.isClosed?.(connection as C));
     }
 
     override async _query(connection: Connection, query: KnexQuery): Promise<KnexQuery> {

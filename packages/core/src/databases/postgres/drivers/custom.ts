@@ -1,11 +1,13 @@
 import { checkedConnection } from '../../../connection/custom-connection';
 import { noAnswer } from '../../../connection/driver-support';
-import type { KnexQuery } from '../../../connection/knex/client';
+import { type KnexQuery, markDiscarded } from '../../../connection/knex/client';
 import { hostedClient, type PlainAnswer } from '../../../connection/knex/hosted-client';
+import type { DriverError } from '../../../errors/driver-errors';
 import type { DriverConnection, DriverDefinition } from '../../../ports/custom-driver';
 import type { DriverKind } from '../../../ports/database';
 import type { Result } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
+import { endsPostgresSession } from '../errors';
 import { type Ask, correctSession, inspectSession } from '../session-settings';
 import { PostgresDriver } from './postgres-driver';
 
@@ -41,6 +43,8 @@ async function notingFailure<T>(connection: DriverConnection, send: () => T | Pr
     return await send();
   } catch (error) {
     hasFailed.add(connection);
+    // The driver hears only later that the server has hung up.
+    if (endsPostgresSession(error as DriverError)) markDiscarded(connection, error);
     throw error;
   }
 }
@@ -89,6 +93,7 @@ export function customPostgresDriver(definition: DriverDefinition): DriverKind {
         dialect: 'postgres',
         open: () => open(definition),
         close: (connection) => connection.close(),
+        isClosed: (connection) => connection.isClosed?.(),
         query,
       }),
     create: (knex, options) => new CustomPostgresDriver(knex, options),

@@ -54,6 +54,7 @@ function discardedWhileBusy(inner: DriverConnection): DriverConnection {
     run: (sql, values) => watch(sql, () => inner.run(sql, values)),
     query: (sql, values) => watch(sql, () => inner.query(sql, values)),
     close: () => inner.close(),
+    isClosed: () => inner.isClosed?.() ?? false,
   };
   return connection;
 }
@@ -88,6 +89,7 @@ export function customSqliteDriver(definition: DriverDefinition): DriverKind {
         dialect: 'sqlite3',
         open: () => open(definition),
         close: (connection) => connection.close(),
+        isClosed: (connection) => connection.isClosed?.(),
         query,
       }),
     configure: withSqliteDefaults,
