@@ -11,6 +11,7 @@ import { translateMysqlError } from './errors';
 import { mysqlRowWriter } from './row-writer';
 import { cast } from './sql/casts';
 import { isJsonEquality } from './sql/compiler';
+import { comparedOnMariaDb, comparedOnMysql, type ComparedValue, isRespelled } from './sql/declared-types';
 import { withVaryingAggregates } from './sql/distinct-groups';
 import { mariaDbListItems, mysqlListItems } from './sql/lists';
 import { MariaDbCompiler, withoutRecursionSetting } from './sql/mariadb-compiler';
@@ -54,9 +55,20 @@ const caseSensitiveLike: Operations['contains'] = ([subject, pattern]) =>
   loose(`${subject} like convert(${pattern} using utf8mb4) collate utf8mb4_bin escape '!'`);
 
 /** MariaDB would compare JSON as text, and MySQL would take a parameter for a JSON string. */
-function comparison(compareJson: (left: string, operator: string, right: string) => string): Operations['compare'] {
-  return ([left, right], node) =>
-    loose(isJsonEquality(node) ? compareJson(left!, node.option, right!) : `${left} ${node.option} ${right}`);
+function comparisons(
+  compared: ComparedValue,
+  compareJson: (left: string, operator: string, right: string) => string,
+): Pick<Operations, 'compare' | 'between'> {
+  // DDL stays as it is spelled in the migrations that exist.
+  const operands = (args: readonly string[], node: OperationNode, { inline }: Renderer): string[] =>
+    node.args.map((arg, i) => (!inline && isRespelled(arg) ? compared(args[i]!, arg.type) : args[i]!));
+  return {
+    compare(args, node, renderer) {
+      const [left, right] = operands(args, node, renderer);
+      return loose(isJsonEquality(node) ? compareJson(left!, node.option, right!) : `${left} ${node.option} ${right}`);
+    },
+    between: (args, node, renderer) => standardOperations.between(operands(args, node, renderer), node, renderer),
+  };
 }
 
 function membership(listItems: typeof mysqlListItems): Operations['inList'] {
@@ -100,14 +112,14 @@ const sharedOperations: Omit<Operations, 'inList' | 'jsonPath' | 'jsonScalar'> =
 const mysqlOperations: Operations = {
   ...sharedOperations,
   ...jsonPathOperations(jsonPathText),
-  compare: comparison((left, operator, right) => `${left} ${operator} cast(${right} as json)`),
+  ...comparisons(comparedOnMysql, (left, operator, right) => `${left} ${operator} cast(${right} as json)`),
   inList: membership(mysqlListItems),
 };
 
 const mariaDbOperations: Operations = withVaryingAggregates({
   ...sharedOperations,
   ...jsonPathOperations(mariaDbPathText),
-  compare: comparison((left, operator, right) => `json_equals(${left}, ${right}) ${operator} 1`),
+  ...comparisons(comparedOnMariaDb, (left, operator, right) => `json_equals(${left}, ${right}) ${operator} 1`),
   inList: membership(mariaDbListItems),
 });
 

@@ -8,6 +8,7 @@ import type { TableSource } from '../../../sql/tree/source';
 import type { Assignment, Conflict, Insert } from '../../../sql/tree/write-node';
 import { OTHER_KEY_CONFLICT } from '../errors';
 import { orderAssignments } from './assignments';
+import { isParsedByDriver, isRespelled } from './declared-types';
 import { quote } from './spelling';
 
 export function isJsonEquality({ name, args, option }: OperationNode): boolean {
@@ -74,7 +75,7 @@ export abstract class MysqlFamilyCompiler extends QueryCompiler {
   }
 
   protected override simpleCondition(node: OperationNode): Condition | undefined {
-    if (isJsonEquality(node)) return undefined;
+    if (isJsonEquality(node) || (node.name === 'compare' && node.args.some(isRespelled))) return undefined;
     if (node.name !== 'inList') return super.simpleCondition(node);
     const [subject, list] = node.args as [Node, ParamNode];
     return { kind: 'in', subject: this.operand(subject), items: this.builders.raw(this.listItems(subject, list)) };
@@ -82,7 +83,7 @@ export abstract class MysqlFamilyCompiler extends QueryCompiler {
 
   /** Depending on its version and options, the driver would parse JSON or leave it as text. */
   protected override resultColumn(node: Node): Operand {
-    if (node.type.kind !== 'json') return super.resultColumn(node);
+    if (node.type.kind !== 'json' && !isParsedByDriver(node.type)) return super.resultColumn(node);
     return this.builders.raw(`cast(${this.renderer.sql(node)} as binary)`);
   }
 }

@@ -7,6 +7,7 @@ import type { RenderOptions } from '../../../sql/compiler/renderer';
 import { isOperation, type Node, type OperationNode, type ParamNode } from '../../../sql/tree/node';
 import type { Lock, Select } from '../../../sql/tree/select-node';
 import type { Update } from '../../../sql/tree/write-node';
+import { isTextOverNumbers } from '../storage';
 import { listItems } from './lists';
 import { sumInUnits } from './sums';
 
@@ -76,7 +77,9 @@ export class SqliteCompiler extends QueryCompiler {
     // As text, a total keeps the digits that a double has no room for.
     const units = isOperation(node, 'sum') ? sumInUnits(node, this.renderer) : undefined;
     if (units) return this.builders.raw(`${units} || 'e-${scale}'`);
-    if (this.traits.hasBigInt || (kind !== 'long' && kind !== 'decimal')) return super.resultColumn(node);
+    const mayBeRounded =
+      isTextOverNumbers(node.type) || (!this.traits.hasBigInt && (kind === 'long' || kind === 'decimal'));
+    if (!mayBeRounded) return super.resultColumn(node);
     const sql = this.renderer.sql(node);
     const text = `cast(${sql} as text)`;
     return this.builders.raw(kind === 'long' ? text : `iif(typeof(${sql}) = 'integer', ${text}, ${sql})`);
