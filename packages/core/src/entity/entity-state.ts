@@ -184,6 +184,7 @@ export class EntityState implements Watched {
     if (!author && !isTracked && !known) return this.put(name, value);
     const isForced = isTracked && author !== undefined && this.isContested(property, known, author);
     if (value === this.values[name] && !isForced && !known?.valueLayers) return;
+    known?.readmit(value);
     known?.compare();
     const track = known ?? this.trackOf(name, property);
     track.assign(value, author, isForced);

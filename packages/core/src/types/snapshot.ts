@@ -1,6 +1,7 @@
 import { isDeepStrictEqual, types } from 'node:util';
 import { isSameInstant, microsecondsOf, withExactOf } from './exact-instants';
 import { copyInexactNumbers, sameInexactNumbers } from './inexact-numbers';
+import { holdsInstance, showsItsState } from './instances';
 import { isPlainObject } from './json';
 import { sameUnseenDigits } from './unseen-digits';
 import { userValue, type ValueType } from './value-type';
@@ -49,6 +50,9 @@ export function sameData(a: unknown, b: unknown, depth = 0): boolean {
 
 const sameToTheDigit = (a: unknown, b: unknown): boolean => sameData(a, b) && sameInexactNumbers(a, b, 'none');
 
+const isUnchanged = (live: unknown, wanted: unknown): boolean =>
+  sameToTheDigit(live, wanted) || (holdsInstance(wanted) && showsItsState(wanted) && isDeepStrictEqual(live, wanted));
+
 /** Gives `live` the content of `wanted` in place where it can, so that a reference the user holds stays tracked. */
 export function overwriteData(live: unknown, wanted: unknown): unknown {
   if (sameToTheDigit(live, wanted)) return live;
@@ -61,11 +65,11 @@ export function overwriteData(live: unknown, wanted: unknown): unknown {
   } else if (Array.isArray(live) && Array.isArray(wanted)) {
     live.length = wanted.length;
     // An item may have moved, or stand twice, so one that differs is replaced and not overwritten.
-    for (const [i, item] of wanted.entries()) if (!sameToTheDigit(live[i], item)) live[i] = cloneData(item);
+    for (const [i, item] of wanted.entries()) if (!isUnchanged(live[i], item)) live[i] = cloneData(item);
   } else if (isPlainObject(live) && isPlainObject(wanted)) {
     for (const key of Object.keys(live)) if (!Object.hasOwn(wanted, key)) Reflect.deleteProperty(live, key);
     for (const [key, item] of Object.entries(wanted)) {
-      if (!Object.hasOwn(live, key) || !sameToTheDigit(live[key], item)) define(live, key, cloneData(item));
+      if (!Object.hasOwn(live, key) || !isUnchanged(live[key], item)) define(live, key, cloneData(item));
     }
   } else {
     return cloneData(wanted);
@@ -119,18 +123,6 @@ function looksTheSame(type: ValueType, a: unknown, b: unknown): boolean {
   } catch {
     return false;
   }
-}
-
-/** Whether comparing an object's properties compares all that it holds. A `#private` field would be missed. */
-function showsItsState(value: unknown, depth = 0): boolean {
-  if (typeof value !== 'object' || value === null || types.isDate(value) || types.isUint8Array(value)) return true;
-  if (depth > DEEPEST) return false;
-  const shows = (item: unknown): boolean => showsItsState(item, depth + 1);
-  if (types.isMap(value) || types.isSet(value) || Array.isArray(value)) return [...value].every(shows);
-  if (isPlainObject(value)) return Object.values(value).every(shows);
-  for (let type: unknown = value.constructor; typeof type === 'function'; type = Object.getPrototypeOf(type))
-    if (/#\w/.test(Function.prototype.toString.call(type))) return false;
-  return Object.keys(value).length > 0 && Object.values(value).every(shows);
 }
 
 /** A primitive that is equal for equal canonical values, to index rows by. */

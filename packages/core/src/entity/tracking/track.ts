@@ -6,6 +6,7 @@ import { isMutable, keep, Kept, revive, sameProperty } from '../values/property-
 import { attribute, unknownAuthor } from './attribution';
 import { type Author, writesFor } from './author';
 import { type Layer, StoredLayer, supersede, ValueLayer, viewOf } from './layers';
+import { convertedItemsOf, editedAfterReplacement, ReplacedValues } from './replaced-values';
 import type { Hold, Watched } from './watchlist';
 
 /**
@@ -21,6 +22,8 @@ export class Track implements Watched {
   valueLayers: Layer | undefined = undefined;
   storedLayers: Layer | undefined = undefined;
   holds: Hold | undefined = undefined;
+  /** Declared only, since hardly any track needs it. */
+  declare private replaced?: ReplacedValues;
 
   constructor(
     readonly state: EntityState,
@@ -55,7 +58,7 @@ export class Track implements Watched {
 
   /** Sets the value without tracking it. */
   show(kept: Kept): void {
-    const value = this.property ? revive(this.property, kept) : kept.value;
+    const value = this.property ? this.restore(this.property, kept) : kept.value;
     this.state.put(this.name, value);
     if (!this.isMutable(value)) this.seen = undefined;
     else if (kept.copy === kept.value) this.seen = this.keep(value);
@@ -65,6 +68,7 @@ export class Track implements Watched {
   /** Finds an edit in place, and records it for whoever must have made it. */
   compare(caller?: Author): void {
     const { seen, property, state } = this;
+    if (this.replaced) this.refuseEditOfReplaced();
     if (!seen || !property || !state.isTracked || seen.value !== this.value) return;
     const { value, copy } = seen;
     const members = copy instanceof MemberList ? copy.following(value as unknown[]) : undefined;
@@ -72,6 +76,16 @@ export class Track implements Watched {
     const author = attribute(state.isSilent ? state : this, property, caller);
     if (author && !this.isCollection) this.refuseEditOfOthers(author);
     this.recordEdit(members ? new Kept(value, members) : keep(property, value), author, false);
+  }
+
+  /** The program is about to assign this value, so an edit of it is not lost even if it had been replaced. */
+  readmit(value: unknown): void {
+    this.replaced?.forget(value);
+  }
+
+  /** Where no transaction watches the property, a flush finds an edit of a replaced value. */
+  assertNoEditOfReplaced(): void {
+    if (this.replaced?.takeEdits(this.value)) throw editedAfterReplacement(this.state, this.property!);
   }
 
   /** The program gives the property another value. */
@@ -92,6 +106,7 @@ export class Track implements Watched {
     if (!author) supersede(this.valueLayers, this.property, this.current, kept);
     else if (!this.valueLayers?.canTake(author.transaction, undefined))
       new ValueLayer(this, author, this.current).push();
+    if (this.replaced && this.replaced.successor === this.value) this.replaced.successor = kept.value;
     this.state.put(this.name, kept.value);
     this.seen = this.isMutable(kept.value) ? kept : undefined;
   }
@@ -161,6 +176,29 @@ export class Track implements Watched {
     if (this.valueLayers || this.storedLayers || this.seen) return;
     const isClean = !this.property || !this.state.isTracked || this.stored.copy === this.value;
     if (isClean) this.state.dropTrack(this);
+  }
+
+  /** Restores a value in place where that is possible, and watches the objects that it has to replace. */
+  private restore(property: Property, kept: Kept): unknown {
+    if (kept.value === kept.copy || this.isCollection) return revive(property, kept);
+    const live = this.replaced ? this.replaced.standInFor(kept.value) : kept.value;
+    const items = this.isMutable(live) ? convertedItemsOf(property, live) : [];
+    const value = revive(property, new Kept(live, kept.copy));
+    const isReplaced = value !== live && this.isMutable(live);
+    const lost = items.filter(([key, item]) => (value as Record<string, unknown>)[key] !== item);
+    if (!isReplaced && lost.length === 0) return value;
+    this.replaced ??= new ReplacedValues(property, value);
+    this.replaced.successor = value;
+    if (isReplaced) this.replaced.addWhole(live as object);
+    else for (const item of lost) this.replaced.addItem(item);
+    return value;
+  }
+
+  private refuseEditOfReplaced(): void {
+    const holds = this.holds ?? this.state.holds;
+    if (!holds || !this.replaced!.takeEdits(this.value)) return;
+    const error = editedAfterReplacement(this.state, this.property!);
+    for (let hold: Hold | undefined = holds; hold; hold = hold.next) hold.watchlist.top.refuse(error);
   }
 
   private isPlainEditBy(flusher: Transaction | undefined): boolean {

@@ -1,5 +1,6 @@
 import type { PartProperty, Property } from '../../schema/mapping/properties';
 import type { ColumnModel } from '../../schema/tables/column-model';
+import { isInstance, overwriteInstance } from '../../types/instances';
 import { isPlainObject } from '../../types/json';
 import { cloneData, overwriteData, sameStoredValue, sameValue, snapshotValue } from '../../types/snapshot';
 import { MemberList } from '../relations/member-list';
@@ -65,7 +66,11 @@ export function revive(property: Property, { value, copy }: Kept): unknown {
   if (value === copy) return value;
   if (copy instanceof MemberList)
     return !Array.isArray(value) || copy.equals(value) ? value : refill(value, copy.toArray());
-  return sameStored(property, copy, value) ? value : overwriteData(value, copyOf(property, copy));
+  if (sameStored(property, copy, value)) return value;
+  const wanted = copyOf(property, copy);
+  if (property.kind !== 'value' || !isInstance(value) || !isInstance(wanted)) return overwriteData(value, wanted);
+  overwriteInstance(value, wanted);
+  return sameStored(property, copy, value) ? value : wanted;
 }
 
 function sameReferent(columns: readonly ColumnModel[], a: unknown, b: unknown): boolean {

@@ -113,6 +113,7 @@ class Gathering implements WriteList {
     const isScheduled = isScheduledFor(state, flusher);
     if (state.status === 'adding' && !isScheduled) throw scheduledElsewhere(state);
     if (state.isTracked || state.isSilent) this.compare(state);
+    for (let track = state.tracks; track; track = track.next) track.assertNoEditOfReplaced();
     const intent = asked === 'save' ? this.intentFor(state, isScheduled) : asked;
     if (!intent) return void this.clean.add(state);
 
