@@ -136,11 +136,13 @@ describeEachDriver(
         const knex = way === 'plain' ? db.knex : await db.withLimits({ statementTimeoutMs: 9000 }, async () => db.knex);
         // Without pg-query-stream, the stream fails on PostgreSQL, which ends its query too.
         const stream = knex('account').stream();
-        stream.on('error', () => undefined);
+        const closed = new Promise((resolve) => stream.on('close', resolve));
+        await new Promise((resolve) => stream.on('error', resolve).on('data', resolve));
         let seenOutside: Promise<unknown> | undefined;
         const failing = db.useTransaction(async () => {
           await deposit(db, 1, 5);
-          await new Promise((resolve) => stream.on('close', resolve).destroy());
+          stream.destroy();
+          await closed;
           seenOutside = own.valueOf('select balance from account where id = 1');
           await h.raw.query('select 1');
           throw new Error('undo');
