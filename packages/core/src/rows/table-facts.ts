@@ -11,6 +11,8 @@ import { ONE } from '../sql/tree/node';
 
 /** Another process may change the schema, and nothing tells this one. */
 const KEPT_MS = 5 * 60_000;
+/** For a table that the catalog did not list, which may be because it could not be asked. */
+const BRIEFLY_MS = 5000;
 
 /** A table without triggers, on which the role has every right. */
 export const PLAIN_TABLE: TableFacts = {
@@ -58,10 +60,15 @@ export async function freshFactsOf(table: TableModel, context: Context): Promise
   const { executor } = context;
   const countBefore = schemaChangeCount();
   // The catalog may not list a temporary table. One that is not there at all is reported by the write that follows.
-  const facts = (await executor.dialect.rowWriter.inspect(table, askIn(context))) ?? { ...PLAIN_TABLE };
+  const found = await executor.dialect.rowWriter.inspect(table, askIn(context));
+  const facts = found ?? { ...PLAIN_TABLE };
   const ofDatabase = entries.get(executor) ?? new WeakMap<TableModel, Entry>();
   entries.set(executor, ofDatabase);
-  ofDatabase.set(table, { facts, schemaChangeCount: countBefore, expiresAt: Date.now() + KEPT_MS });
+  ofDatabase.set(table, {
+    facts,
+    schemaChangeCount: countBefore,
+    expiresAt: Date.now() + (found ? KEPT_MS : BRIEFLY_MS),
+  });
   return facts;
 }
 

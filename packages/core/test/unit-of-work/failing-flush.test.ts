@@ -3,7 +3,7 @@ import { CommitUnknownError, ConnectionError, type Database, DatabaseError } fro
 import { companyTables, Department, Departments, Employee, Employees, seedCompany } from '../fixtures/company';
 import { until, useConnections } from '../fixtures/coordination';
 import { failingTarget, failingWhere } from '../fixtures/faulty-driver';
-import { useDatabase } from '../fixtures/harness';
+import { undone, useDatabase } from '../fixtures/harness';
 
 const BEFORE = [
   'ada 100 tech Lisbon -',
@@ -112,6 +112,9 @@ describeEachDriver('a large flush that fails at each statement in turn', (driver
       let isSending = false;
       const afterCreate = failingWhere(driver.name, () => !(isSending = true));
       const db = await connect(relay.url, { pool: { max: 1, afterCreate } });
+      // On MySQL the first flush asks the catalog on another connection, whose loss fails nothing.
+      const rehearsal = await reorganisation(db, 20);
+      await undone(db, () => rehearsal.run());
       const work = await reorganisation(db, 20);
       const state = work.state();
       for (let position = 0; ; position++) {

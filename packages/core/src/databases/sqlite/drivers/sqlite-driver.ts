@@ -6,6 +6,8 @@ import type { DriverError } from '../../../errors/driver-errors';
 import type { DriverOptions } from '../../../ports/database';
 import type { Dialect } from '../../../ports/dialect';
 import type { Connection, Pause } from '../../../ports/driver';
+import { plainStatement } from '../../../sql/compiler/compiler';
+import { ONE } from '../../../sql/tree/node';
 import { sqliteDialect, type SqliteDriverTraits } from '../dialect';
 import { briefPauses, BUSY_TIMEOUT_MS, isBusy, retryAfter } from './busy';
 
@@ -73,8 +75,9 @@ export abstract class SqliteDriver<C extends Connection> extends KnexDriver<C> {
 
   /** Whether a query for one value gives 1. */
   protected async isOn(connection: C, sql: string): Promise<boolean> {
-    const { response } = await super.runPlain(connection, { sql, method: 'select' });
-    return (response as object[]).some((row) => Number(Object.values(row)[0]) === 1);
+    // Plain knex would read rows as objects, for which better-sqlite3 13 generates code. A process may forbid that.
+    const { rows } = await this.run(connection, { ...plainStatement(sql), outputs: [ONE] }, []);
+    return rows.some((row) => Number(Object.values(row)[0]) === 1);
   }
 
   private retry<T>(error: unknown, attempt: () => T | Promise<T>, isStopped?: () => boolean): Promise<T> {
