@@ -50,13 +50,6 @@ async function onTrial<T>(facts: TableFacts, { returns }: LoneWrite, context: Co
   return result;
 }
 
-function afterLookingUp<T>(write: LoneWrite, outer: Context, send: Send<T>): Promise<T> {
-  return keepingOpen(outer, async (context) => {
-    const facts = await freshFactsOf(write.table, context);
-    return isReliable(facts, write) ? sendAsItIs(write, context, send) : onTrial(facts, write, context, send);
-  });
-}
-
 /** What to throw for a write that went alone. The table may have got a trigger since it was last looked at. */
 async function failureOf(error: unknown, { table }: LoneWrite, context: Context): Promise<unknown> {
   if (!followsWrite(error) && !(error instanceof StaleEntityError)) return error;
@@ -77,10 +70,16 @@ async function sendAsItIs<T>(write: LoneWrite, context: Context, send: Send<T>):
   }
 }
 
+function sendSafely<T>(facts: TableFacts, write: LoneWrite, context: Context, send: Send<T>): Promise<T> {
+  return isReliable(facts, write) ? sendAsItIs(write, context, send) : onTrial(facts, write, context, send);
+}
+
 /** Sends a write of one statement, so that it has stored nothing if it rejects. */
 export function writeAlone<T>(write: LoneWrite, context: Context, send: Send<T>): Promise<T> {
   if (context.transaction) return sendAsItIs(write, context, send);
   const facts = knownFactsOf(write.table, context);
-  if (!facts) return afterLookingUp(write, context, send);
-  return isReliable(facts, write) ? sendAsItIs(write, context, send) : onTrial(facts, write, context, send);
+  if (facts) return sendSafely(facts, write, context, send);
+  return keepingOpen(context, async (admitted) =>
+    sendSafely(await freshFactsOf(write.table, admitted), write, admitted, send),
+  );
 }

@@ -8,6 +8,7 @@ import type { TableModel } from '../schema/tables/table-model';
 import type { Conflict } from '../sql/tree/write-node';
 import type { Cells } from './automatic-columns';
 import { canonicalReader, type Reader } from './decoding';
+import { fitKeys, mayBeHeldOtherwise } from './held-keys';
 import { afterWrite } from './lone-writes';
 import { readBack } from './row-lookups';
 import type { RowShape } from './row-statements';
@@ -112,7 +113,7 @@ async function findDiverted(
 
 /**
  * Inserts rows and makes sure that each is stored. The values that the database chooses for `unset` go into the cells.
- * Resolves to the given columns that were read back as well, since a trigger may have replaced them.
+ * Resolves to the key's columns whose given values may have changed: rounded or padded, or replaced by a trigger.
  */
 export async function insertAndReadBack(
   insertShape: InsertShape,
@@ -122,6 +123,7 @@ export async function insertAndReadBack(
 ): Promise<readonly ColumnModel[]> {
   const { table } = insertShape;
   const facts = knownFactsOf(table, context) ?? (await freshFactsOf(table, context));
+  const fitted = table.key.some(mayBeHeldOtherwise) ? fitKeys(table.key, rows, facts, context) : [];
   const replaceable = facts.setsKey && facts.mayRead ? table.key.filter((column) => !unset.includes(column)) : [];
   const wanted = replaceable.length === 0 ? unset : [...unset, ...replaceable];
   const insert: ReadingInsert = { shape: shapeOf(insertShape), wanted, rows, positions: undefined };
@@ -136,5 +138,5 @@ export async function insertAndReadBack(
   }
   const others = facts.changesInsertedRows ? wanted.filter(({ spec }) => !spec.primaryKey) : [];
   if (others.length > 0 && table.key.length > 0) await readBack(table, table.key, others, rows, context);
-  return replaceable;
+  return [...fitted, ...replaceable];
 }

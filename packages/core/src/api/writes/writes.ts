@@ -3,13 +3,11 @@ import { atomically } from '../../connection/transactions/atomic';
 import { DeadlockError, DuplicateKeyError, UsageError } from '../../errors/errors';
 import { assignedNode, givenColumns, isDefault } from '../../rows/assignments';
 import { cellNode, completeInsert, completeUpdate, emptyCells } from '../../rows/automatic-columns';
-import { fitKeys, mayBeHeldOtherwise } from '../../rows/held-keys';
 import { returnedColumns, writeAlone } from '../../rows/lone-writes';
 import { readAll } from '../../rows/reading';
 import { insertAndReadBack } from '../../rows/row-inserts';
 import { foundBy } from '../../rows/row-lookups';
 import { project, type Selected, type Selection } from '../../rows/selection';
-import { factsOf } from '../../rows/table-facts';
 import {
   type AnyUpsertOptions,
   conflictClause,
@@ -135,10 +133,9 @@ export async function insertAndGenerateKey(table: TableModel, values: unknown, c
   completeInsert(table, cells, context, new Date());
   const isSet = ({ index }: { index: number }): boolean => cells[index] !== undefined;
   const wanted = key.filter((column) => !isSet(column));
-  await writeAlone({ table, returns: returnedColumns(wanted) }, context, async (inner) => {
-    if (key.some(mayBeHeldOtherwise)) fitKeys(key, [cells], await factsOf(table, inner), inner);
-    await insertAndReadBack({ table, columns: table.columns.filter(isSet) }, wanted, [cells], inner);
-  });
+  await writeAlone({ table, returns: returnedColumns(wanted) }, context, (inner) =>
+    insertAndReadBack({ table, columns: table.columns.filter(isSet) }, wanted, [cells], inner),
+  );
   const parts = key.map((column) => [column.key, userValue(column.type, cells[column.index])] as const);
   return parts.length === 1 ? parts[0]![1] : Object.fromEntries(parts);
 }

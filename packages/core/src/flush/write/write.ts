@@ -3,11 +3,9 @@ import { asKindOf, storedCell } from '../../entity/values/cells';
 import { invalidValue, Misfit } from '../../errors/misfit';
 import type { Dialect } from '../../ports/dialect';
 import { type Cells, emptyCells } from '../../rows/automatic-columns';
-import { fitKeys, mayBeHeldOtherwise } from '../../rows/held-keys';
 import { returnedColumns, writeAlone } from '../../rows/lone-writes';
 import { insertAndReadBack, readsBackSeparately } from '../../rows/row-inserts';
 import { groupByColumns, writeRows, writtenColumns } from '../../rows/row-writes';
-import { freshFactsOf, knownFactsOf } from '../../rows/table-facts';
 import type { AnyUpsertOptions } from '../../rows/upsert';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import type { Link } from '../../schema/tables/links';
@@ -241,10 +239,6 @@ async function insert(table: TableModel, rows: readonly Row[], context: Context)
   for (const group of groups.sort((a, b) => hasKey(b) - hasKey(a))) {
     const first = group[0]!;
     const shape = { table, columns: writtenColumns(table, first.cells) };
-    if (table.key.some(mayBeHeldOtherwise)) {
-      const facts = knownFactsOf(table, context) ?? (await freshFactsOf(table, context));
-      noteSupplied(group, fitKeys(table.key, group.map(cellsOf), facts, context));
-    }
     noteSupplied(group, await insertAndReadBack(shape, unwritten(first), group.map(cellsOf), context));
   }
   for (const group of groupByColumns(byKind.get(true) ?? [], cellsOf)) await insertJoinRows(table, group, context);
