@@ -1,4 +1,5 @@
 import { Misfit } from '../errors/misfit';
+import { instantText } from './instant-text';
 
 export const SPELLINGS = [
   'sql',
@@ -35,5 +36,25 @@ export function speller(
     const whole = spelling.startsWith('sql') ? seconds.replace('T', ' ') : seconds;
     const digits = fraction !== '' || spelling.includes('Millis') ? `.${fraction.padEnd(3, '0')}` : '';
     return whole + digits + (spelling.endsWith('Utc') ? 'Z' : '');
+  };
+}
+
+const UP_TO_SECONDS = '2021-01-31T23:59:00'.length;
+
+/** As `speller`, for the milliseconds of a `Date` in the years 1 to 9999. */
+export function timeSpeller(
+  spelling: DateSpelling,
+  { hasBigInt }: { readonly hasBigInt: boolean },
+): (time: number) => string | number | bigint {
+  if (spelling.startsWith('epoch')) {
+    const unit = epochUnitMs(spelling);
+    return (time) => (hasBigInt && time % unit === 0 ? BigInt(time / unit) : time / unit);
+  }
+  const separator = spelling.startsWith('sql') ? ' ' : 'T';
+  const alwaysShowsFraction = spelling.includes('Millis');
+  const zone = spelling.endsWith('Utc') ? 'Z' : '';
+  return (time) => {
+    const text = instantText(time, separator);
+    return (alwaysShowsFraction || time % 1000 !== 0 ? text : text.slice(0, UP_TO_SECONDS)) + zone;
   };
 }

@@ -1,4 +1,5 @@
 import { expected, Misfit } from '../errors/misfit';
+import { isCanonicalDecimal } from './canonical-decimals';
 
 const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
 
@@ -39,6 +40,7 @@ export function formatDecimal(text: string, scale: number | undefined): string {
 
 export function checkDecimal(value: unknown, precision: number | undefined, scale: number | undefined): string {
   if (typeof value !== 'string') throw expected("a decimal in a string, such as '12.50'", value);
+  if (isCanonicalDecimal(value, precision, scale)) return value;
   const digits = digitsOf(value);
   if (scale !== undefined && digits.fraction.length > scale) {
     throw new Misfit(`it has more than ${scale} digits after the point`);

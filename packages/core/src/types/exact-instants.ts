@@ -2,6 +2,7 @@
 // them in a hidden property.
 import { expected, Misfit } from '../errors/misfit';
 import type { DateSpelling } from './date-spellings';
+import { hasFourDigitYear, instantText } from './instant-text';
 import { checkInstant, readInstant } from './temporal';
 
 interface Exact {
@@ -48,7 +49,11 @@ export function isSameInstant(a: Date, b: Date): boolean {
 }
 
 /** `2021-01-31T23:59:00.250`, with three more digits if it has microseconds. */
-export const inUtc = (instant: Date): string => instant.toISOString().slice(0, -1) + microsecondsOf(instant);
+export function inUtc(instant: Date): string {
+  const time = instant.getTime();
+  const text = hasFourDigitYear(time) ? instantText(time, 'T') : instant.toISOString().slice(0, -1);
+  return text + microsecondsOf(instant);
+}
 
 /** The conversion of `asString()`. Its strings have one length, and so sort as their instants do. */
 export const INSTANT_AS_STRING = {

@@ -42,8 +42,9 @@ function checkTree(value: unknown, depth: number): void {
   if (Array.isArray(value)) {
     for (const item of value) checkTree(item, depth + 1);
   } else if (isPlainObject(value)) {
-    for (const [key, item] of Object.entries(value)) {
+    for (const key of Object.keys(value)) {
       checkText(key);
+      const item = value[key];
       if (item !== undefined) checkTree(item, depth + 1);
     }
   } else {

@@ -1,7 +1,8 @@
 import { Misfit, oneOf } from '../../errors/misfit';
 import { type Codec, same } from '../codec';
-import { epochUnitMs, speller, SPELLINGS } from '../date-spellings';
-import { exactOf, inUtc, ISO_INSTANT, microsecondsOf, withExact, withExactOf } from '../exact-instants';
+import { epochUnitMs, speller, SPELLINGS, timeSpeller } from '../date-spellings';
+import { exactOf, inUtc, ISO_INSTANT, withExact, withExactOf } from '../exact-instants';
+import { hasFourDigitYear } from '../instant-text';
 import type { Kind, Storage } from '../kind';
 import { checkDate, checkDatetime, checkInstant, readDate, readDatetime, readInstant } from '../temporal';
 import type { Spelled } from './index';
@@ -61,7 +62,7 @@ export const timestamp: Kind<Spelled> = {
   postgres: {
     sqlType: 'timestamptz',
     sqlNames: ['timestamptz'],
-    encoder: () => (instant: Date) => (microsecondsOf(instant) ? `${inUtc(instant)}Z` : instant.toISOString()),
+    encoder: () => (instant: Date) => `${inUtc(instant)}Z`,
     decoder: instantDecoder(readFromPostgres),
   },
   // TIMESTAMP ends in 2038, so an instant is a DATETIME that holds UTC.
@@ -69,11 +70,14 @@ export const timestamp: Kind<Spelled> = {
   sqlite: {
     encoder({ storedAs = 'sql' }, database) {
       const spell = speller(storedAs, database);
+      const spellTime = timeSpeller(storedAs, database);
       return (instant: Date) => {
-        const { source, microseconds } = exactOf(instant) ?? {};
-        if (source?.storedAs === storedAs) return source.stored;
+        const exact = exactOf(instant);
+        if (exact?.source?.storedAs === storedAs) return exact.source.stored;
         // Programs that write microseconds write all six digits.
-        return spell(microseconds ? inUtc(instant) : checkDatetime(inUtc(instant)));
+        if (exact?.microseconds) return spell(inUtc(instant));
+        const time = instant.getTime();
+        return hasFourDigitYear(time) ? spellTime(time) : spell(checkDatetime(inUtc(instant)));
       };
     },
     decoder({ storedAs = 'sql', keepsMicroseconds }) {

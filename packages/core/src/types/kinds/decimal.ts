@@ -1,4 +1,5 @@
 import { Misfit, wholeNumber } from '../../errors/misfit';
+import { isCanonicalDecimal, withoutPadding } from '../canonical-decimals';
 import { readText, same } from '../codec';
 import { checkDecimal, digitsOf, formatDecimal, withoutTrailingZeros } from '../decimal';
 import type { Details, Kind } from '../kind';
@@ -29,6 +30,8 @@ const fitsIn64Bits = (value: bigint): boolean => BigInt.asIntN(64, value) === va
 
 /** SQLite holds a decimal as an integer or a double. */
 function writeForSqlite(canonical: string): string {
+  const short = withoutPadding(canonical);
+  if (short.length <= EXACT_DIGITS && isCanonicalDecimal(short, undefined, undefined)) return short;
   const { sign, whole, fraction } = digitsOf(canonical);
   const fitsInteger = fraction === '' && fitsIn64Bits(BigInt(sign + (whole || '0')));
   const significant = withoutTrailingZeros((whole + fraction).replace(/^0+/, '')).length;

@@ -1,4 +1,5 @@
 import { expected, Misfit } from '../../errors/misfit';
+import { isCanonicalUuid } from '../canonical-uuids';
 import { readText } from '../codec';
 import type { Kind } from '../kind';
 
@@ -6,6 +7,7 @@ const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
 function checkUuid(value: unknown): string {
   if (typeof value !== 'string') throw expected('a UUID string', value);
+  if (isCanonicalUuid(value)) return value;
   if (!UUID.test(value)) throw new Misfit('expected a UUID with its dashes');
   return value.toLowerCase();
 }
