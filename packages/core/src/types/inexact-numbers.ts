@@ -15,7 +15,7 @@ interface Note {
 
 type Container = Record<string, unknown>;
 
-const MAY_BE_INEXACT = /[\d.]{16}|\d[eE][+-]?\d{3}/;
+const MAY_BE_INEXACT = /\d(?:[\d.]{15}|[eE][+-]?\d{3})/;
 const HUGE_EXPONENT = /[eE][+-]?\d{4}/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 /** No program comes upon a double of this many digits by chance, so it is the one that was read. */

@@ -11,20 +11,25 @@ const EARLIEST = Date.parse('0001-01-01T00:00:00Z');
 const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
 
 /** Below 0 where they are not two digits. */
-function twoDigits(text: string, at: number): number {
+export function twoDigits(text: string, at: number): number {
   const tens = text.charCodeAt(at) - 48;
   const units = text.charCodeAt(at + 1) - 48;
   return tens >= 0 && tens <= 9 && units >= 0 && units <= 9 ? tens * 10 + units : -10_000;
+}
+
+/** 0 for a month that does not exist. */
+export function daysInMonth(year: number, month: number): number {
+  if (month < 1 || month > 12) return 0;
+  const leapDay = month === 2 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 1 : 0;
+  return DAYS[month - 1]! + leapDay;
 }
 
 /** Every date that is read or written comes through here, and a regular expression would take most of the time. */
 export function isDate(text: string): boolean {
   if (text.length !== 10 || text[4] !== '-' || text[7] !== '-') return false;
   const year = twoDigits(text, 0) * 100 + twoDigits(text, 2);
-  const month = twoDigits(text, 5);
   const day = twoDigits(text, 8);
-  const leapDay = month === 2 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 1 : 0;
-  return year >= 1 && day >= 1 && day <= (DAYS[month - 1] ?? 0) + leapDay;
+  return year >= 1 && day >= 1 && day <= daysInMonth(year, twoDigits(text, 5));
 }
 
 function text(value: unknown, example: string, canonical: (text: string) => string | false): string {
@@ -74,6 +79,9 @@ function offsetMs(zone: string): number {
   return (zone.startsWith('-') ? -1000 : 1000) * (hours * 3600 + minutes * 60 + seconds);
 }
 
+/** .NET writes seven digits, and Java nine. */
+const toMicroseconds = (time: string): string => (time.length > 15 ? time.replace(PAST_MICROSECONDS, '') : time);
+
 /** Reads an instant in any spelling that a database holds it in. Text without a zone is UTC. */
 export function readInstant(stored: unknown, epochUnitMs = 1): Date {
   if (typeof stored === 'number' || typeof stored === 'bigint') {
@@ -85,13 +93,11 @@ export function readInstant(stored: unknown, epochUnitMs = 1): Date {
   const [, day, time = '00:00', zone] = STORED.exec(stored) ?? [];
   // A text column holds an epoch as digits. Shorter runs of digits are more likely a year or a packed date.
   if (day === undefined && /^-?\d{9,}(\.0)?$/.test(stored)) return readInstant(Number(stored), epochUnitMs);
-  const local = day !== undefined && isDate(day) ? Date.parse(`${day}T${time}Z`) : NaN;
+  // `Date.parse` misreads a fraction of more than nine digits that starts with a zero.
+  const local = day !== undefined && isDate(day) ? Date.parse(`${day}T${toMicroseconds(time)}Z`) : NaN;
   if (Number.isNaN(local)) throw new Misfit(UNKNOWN_SPELLING);
   return new Date(zone === undefined ? local : local - offsetMs(zone));
 }
-
-/** .NET writes seven digits, and Java nine. */
-const toMicroseconds = (time: string): string => (time.length > 15 ? time.replace(PAST_MICROSECONDS, '') : time);
 
 /** Reads a zoneless date and time. One that is stored with a zone, or as an epoch, is given in UTC. */
 export function readDatetime(stored: unknown, epochUnitMs = 1): string {

@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import type { PartProperty, Property } from '../../schema/mapping/properties';
 import { perTable, type TableModel } from '../../schema/tables/table-model';
+import { hasFourDigitYear, instantText } from '../../types/instant-text';
 import { isPlainObject } from '../../types/json';
 import { type EntityState, STATE, tryStateOf } from '../state-access';
 import { noteRead, openUnits } from '../tracking/read-tracking';
@@ -71,8 +72,13 @@ function plainWhole(value: unknown, path: Path, way?: Way): unknown {
   return writeWhole((item) => plain(item, path, way), value);
 }
 
+function dateJson(date: Date): unknown {
+  const isOrdinary = date.toJSON === Date.prototype.toJSON && date.toISOString === Date.prototype.toISOString;
+  return isOrdinary && hasFourDigitYear(date.getTime()) ? `${instantText(date.getTime(), 'T')}Z` : date.toJSON();
+}
+
 function plainData(value: object, outer: Path): unknown {
-  if (types.isDate(value)) return value.toJSON();
+  if (types.isDate(value)) return dateJson(value);
   if (types.isUint8Array(value)) return Buffer.from(value).toString('base64');
   if ((!Array.isArray(value) && !isPlainObject(value)) || isOn(outer, value)) return value;
   const path = newStep(value, outer, undefined);

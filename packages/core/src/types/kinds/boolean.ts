@@ -16,6 +16,8 @@ function checkBoolean(value: unknown): boolean {
 const readBit = (byte: number): boolean | undefined => BOOLEANS.get(byte) ?? BOOLEANS.get(String.fromCharCode(byte));
 
 function readBoolean(stored: unknown): boolean {
+  if (typeof stored === 'string' && (stored === 't' || stored === 'f')) return stored === 't';
+  if (typeof stored === 'bigint' && (stored === 1n || stored === 0n)) return stored === 1n;
   const value =
     BOOLEANS.get(stored) ?? (types.isUint8Array(stored) && stored.length === 1 ? readBit(stored[0]!) : undefined);
   if (value === undefined) throw new Misfit('it is neither true nor false');

@@ -5,6 +5,7 @@ import { exactOf, inUtc, ISO_INSTANT, withExact, withExactOf } from '../exact-in
 import { hasFourDigitYear } from '../instant-text';
 import type { Kind, Storage } from '../kind';
 import { checkDate, checkDatetime, checkInstant, readDate, readDatetime, readInstant } from '../temporal';
+import { readUsualDatetime, readUsualInstant } from '../usual-instants';
 import type { Spelled } from './index';
 
 const YEAR_MS = 365 * 86_400_000;
@@ -29,7 +30,12 @@ function checkExactInstant(value: unknown): Date {
 }
 
 function instantDecoder(read: (stored: unknown) => Date): Storage['decoder'] {
-  return ({ keepsMicroseconds }) => (keepsMicroseconds ? (stored) => withExact(read(stored), stored) : read);
+  const decode = (stored: unknown): Date => readUsualInstant(stored) ?? read(stored);
+  return ({ keepsMicroseconds }) => (keepsMicroseconds ? (stored) => withExact(decode(stored), stored) : decode);
+}
+
+function decodeDatetime(stored: unknown, epochUnitMs?: number): string {
+  return readUsualDatetime(stored) ?? readDatetime(stored, epochUnitMs);
 }
 
 /** Only SQLite heeds `storedAs`, which says whether a stored number counts seconds or milliseconds. */
@@ -82,8 +88,8 @@ export const timestamp: Kind<Spelled> = {
     },
     decoder({ storedAs = 'sql', keepsMicroseconds }) {
       const unit = epochUnitMs(storedAs);
-      if (!keepsMicroseconds) return (stored) => readInstant(stored, unit);
-      return (stored) => withExact(readInstant(stored, unit), stored, { stored, storedAs });
+      const decode = (stored: unknown): Date => readUsualInstant(stored) ?? readInstant(stored, unit);
+      return keepsMicroseconds ? (stored) => withExact(decode(stored), stored, { stored, storedAs }) : decode;
     },
   },
   typeScriptType: 'Date',
@@ -95,12 +101,12 @@ export const datetime: Kind<Spelled> = {
   textInSql: 'cast',
   check: () => checkDatetime,
   comparesCanonical: true,
-  standard: { sqlType: 'datetime', sqlNames: ['datetime'], decoder: () => (stored) => readDatetime(stored) },
+  standard: { sqlType: 'datetime', sqlNames: ['datetime'], decoder: () => (stored) => decodeDatetime(stored) },
   postgres: { sqlType: 'timestamp', sqlNames: ['timestamp'] },
   mysql: { sqlType: 'datetime(6)', encoder: () => (value: string) => value.replace('T', ' ') },
   sqlite: {
     encoder: ({ storedAs = 'sql' }, database) => speller(storedAs, database),
-    decoder: sqliteDecoder(readDatetime),
+    decoder: sqliteDecoder(decodeDatetime),
   },
 };
 

@@ -3,6 +3,7 @@ import { isCanonicalDecimal, withoutPadding } from '../canonical-decimals';
 import { readText, same } from '../codec';
 import { checkDecimal, digitsOf, formatDecimal, withoutTrailingZeros } from '../decimal';
 import type { Details, Kind } from '../kind';
+import { formatUsualNumber } from '../usual-decimals';
 import type { TypeDescription } from '../value-type';
 import { EXACT_DIGITS } from './floats';
 import type { Scaled } from './index';
@@ -41,8 +42,15 @@ function writeForSqlite(canonical: string): string {
   return formatDecimal(canonical, undefined);
 }
 
+function readDecimal(stored: unknown, scale: number | undefined): string {
+  const text = readText(stored);
+  return isCanonicalDecimal(text, undefined, scale) ? text : formatDecimal(text, scale);
+}
+
 function readFromSqlite(stored: unknown, scale: number | undefined): string {
-  return formatDecimal(typeof stored === 'number' ? stored.toPrecision(EXACT_DIGITS) : readText(stored), scale);
+  if (typeof stored === 'bigint') return formatUsualNumber(Number(stored), scale) ?? readDecimal(stored, scale);
+  if (typeof stored !== 'number') return readDecimal(stored, scale);
+  return formatUsualNumber(stored, scale) ?? formatDecimal(stored.toPrecision(EXACT_DIGITS), scale);
 }
 
 const wholeDigits = ({ precision = Infinity, scale = 0 }: TypeDescription): number => precision - scale;
@@ -60,7 +68,7 @@ export const decimal: Kind<Scaled> = {
     sqlType: sqlTypeOr('decimal'),
     sqlNames: ['decimal'],
     decoder({ scale }) {
-      return (stored) => formatDecimal(readText(stored), scale);
+      return (stored) => readDecimal(stored, scale);
     },
   },
   mysql: {

@@ -5,6 +5,8 @@ import type { Kind } from '../kind';
 /** Every decimal of this many significant digits survives the trip through a double. */
 export const EXACT_DIGITS = 15;
 
+const LEAST_NORMAL_FLOAT = 2 ** -126;
+
 function checkDouble(value: unknown): number {
   if (typeof value !== 'number' || !Number.isFinite(value)) throw expected('a finite number', value);
   // This turns -0 into 0.
@@ -15,7 +17,8 @@ function checkDouble(value: unknown): number {
 function shortestFloat(value: number): number {
   const single = Math.fround(value);
   if (!Number.isFinite(single)) throw new Misfit('it does not fit in a 32-bit float');
-  for (let digits = 1; ; digits++) {
+  // A float of full precision keeps six digits, so rounding it to six also finds any shorter spelling.
+  for (let digits = Math.abs(single) >= LEAST_NORMAL_FLOAT ? 6 : 1; ; digits++) {
     const candidate = Number(single.toPrecision(digits));
     if (Math.fround(candidate) === single) return candidate;
   }

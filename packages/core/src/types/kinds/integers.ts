@@ -58,25 +58,27 @@ function orBits(read: Codec['decode']): Codec['decode'] {
 }
 
 /** `Number` goes through the engine's runtime, which takes five times as long as this for a short run of digits. */
-function readDigits(text: string): number {
+function readShortDigits(text: string): number | undefined {
+  if (text.length === 0 || text.length > 15) return undefined;
   let value = 0;
   for (let i = 0; i < text.length; i++) {
     const digit = text.charCodeAt(i) - 48;
-    if (digit < 0 || digit > 9) return toNumber(text);
+    if (digit < 0 || digit > 9) return undefined;
     value = value * 10 + digit;
   }
   return value;
 }
 
 function readInteger(stored: unknown): number {
-  const value =
-    typeof stored === 'string' && stored.length > 0 && stored.length < 16 ? readDigits(stored) : toNumber(stored);
+  const value = (typeof stored === 'string' ? readShortDigits(stored) : undefined) ?? toNumber(stored);
   if (!Number.isSafeInteger(value)) throw new Misfit('it is not a whole number below 2^53');
   return value;
 }
 
 function readLong(stored: unknown): bigint {
   if (typeof stored === 'bigint') return stored;
+  const small = typeof stored === 'string' ? readShortDigits(stored) : undefined;
+  if (small !== undefined) return BigInt(small);
   if (typeof stored === 'string' ? /^-?\d+$/.test(stored) : Number.isSafeInteger(stored))
     return BigInt(stored as string);
   if (typeof stored === 'string' && /^-?\d+\.0+$/.test(stored)) return BigInt(stored.slice(0, stored.indexOf('.')));
