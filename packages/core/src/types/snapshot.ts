@@ -6,46 +6,70 @@ import { isPlainObject } from './json';
 import { sameUnseenDigits } from './unseen-digits';
 import { userValue, type ValueType } from './value-type';
 
+type Data = Record<string, unknown>;
+
 function define(target: object, key: string, value: unknown): void {
   // Plain assignment to a key named `__proto__`, which JSON may hold, would set the prototype.
   if (key === '__proto__')
     Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
-  else (target as Record<string, unknown>)[key] = value;
+  else (target as Data)[key] = value;
 }
 
 /** Past this depth a value is circular or will be refused by its check, so it is kept by reference. */
 const DEEPEST = 600;
 
 /** Copies dates, bytes, arrays and plain objects. Anything else, entities included, is kept as it is. */
-export function cloneData(value: unknown, ancestors: unknown[] = []): unknown {
+export function cloneData(value: unknown, ancestors?: unknown[]): unknown {
   if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value) || isPlainObject(value)) return cloneContainer(value, ancestors ?? []);
   if (types.isDate(value)) return withExactOf(value, new Date(value.getTime()));
-  if (types.isUint8Array(value)) return new Uint8Array(value);
-  const isArray = Array.isArray(value);
-  if (!(isArray || isPlainObject(value)) || ancestors.length > DEEPEST || ancestors.includes(value)) return value;
+  return types.isUint8Array(value) ? new Uint8Array(value) : value;
+}
+
+function cloneContainer(value: unknown[] | Data, ancestors: unknown[]): unknown {
+  if (ancestors.length > DEEPEST || ancestors.includes(value)) return value;
   ancestors.push(value);
-  const copy = isArray ? value.map((item) => cloneData(item, ancestors)) : {};
-  if (!isArray) for (const [key, item] of Object.entries(value)) define(copy, key, cloneData(item, ancestors));
+  const copy = Array.isArray(value) ? value.map((item) => cloneData(item, ancestors)) : cloneRecord(value, ancestors);
   ancestors.pop();
   copyInexactNumbers(value, copy);
+  return copy;
+}
+
+function cloneRecord(record: Data, ancestors: unknown[]): Data {
+  const copy = { ...record };
+  for (const key in copy) {
+    const item = copy[key];
+    if (typeof item === 'object' && Object.hasOwn(copy, key)) copy[key] = cloneData(item, ancestors);
+  }
   return copy;
 }
 
 export function sameData(a: unknown, b: unknown, depth = 0): boolean {
   if (a === b) return true;
   if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null || depth > DEEPEST) return false;
+  if (Array.isArray(a)) return Array.isArray(b) && sameItems(a, b, depth + 1);
+  if (isPlainObject(a)) return isPlainObject(b) && sameMembers(a, b, depth + 1);
   if (types.isDate(a)) return types.isDate(b) && isSameInstant(a, b);
-  if (types.isUint8Array(a)) return types.isUint8Array(b) && Buffer.compare(a, b) === 0;
-  if (Array.isArray(a)) {
-    return Array.isArray(b) && a.length === b.length && a.findIndex((item, i) => !sameData(item, b[i], depth + 1)) < 0;
+  return types.isUint8Array(a) && types.isUint8Array(b) && Buffer.compare(a, b) === 0;
+}
+
+function sameItems(a: readonly unknown[], b: readonly unknown[], depth: number): boolean {
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (!sameData(a[i], b[i], depth)) return false;
+  return true;
+}
+
+/** A key whose value is `undefined` counts as absent. */
+function sameMembers(a: Data, b: Data, depth: number): boolean {
+  const keysOfA = Object.keys(a);
+  const keysOfB = Object.keys(b);
+  let hasSameKeys = keysOfA.length === keysOfB.length;
+  for (let i = 0; i < keysOfA.length; i++) {
+    const key = keysOfA[i]!;
+    hasSameKeys &&= key === keysOfB[i];
+    if (!sameData(a[key], hasSameKeys || Object.hasOwn(b, key) ? b[key] : undefined, depth)) return false;
   }
-  if (!isPlainObject(a) || !isPlainObject(b)) return false;
-  const own = (from: Record<string, unknown>, key: string): unknown =>
-    Object.hasOwn(from, key) ? from[key] : undefined;
-  return (
-    Object.keys(a).every((key) => sameData(a[key], own(b, key), depth + 1)) &&
-    Object.keys(b).every((key) => b[key] === undefined || Object.hasOwn(a, key))
-  );
+  return hasSameKeys || keysOfB.every((key) => b[key] === undefined || Object.hasOwn(a, key));
 }
 
 const sameToTheDigit = (a: unknown, b: unknown): boolean => sameData(a, b) && sameInexactNumbers(a, b, 'none');

@@ -82,9 +82,14 @@ function plainData(value: object, outer: Path): unknown {
   if (types.isUint8Array(value)) return Buffer.from(value).toString('base64');
   if ((!Array.isArray(value) && !isPlainObject(value)) || isOn(outer, value)) return value;
   const path = newStep(value, outer, undefined);
-  return Array.isArray(value)
-    ? value.map((item) => plain(item, path))
-    : Object.fromEntries(Object.entries(value).map(([key, item]) => [key, plain(item, path)]));
+  if (Array.isArray(value)) return value.map((item) => plain(item, path));
+  const copy = { ...value };
+  for (const key in copy) {
+    const item = copy[key];
+    if ((typeof item === 'object' || typeof item === 'bigint') && Object.hasOwn(copy, key))
+      copy[key] = plain(item, path);
+  }
+  return copy;
 }
 
 function hasOwnToJson({ isSilent, values }: EntityState, entity: object): boolean {

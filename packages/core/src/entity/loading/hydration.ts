@@ -69,6 +69,13 @@ function reread(state: EntityState, values: Record<string, unknown>, load: Load,
   return merge(state, values, author, reading);
 }
 
+/** The property that holds the whole key in its canonical form, so that the key need not be decoded a second time. */
+function canonicalKeyName({ table: { key }, properties }: Layout): string | undefined {
+  const { conversion, definition } = key[0]!.type;
+  if (key.length > 1 || conversion || definition.checkDecoded || definition.toUser) return undefined;
+  return properties.find((property) => property.kind === 'value' && property.column === key[0])?.name;
+}
+
 export type Hydrator = (row: Row, load: Load) => EntityState;
 
 class Compilation {
@@ -89,11 +96,11 @@ class Compilation {
       table.key.length > 0 && table.key.every((column) => layout.positions.has(column))
         ? this.identifier(table.key, layout)
         : undefined;
+    const keyName = identify && canonicalKeyName(layout);
     return (row, load) => {
       const { unit } = load;
-      const identity = unit ? identify?.(row) : undefined;
-      const known = identity === undefined ? undefined : load.find(table, identity);
-      if (known && isKeyOnly) return known;
+      const known = isKeyOnly && unit && identify ? load.find(table, identify(row)) : undefined;
+      if (known) return known;
       const values = maker.blank();
       try {
         fill(values, row, load);
@@ -101,8 +108,9 @@ class Compilation {
         throw this.explain(layout, row, error);
       }
       if (isRoot && load.refreshing) return merge(load.refreshing, values, load.refreshing.currentAuthor(), 'refresh');
+      const identity = unit && (keyName === undefined ? identify?.(row) : scalarIdentity(values[keyName]));
       // A row may refer to itself, and have been made by now.
-      const existing = known ?? (identity === undefined ? undefined : unit!.identities.find(table, identity));
+      const existing = identity === undefined ? undefined : load.find(table, identity);
       if (existing) return reread(existing, values, load, isRoot ? load.reading : 'query');
       const state = maker.create(values);
       state.table = table;

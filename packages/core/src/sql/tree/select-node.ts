@@ -1,3 +1,4 @@
+import { BoundedCache } from '../../support/bounded-cache';
 import { BOOLEAN, type ValueType } from '../../types/value-type';
 import { branch, type Node, type Tree } from './node';
 import { keyText, type Source } from './source';
@@ -64,8 +65,20 @@ export function outputs(nodes: readonly Node[], names?: readonly string[]): Outp
   return { ...branch(names ? names.map(keyText).join('') : '', nodes), nodes, names };
 }
 
+const shortKeys = new BoundedCache<string>(2000);
+let shortKeyCount = 0;
+
+/** A key is copied and hashed for each query, and an entity's columns would be most of it. No short key is used twice. */
+function shortKeyFor(key: string): string {
+  const known = shortKeys.get(key);
+  if (known !== undefined) return known;
+  shortKeyCount += 1;
+  return shortKeys.set(key, `e${shortKeyCount}${key.includes(GROUPED) ? GROUPED : ''}`);
+}
+
 export function entityOutputs(nodes: readonly Node[]): Outputs {
-  return { ...branch('entities', nodes), nodes, names: undefined, fillEntities: true };
+  const { key, depth, carriers } = branch('', nodes);
+  return { key: shortKeyFor(key), depth, carriers, nodes, names: undefined, fillEntities: true };
 }
 
 export function sourcesOf({ from, joins = [] }: Pick<Select, 'from' | 'joins'>): Source[] {
