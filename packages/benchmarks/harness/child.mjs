@@ -1,27 +1,39 @@
 // Both ends of a child process whose functions the main process calls, one at a time.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { clearTimeout, setTimeout } from 'node:timers';
 import { setImmediate } from 'node:timers/promises';
+
+/** A call that takes longer has hung, and must not stop the rest of the run. */
+const CALL_LIMIT_MS = 120_000;
 
 export function startChild(module, nodeOptions = []) {
   const child = fork(module, {
     execArgv: ['--expose-gc', ...nodeOptions],
     env: { ...process.env, NODE_ENV: 'production' },
+    serialization: 'advanced',
   });
-  const exited = once(child, 'exit');
+  const died = once(child, 'exit').then(([code, signal]) => [
+    {
+      error: child.killed
+        ? `It gave no answer within ${CALL_LIMIT_MS / 1000} s.`
+        : `Its process ended with ${code ?? signal}.`,
+    },
+  ]);
   return {
     pid: child.pid,
     async call(name, ...args) {
       // A send fails only when the process has ended, which is reported below.
       child.send({ name, args }, () => undefined);
-      const died = exited.then(([code, signal]) => [{ error: `Its process ended with ${code ?? signal}.` }]);
+      const timer = setTimeout(() => child.kill('SIGKILL'), CALL_LIMIT_MS);
       const [{ value, error }] = await Promise.race([once(child, 'message'), died]);
+      clearTimeout(timer);
       if (error) throw new Error(error);
       return value;
     },
     async stop() {
       if (child.connected) child.disconnect();
-      await exited;
+      await died;
     },
   };
 }
@@ -41,7 +53,7 @@ export function serve(functions) {
     try {
       process.send({ value: await functions[name](...args) });
     } catch (error) {
-      process.send({ error: error.stack });
+      process.send({ error: error?.stack ?? String(error) });
     }
   });
 }

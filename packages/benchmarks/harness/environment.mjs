@@ -14,7 +14,7 @@ export function describeMachine() {
 }
 
 export function packageVersions() {
-  const own = ['sluice-orm', 'pg', 'better-sqlite3', 'mysql2', 'sqlite3', 'knex', 'express', 'typescript'];
+  const own = ['sluice-orm', 'pg', 'better-sqlite3', 'knex'];
   return Object.fromEntries([
     ...peerNames().map((name) => [name, installedVersion(peersFolder, name)]),
     ...own.map((name) => [name, installedVersion(root, name)]),

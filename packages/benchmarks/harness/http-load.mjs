@@ -1,7 +1,8 @@
 import { equal } from 'node:assert/strict';
+import { Buffer } from 'node:buffer';
 import { connect } from 'node:net';
 import { performance } from 'node:perf_hooks';
-import { times } from './data.mjs';
+import { times } from '../shop/lists.mjs';
 
 /** Sends one request after another until the deadline. Node's own client would take as much CPU as the server. */
 async function converse(port, deadline, nextRequest, bodies) {
@@ -14,7 +15,7 @@ async function converse(port, deadline, nextRequest, bodies) {
     const bodyAt = received.indexOf('\r\n\r\n') + 4;
     if (bodyAt < 4 || received.length < bodyAt + Number(/content-length: (\d+)/i.exec(received)[1])) continue;
     equal(received.slice(9, 12), '200', received);
-    bodies.push(received.slice(bodyAt));
+    bodies.push(Buffer.from(received.slice(bodyAt), 'latin1'));
     received = '';
     if (performance.now() > deadline) return;
     send();

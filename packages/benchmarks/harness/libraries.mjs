@@ -1,46 +1,36 @@
-export const MAIN_DRIVERS = ['pg', 'better-sqlite3'];
-const ALL_DRIVERS = [...MAIN_DRIVERS, 'mysql2', 'sqlite3'];
+const BOTH = ['pg', 'better-sqlite3'];
 
-const peer = (label, file, options) => ({
+const peer = (label, drivers, module) => ({
   label,
-  drivers: MAIN_DRIVERS,
-  module: () => `../peers/${file}`,
+  drivers,
+  module: (driver) => `../peers/${module(driver)}.mjs`,
   isPeer: true,
-  options,
 });
 
 /**
- * Each module exports `connect({ driver, url }, options)`, which gives an object with these methods:
+ * Each module exports `connect({ driver, url }, options)`, which gives an object with these methods. One that is
+ * missing leaves its cells empty.
  *
- * - `find(id)` and `load()`: one employee or all, each with its `department`.
- * - `update(id, salary)`: loads that employee as `find` does, and stores the salary.
- * - `insert(rows, startClock)`: stores the rows atomically, and gives objects that have the generated keys.
- * - `flush(changes, startClock)`: stores the salaries of employees 1 to n atomically.
- * - `include()`: all departments, each with its `employees`.
+ * - `find(id)`: a customer.
+ * - `page(from)`: 50 orders from this number on, each with its `customer` and `store`.
+ * - `order(id)`: one such order, with its `lines` by position, each with its `product`.
+ * - `checkout(cart)`: reads the customer and two products, and then stores the order, its lines and the stock atomically.
+ * - `load()`: all products.
+ * - `insert(rows)` and `addAll(rows)`: store new products atomically, the latter as tracked entities.
+ * - `flush(stocks, startClock)`: stores the stock of some products atomically.
+ * - `stream(visit)`: visits every event, holding a chunk at a time.
+ * - `lookUp(keys, visit)`: finds and visits one product after another, in one unit of work if the library has them.
  */
 export const LIBRARIES = {
   raw: {
     label: 'Raw driver',
-    drivers: ALL_DRIVERS,
+    drivers: BOTH,
     module: (driver) => `../libraries/raw-${driver}.mjs`,
     // In some processes V8 decides to allocate the rows in old space, which slows the baseline and flatters the others.
     nodeOptions: ['--no-allocation-site-pretenuring'],
   },
-  sluice: { label: 'Sluice', drivers: ALL_DRIVERS, module: () => '../libraries/sluice.mjs' },
-  'sluice-prepared': {
-    label: 'Sluice, prepared',
-    drivers: MAIN_DRIVERS,
-    module: () => '../libraries/sluice.mjs',
-    options: { prepared: true },
-    workloads: ['find', 'update'],
-  },
-  knex: { label: 'knex', drivers: MAIN_DRIVERS, module: () => '../libraries/knex.mjs' },
-  kysely: peer('Kysely', 'kysely.mjs'),
-  drizzle: peer('Drizzle', 'drizzle.mjs'),
-  'drizzle-prepared': peer('Drizzle, prepared', 'drizzle.mjs', { prepared: true }),
-  'mikro-orm': peer('MikroORM', 'mikro-orm.mjs'),
-  typeorm: peer('TypeORM', 'typeorm.mjs'),
-  objection: peer('Objection', 'objection.mjs'),
+  sluice: { label: 'Sluice', drivers: BOTH, module: () => '../libraries/sluice.mjs' },
+  drizzle: peer('Drizzle', BOTH, (driver) => `drizzle-${driver}`),
 };
 
 export async function connectLibrary(name, target) {

@@ -22,6 +22,6 @@ export async function installPeers() {
     console.log('Installing the libraries to compare with.');
     await runCommand(peersFolder, 'npm', 'ci', '--ignore-scripts', '--legacy-peer-deps');
   }
-  for (const name of SHARED_DRIVERS)
-    rmSync(path.join(peersFolder, 'node_modules', name), { recursive: true, force: true });
+  const copies = Object.keys(locked).filter((folder) => SHARED_DRIVERS.includes(folder.split('node_modules/').at(-1)));
+  for (const folder of copies) rmSync(path.join(peersFolder, folder), { recursive: true, force: true });
 }

@@ -11,3 +11,7 @@ export function summarize(samples) {
 
 export const geometricMean = (values) =>
   Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+
+/** Summarizes the samples of each contestant. */
+export const summarizeEach = (samplesOf) =>
+  Object.fromEntries(Object.entries(samplesOf).map(([contestant, samples]) => [contestant, summarize(samples)]));

@@ -1,14 +1,13 @@
 // The process of one library on one database.
-import { ok } from 'node:assert/strict';
 import { performance } from 'node:perf_hooks';
-import { heapInUse, serve } from './child.mjs';
+import { serve } from './child.mjs';
 import { connectLibrary } from './libraries.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
-let library, kept;
+let library;
 
-/** The bytes of V8's young generation, and of one piece of litter. */
-const [YOUNG, PIECE] = [16e6, 8e3];
+/** The most litter to make, which is about the size of V8's young generation, and the bytes of one piece. */
+const [MOST_LITTER, PIECE] = [32e6, 8e3];
 const litter = [];
 
 /**
@@ -16,17 +15,20 @@ const litter = [];
  * collection on the clock and another never does. A random amount of litter beforehand gives each its due share.
  */
 function shiftCollections() {
-  for (let bytes = Math.random() * YOUNG; bytes > 0; bytes -= PIECE) litter[0] = new Array(PIECE / 8);
+  for (let bytes = Math.random() * MOST_LITTER; bytes > 0; bytes -= PIECE) litter[0] = new Array(PIECE / 8);
 }
 
 serve({
+  /** Resolves to the workloads that the library has code for. */
   async connect(name, target) {
     library = await connectLibrary(name, target);
+    return Object.keys(WORKLOADS).filter((workload) => (WORKLOADS[workload].needs ?? workload) in library);
   },
 
   /** A library that must load something first starts the clock again when it has. */
-  async step(name, input, weighs) {
+  async step(name, planned) {
     const workload = WORKLOADS[name];
+    const input = workload.prepare ? await workload.prepare(library) : planned;
     shiftCollections();
     let started, cpuBefore;
     const startClock = () => {
@@ -35,17 +37,8 @@ serve({
     };
     startClock();
     const result = await workload.run(library, input, startClock);
-    const wallMs = performance.now() - started;
+    const wall = performance.now() - started;
     const { user, system } = process.cpuUsage(cpuBefore);
-    if (weighs) kept = result;
-    return { wallMs, cpuMs: (user + system) / 1000, digest: workload.digest?.(result) };
-  },
-
-  /** The bytes that are freed by letting go of the result that a step has kept. */
-  async weigh() {
-    const holding = await heapInUse();
-    ok(kept);
-    kept = undefined;
-    return holding - (await heapInUse());
+    return { wall, cpu: (user + system) / 1000, digest: workload.digest?.(result) };
   },
 });

@@ -7,42 +7,42 @@ import { connectLibrary } from '../harness/libraries.mjs';
 /** Each mounts its middleware, and gives what the routes call. */
 const STACKS = {
   async raw(_app, target) {
-    const { find, setSalary } = await connectLibrary('raw', target);
-    async function raise(id, salary) {
-      const employee = await find(id);
-      await setSalary((employee.salary = salary), id);
-      return employee;
+    const { findProduct, flush } = await connectLibrary('raw', target);
+    async function restock(id, stock) {
+      const product = Object.assign(await findProduct(id), { stock });
+      await flush([product]);
+      return product;
     }
-    return { find, raise };
+    return { find: findProduct, restock };
   },
   async sluice(app, target) {
     const { unitOfWork } = await import('sluice-orm/express');
-    const { db, employees } = await (await import('../libraries/sluice.mjs')).open(target);
+    const { db, products } = await (await import('../libraries/sluice.mjs')).open(target);
     app.use(unitOfWork(db));
-    const find = (id) => employees.find((e) => e.id.eq(id));
-    return { find, raise: async (id, salary) => Object.assign(await find(id), { salary }) };
+    const find = (id) => products.findById(id);
+    return { find, restock: async (id, stock) => Object.assign(await find(id), { stock }) };
   },
   async 'mikro-orm'(app, target) {
-    const { Employee, open, RequestContext, WITH_DEPARTMENT } = await import('../peers/mikro-orm.mjs');
+    const { open, Product, RequestContext } = await import('../peers/mikro-orm.mjs');
     const { em } = await open(target);
     app.use((_req, _res, next) => RequestContext.create(em, next));
-    const find = (id) => em.findOne(Employee, id, WITH_DEPARTMENT);
-    async function raise(id, salary) {
-      const employee = Object.assign(await find(id), { salary });
+    const find = (id) => em.findOne(Product, id);
+    async function restock(id, stock) {
+      const product = Object.assign(await find(id), { stock });
       await em.flush();
-      return employee;
+      return product;
     }
-    return { find, raise };
+    return { find, restock };
   },
 };
 
 serve({
   async listen(library, target) {
     const app = express();
-    const { find, raise } = await STACKS[library](app, target);
-    app.get('/employees/:id', async (req, res) => res.json(await find(Number(req.params.id))));
-    app.put('/employees/:id/salary/:salary', async (req, res) =>
-      res.json(await raise(Number(req.params.id), Number(req.params.salary))),
+    const { find, restock } = await STACKS[library](app, target);
+    app.get('/products/:id', async (req, res) => res.json(await find(req.params.id)));
+    app.put('/products/:id/stock/:stock', async (req, res) =>
+      res.json(await restock(req.params.id, Number(req.params.stock))),
     );
     const server = app.listen(0, '127.0.0.1');
     await once(server, 'listening');

@@ -1,13 +1,11 @@
 import { measureExpress } from './express.mjs';
 import { measureGrowth } from './growth.mjs';
-import { measureScaling } from './scaling.mjs';
 import { measureShapes, measureTracking } from './tracking.mjs';
 import { measureTypeCheck } from './type-check.mjs';
 
-/** What is measured besides the seven workloads. */
+/** What is measured besides the comparison. A full run has those that the manual shows, and `--extras` names the others. */
 export const EXTRAS = {
-  tracking: { label: 'The cost of tracking', measure: measureTracking },
-  scaling: { label: 'Ten times the rows', measure: measureScaling },
+  tracking: { label: 'The cost of tracking', measure: measureTracking, isPublished: true },
   growth: { label: 'Loops in one unit of work', measure: measureGrowth },
   shapes: { label: 'Queries of changing shapes', measure: measureShapes },
   express: { label: 'Express', measure: measureExpress, needsPeers: true, needsDatabase: 'pg' },

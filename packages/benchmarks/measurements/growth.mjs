@@ -9,7 +9,7 @@ const LONG = 100_000;
 
 async function measureLoop(name, settings) {
   const { label, rows } = LOOPS[name];
-  const [warmUps, rounds] = rows >= LONG ? [0, 1] : [6, Math.min(settings.rounds, 3)];
+  const [warmUps, rounds] = rows >= LONG ? [0, 1] : [6, Math.min(settings.extraRounds, 3)];
   const probe = startChild(new URL('growth-probe.mjs', import.meta.url), [HEAP_LIMIT]);
   try {
     for (let i = 0; i < warmUps; i++) await probe.call('time', name, rows);

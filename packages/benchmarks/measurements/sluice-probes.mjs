@@ -4,46 +4,45 @@ import { performance } from 'node:perf_hooks';
 import { and } from 'sluice-orm';
 import { heapInUse, serve } from '../harness/child.mjs';
 import { open } from '../libraries/sluice.mjs';
+import { COUNTS, keyOf } from '../shop/rows.mjs';
 
-const FLUSHES = 5000;
+const FLUSHES = 2000;
 const NEW_SHAPE_EVERY = 40;
 
-let db, employees;
+let db, products, events;
 
-/** A condition that every employee meets, with different SQL for each number. */
-function shape(e, number) {
+/** A condition that every product meets, with different SQL for each number. */
+function shape(product, number) {
   const tests = [
-    () => e.salary.gt(0),
-    () => e.salary.gte(0),
-    () => e.salary.neq(0),
-    () => e.id.gt(0),
-    () => e.id.neq(0),
-    () => e.job.neq(''),
+    () => product.stock.gt(0),
+    () => product.stock.gte(0),
+    () => product.stock.neq(0),
+    () => product.sold.gte(0),
+    () => product.sku.neq(''),
+    () => product.name.neq(''),
   ];
   return and(...[...number.toString(tests.length)].map((digit) => tests[digit]()));
 }
 
-/** The plain objects share their strings and their departments, as the entities did. */
-async function bytesPerEntity() {
-  const held = await employees.toList();
-  const tracked = await heapInUse();
-  held.forEach(
-    ({ id, name, job, hireDate, salary, department }, i) => (held[i] = { id, name, job, hireDate, salary, department }),
-  );
-  return (tracked - (await heapInUse())) / held.length;
+/** The heap that a list takes for each of its items. */
+async function bytesPerItem(load) {
+  await load();
+  const before = await heapInUse();
+  const held = await load();
+  return ((await heapInUse()) - before) / held.length;
 }
 
 serve({
   async connect(target) {
     // With one connection, its prepared statements are all that there are.
-    ({ db, employees } = await open(target, { pool: { min: 1, max: 1 } }));
+    ({ db, products, events } = await open(target, { pool: { min: 1, max: 1 } }));
   },
 
   /** Milliseconds for each flush of one change, in a unit that holds `loaded` entities. */
-  flushOne: (loaded, salary) =>
+  flushOne: (loaded, kind) =>
     db.unitOfWork(async (uow) => {
-      const held = await employees
-        .sortedBy((e) => e.id)
+      const held = await events
+        .sortedBy((event) => event.serial)
         .take(loaded)
         .toList();
       equal(held.length, loaded);
@@ -51,27 +50,26 @@ serve({
       await heapInUse();
       const started = performance.now();
       for (let i = 1; i <= FLUSHES; i++) {
-        held[i % 100].salary = salary - FLUSHES + i;
+        held[i % 100].kind = `${kind}, flush ${i}`;
         equal(await uow.flushChanges(), 1);
       }
-      return (performance.now() - started) / FLUSHES;
+      return { ms: (performance.now() - started) / FLUSHES, lastKind: held[0].kind };
     }),
 
-  bytesPerEntity,
+  bytesPerEntity: async () => ({
+    entity: await bytesPerItem(() => products.toList()),
+    plain: await bytesPerItem(() => products.plain().toList()),
+  }),
 
-  async changingShapes(queries, countsStatements) {
-    const checkpoints = [];
-    for (let tenth = 0; tenth < 10; tenth++) {
-      for (let i = (tenth * queries) / 10; i < ((tenth + 1) * queries) / 10; i++) {
-        const id = 1 + (i % 10_000);
-        const number = i % NEW_SHAPE_EVERY === 0 ? i / NEW_SHAPE_EVERY : i % 6;
-        equal((await employees.find((e) => e.id.eq(id).and(shape(e, number)))).id, id);
-      }
-      const statements = countsStatements
-        ? Number((await db.knex('pg_prepared_statements').count())[0].count)
-        : undefined;
-      checkpoints.push({ heap: await heapInUse(), statements });
+  async changingShapes(from, to, countsStatements) {
+    for (let i = from; i < to; i++) {
+      const id = keyOf('product', i % COUNTS.products);
+      const number = i % NEW_SHAPE_EVERY === 0 ? i / NEW_SHAPE_EVERY : i % 6;
+      equal((await products.find((product) => product.id.eq(id).and(shape(product, number)))).id, id);
     }
-    return { queries, shapes: queries / NEW_SHAPE_EVERY, checkpoints };
+    const statements = countsStatements
+      ? Number((await db.knex('pg_prepared_statements').count())[0].count)
+      : undefined;
+    return { heap: await heapInUse(), statements, shapes: to / NEW_SHAPE_EVERY };
   },
 });

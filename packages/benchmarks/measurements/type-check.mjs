@@ -4,9 +4,10 @@ import path from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { root } from '../../../scripts/repository.mjs';
 import { runCommand } from '../../../scripts/run-command.mjs';
-import { times } from '../harness/data.mjs';
 import { peersFolder } from '../harness/peers.mjs';
 import { interleave } from '../harness/rounds.mjs';
+import { summarizeEach } from '../harness/statistics.mjs';
+import { times } from '../shop/lists.mjs';
 
 const TABLES = 200;
 
@@ -40,10 +41,10 @@ export async function columns${n}(): Promise<{ own: string; other: string | null
 )}`;
 
 const drizzleProgram = () => `
-import { eq, gt, relations } from 'drizzle-orm';
+import { defineRelations, eq } from 'drizzle-orm';
 import type { NodePgDatabase } from 'drizzle-orm/node-postgres';
 import { type AnyPgColumn, boolean, integer, pgTable, serial, text, timestamp, varchar } from 'drizzle-orm/pg-core';
-declare const db: NodePgDatabase<typeof schema>;
+declare const db: NodePgDatabase<typeof relations>;
 ${eachTable(
   (n, before) => `
 const T${n} = pgTable('t${n}', {
@@ -54,11 +55,8 @@ const T${n} = pgTable('t${n}', {
 )}
 ${eachTable(
   (n, before, after) => `
-const R${n} = relations(T${n}, ({ one, many }) => ({
-  parent: one(T${before}, { fields: [T${n}.parentId], references: [T${before}.id] }), children: many(T${after}),
-}));
 export async function entities${n}(): Promise<string[]> {
-  const rows = await db.query.T${n}.findMany({ where: gt(T${n}.amount, 1), with: { parent: true, children: true } });
+  const rows = await db.query.T${n}.findMany({ where: { amount: { gt: 1 } }, with: { parent: true, children: true } });
   return rows.map((row) => row.parent.name${before} + row.children[0].name${after});
 }
 export async function columns${n}(): Promise<{ own: string; other: string | null }[]> {
@@ -66,7 +64,15 @@ export async function columns${n}(): Promise<{ own: string; other: string | null
     .leftJoin(T${before}, eq(T${n}.parentId, T${before}.id)).where(eq(T${n}.active, true));
 }`,
 )}
-const schema = { ${eachTable((n) => `T${n}, R${n},`)} };`;
+const relations = defineRelations({ ${eachTable((n) => `T${n},`)} }, (r) => ({
+${eachTable(
+  (n, before, after) => `
+  T${n}: {
+    parent: r.one.T${before}({ from: r.T${n}.parentId, to: r.T${before}.id, optional: false }),
+    children: r.many.T${after}({ from: r.T${n}.id, to: r.T${after}.parentId }),
+  },`,
+)}
+}));`;
 
 const PROJECTS = {
   sluice: { program: sluiceProgram, packagesOf: root },
@@ -92,7 +98,7 @@ export async function measureTypeCheck({ typeCheckRounds }) {
       instantiations[name] = Number(/Instantiations:\s+(\d+)/.exec(output)[1]);
       return performance.now() - started;
     };
-    return { times: await interleave(Object.keys(PROJECTS), sample, typeCheckRounds), instantiations };
+    return { times: summarizeEach(await interleave(Object.keys(PROJECTS), sample, typeCheckRounds)), instantiations };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

@@ -1,112 +1,92 @@
-import { eq, inArray, relations, sql } from 'drizzle-orm';
-import { drizzle as onSqlite } from 'drizzle-orm/better-sqlite3';
-import { drizzle as onPostgres } from 'drizzle-orm/node-postgres';
-import * as pg from 'drizzle-orm/pg-core';
-import * as sqlite from 'drizzle-orm/sqlite-core';
-import { chunksOf } from '../harness/data.mjs';
-import { withKey } from '../libraries/raw-rows.mjs';
+// What Drizzle's code for the two databases shares: the schema and the reads. Every statement is prepared.
+import { defineRelations, eq, gt, inArray, sql } from 'drizzle-orm';
+import { inPages, lazily, oneByOne } from '../libraries/common.mjs';
+import { CHUNK_SIZE, mapColumns, PAGE_SIZE, TABLES } from '../shop/tables.mjs';
 
-function schemaOf(table, key, { integer, text, date = text }) {
-  const departments = table('t_department', {
-    id: key().primaryKey(),
-    name: text().notNull(),
-    location: text().notNull(),
-  });
-  const employees = table('t_employee', {
-    id: key().primaryKey(),
-    name: text().notNull(),
-    job: text().notNull(),
-    hireDate: date('hire_date').notNull(),
-    salary: integer().notNull(),
-    departmentId: integer('department_id').notNull(),
-  });
-  return {
-    departments,
-    employees,
-    ofDepartments: relations(departments, ({ many }) => ({ employees: many(employees) })),
-    ofEmployees: relations(employees, ({ one }) => ({
-      department: one(departments, { fields: [employees.departmentId], references: [departments.id] }),
-    })),
+const { placeholder } = sql;
+
+/** `builders` has a column builder for each kind. */
+export function schemaOf(defineTable, builders) {
+  const columnOf = ({ key, name, kind, isNullable }) => {
+    const column = builders[kind](name);
+    if (key === 'id') return column.primaryKey();
+    return isNullable ? column : column.notNull();
   };
-}
-
-export function connect({ driver, url }, { prepared }) {
-  const isPostgres = driver === 'pg';
-  const schema = isPostgres
-    ? schemaOf(pg.pgTable, pg.serial, pg)
-    : schemaOf(sqlite.sqliteTable, sqlite.integer, sqlite);
-  const db = (isPostgres ? onPostgres : onSqlite)(url, { schema });
-  const { departments, employees } = schema;
-  const { id, name, job, hireDate, salary } = employees;
-
-  const all = () =>
-    db
-      .select({ id, name, job, hireDate, salary, department: departments })
-      .from(employees)
-      .leftJoin(departments, eq(departments.id, employees.departmentId));
-  const one = (key) => all().where(eq(id, key));
-  const setSalary = (key, value) => db.update(employees).set({ salary: value }).where(eq(id, key));
-  const withMembers = () => db.query.departments.findMany({ with: { employees: true } });
-  const insertChunk = (tx, chunk) => tx.insert(employees).values(chunk).returning({ id });
-  const withKeys = (rows, keys) => rows.map((row, i) => withKey(row, keys[i].id));
-
-  const plain = {
-    find: async (key) => (await one(key))[0],
-    load: () => all(),
-    update: async (key, value) => setSalary((await plain.find(key)).id, value),
-    async insert(rows) {
-      const chunks = chunksOf(rows, 1000);
-      // A transaction of better-sqlite3 is synchronous.
-      if (!isPostgres)
-        return withKeys(
-          rows,
-          db.transaction((tx) => chunks.flatMap((chunk) => insertChunk(tx, chunk).all())),
-        );
-      return db.transaction(async (tx) => {
-        const keys = [];
-        for (const chunk of chunks) keys.push(...(await insertChunk(tx, chunk)));
-        return withKeys(rows, keys);
-      });
-    },
-    // One statement with a CASE, as Drizzle's guide to updating many rows has it.
-    flush(changes) {
-      const cases = changes.map((change) => sql`when ${id} = ${change.id} then cast(${change.salary} as integer)`);
-      return db
-        .update(employees)
-        .set({ salary: sql`(case ${sql.join(cases, sql` `)} end)` })
-        .where(
-          inArray(
-            id,
-            changes.map((change) => change.id),
-          ),
-        );
-    },
-    include: withMembers,
-  };
-  if (!prepared) return plain;
-
-  const { placeholder } = sql;
-  const anyRow = Object.fromEntries(
-    ['name', 'job', 'hireDate', 'salary', 'departmentId'].map((key) => [key, placeholder(key)]),
+  const tables = Object.fromEntries(
+    Object.entries(TABLES).map(([key, table]) => [key, defineTable(table.name, mapColumns(table, columnOf))]),
   );
-  const statements = {
-    one: one(placeholder('id')).prepare('one'),
-    all: all().prepare('all'),
-    setSalary: setSalary(placeholder('id'), placeholder('salary')).prepare('setSalary'),
-    insert: db.insert(employees).values(anyRow).prepare('insert'),
-    withMembers: withMembers().prepare('withMembers'),
-  };
-  const find = async (key) => (await statements.one.execute({ id: key }))[0];
-  // On PostgreSQL a statement for each row would be a round trip for each, so its bulk writes stay unprepared.
-  const rowByRow = {
-    insert: (rows) => db.transaction(() => rows.map((row) => withKey(row, statements.insert.run(row).lastInsertRowid))),
-    flush: (changes) => db.transaction(() => changes.forEach((change) => statements.setSalary.run(change))),
-  };
-  return {
-    ...(isPostgres ? plain : rowByRow),
-    find,
-    load: () => statements.all.execute(),
-    update: async (key, value) => statements.setSalary.execute({ id: (await find(key)).id, salary: value }),
-    include: () => statements.withMembers.execute(),
-  };
+  const relations = defineRelations(tables, (r) => ({
+    orders: {
+      customer: r.one.customers({ from: r.orders.customerId, to: r.customers.id, optional: false }),
+      store: r.one.stores({ from: r.orders.storeId, to: r.stores.id, optional: false }),
+      lines: r.many.lines({ from: r.orders.id, to: r.lines.orderId }),
+    },
+    lines: { product: r.one.products({ from: r.lines.productId, to: r.products.id, optional: false }) },
+  }));
+  return { tables, relations };
 }
+
+export const placeholdersOf = (table) => mapColumns(table, ({ key }) => placeholder(key));
+
+export function prepareReads(db, { customers, products, stores, orders, events }) {
+  const byKey = (table) =>
+    db
+      .select()
+      .from(table)
+      .where(eq(table.id, placeholder('id')));
+  const { id, number, status, total, address, placedAt } = orders;
+  return lazily({
+    customer: () => byKey(customers).prepare('customer'),
+    product: () => byKey(products).prepare('product'),
+    twoProducts: () =>
+      db
+        .select()
+        .from(products)
+        .where(inArray(products.id, [placeholder('first'), placeholder('second')]))
+        .prepare('twoProducts'),
+    allProducts: () => db.select().from(products).prepare('allProducts'),
+    page: () =>
+      db
+        .select({ id, number, status, total, address, placedAt, customer: customers, store: stores })
+        .from(orders)
+        .innerJoin(customers, eq(customers.id, orders.customerId))
+        .innerJoin(stores, eq(stores.id, orders.storeId))
+        .where(sql`${number} >= ${placeholder('from')}`)
+        .orderBy(number)
+        .limit(PAGE_SIZE)
+        .prepare('page'),
+    order: () =>
+      db.query.orders
+        .findFirst({
+          columns: { customerId: false, storeId: false },
+          where: { id: { eq: placeholder('id') } },
+          with: {
+            customer: true,
+            store: true,
+            lines: {
+              columns: { orderId: false, productId: false },
+              orderBy: { position: 'asc' },
+              with: { product: true },
+            },
+          },
+        })
+        .prepare('order'),
+    eventsAfter: () =>
+      db
+        .select()
+        .from(events)
+        .where(gt(events.serial, placeholder('last')))
+        .orderBy(events.serial)
+        .limit(CHUNK_SIZE)
+        .prepare('eventsAfter'),
+  });
+}
+
+/** `all` and `one` run a prepared statement for its rows, and for its first. */
+export const readsOf = (statements, { all, one }) => ({
+  find: (id) => one(statements.customer, { id }),
+  page: (from) => all(statements.page, { from }),
+  load: () => all(statements.allProducts),
+  stream: inPages((last) => all(statements.eventsAfter, { last })),
+  lookUp: oneByOne((id) => one(statements.product, { id })),
+});

@@ -6,10 +6,17 @@ export const figure = (value) =>
 export const whole = (value) => Math.round(value).toLocaleString('en-US');
 export const megabytes = (bytes) => `${figure(bytes / 1e6)} MB`;
 
-export function duration({ median, q1, q3 }) {
-  const [unit, factor] = median < 1 ? ['µs', 1000] : median < 1000 ? ['ms', 1] : ['s', 0.001];
-  return `${figure(median * factor)} ${unit} (${figure(q1 * factor)}–${figure(q3 * factor)})`;
+export const multiple = (value) => `${value < 10 ? value.toFixed(2) : figure(value)}×`;
+
+export function time(ms) {
+  const [unit, factor] = ms < 1 ? ['µs', 1000] : ms < 1000 ? ['ms', 1] : ['s', 0.001];
+  return `${figure(ms * factor)} ${unit}`;
 }
+
+/** Half the distance between the quartiles, as a share of the median. */
+export const spread = ({ median, q1, q3 }) => `±${Math.round((50 * (q3 - q1)) / median)}%`;
+
+export const duration = (summary) => `${time(summary.median)} ${spread(summary)}`;
 
 /** Markdown that also reads well in a terminal. */
 export function table(head, rows) {
