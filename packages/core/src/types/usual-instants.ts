@@ -25,25 +25,27 @@ function daysSinceEpoch(year: number, month: number, day: number): number {
   return years * 365 + leapDays + dayOfYear - EPOCH_DAYS;
 }
 
+/** Reads `23:59:00`. Returns `NaN` for anything else. */
+function secondOfDay(text: string, at: number): number {
+  if (text.charCodeAt(at + 2) !== COLON || text.charCodeAt(at + 5) !== COLON) return NaN;
+  const hour = twoDigits(text, at);
+  const minute = twoDigits(text, at + 3);
+  const second = twoDigits(text, at + 6);
+  if (hour < 0 || hour > 23 || minute < 0 || minute > 59 || second < 0 || second > 59) return NaN;
+  return (hour * 60 + minute) * 60 + second;
+}
+
 /** Reads the text up to its whole seconds, as UTC. Returns `NaN` for another spelling, or a day that does not exist. */
 function wholeSecondsMs(text: string): number {
   if (text.length < WHOLE_SECONDS) return NaN;
   const separator = text.charCodeAt(10);
   const isPunctuated =
-    text.charCodeAt(4) === MINUS &&
-    text.charCodeAt(7) === MINUS &&
-    (separator === SPACE || separator === LETTER_T) &&
-    text.charCodeAt(13) === COLON &&
-    text.charCodeAt(16) === COLON;
+    text.charCodeAt(4) === MINUS && text.charCodeAt(7) === MINUS && (separator === SPACE || separator === LETTER_T);
   const year = twoDigits(text, 0) * 100 + twoDigits(text, 2);
   const month = twoDigits(text, 5);
   const day = twoDigits(text, 8);
-  const hour = twoDigits(text, 11);
-  const minute = twoDigits(text, 14);
-  const second = twoDigits(text, 17);
   if (!isPunctuated || year < 1 || day < 1 || day > daysInMonth(year, month)) return NaN;
-  if (hour < 0 || hour > 23 || minute < 0 || minute > 59 || second < 0 || second > 59) return NaN;
-  return daysSinceEpoch(year, month, day) * DAY_MS + ((hour * 60 + minute) * 60 + second) * 1000;
+  return daysSinceEpoch(year, month, day) * DAY_MS + secondOfDay(text, 11) * 1000;
 }
 
 /** Where the point after the seconds and its digits end. Without any digit, that is where the seconds end. */
@@ -88,4 +90,9 @@ export function readUsualDatetime(stored: unknown): string | undefined {
   let end = stored.length;
   while (end > WHOLE_SECONDS && stored.charCodeAt(end - 1) === ZERO) end--;
   return `${stored.slice(0, 10)}T${stored.slice(11, end === WHOLE_SECONDS + 1 ? WHOLE_SECONDS : end)}`;
+}
+
+/** What `readTime` gives for a time in whole seconds, and `undefined` for any other. */
+export function readUsualTime(stored: unknown): string | undefined {
+  return typeof stored === 'string' && stored.length === 8 && secondOfDay(stored, 0) >= 0 ? stored : undefined;
 }

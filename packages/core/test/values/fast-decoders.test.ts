@@ -4,7 +4,8 @@ import { mysqlCodec } from '../../src/databases/mysql/storage';
 import { postgresCodec } from '../../src/databases/postgres/storage';
 import { sqliteCodecs } from '../../src/databases/sqlite/storage';
 import { formatDecimal } from '../../src/types/decimal';
-import { readDatetime, readInstant } from '../../src/types/temporal';
+import { parseArray, parseFlatArray } from '../../src/types/kinds/array';
+import { readDatetime, readInstant, readTime } from '../../src/types/temporal';
 import { readUsualDatetime, readUsualInstant } from '../../src/types/usual-instants';
 import type { ValueType } from '../../src/types/value-type';
 
@@ -74,6 +75,30 @@ describe('a fast decoder gives what the plain one gives', () => {
     );
   });
 
+  test('for a time', () => {
+    const type = types.time().valueType;
+    const times = sometimesDamaged(joined(padded(24), ':', padded(60), ':', padded(60)));
+    fc.assert(
+      fc.property(times, (text) => expectSame(type, text, readTime)),
+      RUNS,
+    );
+  });
+
+  test('for an array', () => {
+    const pieces = fc.array(fc.constantFrom('a', 'b c', '"a,b"', '""', 'NULL', '"NULL"', ...',,,,"\\{}'), {
+      maxLength: 7,
+    });
+    fc.assert(
+      fc.property(pieces, (inner) => {
+        const literal = `{${inner.join('')}}`;
+        const items = parseFlatArray(literal);
+        fc.pre(items !== undefined);
+        expect(items).toEqual(parseArray(literal));
+      }),
+      RUNS,
+    );
+  });
+
   const scales = fc.option(fc.nat(17), { nil: undefined });
   const decimalOf = (scale: number | undefined) =>
     types.decimal(scale === undefined ? {} : { precision: 40, scale }).valueType;
@@ -127,6 +152,7 @@ test('the fast readers take what the databases usually send', () => {
   const sent = ['2021-01-31 23:59:00.25+05:30', '2021-01-31 18:29:00.250999+00', '2021-01-31T18:29:00.250Z'];
   expect(sent.map(readUsualInstant)).toEqual(sent.map(() => new Date('2021-01-31T18:29:00.250Z')));
   expect(readUsualDatetime('2021-01-31 23:59:00.250000')).toBe('2021-01-31T23:59:00.25');
+  expect(parseFlatArray('{a,"b, c",NULL,"NULL"}')).toEqual(['a', 'b, c', null, 'NULL']);
 });
 
 test("an entity's JSON spells each Date as the Date itself does", () => {

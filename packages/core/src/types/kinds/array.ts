@@ -29,7 +29,7 @@ function nestedLiteral(rows: readonly unknown[], encode: Codec['encode']): strin
   return `{${rows.map((row) => (row === null ? 'NULL' : (encode(row as never) as string))).join(',')}}`;
 }
 
-function parseArray(literal: string): unknown[] {
+export function parseArray(literal: string): unknown[] {
   if (!literal.endsWith('}')) throw new Misfit('it is not an array');
   const stack: unknown[][] = [[]];
   // An array that does not start at 1 has its bounds in front.
@@ -48,9 +48,32 @@ function parseArray(literal: string): unknown[] {
   return stack[0]![0] as unknown[];
 }
 
+/** What `parseArray` gives for an array of one dimension without escapes, and `undefined` for any other. */
+export function parseFlatArray(literal: string): unknown[] | undefined {
+  if (!literal.startsWith('{') || !literal.endsWith('}') || literal.includes('\\')) return undefined;
+  const last = literal.length - 1;
+  if (literal.includes('{', 1) || literal.indexOf('}') < last) return undefined;
+  const items: unknown[] = [];
+  let start = 1;
+  while (start < last) {
+    const isQuoted = literal[start] === '"';
+    const found = isQuoted ? literal.indexOf('"', start + 1) + 1 : literal.indexOf(',', start);
+    const end = found < 0 ? last : found;
+    if (end <= start || (end < last && literal[end] !== ',')) return undefined;
+    const text = isQuoted ? literal.slice(start + 1, end - 1) : literal.slice(start, end);
+    items.push(text === 'NULL' && !isQuoted ? null : text);
+    start = end + 1;
+  }
+  return items;
+}
+
+function itemsOf(stored: unknown): unknown[] {
+  return Array.isArray(stored) ? stored : (parseFlatArray(String(stored)) ?? parseArray(String(stored)));
+}
+
 function arrayReader(element: ValueType, decode: Codec['decode']): Codec['decode'] {
   return (stored) =>
-    (Array.isArray(stored) ? stored : parseArray(String(stored))).map((item: unknown) => {
+    itemsOf(stored).map((item: unknown) => {
       if (Array.isArray(item) && !element.element) throw new Misfit('it has more dimensions than its type');
       return item === null ? null : decode(item);
     });

@@ -1,12 +1,17 @@
 import { readText } from '../codec';
 import type { Kind } from '../kind';
 import { checkMonthDay, checkTime, checkYearMonth, readTime } from '../temporal';
+import { readUsualTime } from '../usual-instants';
 
 export const time: Kind = {
   textInSql: 'cast',
   check: () => checkTime,
   comparesCanonical: true,
-  standard: { sqlType: 'time', sqlNames: ['time'], decoder: () => readTime },
+  standard: {
+    sqlType: 'time',
+    sqlNames: ['time'],
+    decoder: () => (stored) => readUsualTime(stored) ?? readTime(stored),
+  },
   mysql: { sqlType: 'time(6)' },
   typeScriptType: 'string',
   shapes: ['string'],
