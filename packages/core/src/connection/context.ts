@@ -4,6 +4,7 @@ import type { TableModel } from '../schema/tables/table-model';
 import type { ScopeValues } from '../sql/compiler/renderer';
 import type { Node } from '../sql/tree/node';
 import type { Executor } from './executor';
+import type { PipelineTask } from './transactions/pipeline';
 import type { Transaction } from './transactions/transaction';
 
 /** Limits on every statement that runs inside a callback. */
@@ -51,6 +52,8 @@ export interface Context {
   readonly limits: Limits | undefined;
   /** Set for work that has outlived a transaction which is still committing. It waits for that, and fails with it. */
   readonly after?: Promise<void> | undefined;
+  /** Set for a part of a flush whose statements may travel with those of other parts. */
+  readonly pipelineTask?: PipelineTask | undefined;
   /** `false` keeps Sluice's own look at the catalog from `onQuery`. */
   readonly isLogged?: boolean;
   /** Whoever the streams made here are sent to, such as an HTTP client. */

@@ -35,8 +35,9 @@ export async function underLimits<T>(
   { driver, dialect }: Executor,
   connection: Connection,
   attempt: () => T | Promise<T>,
+  { isSent = false }: { readonly isSent?: boolean } = {},
 ): Promise<T> {
-  if (signal?.aborted) throw aborted(signal);
+  if (signal?.aborted && !isSent) throw aborted(signal);
   let reason: ((cause: unknown) => SluiceError) | undefined;
   let cancelling: Promise<unknown> | undefined;
   let finished = false;
@@ -64,7 +65,7 @@ export async function underLimits<T>(
     });
   };
   const stopListening = onAbort(signal, () => stop(() => aborted(signal!)));
-  if (statementTimeoutMs !== undefined) {
+  if (statementTimeoutMs !== undefined && !reason) {
     const message = `The statement was cancelled after ${statementTimeoutMs} ms.`;
     timer = setTimeout(() => stop((cause) => new QueryTimeoutError(message, { cause })), statementTimeoutMs);
   }

@@ -22,9 +22,13 @@ export class QueryLog {
     private readonly replicaIndex: number | undefined,
   ) {}
 
+  get hasListeners(): boolean {
+    return this.logging.onQuery !== undefined || queryChannel.hasSubscribers;
+  }
+
   /** The clock is read only if somebody listens. */
   startTime(): number {
-    return this.logging.onQuery || queryChannel.hasSubscribers ? performance.now() : NOT_LOGGED;
+    return this.hasListeners ? performance.now() : NOT_LOGGED;
   }
 
   record(request: Request, startTime: number, rowCount: number, error?: SluiceError): void {

@@ -1,10 +1,14 @@
-import type { Connection, Driver, Result, Row, ValueLists } from '../ports/driver';
+import type { Connection, Driver, Result, Row, Run, ValueLists } from '../ports/driver';
 import { type Bound, driverValues, type Statement, unbound } from '../sql/compiler/compiler';
 import type { ScopeValues } from '../sql/compiler/renderer';
 
 /** A statement with its values, and the way in which the driver is to run it. Making one checks the values. */
 export interface Request {
   readonly bound: Bound;
+  /** It has gone out along with an earlier request, and can no longer be held back. */
+  readonly isSent?: boolean;
+  /** What a pipeline needs to send it, if it is one ordinary run of its statement. */
+  asRun?(): Run | undefined;
   /** The driver's values, for the log. */
   loggedValues(): readonly unknown[];
   sendOn(driver: Driver, connection: Connection): Result | Promise<Result>;
@@ -25,6 +29,10 @@ export class SingleRun implements Request {
     return this.values;
   }
 
+  asRun(): Run | undefined {
+    return { statement: this.bound.statement, values: this.values };
+  }
+
   sendOn(driver: Driver, connection: Connection): Result | Promise<Result> {
     return driver.run(connection, this.bound.statement, this.values);
   }
@@ -38,6 +46,10 @@ export class Scan extends SingleRun {
     private readonly sink: (row: Row) => void,
   ) {
     super(bound, scopes);
+  }
+
+  override asRun(): undefined {
+    return undefined;
   }
 
   override sendOn(driver: Driver, connection: Connection): Result | Promise<Result> {
@@ -62,6 +74,10 @@ export class RepeatedRun implements Request {
   loggedValues(): readonly unknown[] {
     const { lists } = this;
     return lists.length === 1 ? this.first : Array.from({ length: lists.length }, (_, i) => lists.at(i));
+  }
+
+  asRun(): Run | undefined {
+    return this.lists.length === 1 ? { statement: this.bound.statement, values: this.first } : undefined;
   }
 
   sendOn(driver: Driver, connection: Connection): Result | Promise<Result> {

@@ -43,7 +43,7 @@ export function send(
   };
   let result: Result | Promise<Result>;
   try {
-    if (limits && isCancellable) result = underLimits(limits, executor, connection, attempt);
+    if (limits && isCancellable) result = underLimits(limits, executor, connection, attempt, request);
     else if (limits && driver.sever) result = unlessSilent(limits, driver.sever.bind(driver, connection), attempt);
     else result = driver.retryWhileBusy ? driver.retryWhileBusy(attempt) : attempt();
   } catch (error) {

@@ -2,6 +2,7 @@ import type { Connection, Result } from '../ports/driver';
 import { plainStatement, type Statement, unbound } from '../sql/compiler/compiler';
 import type { Limits } from './context';
 import type { Executor } from './executor';
+import { Pipelined } from './pipelined';
 import type { AcquireOptions, Pool } from './pool';
 import { SingleRun } from './requests';
 import { send, type SendOptions } from './send';
@@ -12,6 +13,9 @@ export interface SessionOptions {
   /** These end the wait for a silent server in `controlToTheEnd` and `restore`. */
   readonly limits?: Limits | undefined;
 }
+
+/** A statement without values, perhaps with others that travel with it. */
+type Control = string | Statement | Pipelined;
 
 /** One connection, held for as long as a transaction, a lock or a setting needs it. */
 export class Session {
@@ -33,12 +37,12 @@ export class Session {
   }
 
   /** Runs a statement without values, such as BEGIN. */
-  control(sql: string | Statement, limits?: Limits): Result | Promise<Result> {
+  control(sql: Control, limits?: Limits): Result | Promise<Result> {
     return this.sendPlain(sql, { limits, isLogged: this.options.isLogged });
   }
 
   /** Runs a statement that must not be cancelled, such as COMMIT or SAVEPOINT. */
-  controlToTheEnd(sql: string | Statement, limits = this.options.limits): Result | Promise<Result> {
+  controlToTheEnd(sql: Control, limits = this.options.limits): Result | Promise<Result> {
     return this.sendPlain(sql, { limits, isCancellable: false, isLogged: this.options.isLogged });
   }
 
@@ -64,8 +68,9 @@ export class Session {
     return this.controlToTheEnd(sql);
   }
 
-  private sendPlain(sql: string | Statement, options: SendOptions): Result | Promise<Result> {
+  private sendPlain(sql: Control, options: SendOptions): Result | Promise<Result> {
     const { executor } = this;
+    if (sql instanceof Pipelined) return send(executor, this.connection, sql, options);
     const statement = typeof sql === 'string' ? plainStatement(sql) : sql;
     return send(executor, this.connection, new SingleRun(unbound(statement), executor.root.scopes), options);
   }

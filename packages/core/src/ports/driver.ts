@@ -27,6 +27,22 @@ export interface ValueLists {
   at(run: number): readonly unknown[];
 }
 
+/** A statement with the driver's values. */
+export interface Run {
+  readonly statement: Statement;
+  readonly values: readonly unknown[];
+}
+
+/** Sends several statements of a transaction in one round trip. */
+export interface Pipelining<C extends Connection = Connection> {
+  accepts(connection: C, run: Run): boolean;
+  /**
+   * Gives an answer for each. The database must run none after one that fails, even if that one is BEGIN, and their
+   * answers never settle. Under `answersAtOnce`, an answer does not wait for the statements after it.
+   */
+  send(connection: C, runs: readonly Run[], options: { readonly answersAtOnce: boolean }): Promise<Result>[];
+}
+
 /** The statements that read a query's rows in parts, inside a transaction. */
 export interface CursorSql {
   declare(name: string, query: string): string;
@@ -62,6 +78,8 @@ export interface Driver<C extends Connection = Connection> {
   run(connection: C, statement: Statement, values: readonly unknown[]): Result | Promise<Result>;
   /** Runs one statement for each list of values. Without it, `run` is called in a loop. */
   runEach?(connection: C, statement: Statement, lists: ValueLists): Result;
+  /** Without it, each statement waits for the answer to the one before. */
+  readonly pipelining?: Pipelining<C>;
   /** Runs a query on a new connection like this one. Resolves to `undefined` if none can be opened. */
   runAside?(connection: C, statement: Statement, values: readonly unknown[]): Promise<Result | undefined>;
   /** Runs SQL that Sluice did not compile, and gives the answer that knex expects. */

@@ -57,7 +57,10 @@ export async function writeRows(
   const request = { rowCount: rows.length, sortsReturned, facts };
   const batching = context.executor.dialect.rowWriter.batching(shape, request, context);
   let count = 0;
+  let rowsLeft = rows.length;
   for (const chunk of batching.split(rows)) {
+    rowsLeft -= chunk.length;
+    if (rowsLeft === 0) context.pipelineTask?.expectLastStatement();
     let result: Result;
     try {
       result = await batching.send(shape, chunk, context);

@@ -14,9 +14,9 @@ describeEachDriver(
 
     test('changes no result, and names its spans alike in every process', async () => {
       const [first, second] = [await traced(), await traced()];
-      const results = { streamed: ['ann', 'bob'], found: 'ann', written: 1 };
-      expect(first.prepared).toEqual({ ...results, hasComment: false });
-      expect(first.unnamed).toEqual({ ...results, hasComment: true });
+      const results = { streamed: ['ann', 'bob'], found: 'ann', written: 1, spansOfTransaction: 5 };
+      expect(first.prepared).toEqual({ ...results, hasComment: false, hasCommentAfterBegin: false });
+      expect(first.unnamed).toEqual({ ...results, hasComment: true, hasCommentAfterBegin: true });
       expect(first.spans).toContainEqual(expect.stringMatching(/^pg\.query:sluice_/));
       expect(second.spans).toEqual(first.spans);
     });

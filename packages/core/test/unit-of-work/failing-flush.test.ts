@@ -126,7 +126,7 @@ describeEachDriver('a large flush that fails at each statement in turn', (driver
         expect(error).toBeInstanceOf(ConnectionError);
         expect(work.state()).toEqual(state);
         if (error instanceof CommitUnknownError) {
-          expect(position).toBeGreaterThan(6);
+          expect(position).toBeGreaterThan(driver.name === 'pg' ? 3 : 6);
           break;
         }
         expect(await stored()).toEqual(BEFORE);

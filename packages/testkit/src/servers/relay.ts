@@ -16,6 +16,8 @@ export interface TestRelay {
   setSilent(isSilent: boolean): void;
   /** Goes silent at the next packet that `matches`, which the server never gets. */
   goSilentAt(matches: (packet: Buffer) => boolean): void;
+  /** How often, while `work` ran, a client began to send after it had been answered. */
+  countRoundTrips(work: () => Promise<unknown>): Promise<number>;
   stop(): Promise<void>;
 }
 
@@ -27,12 +29,16 @@ export async function startRelay(serverUrl: string): Promise<TestRelay> {
   let trap: { when: 'before' | 'after'; matches: (packet: Buffer) => boolean } | undefined;
   let silent = false;
   let silencer: ((packet: Buffer) => boolean) | undefined;
+  let roundTrips = 0;
 
   const listener = createServer({ noDelay: true, allowHalfOpen: true }, (client) => {
     const server = connect({ ...target, noDelay: true });
     let losesAnswer = false;
+    let isAnswered = true;
     clients.add(client);
     client.on('data', (packet) => {
+      if (isAnswered) roundTrips++;
+      isAnswered = false;
       silent ||= silencer?.(packet) ?? false;
       if (silent) return;
       const when = trap?.matches(packet) ? trap.when : undefined;
@@ -42,6 +48,7 @@ export async function startRelay(serverUrl: string): Promise<TestRelay> {
       else server.write(packet);
     });
     server.on('data', (packet) => {
+      isAnswered = true;
       if (losesAnswer) client.destroy();
       else if (!silent) client.write(packet);
     });
@@ -63,6 +70,11 @@ export async function startRelay(serverUrl: string): Promise<TestRelay> {
       silencer = undefined;
     },
     goSilentAt: (matches) => void (silencer = matches),
+    async countRoundTrips(work) {
+      const before = roundTrips;
+      await work();
+      return roundTrips - before;
+    },
     async stop() {
       cutAll();
       await once(listener.close(), 'close');

@@ -5,6 +5,7 @@ import { unlessAborted } from '../abort';
 import type { Limits } from '../context';
 import type { Executor } from '../executor';
 import { connectionOf } from '../knex/client';
+import type { Pipelined } from '../pipelined';
 import type { Pool } from '../pool';
 import { outcomeUnknown } from '../send';
 import { Session } from '../session';
@@ -69,12 +70,12 @@ export class PhysicalTransaction {
     return (this.earlyReads?.size ?? 0) > 0;
   }
 
-  /** `limits` are those of the statement that needs the transaction to begin. */
-  begin(limits = this.limits): Session | Promise<Session> {
+  /** `limits` are those of the statement that needs the transaction to begin. `next` travels with BEGIN. */
+  begin(limits = this.limits, next?: Pipelined): Session | Promise<Session> {
     if (this.knexTransaction?.isCompleted())
       throw new TransactionError('The knex transaction that this work joined has ended.');
     if (this.session) return this.session;
-    this.beginning ??= this.knexTransaction ? this.join(this.knexTransaction) : this.open(limits);
+    this.beginning ??= this.knexTransaction ? this.join(this.knexTransaction) : this.open(limits, next);
     return this.beginning;
   }
 
@@ -117,9 +118,9 @@ export class PhysicalTransaction {
     return this.session;
   }
 
-  private async open(limits: Limits | undefined): Promise<Session> {
+  private async open(limits: Limits | undefined, next: Pipelined | undefined): Promise<Session> {
     try {
-      this.session = await this.sendBegin(limits);
+      this.session = await this.sendBegin(limits, next);
       return this.session;
     } catch (error) {
       // The limits may be those of a savepoint, whose parent can still begin.
@@ -128,14 +129,17 @@ export class PhysicalTransaction {
     }
   }
 
-  private async sendBegin(limits: Limits | undefined): Promise<Session> {
+  private async sendBegin(limits: Limits | undefined, next: Pipelined | undefined): Promise<Session> {
     const { executor, pool } = this;
     if (this.earlyReads?.size) await unlessAborted(limits?.signal, Promise.allSettled(this.earlyReads));
     const connection = await pool.acquire({ isAdmitted: true, limits });
     const session = new Session(executor, connection, pool, { limits: this.limits, isLogged: this.isLogged });
     try {
-      for (const sql of pool.isSandbox ? IN_SANDBOX.begin : executor.dialect.begin(this.mode))
-        await session.control(plainStatement(sql, sql.startsWith('begin')), limits);
+      const statements = pool.isSandbox ? IN_SANDBOX.begin : executor.dialect.begin(this.mode);
+      for (const sql of statements) {
+        const statement = plainStatement(sql, sql.startsWith('begin'));
+        await session.control(next && sql === statements.at(-1) ? next.after(statement) : statement, limits);
+      }
     } catch (error) {
       await this.undoBeginning(session, limits);
       await this.end(session);

@@ -1,7 +1,8 @@
 import { TransactionError } from '../../errors/errors';
-import type { Statement } from '../../sql/compiler/compiler';
+import { plainStatement, type Statement } from '../../sql/compiler/compiler';
 import type { Context, Limits } from '../context';
 import { transactionChannel, type TransactionEvent, warn } from '../events';
+import type { Pipelined } from '../pipelined';
 import type { Session } from '../session';
 import { unlessAbandoned } from './abandoning';
 import { patienceAtEndOf, patienceIn } from './patience';
@@ -83,6 +84,12 @@ export class Transaction {
     return !this.closed && !this.turns.isTaken && !this.spoiler();
   }
 
+  /** BEGIN has been sent, and so has each savepoint down to this one. */
+  get hasBegun(): boolean {
+    const { level } = this;
+    return level.parent ? level.savepoint !== undefined : this.physical.begun;
+  }
+
   /** A hook may leave work running that outlives its flush. That work still belongs to the transaction. */
   get live(): Transaction {
     return this.closed && this.level !== this ? this.parent!.live : this;
@@ -149,15 +156,16 @@ export class Transaction {
   /**
    * Runs one statement. One that fails spoils the transaction on every database, as it does on PostgreSQL: MySQL and
    * SQLite roll back by themselves after some errors, and later statements would then commit alone.
+   * `first` is what `send` begins with. It travels with the BEGIN and the savepoints that it needs.
    */
-  async use<T>(send: (session: Session) => T | Promise<T>, limits = this.limits): Promise<T> {
-    if (this.live !== this) return this.live.use(send, limits);
+  async use<T>(send: (session: Session) => T | Promise<T>, limits = this.limits, first?: Pipelined): Promise<T> {
+    if (this.live !== this) return this.live.use(send, limits, first);
     this.assertOpen();
     const turn = this.takeTurn(limits);
     if (turn) await turn.catch((error: unknown) => this.spoilAndThrow(error));
     try {
       this.assertUnspoiled();
-      return await send(await this.begin(limits));
+      return await send(await this.begin(limits, first));
     } catch (error) {
       return this.spoilAndThrow(error);
     } finally {
@@ -254,14 +262,9 @@ export class Transaction {
   }
 
   /** Begins the transaction, and sets the savepoints down to this one, if that has not happened yet. */
-  async begin(limits = this.limits): Promise<Session> {
-    if (!this.parent || this.savepoint !== undefined) return this.physical.begin(limits);
-    const session = await this.parent.begin(limits);
-    if (this.level === this && this.savepoint === undefined) {
-      this.savepoint = `sluice_${this.id}`;
-      await session.controlToTheEnd(`savepoint ${this.savepoint}`, limits);
-    }
-    return session;
+  begin(limits = this.limits, next?: Pipelined): Session | Promise<Session> {
+    if (!this.parent || this.savepoint !== undefined) return this.physical.begin(limits, next);
+    return this.level === this ? this.setSavepoint(this.parent, limits, next) : this.parent.begin(limits, next);
   }
 
   /** Whether `other` has started this independent transaction, and has shown no sign of life since. */
@@ -281,6 +284,18 @@ export class Transaction {
     throw new TransactionError(
       'This transaction has ended. Await all work that is started inside it, or run the work outside it with db.outsideTransaction(fn).',
     );
+  }
+
+  private async setSavepoint(parent: Transaction, limits: Limits | undefined, next?: Pipelined): Promise<Session> {
+    const name = `sluice_${this.id}`;
+    const statement = plainStatement(`savepoint ${name}`);
+    const pipelined = next?.after(statement);
+    const session = await parent.begin(limits, pipelined);
+    if (this.savepoint === undefined) {
+      this.savepoint = name;
+      await session.controlToTheEnd(pipelined ?? statement, limits);
+    }
+    return session;
   }
 
   private publish(phase: TransactionEvent['phase'], durationMs: number, failure?: { error: unknown }): void {

@@ -75,10 +75,10 @@ export function correctingQuery(corrections: readonly Correction[], scope: 'sess
 }
 
 /** As that query for a transaction, but these take no snapshot. A search path is a list of names, and not a string. */
-export function correctingCommands(corrections: readonly Correction[]): string {
-  return corrections
-    .map(({ name, value }) => `set local ${name} = ${name === SEARCH_PATH ? pathItems(value) : literal(value)}`)
-    .join('; ');
+export function correctingCommands(corrections: readonly Correction[]): string[] {
+  return corrections.map(
+    ({ name, value }) => `set local ${name} = ${name === SEARCH_PATH ? pathItems(value) : literal(value)}`,
+  );
 }
 
 function pathItems(path: string): string {

@@ -1,5 +1,6 @@
 import type { Context } from '../../connection/context';
 import { StaleEntityError } from '../../errors/errors';
+import type { TableFacts } from '../../ports/table-facts';
 import { afterWrite } from '../../rows/lone-writes';
 import { readBack } from '../../rows/row-lookups';
 import type { RowShape } from '../../rows/row-statements';
@@ -15,6 +16,16 @@ async function holdNewValues({ table, key, set }: RowShape, rows: readonly Row[]
   const isWritten = ({ found }: Row, i: number): boolean =>
     set.every(({ index }) => sameData(found![index], stored[i]![index]));
   return missing.length === 0 && rows.every(isWritten);
+}
+
+/** Whether `explainShortCount` may need a query, which must then not see what later steps write. */
+export function looksUpAfterShortCount(
+  { kind, guard }: RowShape,
+  { join }: Row,
+  facts: TableFacts | undefined,
+): boolean {
+  if (join) return join.member !== undefined;
+  return !facts || (facts.divertsWrites && kind === 'update' && guard.length === 0);
 }
 
 /** For an update or delete that has counted fewer rows than it named. Throws unless its work is done all the same. */

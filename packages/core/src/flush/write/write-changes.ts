@@ -1,5 +1,6 @@
 import type { Context } from '../../connection/context';
 import { atomically } from '../../connection/transactions/atomic';
+import { Pipeline } from '../../connection/transactions/pipeline';
 import { storedCell } from '../../entity/values/cells';
 import { DuplicateKeyError } from '../../errors/errors';
 import type { Result } from '../../ports/driver';
@@ -8,14 +9,16 @@ import { canonicalReader } from '../../rows/decoding';
 import { lockRows, readBack } from '../../rows/row-lookups';
 import type { RowShape } from '../../rows/row-statements';
 import { canMixUpdatedColumns, groupByColumns, writeRows } from '../../rows/row-writes';
+import { knownFactsOf } from '../../rows/table-facts';
 import type { TableModel } from '../../schema/tables/table-model';
 import { groupBy } from '../../support/grouping';
 import { identityOf } from '../../types/snapshot';
 import type { FirstReads } from '../../unit-of-work/first-reads';
+import { staleRows } from '../stale';
 import type { Row } from '../values';
 import { type Check, verify } from './guard';
 import { compareKeys, isAscending, splitRepeats } from './key-order';
-import { explainShortCount } from './short-count';
+import { explainShortCount, looksUpAfterShortCount } from './short-count';
 
 /** What the updates and deletes of one flush are checked by, besides their counts. */
 export interface Checks {
@@ -93,6 +96,7 @@ export async function writeChanges(
   table: TableModel,
   rows: readonly Row[],
   { confirmed, guarded }: Checks,
+  pipeline: Pipeline,
   context: Context,
 ): Promise<void> {
   const isInOrder = isAscending(rows);
@@ -104,20 +108,35 @@ export async function writeChanges(
     mixesShapes ? [alike] : groupByColumns(alike, foundOf),
   );
   const entities = groups.length > 1 ? sorted.filter((row) => row.entity) : [];
-  if (entities.length > 1) await lockRows(table, entities.map(foundOf), context);
+  if (entities.length > 1) {
+    const lock = (inner: Context): Promise<void> => {
+      inner.pipelineTask?.expectLastStatement();
+      return lockRows(table, entities.map(foundOf), inner);
+    };
+    await pipeline.add(lock, context, { endsWithWrite: true });
+  }
   for (const group of groups) {
     const shape = shapeOf(kind, group, mixesShapes);
     for (const distinct of isInOrder ? [group] : splitRepeats(group)) {
-      const count = await (guarded
-        ? writeGuarded(shape, distinct, guarded, context)
-        : writeRows(shape, distinct.map(foundOf), context));
-      if (count < distinct.length && !confirmed?.has(group[0]!))
-        await explainShortCount(shape, distinct, count, context);
+      let count = 0;
+      const send = async (inner: Context): Promise<void> => {
+        count = await (guarded
+          ? writeGuarded(shape, distinct, guarded, inner)
+          : writeRows(shape, distinct.map(foundOf), inner));
+        if (count < distinct.length && !confirmed?.has(group[0]!))
+          await explainShortCount(shape, distinct, count, inner);
+      };
+      await pipeline.add(send, context, {
+        endsWithWrite: pipeline.isOn && !looksUpAfterShortCount(shape, group[0]!, knownFactsOf(table, context)),
+        shortCountError: () => staleRows(table, distinct.length - count),
+      });
     }
   }
   if (kind === 'update' && table.readAfterUpdate.length > 0) {
     const read = sorted.map((row) => [...foundOf(row)]);
-    await readBack(table, table.key, table.readAfterUpdate, read, context);
+    const send = async (inner: Context): Promise<void> =>
+      void (await readBack(table, table.key, table.readAfterUpdate, read, inner));
+    await pipeline.add(send, context, { endsWithWrite: false });
     sorted.forEach(({ cells }, i) => table.readAfterUpdate.forEach(({ index }) => (cells[index] = read[i]![index])));
   }
 }
@@ -133,7 +152,7 @@ export async function updateByTrial(
   context: Context,
 ): Promise<{ readonly rows: readonly Row[]; readonly error: DuplicateKeyError } | undefined> {
   const collisionOf = (tried: readonly Row[]): Promise<DuplicateKeyError | undefined> =>
-    atomically(context, (inner) => writeChanges('update', table, tried, checks, inner)).then(
+    atomically(context, (inner) => writeChanges('update', table, tried, checks, new Pipeline(undefined), inner)).then(
       () => undefined,
       (error: unknown) => {
         if (error instanceof DuplicateKeyError) return error;

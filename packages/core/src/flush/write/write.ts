@@ -1,11 +1,13 @@
 import type { Context } from '../../connection/context';
+import { Pipeline } from '../../connection/transactions/pipeline';
 import { asKindOf, storedCell } from '../../entity/values/cells';
 import { invalidValue, Misfit } from '../../errors/misfit';
 import type { Dialect } from '../../ports/dialect';
 import { type Cells, emptyCells } from '../../rows/automatic-columns';
 import { returnedColumns, writeAlone } from '../../rows/lone-writes';
-import { insertAndReadBack, readsBackSeparately } from '../../rows/row-inserts';
+import { insertAndReadBack, notInserted, readsBackSeparately } from '../../rows/row-inserts';
 import { groupByColumns, writeRows, writtenColumns } from '../../rows/row-writes';
+import { knownFactsOf } from '../../rows/table-facts';
 import type { AnyUpsertOptions } from '../../rows/upsert';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import type { Link } from '../../schema/tables/links';
@@ -14,7 +16,16 @@ import { groupBy } from '../../support/grouping';
 import type { FirstReads } from '../../unit-of-work/first-reads';
 import { underScope } from '../gather/scopes';
 import { staleRows } from '../stale';
-import { AWAITED, type Clearing, type Ordered, type Row, type ScopeState, type Step, type Written } from '../values';
+import {
+  AWAITED,
+  type Clearing,
+  type Ordered,
+  type Row,
+  type ScopeState,
+  type Step,
+  type Wait,
+  type Written,
+} from '../values';
 import { countStale, exposedToCascade } from './cascade-guard';
 import { type Check, checkOf, lockAndVerify } from './guard';
 import { insertJoinRows } from './join-rows';
@@ -71,6 +82,7 @@ function canCheckInPassing({ steps }: Ordered, { confirmed }: Checks, { returnsO
 }
 
 class Writer {
+  private readonly pipeline: Pipeline;
   private checks = NO_CHECKS;
   /** The updates that collided, and are tried again along with the next ones of their table. */
   private collided: Row[] = [];
@@ -79,7 +91,9 @@ class Writer {
     private readonly ordered: Ordered,
     private readonly upsert: AnyUpsertOptions | undefined,
     private readonly context: Context,
-  ) {}
+  ) {
+    this.pipeline = new Pipeline(ordered.encoded.rows.length > 1 ? context : undefined);
+  }
 
   async run(): Promise<Written> {
     const { steps, lateLinks, encoded } = this.ordered;
@@ -88,7 +102,21 @@ class Writer {
     for (const [scope, rows] of groupBy(lagging, scopeOf)) await confirmOnPrimary(rows, underScope(context, scope));
     if (steps.some(({ kind }) => kind === 'delete')) await this.confirmExposed();
     if (context.unit?.firstReads.isGuarded) await this.prepareGuard(context.unit.firstReads);
+    try {
+      await this.writeSteps();
+    } finally {
+      // The error of an earlier step wins.
+      if (!this.pipeline.isEmpty) await this.pipeline.drain();
+    }
+    if (lateLinks.size > 0) await this.setLateLinks();
+    return { gathered: encoded.gathered, rows: encoded.rows, unattached: encoded.unattached, isWritten: true };
+  }
+
+  private async writeSteps(): Promise<void> {
+    const { steps, lateLinks } = this.ordered;
+    const { context, pipeline } = this;
     for (const step of steps) {
+      if (!pipeline.isEmpty && this.needsEarlierAnswers(step)) await pipeline.drain();
       if (step.kind === 'clear') {
         await this.clear(step.clearings);
         continue;
@@ -104,15 +132,22 @@ class Writer {
         await (byTrial ? this.writeByTrial(step, alike, scoped) : this.writeStep(step, alike, scoped));
       }
     }
-    if (lateLinks.size > 0) await this.setLateLinks();
-    return { gathered: encoded.gathered, rows: encoded.rows, unattached: encoded.unattached, isWritten: true };
+  }
+
+  /** Whether the step is sent outside the pipeline, or refers to a value that the database has yet to give. */
+  private needsEarlierAnswers(step: Step): boolean {
+    if (step.kind === 'clear' || step.kind === 'upsert' || step.isUncertain || this.collided.length > 0) return true;
+    const { parents } = this.ordered;
+    const isUnanswered = ({ link, parent }: Wait): boolean =>
+      link.targetColumns.some(({ index }) => parents.get(parent)!.cells[index] === undefined);
+    return step.rows.some(({ waits }) => waits?.some(isUnanswered));
   }
 
   private writeStep(step: RowStep, rows: readonly Row[], context: Context): Promise<void> {
     const { kind, table } = step;
     if (kind === 'upsert') return writeUpserts(table, rows, this.upsert!, context);
-    if (kind === 'insert') return insert(table, rows, context);
-    return writeChanges(kind, table, rows, this.checks, context);
+    if (kind === 'insert') return insert(table, rows, this.pipeline, context);
+    return writeChanges(kind, table, rows, this.checks, this.pipeline, context);
   }
 
   private async writeByTrial(step: RowStep, rows: readonly Row[], context: Context): Promise<void> {
@@ -230,7 +265,15 @@ function noteSupplied(rows: readonly Row[], columns: readonly ColumnModel[]): vo
   }
 }
 
-async function insert(table: TableModel, rows: readonly Row[], context: Context): Promise<void> {
+/** Whether the rows are stored as they are sent, so that nothing is looked up or replaced afterwards. */
+function insertsPlainly(table: TableModel, context: Context): boolean {
+  const facts = knownFactsOf(table, context);
+  return facts !== undefined && !facts.isView && !facts.divertsWrites && !facts.changesInsertedRows && !facts.setsKey;
+}
+
+async function insert(table: TableModel, rows: readonly Row[], pipeline: Pipeline, context: Context): Promise<void> {
+  const isPlain = pipeline.isOn && insertsPlainly(table, context);
+  const shortCountError = (): Error => notInserted(table);
   const byKind = groupBy(rows, (row) => row.join !== undefined);
   const groups = groupByColumns(byKind.get(false) ?? [], cellsOf);
   // Rows with explicit keys go first, so that a generated key cannot take one of theirs.
@@ -239,9 +282,14 @@ async function insert(table: TableModel, rows: readonly Row[], context: Context)
   for (const group of groups.sort((a, b) => hasKey(b) - hasKey(a))) {
     const first = group[0]!;
     const shape = { table, columns: writtenColumns(table, first.cells) };
-    noteSupplied(group, await insertAndReadBack(shape, unwritten(first), group.map(cellsOf), context));
+    const send = async (inner: Context): Promise<void> =>
+      noteSupplied(group, await insertAndReadBack(shape, unwritten(first), group.map(cellsOf), inner));
+    await pipeline.add(send, context, { endsWithWrite: isPlain, shortCountError });
   }
-  for (const group of groupByColumns(byKind.get(true) ?? [], cellsOf)) await insertJoinRows(table, group, context);
+  for (const group of groupByColumns(byKind.get(true) ?? [], cellsOf)) {
+    const endsWithWrite = isPlain && table.scopes.length === 0;
+    await pipeline.add((inner) => insertJoinRows(table, group, inner), context, { endsWithWrite });
+  }
 }
 
 /** Sends the statements. More than one needs a transaction around it. */

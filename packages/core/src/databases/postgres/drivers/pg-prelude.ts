@@ -22,7 +22,7 @@ interface Client {
 
 interface Prelude {
   readonly query: string;
-  readonly commands: string;
+  readonly commands: readonly string[];
   readonly setsSearchPath: boolean;
 }
 
@@ -62,6 +62,27 @@ const HANDLES_VALUES = /^[\s(]*(select|insert|update|delete|merge|with|values|ta
 const STANDS_ALONE =
   /^\s*(commit|rollback|savepoint|release|deallocate|close|set|vacuum|(create|drop|reindex)\b[\w\s]*\bconcurrently)\b/i;
 
+/** The corrections follow BEGIN, which also serves what plain knex does in the transaction. */
+const BEGINS = /^begin\b[\w ]*$/;
+
+const needs = ({ setsSearchPath }: Prelude, text: string): boolean =>
+  setsSearchPath ? !STANDS_ALONE.test(text) : HANDLES_VALUES.test(text);
+
+interface Surroundings {
+  readonly before: readonly string[];
+  readonly after: readonly string[];
+}
+
+const NOTHING_AROUND: Surroundings = { before: [], after: [] };
+
+/** For a statement of a pipeline: what must be sent around it. */
+export function preludeAround(connection: object, text: string): Surroundings {
+  const prelude = preludes.get(connection);
+  if (!prelude) return NOTHING_AROUND;
+  if (BEGINS.test(text)) return { before: [], after: prelude.commands };
+  return needs(prelude, text) ? { before: [prelude.query], after: [] } : NOTHING_AROUND;
+}
+
 /** Keeps the answers to a prelude from the driver, which would take them for those to the statement. */
 const answerFilterOf = perConnection((wire: Wire) => {
   const filter = { isInPrelude: false };
@@ -77,7 +98,7 @@ const answerFilterOf = perConnection((wire: Wire) => {
 interface Request {
   readonly text: string;
   readonly values: readonly unknown[];
-  readonly name?: string;
+  readonly name?: string | undefined;
 }
 
 /** Calls `send` with the request to send, after the connection's prelude if it has one. */
@@ -85,9 +106,8 @@ export function afterPrelude<R extends Request>(connection: object, request: R, 
   const prelude = preludes.get(connection);
   if (!prelude) return send(request);
   const { text } = request;
-  // This also serves what plain knex does in the transaction.
-  if (/^begin\b[\w ]*$/.test(text)) return send({ ...request, text: `${text}; ${prelude.commands}` });
-  if (prelude.setsSearchPath ? STANDS_ALONE.test(text) : !HANDLES_VALUES.test(text)) return send(request);
+  if (BEGINS.test(text)) return send({ ...request, text: [text, ...prelude.commands].join('; ') });
+  if (!needs(prelude, text)) return send(request);
 
   const client = connection as Client;
   const wire = client.connection;

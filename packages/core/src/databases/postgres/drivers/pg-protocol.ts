@@ -7,7 +7,13 @@ import { afterPrelude } from './pg-prelude';
 interface Wire extends EventEmitter {
   parsedStatements: Record<string, string>;
   submittedNamedStatements?: Record<string, string>;
-  stream: { destroy(error?: Error): void; readonly remoteAddress?: string; readonly remotePort?: number };
+  stream: {
+    readonly writable: boolean;
+    readonly remoteAddress?: string;
+    readonly remotePort?: number;
+    write(bytes: Buffer): void;
+    destroy(error?: Error): void;
+  };
   connect(portOrPath: number | string, host?: string): void;
   cancel(processID: number, secretKey: number): void;
   parse(message: { text: string }): void;
@@ -22,7 +28,12 @@ export interface PgConnection {
   processID: number;
   secretKey: number;
   connection: Wire;
-  query(query: PgQuery): void;
+  readonly connectionParameters: { readonly query_timeout?: number | false };
+  /** pg's own pipeline mode is on. */
+  readonly pipeline?: boolean;
+  /** The client sends the next query that it is given at once. */
+  readyForQuery: boolean;
+  query(query: object): void;
 }
 
 interface Summary {
@@ -48,9 +59,9 @@ export interface PgRequest {
   readonly text: string;
   readonly values: readonly unknown[];
   /** Set for a prepared statement. */
-  readonly name?: string;
+  readonly name?: string | undefined;
   /** The prepared statements to close first, in the same round trip. The server passes over those that it lacks. */
-  readonly closesFirst?: readonly string[];
+  readonly closesFirst?: readonly string[] | undefined;
   /**
    * Puts a savepoint around the Bind message, in the same round trip. Bind is where the server finds that a prepared
    * statement no longer fits its tables, which would otherwise abort the transaction. The statement itself runs after
@@ -63,7 +74,7 @@ export interface PgRequest {
 type Failure = (error: Error, isInGuard: boolean) => void;
 type Submission = new (request: PgRequest, succeed: (result: Result) => void, fail: Failure) => PgQuery;
 
-const GUARD = 'sluice_bind';
+export const GUARD = 'sluice_bind';
 
 /** Makes the transaction usable again after an error between the two ends of the guard. */
 export const LEAVE_GUARD = `rollback to savepoint ${GUARD}; release savepoint ${GUARD}`;

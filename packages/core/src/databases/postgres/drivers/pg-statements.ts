@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
 import { perConnection, PREPARED_PER_CONNECTION } from '../../../connection/driver-support';
 import type { DriverError } from '../../../errors/driver-errors';
-import type { Result } from '../../../ports/driver';
+import type { Result, Run } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
 import { BoundedCache } from '../../../support/bounded-cache';
-import { LEAVE_GUARD, type PgConnection, submit } from './pg-protocol';
+import { sendPipeline } from './pg-pipeline';
+import { LEAVE_GUARD, type PgConnection, type PgRequest, submit } from './pg-protocol';
 
 /** The same in every process, since tracing tools name their spans after it. */
 const nameFor = (sql: string): string => `sluice_${createHash('sha256').update(sql).digest('hex').slice(0, 24)}`;
@@ -13,6 +14,13 @@ interface Prepared {
   readonly name: string;
   /** The transaction in which it last ran. That one's locks keep its tables from changing. */
   ranIn: number;
+}
+
+/** A statement of a pipeline, and who waits for its answer. */
+export interface AwaitedRun extends Run {
+  readonly prepares: boolean;
+  readonly resolve: (result: Result) => void;
+  readonly reject: (error: unknown) => void;
 }
 
 const keys = new WeakMap<Statement, string>();
@@ -52,8 +60,11 @@ class Statements {
     if (!known) return this.runNew(statement, values);
     const isGuarded = this.isInTransaction && known.ranIn !== this.transaction;
     known.ranIn = this.transaction;
+    const { name } = known;
+    // The server may or may not have parsed a statement whose pipeline has failed.
+    const closesFirst = name in connection.connection.parsedStatements ? undefined : [name];
     return new Promise((resolve, reject) => {
-      submit(connection, { text: statement.sql, values, name: known.name, isGuarded }, resolve, (error, isInGuard) => {
+      submit(connection, { text: statement.sql, values, name, closesFirst, isGuarded }, resolve, (error, isInGuard) => {
         if (isTypeMismatch(error) && (isGuarded ? isInGuard : !this.isInTransaction))
           return resolve(this.runAgain(statement, values, isGuarded));
         if (isTypeMismatch(error) || isMissing(error)) this.prepared.clear();
@@ -62,11 +73,49 @@ class Statements {
     });
   }
 
-  private async runNew(statement: Statement, values: readonly unknown[]): Promise<Result> {
-    const evicted = this.forgetEvicted();
+  /** Runs statements in one round trip. They are inside a transaction, or the first of them begins one. */
+  runTogether(runs: readonly AwaitedRun[], answersAtOnce: boolean): void {
+    const { connection } = this;
+    const evicted = this.evicted.length > 0 ? this.forgetEvicted() : undefined;
+    const entries = runs.map(({ statement, prepares }) =>
+      prepares ? (this.prepared.get(keyOf(statement)) ?? this.addEntry(statement)) : undefined,
+    );
+    const requests = runs.map(({ statement, values }, i): PgRequest => {
+      const entry = entries[i];
+      const isGuarded = entry !== undefined && this.mayBeOutdated(entry);
+      return { text: statement.sql, values, name: entry?.name, closesFirst: i === 0 ? evicted : undefined, isGuarded };
+    });
+    sendPipeline(connection, requests, answersAtOnce, {
+      succeed: (i, result) => {
+        if (entries[i]) entries[i].ranIn = this.transaction;
+        runs[i]!.resolve(result);
+      },
+      fail: (i, error, isInGuard) => {
+        const { reject } = runs[i]!;
+        const wasKnown = entries[i] !== undefined && entries[i].name in connection.connection.parsedStatements;
+        if (wasKnown && (isTypeMismatch(error) || isMissing(error))) this.prepared.clear();
+        if (!isInGuard || !isTypeMismatch(error)) return reject(error);
+        query(connection, LEAVE_GUARD, []).then(() => this.runTogether(runs.slice(i), answersAtOnce), reject);
+      },
+    });
+  }
+
+  /** Whether its tables may have changed since the server parsed it. */
+  private mayBeOutdated({ name, ranIn }: Prepared): boolean {
+    const isLocked = this.isInTransaction && ranIn === this.transaction;
+    return !isLocked && name in this.connection.connection.parsedStatements;
+  }
+
+  private addEntry(statement: Statement): Prepared {
     const name = this.unusedName(statement.sql);
     this.names.add(name);
-    const prepared = this.prepared.set(keyOf(statement), { name, ranIn: -1 });
+    return this.prepared.set(keyOf(statement), { name, ranIn: -1 });
+  }
+
+  private async runNew(statement: Statement, values: readonly unknown[]): Promise<Result> {
+    const evicted = this.forgetEvicted();
+    const prepared = this.addEntry(statement);
+    const { name } = prepared;
     // Behind a pooler, the session may still have this name from another client.
     const closesFirst = [...evicted, ...this.forgetEvicted(), name];
     const result = await new Promise<Result>((resolve, reject) => {

@@ -6,14 +6,15 @@ import type { DriverError } from '../../../errors/driver-errors';
 import { UsageError } from '../../../errors/errors';
 import type { DriverKind, DriverOptions } from '../../../ports/database';
 import type { Dialect } from '../../../ports/dialect';
-import type { Result } from '../../../ports/driver';
+import type { Pipelining, Result, Run } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
 import { endsPostgresSession } from '../errors';
 import { readPostgresUrl } from '../url';
+import { canPipeline } from './pg-pipeline';
 import { borrowingFrom, isPgPool, listenUntilReleased, type PgPool } from './pg-pool';
 import { type PgConnection, requestCancel } from './pg-protocol';
 import { inspectBorrowed, isInspected, withCorrectedSession, withSessionSetUp } from './pg-session';
-import { query, statementsOf } from './pg-statements';
+import { type AwaitedRun, query, statementsOf } from './pg-statements';
 import { refuseOldPg } from './pg-version';
 import { PostgresDriver } from './postgres-driver';
 
@@ -36,6 +37,12 @@ class PgDriver extends PostgresDriver<PgConnection> {
   private readonly poolOptions = (this.applicationPool as Partial<PgPool> | undefined)?.options;
   private readonly connectionOptions = this.poolOptions ?? this.settings;
   private readonly prepares = this.options.preparedStatements ?? allowsPreparing(this.connectionOptions);
+
+  readonly pipelining: Pipelining<PgConnection> = {
+    accepts: (connection, { statement, values }) =>
+      isInspected(connection) && canPipeline(connection, statement.sql, values),
+    send: (connection, runs, { answersAtOnce }) => this.runTogether(connection, runs, answersAtOnce),
+  };
 
   constructor(knex: Knex, options: DriverOptions) {
     super(knex, options);
@@ -77,6 +84,16 @@ class PgDriver extends PostgresDriver<PgConnection> {
 
   endsSession(error: unknown): boolean {
     return endsPostgresSession(error as DriverError);
+  }
+
+  private runTogether(connection: PgConnection, runs: readonly Run[], answersAtOnce: boolean): Promise<Result>[] {
+    const awaited: AwaitedRun[] = [];
+    const answers = runs.map(({ statement, values }) => {
+      const prepares = this.prepares && isWorthPreparing(statement);
+      return new Promise<Result>((resolve, reject) => awaited.push({ statement, values, prepares, resolve, reject }));
+    });
+    statementsOf(connection).runTogether(awaited, answersAtOnce);
+    return answers;
   }
 
   protected override dialectOn(connection: PgConnection): Dialect | Promise<Dialect> {
