@@ -114,6 +114,8 @@ export type { CompiledSql } from './rows/reading';
 export type { UpsertOptions } from './rows/upsert';
 
 export type { EntitySequence } from './api/sequence/entity-sequence';
+export type { PlainSequence } from './api/sequence/plain-sequence';
+export type { Plain } from './api/sequence/plain-types';
 export type { ParameterValues, PreparedSequence } from './api/sequence/prepared-sequence';
 export type { Grouping } from './api/sequence/grouping';
 export type { Loaded, Refinement } from './api/sequence/include-types';

@@ -5,7 +5,7 @@ import { stateOf } from '../../entity/state-access';
 import { UsageError } from '../../errors/errors';
 import { listOf } from '../../sql/expressions/ordering';
 import type { BatchLoader } from './batch-loader';
-import { includeOf } from './entity-sequence';
+import { includeOf } from './include-of';
 
 /** Carries out `db.load`. It resolves to the entity, or to the list of them, as they are once they are loaded. */
 export async function loadRelation(

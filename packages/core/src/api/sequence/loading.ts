@@ -5,11 +5,12 @@ import type { Row } from '../../ports/driver';
 import type { Store } from '../../ports/store';
 import { selectNode } from '../../sql/tree/select-node';
 import { loadIncludes } from './includes';
+import { plainObjectsFrom } from './plain-loading';
 import { type Plan, toSelect } from './plan';
 
 const NOT_STREAMED = { isStream: false };
 
-/** Turns rows into entities, with what the plan includes. */
+/** Turns rows into entities, or into plain objects, with what the plan includes. */
 export function entitiesFrom<E>(
   store: Store,
   plan: Plan,
@@ -17,6 +18,7 @@ export function entitiesFrom<E>(
   context: Context,
   { isStream } = NOT_STREAMED,
 ): E[] | Promise<E[]> {
+  if (plan.selection.isPlain) return plainObjectsFrom(plan, rows, context) as E[] | Promise<E[]>;
   const hydrate = hydratorOf(plan.selection.layout, store.executor.dialect);
   const load = new Load(store, context, { isStream });
   if (plan.lock) load.reading = 'lock';

@@ -5,9 +5,9 @@ import type { RelationProperty } from '../../schema/mapping/properties';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import { windowCall, windowNode } from '../../sql/expressions/window';
 import { both, columnNode, compare, connect, type Node, paramNode } from '../../sql/tree/node';
-import { entityOutputs, type Select, selectNode } from '../../sql/tree/select-node';
+import { type Select, selectNode } from '../../sql/tree/select-node';
 import { isInteger, LONG } from '../../types/value-type';
-import { opened, type Plan, totalOrder, wholeRow } from './plan';
+import { opened, outputsWith, type Plan, totalOrder, wholeRow } from './plan';
 
 export type Keys = readonly (readonly unknown[])[];
 
@@ -51,14 +51,15 @@ export function membersQuery(relation: RelationProperty, refined: Plan, keys: Ke
       compare(columnNode(source, RANK, LONG, RANK), operator, paramNode(LONG, BigInt(rows), RANK));
     condition = connect('and', [bound('>', skip), ...(limit === undefined ? [] : [bound('<=', skip + limit)])]);
   }
-  const nodes = [...plan.selection.outputs.nodes];
+  const own = plan.selection.outputs.nodes.length;
+  const more: Node[] = [];
   const { positions } = plan.selection.layout;
   const parentAt = relation.link.columns.map(
-    (column, i) => (relation.through ? undefined : positions.get(column)) ?? nodes.push(parent[i]!) - 1,
+    (column, i) => (relation.through ? undefined : positions.get(column)) ?? own + more.push(parent[i]!) - 1,
   );
   const unsortedKey = keySortedLater(plan);
   const select = {
-    outputs: entityOutputs(nodes),
+    outputs: outputsWith(plan, more),
     from: source,
     ...from,
     where: both(plan.where, condition),

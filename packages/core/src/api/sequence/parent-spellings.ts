@@ -1,8 +1,6 @@
 // A foreign key may be spelled differently from the key that it refers to: under a collation that ignores case, or where
 // a `char(n)` column pads one of them. Only the database can say which row it means.
 import type { Context } from '../../connection/context';
-import type { EntityState } from '../../entity/entity-state';
-import { storedCells } from '../../entity/values/cells';
 import { type Cells, emptyCells } from '../../rows/automatic-columns';
 import { canonicalReader, identityReader } from '../../rows/decoding';
 import { rowsOf } from '../../rows/reading';
@@ -93,16 +91,11 @@ export function parentSpellings(link: Link, strays: Keys, asked: Keys, context: 
   return spellingsOf(link, respelled, asked, context);
 }
 
-/** For the foreign keys that equal the key of no entity which was `loaded` for them, though they may mean one. */
-export function referentSpellings(
-  link: Link,
-  foreignKeys: Keys,
-  loaded: ReadonlyMap<unknown, EntityState>,
-  context: Context,
-): Promise<Spellings> {
+/** For the foreign keys that equal the key of no row which was found for them, though they may mean one. */
+export function referentSpellings(link: Link, foreignKeys: Keys, keys: Keys, context: Context): Promise<Spellings> {
+  const loaded = new Set(keys.map(identityOf));
   const unmatched = foreignKeys.filter((key) => !loaded.has(identityOf(key)));
   if (unmatched.length === 0) return Promise.resolve(new Map());
-  const keys = [...loaded.values()].map((state) => storedCells(state, link.targetColumns)!);
   const alike = new Set(keys.map(looseIdentityOf));
   const candidates = unmatched.filter((key) => alike.has(looseIdentityOf(key)));
   return spellingsOf(link, candidates, keys, context);

@@ -1,4 +1,4 @@
-import { type EntitySelection, selectEntity } from '../../entity/loading/layout';
+import { type EntitySelection, type Layout, selectEntity } from '../../entity/loading/layout';
 import { UsageError } from '../../errors/errors';
 import { rowCountNode } from '../../rows/reading';
 import type { ReferenceProperty, RelationProperty } from '../../schema/mapping/properties';
@@ -7,7 +7,15 @@ import type { Link } from '../../schema/tables/links';
 import { perTable, type TableModel } from '../../schema/tables/table-model';
 import { orderNode, partsOfOrder, reversed } from '../../sql/expressions/ordering';
 import { both, connect, type Node, operation, type OperationNode } from '../../sql/tree/node';
-import { type Lock, type Outputs, outputs, type Select, type SelectNode, selectNode } from '../../sql/tree/select-node';
+import {
+  entityOutputs,
+  type Lock,
+  type Outputs,
+  outputs,
+  type Select,
+  type SelectNode,
+  selectNode,
+} from '../../sql/tree/select-node';
 import type { Source } from '../../sql/tree/source';
 import { BoundedCache } from '../../support/bounded-cache';
 import { BOOLEAN } from '../../types/value-type';
@@ -26,12 +34,17 @@ export interface Include {
   readonly plan: Plan;
 }
 
+/** What a sequence selects, and whether it makes entities or plain objects of that. */
+export interface RowSelection extends EntitySelection {
+  readonly isPlain?: boolean;
+}
+
 /** A sequence as data. Filtering or sorting after `take` or `drop` starts a new stage, which reads the one before. */
 export interface Plan extends Stage {
   readonly table: TableModel;
   readonly source: Source;
   readonly earlier: readonly Stage[];
-  readonly selection: EntitySelection;
+  readonly selection: RowSelection;
   readonly withReferences: boolean;
   /** The reference that leads back to the parent of an include, which need not be joined. */
   readonly unjoined?: Link;
@@ -105,6 +118,50 @@ export function narrowedTo(plan: Plan, wanted: readonly ColumnModel[]): Plan {
     includes: plan.includes.filter(({ property }) => property.columns.every((column) => columns.includes(column))),
     selection: cache.get(key) ?? cache.set(key, selectEntity(table, source, withReferences, columns, unjoined)),
   };
+}
+
+export function including(plan: Plan, include: Include): Plan {
+  return { ...plan, includes: [...plan.includes.filter(({ property }) => property !== include.property), include] };
+}
+
+/** Whether a row of this layout holds all that one of `wanted` does. */
+export function joinsAllOf(layout: Layout, wanted: Layout): boolean {
+  for (const [reference, nested] of wanted.joined) {
+    const joined = layout.joined.get(reference);
+    if (!joined || !joinsAllOf(joined, nested)) return false;
+  }
+  return true;
+}
+
+const plainSelections = new WeakMap<EntitySelection, RowSelection>();
+
+/** A plain object has no pending changes of its own to keep, so a unit must flush those to any column that it shows. */
+function plainSelection(selection: EntitySelection): RowSelection {
+  let plain = plainSelections.get(selection);
+  if (!plain) {
+    plain = { layout: selection.layout, outputs: outputs(selection.outputs.nodes), isPlain: true };
+    plainSelections.set(selection, plain);
+  }
+  return plain;
+}
+
+/** The same rows as plain objects, with all that they include. */
+export function asPlain(plan: Plan): Plan {
+  const { selection, includes } = plan;
+  return {
+    ...plan,
+    selection: selection.isPlain ? selection : plainSelection(selection),
+    includes: includes.map((include) =>
+      include.plan.selection.isPlain ? include : { property: include.property, plan: asPlain(include.plan) },
+    ),
+  };
+}
+
+/** The plan's own outputs, and then these. */
+export function outputsWith({ selection }: Plan, more: readonly Node[]): Outputs {
+  if (more.length === 0) return selection.outputs;
+  const nodes = [...selection.outputs.nodes, ...more];
+  return selection.isPlain ? outputs(nodes) : entityOutputs(nodes);
 }
 
 export const isLimited = ({ skip, limit }: Stage): boolean => skip > 0 || limit !== undefined;

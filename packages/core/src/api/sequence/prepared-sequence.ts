@@ -13,6 +13,7 @@ import { type Select, selectNode } from '../../sql/tree/select-node';
 import { checkValue, comparable, type ValueType } from '../../types/value-type';
 import { entitiesFrom } from './loading';
 import { type Plan, taken, toAggregate, toSelect } from './plan';
+import { Sequence } from './sequence';
 
 /** For each parameter, a column or expression whose type it has. */
 export type ParameterTypes = Readonly<Record<string, Typed>>;
@@ -149,4 +150,19 @@ export class PreparedSequence<Values, R> {
       ? result.then(({ rows }) => entitiesFrom<R>(store, plan, rows, context))
       : entitiesFrom<R>(store, plan, result.rows, context);
   }
+}
+
+/** @internal Carries out `prepare` for the sequence `all`. */
+export function prepareSequence<S extends { readonly plan: Plan }, P extends ParameterTypes, R>(
+  store: Store,
+  all: S,
+  parameters: P,
+  build: (all: S, parameters: ParameterExpressions<P>) => unknown,
+): PreparedSequence<ParameterValues<P>, R> {
+  if (typeof build !== 'function') throw new UsageError('prepare takes the parameters, then a callback.');
+  return new PreparedSequence(store, parameters, (expressions) => {
+    const built = build(all, expressions as ParameterExpressions<P>);
+    if (built instanceof Sequence && built.plan.table === all.plan.table) return built.plan;
+    throw new UsageError('The callback of prepare must return the sequence that it is given, refined.');
+  });
 }

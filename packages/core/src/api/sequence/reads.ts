@@ -8,11 +8,11 @@ import { project } from '../../rows/selection';
 import { fieldsAt } from '../../schema/mapping/fields';
 import { runSelector } from '../../sql/expressions/selector';
 import { hasWindow } from '../../sql/expressions/window';
-import { entityOutputs, selectNode } from '../../sql/tree/select-node';
+import { selectNode } from '../../sql/tree/select-node';
 import { type CursorPage, type CursorRequest, Keyset } from '../query/keyset';
 import { toDistinct } from './distinct';
 import { entitiesFrom } from './loading';
-import { filtered, opened, type Plan, taken, toAggregate, toSelect, withoutTies } from './plan';
+import { filtered, opened, outputsWith, type Plan, taken, toAggregate, toSelect, withoutTies } from './plan';
 
 // The reads of a sequence that take more than a change to its plan.
 
@@ -70,10 +70,7 @@ export async function readCursorPage<R>(store: Store, unordered: Plan, request: 
   const plan = { ...total, order: keyset.order };
   const rest = cursor === undefined || cursor === null ? plan : filtered(plan, keyset.after(cursor));
   const own = selection.outputs.nodes;
-  const rows = await rowsOf(
-    selectNode(toSelect(taken(rest, size + 1), entityOutputs([...own, ...keyset.outputs]))),
-    context,
-  );
+  const rows = await rowsOf(selectNode(toSelect(taken(rest, size + 1), outputsWith(plan, keyset.outputs))), context);
   const last = rows.length > size ? keyset.valuesIn(rows[size - 1]!, own.length) : undefined;
   const nextCursor = last ? keyset.cursorFor(last) : null;
   if (last && nextCursor === cursor)
