@@ -128,6 +128,11 @@ export class PipelineTask {
     this.expectsLast = this.options.endsWithWrite;
   }
 
+  /** Waits for the answers to all that is queued, before statements that cannot travel with others. */
+  async awaitQueue(): Promise<void> {
+    if (!this.pipeline.isEmpty) await this.pipeline.drain();
+  }
+
   /** Gives `undefined` for a statement that is to be sent as if there were no pipeline. */
   queue(request: Request, context: Context): Promise<Result> | undefined {
     const { pipeline } = this;

@@ -29,7 +29,7 @@ function faultOf(error: DriverError): Fault | undefined {
     return /connection|not queryable|read timeout/i.test(error.message) ? 'connection' : undefined;
   if (isSocketError(error) || error.severity === 'FATAL' || /^(080|57P0)/.test(code)) return 'connection';
   // This code also stands for any other recursion that goes too deep.
-  if (code === '54001' && /JSON|parameter \$\d/.test(error.where ?? '')) return 'jsonDepth';
+  if (code === '54001' && /JSON|parameter \$\d|^COPY .*, column /.test(error.where ?? '')) return 'jsonDepth';
   return FAULTS[code] ?? (code.startsWith('22') ? 'value' : undefined);
 }
 

@@ -8,6 +8,7 @@ import { withKeysFromDefaults } from '../../rows/default-values';
 import { insertReturning } from '../../rows/row-inserts';
 import { columnsOf, type RowShape, rowStatement, type StatementForm, valuesOfAll } from '../../rows/row-statements';
 import type { ColumnModel } from '../../schema/tables/column-model';
+import { isWorthCopying, preferringCopy } from './copy/copy-rows';
 import { ARRAYS, COUNT_DISTINCT, SINGLE_ROW, VALUES } from './sql/row-statements';
 import { inspectTable } from './table-facts';
 
@@ -100,9 +101,10 @@ export const postgresRowWriter: RowWriter = {
   lockWithoutUpdateRight: undefined,
   inspect: inspectTable,
 
-  batching(shape, { rowCount, facts }, { executor }) {
+  batching(shape, { rowCount, facts }, context) {
     if (rowCount === 1) return ROW_BY_ROW;
-    const batching = fastestBatching(shape, executor.dialect);
+    const batching = fastestBatching(shape, context.executor.dialect);
+    if (isWorthCopying(shape, rowCount, context)) return preferringCopy(batching);
     // Any lock takes the right to update, and not every view can be locked.
     return facts.mayUpdate && !facts.isView ? batching : withoutLock(batching);
   },

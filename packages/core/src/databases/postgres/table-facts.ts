@@ -1,6 +1,6 @@
 import type { AskCatalog, ColumnLimits, TableFacts } from '../../ports/table-facts';
 import type { TableModel } from '../../schema/tables/table-model';
-import { quote } from './sql/quote';
+import { qualifiedName } from './sql/quote';
 
 /** Whether a row trigger of the table, or of one of its partitions, meets the condition. */
 const hasTrigger = (condition: string): string => `exists (
@@ -51,14 +51,8 @@ function assignmentTo(key: TableModel['key']): string {
   return `${column}[[:space:]]*:?=|into[^;]*${column}`;
 }
 
-export async function inspectTable(
-  { schema, name, key }: TableModel,
-  ask: AskCatalog,
-): Promise<TableFacts | undefined> {
-  const [row] = await ask(QUERY, [
-    schema === undefined ? quote(name) : `${quote(schema)}.${quote(name)}`,
-    assignmentTo(key),
-  ]);
+export async function inspectTable(table: TableModel, ask: AskCatalog): Promise<TableFacts | undefined> {
+  const [row] = await ask(QUERY, [qualifiedName(table), assignmentTo(table.key)]);
   if (!row) return undefined;
   const [
     isView,

@@ -46,6 +46,9 @@ function remember(connection: PgConnection, state: SessionState): void {
 
 export const isInspected = (connection: PgConnection): boolean => states.has(connection);
 
+/** Whether it is known that no pooler stands in between. */
+export const hasOwnSession = (connection: PgConnection): boolean => states.get(connection)?.isPooled === false;
+
 /** Comes before the first statement on a connection of the application's. */
 export async function inspectBorrowed(connection: PgConnection): Promise<void> {
   remember(connection, await stateOf(connection));

@@ -10,10 +10,11 @@ import type { Pipelining, Result, Run } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
 import { endsPostgresSession } from '../errors';
 import { readPostgresUrl } from '../url';
+import { copyFrom } from './pg-copy';
 import { canPipeline } from './pg-pipeline';
 import { borrowingFrom, isPgPool, listenUntilReleased, type PgPool } from './pg-pool';
 import { type PgConnection, requestCancel } from './pg-protocol';
-import { inspectBorrowed, isInspected, withCorrectedSession, withSessionSetUp } from './pg-session';
+import { hasOwnSession, inspectBorrowed, isInspected, withCorrectedSession, withSessionSetUp } from './pg-session';
 import { type AwaitedRun, query, statementsOf } from './pg-statements';
 import { refuseOldPg } from './pg-version';
 import { PostgresDriver } from './postgres-driver';
@@ -66,6 +67,10 @@ class PgDriver extends PostgresDriver<PgConnection> {
     return this.prepares && isWorthPreparing(statement)
       ? statementsOf(connection).run(statement, values)
       : query(connection, statement.sql, values);
+  }
+
+  runWithInput(connection: PgConnection, { sql }: Statement, input: Iterable<Uint8Array>): Promise<Result> {
+    return copyFrom(connection, sql, input, { isPooled: !this.prepares || !hasOwnSession(connection) });
   }
 
   withOwnSettings<T>(connection: PgConnection, work: () => Promise<T>): Promise<T> {
