@@ -8,6 +8,7 @@ import type { Renderer, RenderOptions } from '../sql/compiler/renderer';
 import type { Node, OperationName, OperationNode, ParamNode } from '../sql/tree/node';
 import type { Codec } from '../types/codec';
 import type { ValueType } from '../types/value-type';
+import type { RowPacker } from './row-packer';
 import type { RowWriter } from './row-writer';
 
 /** Writes the SQL of each operation of the tree, given the SQL of its arguments. */
@@ -45,6 +46,8 @@ export interface Dialect {
   readonly operations: Operations;
   readonly ddl: DdlWriter;
   readonly rowWriter: RowWriter;
+  /** Set where one statement can carry the results of others exactly, and a round trip is worth saving. */
+  readonly rowPacker?: RowPacker;
   /** Makes the compiler for one statement. */
   createCompiler(options: RenderOptions): QueryCompiler;
   quote(name: string): string;

@@ -9,6 +9,7 @@ import type { ReferenceProperty, RelationProperty } from '../../schema/mapping/p
 import { selectNode } from '../../sql/tree/select-node';
 import { identityOf } from '../../types/snapshot';
 import { type Keys, membersQuery } from './members-select';
+import type { Prefetched } from './packed-includes';
 import { parentSpellings, withUnpadded } from './parent-spellings';
 import { filtered, type Plan, toSelect } from './plan';
 
@@ -18,6 +19,8 @@ export interface MemberRows {
   /** The foreign keys that are spelled differently from their parent's key. */
   readonly respelled: ReadonlyMap<unknown, unknown>;
 }
+
+const NO_SPELLINGS: MemberRows['respelled'] = new Map();
 
 function sortByKey(rows: Row[], keyOf: Reader<number | bigint>): void {
   const keys = rows.map(keyOf);
@@ -32,13 +35,18 @@ export async function readMembers(
   plan: Plan,
   keys: Keys,
   context: Context,
+  prefetched: Prefetched | undefined,
 ): Promise<MemberRows> {
+  const byKey = prefetched?.byKey;
+  if (byKey && keys.every((key) => byKey.has(identityOf(key)))) return { byParent: byKey, respelled: NO_SPELLINGS };
   // Not literals, which V8 might learn to put into old space, where they would keep every row alive long after use.
   const byParent = new Map(keys.map((key) => [identityOf(key), Array.of<Row>()]));
-  if (keys.length === 0) return { byParent, respelled: new Map() };
+  if (keys.length === 0) return { byParent, respelled: NO_SPELLINGS };
   const { link } = relation;
   const { dialect } = context.executor;
-  const { select, parentAt, unsortedKey } = membersQuery(relation, plan, withUnpadded(keys));
+  const { select, parentAt, unsortedKey } = membersQuery(relation, plan, (holder) =>
+    amongKeys(link.columns, withUnpadded(keys), holder),
+  );
   const rows = await rowsOf(selectNode(select), context);
   const readers = link.columns.map((column, i) => canonicalReader(dialect, column, parentAt[i]!));
   const foreignKeyIn = (row: Row): unknown[] => readers.map((read) => read(row));
@@ -58,12 +66,18 @@ export async function readMembers(
 }
 
 /** Reads the rows that these foreign keys refer to. A key of several columns may find more. */
-export function readReferents(
+export async function readReferents(
   { link }: ReferenceProperty,
   plan: Plan,
   keys: Keys,
   context: Context,
+  prefetched: Prefetched | undefined,
 ): Promise<readonly Row[]> {
+  if (prefetched?.byKey) {
+    const found = keys.map((key) => prefetched.byKey!.get(identityOf(key))?.[0]);
+    // A key without a row may be another spelling of one that has.
+    if (found.every((row) => row !== undefined)) return [...new Set(found)];
+  }
   const condition = amongKeys(link.targetColumns, withUnpadded(keys));
   return rowsOf(selectNode(toSelect(filtered(plan, condition), plan.selection.outputs)), context);
 }

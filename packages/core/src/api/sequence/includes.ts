@@ -13,8 +13,9 @@ import type { ReferenceProperty, RelationProperty } from '../../schema/mapping/p
 import type { Link } from '../../schema/tables/links';
 import { identityOf } from '../../types/snapshot';
 import { readMembers, readReferents, refuseSeveral } from './include-rows';
+import { NO_PREFETCH, type Prefetched } from './packed-includes';
 import { referentSpellings } from './parent-spellings';
-import { type Include, type Plan } from './plan';
+import type { Include, Plan } from './plan';
 
 function keepSpelling(member: EntityState, link: Link, respelled: ReadonlyMap<unknown, unknown>): void {
   const foreignKey = identityOfState(member, link.columns);
@@ -27,6 +28,7 @@ async function includeRelation(
   parents: readonly EntityState[],
   outer: Load,
   context: Context,
+  prefetched: Prefetched | undefined,
 ): Promise<void> {
   const { link } = relation;
   const unknown = link.targetColumns.find((column) =>
@@ -35,7 +37,7 @@ async function includeRelation(
   if (unknown) throw notLoaded(link.target.label, unknown.key);
   const keys = parents.map((parent) => storedCells(parent, link.targetColumns));
   const known = keys.filter((key) => key !== undefined);
-  const { byParent, respelled } = await readMembers(relation, plan, known, context);
+  const { byParent, respelled } = await readMembers(relation, plan, known, context, prefetched);
 
   const hydrate = hydratorOf(plan.selection.layout, context.executor.dialect);
   const load = new Load(outer.store, context, { isStream: outer.isStream });
@@ -64,6 +66,7 @@ async function includeRelation(
       relation.through ? [...shared.values()] : [...membersIn.values()].flat(),
       load,
       context,
+      prefetched?.nested,
     );
   parents.forEach((parent, i) => {
     const found = membersOfEach[i]!;
@@ -79,6 +82,7 @@ async function includeReference(
   parents: readonly EntityState[],
   outer: Load,
   context: Context,
+  prefetched: Prefetched | undefined,
 ): Promise<void> {
   const { name, link } = property;
   if (parents.some((parent) => parent.values[name] === undefined)) throw notLoaded(link.table.label, name);
@@ -101,7 +105,7 @@ async function includeReference(
   if (wanted.length > 0) {
     const keys = wanted.map((state) => storedCells(state, link.targetColumns)!);
     const hydrate = hydratorOf(layout, context.executor.dialect);
-    const rows = await readReferents(property, plan, keys, context);
+    const rows = await readReferents(property, plan, keys, context, prefetched);
     const loaded = new Map(
       rows.map((row) => hydrate(row, load)).map((state) => [identityOfState(state, link.targetColumns), state]),
     );
@@ -118,7 +122,7 @@ async function includeReference(
     for (const replacement of replacements.values()) visible.add(replacement);
   }
   // A row that is soft-deleted or out of scope stays key-only, and nothing is loaded through it.
-  await loadIncludes(plan.includes, [...visible], load, context);
+  await loadIncludes(plan.includes, [...visible], load, context, prefetched?.nested);
   for (const parent of parents) noteInclude(parent, property, plan, load.unit);
   // An immutable entity that has been filled in is a new object.
   for (const parent of parents) {
@@ -128,16 +132,18 @@ async function includeReference(
   }
 }
 
-/** Loads each relation of all parents with one query. */
+/** Loads each relation of all parents with one query, unless its rows have come with theirs. */
 export async function loadIncludes(
   includes: readonly Include[],
   parents: readonly EntityState[],
   load: Load,
   context: Context,
+  prefetch = NO_PREFETCH,
 ): Promise<void> {
-  for (const { property, plan } of parents.length === 0 ? [] : includes) {
+  if (parents.length === 0) return;
+  for (const [i, { property, plan }] of includes.entries()) {
     await (property.kind === 'relation'
-      ? includeRelation(property, plan, parents, load, context)
-      : includeReference(property, plan, parents, load, context));
+      ? includeRelation(property, plan, parents, load, context, prefetch[i])
+      : includeReference(property, plan, parents, load, context, prefetch[i]));
   }
 }

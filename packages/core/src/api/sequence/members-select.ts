@@ -1,13 +1,13 @@
 import { UsageError } from '../../errors/errors';
-import { amongKeys } from '../../rows/row-lookups';
 import { membersOf } from '../../schema/mapping/fields';
 import type { RelationProperty } from '../../schema/mapping/properties';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import { windowCall, windowNode } from '../../sql/expressions/window';
 import { both, columnNode, compare, connect, type Node, paramNode } from '../../sql/tree/node';
-import { type Select, selectNode } from '../../sql/tree/select-node';
+import { extended, type Select, selectNode } from '../../sql/tree/select-node';
+import type { Source } from '../../sql/tree/source';
 import { isInteger, LONG } from '../../types/value-type';
-import { opened, outputsWith, type Plan, totalOrder, wholeRow } from './plan';
+import { opened, type Plan, totalOrder, wholeRow } from './plan';
 
 export type Keys = readonly (readonly unknown[])[];
 
@@ -27,8 +27,21 @@ function keySortedLater({ table: { key }, order, lock }: Plan): ColumnModel | un
   return order.length === 0 && !lock && key.length === 1 && isInteger(key[0]!.type) ? key[0] : undefined;
 }
 
-/** The members of all parents in one query. `take` and `drop` count within a parent. */
-export function membersQuery(relation: RelationProperty, refined: Plan, keys: Keys): MembersQuery {
+/** Where a row of members has its parent's key: among its own columns, or else after them. */
+export function parentPositions({ link, through }: RelationProperty, { selection }: Plan): number[] {
+  let next = selection.outputs.nodes.length;
+  return link.columns.map((column) => (through ? undefined : selection.layout.positions.get(column)) ?? next++);
+}
+
+/**
+ * The members of all parents in one query. `take` and `drop` count within a parent. `ofParents` gives the condition on
+ * the table that holds the foreign key.
+ */
+export function membersQuery(
+  relation: RelationProperty,
+  refined: Plan,
+  ofParents: (holder: Source) => Node,
+): MembersQuery {
   const plan = opened(refined);
   const { source, withDeleted } = plan;
   const { joins, holder } = membersOf(relation, source);
@@ -37,7 +50,7 @@ export function membersQuery(relation: RelationProperty, refined: Plan, keys: Ke
     joins,
     lock: plan.earlier.length === 0 ? plan.lock : undefined,
   };
-  let condition = amongKeys(relation.link.columns, keys, holder);
+  let condition = ofParents(holder);
   if (plan.lock && plan.earlier.length > 0)
     throw new UsageError('An include cannot both lock its rows and limit them for each parent.');
   for (const { where, order, skip, limit } of plan.earlier) {
@@ -51,15 +64,11 @@ export function membersQuery(relation: RelationProperty, refined: Plan, keys: Ke
       compare(columnNode(source, RANK, LONG, RANK), operator, paramNode(LONG, BigInt(rows), RANK));
     condition = connect('and', [bound('>', skip), ...(limit === undefined ? [] : [bound('<=', skip + limit)])]);
   }
-  const own = plan.selection.outputs.nodes.length;
-  const more: Node[] = [];
-  const { positions } = plan.selection.layout;
-  const parentAt = relation.link.columns.map(
-    (column, i) => (relation.through ? undefined : positions.get(column)) ?? own + more.push(parent[i]!) - 1,
-  );
+  const parentAt = parentPositions(relation, plan);
+  const more = parent.filter((_, i) => parentAt[i]! >= plan.selection.outputs.nodes.length);
   const unsortedKey = keySortedLater(plan);
   const select = {
-    outputs: outputsWith(plan, more),
+    outputs: extended(plan.selection.outputs, more),
     from: source,
     ...from,
     where: both(plan.where, condition),

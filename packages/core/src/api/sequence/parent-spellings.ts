@@ -19,7 +19,7 @@ type Spellings = Map<unknown, unknown>;
 
 const endsInSpace = (cell: unknown): cell is string => typeof cell === 'string' && cell.endsWith(' ');
 
-const isPadded = (key: readonly unknown[]): boolean => key.some(endsInSpace);
+export const isPadded = (key: readonly unknown[]): boolean => key.some(endsInSpace);
 
 /** The keys to ask for. A column that does not pad holds a padded key without its spaces. */
 export function withUnpadded(keys: Keys): Keys {

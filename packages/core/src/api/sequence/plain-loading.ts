@@ -7,6 +7,7 @@ import type { ReferenceProperty, RelationProperty } from '../../schema/mapping/p
 import type { ColumnModel } from '../../schema/tables/column-model';
 import { identityOf } from '../../types/snapshot';
 import { readMembers, readReferents, refuseSeveral } from './include-rows';
+import { NO_PREFETCH, type Prefetch, type Prefetched } from './packed-includes';
 import { referentSpellings } from './parent-spellings';
 import { keyOf, mapRows, PlainLoad, type PlainObject } from './plain-mapper';
 import { type Include, joinsAllOf, type Plan } from './plan';
@@ -36,12 +37,13 @@ async function includeRelation(
   plan: Plan,
   parents: Parents,
   context: Context,
+  prefetched: Prefetched | undefined,
 ): Promise<void> {
   const { link, name } = relation;
   const { layout } = plan.selection;
   const keys = keysIn(parents, link.targetColumns, context);
   const known = keys.filter((key) => key !== undefined);
-  const { byParent } = await readMembers(relation, plan, known, context);
+  const { byParent } = await readMembers(relation, plan, known, context, prefetched);
   const leadsBack = !relation.through && link.property !== undefined;
   const load = new PlainLoad(true);
   // Several objects may stand for one row, as the members of a many-to-many relation do. They share its members.
@@ -62,6 +64,7 @@ async function includeRelation(
     plan.includes,
     { layout, rows: [...made.keys()].flat(), objects: [...made.values()].flat() },
     context,
+    prefetched?.nested,
   );
 }
 
@@ -71,13 +74,14 @@ async function loadReferents(
   plan: Plan,
   parents: Parents,
   context: Context,
+  prefetched: Prefetched | undefined,
 ): Promise<void> {
   const { link, name } = property;
   const { layout } = plan.selection;
   const keys = keysIn(parents, link.columns, context);
   const known = keys.filter((key) => key !== undefined);
   if (known.length === 0) return;
-  const rows = await readReferents(property, plan, known, context);
+  const rows = await readReferents(property, plan, known, context, prefetched);
   const objects = mapRows(layout, rows, context.executor.dialect, new PlainLoad(rows.length > 1));
   const found = keysIn({ layout, rows }, link.targetColumns, context).map((key) => key!);
   const loaded = new Map(found.map((key, i) => [identityOf(key), objects[i]!]));
@@ -86,7 +90,7 @@ async function loadReferents(
     const identity = keys[i] && identityOf(keys[i]);
     parent[name] = loaded.get(identity) ?? loaded.get(respelled.get(identity)) ?? parent[name];
   });
-  await loadIncludes(plan.includes, { layout, rows, objects }, context);
+  await loadIncludes(plan.includes, { layout, rows, objects }, context, prefetched?.nested);
 }
 
 async function includeReference(
@@ -94,11 +98,12 @@ async function includeReference(
   plan: Plan,
   parents: Parents,
   context: Context,
+  prefetched: Prefetched | undefined,
 ): Promise<void> {
   const { link, name } = property;
   if (!parents.layout.properties.includes(property)) throw notLoaded(link.table.label, name);
   const joined = parents.layout.joined.get(property);
-  if (!joined) return loadReferents(property, plan, parents, context);
+  if (!joined) return loadReferents(property, plan, parents, context, prefetched);
   const joinedKey = joined.positions.get(link.targetColumns[0]!)!;
   const referents = new Map<PlainObject, Row>();
   for (const [i, row] of parents.rows.entries()) {
@@ -106,20 +111,26 @@ async function includeReference(
     if (referent && row[joinedKey] !== null) referents.set(referent, row);
   }
   const needsMore = plan.lock !== undefined || plan.withDeleted || !joinsAllOf(joined, plan.selection.layout);
-  if (needsMore) await loadReferents(property, plan, parents, context);
+  if (needsMore) await loadReferents(property, plan, parents, context, prefetched);
   else
     await loadIncludes(
       plan.includes,
       { layout: joined, rows: [...referents.values()], objects: [...referents.keys()] },
       context,
+      prefetched?.nested,
     );
 }
 
-async function loadIncludes(includes: readonly Include[], parents: Parents, context: Context): Promise<void> {
+async function loadIncludes(
+  includes: readonly Include[],
+  parents: Parents,
+  context: Context,
+  prefetch = NO_PREFETCH,
+): Promise<void> {
   if (parents.rows.length === 0) return;
-  for (const { property, plan } of includes) {
-    if (property.kind === 'relation') await includeRelation(property, plan, parents, context);
-    else if (!property.hidden) await includeReference(property, plan, parents, context);
+  for (const [i, { property, plan }] of includes.entries()) {
+    if (property.kind === 'relation') await includeRelation(property, plan, parents, context, prefetch[i]);
+    else if (!property.hidden) await includeReference(property, plan, parents, context, prefetch[i]);
   }
 }
 
@@ -128,8 +139,9 @@ export function plainObjectsFrom(
   { selection: { layout }, includes }: Plan,
   rows: readonly Row[],
   context: Context,
+  prefetch: Prefetch | undefined,
 ): PlainObject[] | Promise<PlainObject[]> {
   const objects = mapRows(layout, rows, context.executor.dialect, new PlainLoad(rows.length > 1));
   if (includes.length === 0) return objects;
-  return loadIncludes(includes, { layout, rows, objects }, context).then(() => objects);
+  return loadIncludes(includes, { layout, rows, objects }, context, prefetch).then(() => objects);
 }

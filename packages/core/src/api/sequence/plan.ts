@@ -8,10 +8,10 @@ import { perTable, type TableModel } from '../../schema/tables/table-model';
 import { orderNode, partsOfOrder, reversed } from '../../sql/expressions/ordering';
 import { both, connect, type Node, operation, type OperationNode } from '../../sql/tree/node';
 import {
-  entityOutputs,
   type Lock,
   type Outputs,
   outputs,
+  rowOutputs,
   type Select,
   type SelectNode,
   selectNode,
@@ -139,10 +139,22 @@ const plainSelections = new WeakMap<EntitySelection, RowSelection>();
 function plainSelection(selection: EntitySelection): RowSelection {
   let plain = plainSelections.get(selection);
   if (!plain) {
-    plain = { layout: selection.layout, outputs: outputs(selection.outputs.nodes), isPlain: true };
+    plain = {
+      layout: selection.layout,
+      outputs: rowOutputs(selection.outputs.nodes, { fillEntities: false }),
+      isPlain: true,
+    };
     plainSelections.set(selection, plain);
   }
   return plain;
+}
+
+const plainIncludes = new WeakMap<Plan, Plan>();
+
+/** Gives the same plan each time, so that what has been worked out for it is found again. */
+function includedAsPlain(plan: Plan): Plan {
+  if (!plainIncludes.has(plan)) plainIncludes.set(plan, asPlain(plan));
+  return plainIncludes.get(plan)!;
 }
 
 /** The same rows as plain objects, with all that they include. */
@@ -152,16 +164,9 @@ export function asPlain(plan: Plan): Plan {
     ...plan,
     selection: selection.isPlain ? selection : plainSelection(selection),
     includes: includes.map((include) =>
-      include.plan.selection.isPlain ? include : { property: include.property, plan: asPlain(include.plan) },
+      include.plan.selection.isPlain ? include : { property: include.property, plan: includedAsPlain(include.plan) },
     ),
   };
-}
-
-/** The plan's own outputs, and then these. */
-export function outputsWith({ selection }: Plan, more: readonly Node[]): Outputs {
-  if (more.length === 0) return selection.outputs;
-  const nodes = [...selection.outputs.nodes, ...more];
-  return selection.isPlain ? outputs(nodes) : entityOutputs(nodes);
 }
 
 export const isLimited = ({ skip, limit }: Stage): boolean => skip > 0 || limit !== undefined;

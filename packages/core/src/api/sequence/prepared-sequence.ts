@@ -9,10 +9,10 @@ import { Expression } from '../../sql/expressions/expression';
 import { refuseFine } from '../../sql/expressions/fine-values';
 import { nodeOf, type Typed } from '../../sql/expressions/typed';
 import { type Node, operation, paramNode } from '../../sql/tree/node';
-import { type Select, selectNode } from '../../sql/tree/select-node';
+import { selectNode } from '../../sql/tree/select-node';
 import { checkValue, comparable, type ValueType } from '../../types/value-type';
-import { entitiesFrom } from './loading';
-import { type Plan, taken, toAggregate, toSelect } from './plan';
+import { entitiesFrom, loadingQuery, type LoadingQuery, readingOf } from './loading';
+import { type Plan, taken, toAggregate } from './plan';
 import { Sequence } from './sequence';
 
 /** For each parameter, a column or expression whose type it has. */
@@ -66,12 +66,17 @@ class Parameter {
 
 /** One statement of a prepared sequence. */
 class PreparedSelect {
+  private built: LoadingQuery | undefined;
   private compiled: Bound | undefined;
 
   constructor(
     private readonly owner: object,
-    private readonly select: () => Select,
+    private readonly build: () => LoadingQuery,
   ) {}
+
+  get query(): LoadingQuery {
+    return (this.built ??= this.build());
+  }
 
   run(given: unknown, context: Context): Result | Promise<Result> {
     if (typeof given !== 'object' || given === null)
@@ -84,9 +89,10 @@ class PreparedSelect {
   }
 
   private compile(context: Context): Bound {
+    const { select } = this.query;
     compiling = this.owner;
     try {
-      return context.executor.compile(selectNode(this.select()), context);
+      return context.executor.compile(selectNode(select), context);
     } finally {
       compiling = undefined;
     }
@@ -98,7 +104,7 @@ export class PreparedSequence<Values, R> {
   private readonly plan: Plan;
   private readonly all = this.entities((plan) => plan);
   private readonly one = this.entities((plan) => taken(plan, 1));
-  private readonly total = new PreparedSelect(this, () => toAggregate(this.plan, COUNT));
+  private readonly total = new PreparedSelect(this, () => ({ select: toAggregate(this.plan, COUNT) }));
 
   /** @internal */
   constructor(
@@ -139,16 +145,16 @@ export class PreparedSequence<Values, R> {
   }
 
   private entities(narrow: (plan: Plan) => Plan): PreparedSelect {
-    return new PreparedSelect(this, () => toSelect(narrow(this.plan), this.plan.selection.outputs));
+    return new PreparedSelect(this, () => loadingQuery(narrow(this.plan), this.store.executor.dialect));
   }
 
   private load(select: PreparedSelect, values: Values): R[] | Promise<R[]> {
     const { store, plan } = this;
     const context = store.executor.context();
     const result = select.run(values, context);
-    return 'then' in result
-      ? result.then(({ rows }) => entitiesFrom<R>(store, plan, rows, context))
-      : entitiesFrom<R>(store, plan, result.rows, context);
+    const from = ({ rows }: Result): R[] | Promise<R[]> =>
+      entitiesFrom<R>(store, plan, rows, context, readingOf(select.query, rows));
+    return 'then' in result ? result.then(from) : from(result);
   }
 }
 

@@ -11,8 +11,8 @@ import { hasWindow } from '../../sql/expressions/window';
 import { selectNode } from '../../sql/tree/select-node';
 import { type CursorPage, type CursorRequest, Keyset } from '../query/keyset';
 import { toDistinct } from './distinct';
-import { entitiesFrom } from './loading';
-import { filtered, opened, outputsWith, type Plan, taken, toAggregate, toSelect, withoutTies } from './plan';
+import { entitiesFrom, loadingQuery, readingOf } from './loading';
+import { filtered, opened, type Plan, taken, toAggregate, toSelect, withoutTies } from './plan';
 
 // The reads of a sequence that take more than a change to its plan.
 
@@ -70,7 +70,8 @@ export async function readCursorPage<R>(store: Store, unordered: Plan, request: 
   const plan = { ...total, order: keyset.order };
   const rest = cursor === undefined || cursor === null ? plan : filtered(plan, keyset.after(cursor));
   const own = selection.outputs.nodes;
-  const rows = await rowsOf(selectNode(toSelect(taken(rest, size + 1), outputsWith(plan, keyset.outputs))), context);
+  const query = loadingQuery(taken(rest, size + 1), context.executor.dialect, size + 1, keyset.outputs);
+  const rows = await rowsOf(selectNode(query.select), context);
   const last = rows.length > size ? keyset.valuesIn(rows[size - 1]!, own.length) : undefined;
   const nextCursor = last ? keyset.cursorFor(last) : null;
   if (last && nextCursor === cursor)
@@ -82,5 +83,8 @@ export async function readCursorPage<R>(store: Store, unordered: Plan, request: 
     throw new UnsupportedError(
       'The database sorts long values by their start, which several of these rows share. Sort by something shorter, or use page().',
     );
-  return { items: await entitiesFrom<R>(store, plan, rows.slice(0, size), context), nextCursor };
+  return {
+    items: await entitiesFrom<R>(store, plan, rows.slice(0, size), context, readingOf(query, rows)),
+    nextCursor,
+  };
 }

@@ -25,7 +25,7 @@ import { type Page, type PageRequest, readPage } from '../query/offset-page';
 import { Grouping, type Numeric } from './grouping';
 import { type JoinOptions, joinToString } from './join-to-string';
 import { withKey } from './keys';
-import { entitiesFrom, loadEntities } from './loading';
+import { entitiesFrom, loadEntities, loadingQuery } from './loading';
 import { dropped, filtered, lastOf, type Plan, sorted, taken, toAggregate, toSelect, withoutTies } from './plan';
 import { hasRows, type MapOptions, readAggregates, readColumns, readCursorPage } from './reads';
 
@@ -142,7 +142,7 @@ export abstract class Sequence<T extends EntityTable, R> {
 
   /** The entity with this key, or `undefined`. A composite key is an object by column key. */
   async findById(key: KeyOf<T>): Promise<R | undefined> {
-    return (await loadEntities<R>(this.store, withKey(this.plan, key)))[0];
+    return (await loadEntities<R>(this.store, withKey(this.plan, key), 1))[0];
   }
 
   /** The last entity that matches, or `undefined`. Without an order, the one with the greatest key. */
@@ -274,12 +274,12 @@ export abstract class Sequence<T extends EntityTable, R> {
 
   /** The SQL and the values that `toList` would send. */
   toSQL(): CompiledSql {
-    return compiledSql(toSelect(this.plan, this.plan.selection.outputs), this.context());
+    return compiledSql(loadingQuery(this.plan, this.store.executor.dialect).select, this.context());
   }
 
   /** The database's plan for `toList`, as text. */
   async explain(): Promise<string> {
-    return explainPlan(toSelect(this.plan, this.plan.selection.outputs), this.context());
+    return explainPlan(loadingQuery(this.plan, this.store.executor.dialect).select, this.context());
   }
 
   // Reading all entities, and then working in memory.

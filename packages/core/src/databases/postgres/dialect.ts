@@ -8,6 +8,7 @@ import { same } from '../../types/codec';
 import { arrayOf, comparable, isBinary, isDated, isFloating, type ValueType } from '../../types/value-type';
 import { PostgresDdlWriter } from './ddl-writer';
 import { translatePostgresError } from './errors';
+import { packingOperations, postgresRowPacker } from './packing/row-packer';
 import { postgresRowWriter } from './row-writer';
 import { cast } from './sql/casts';
 import { PostgresCompiler } from './sql/compiler';
@@ -42,6 +43,7 @@ const takesNoText = (type: ValueType): boolean =>
 
 const operations: Operations = {
   ...standardOperations,
+  ...packingOperations,
   inList: ([subject], { args }, renderer) => {
     const list = args[1] as ParamNode;
     if (list.type.element) {
@@ -115,6 +117,7 @@ export function postgresDialect(): Dialect {
     operations,
     ddl: new PostgresDdlWriter(LABEL, quote),
     rowWriter: postgresRowWriter,
+    rowPacker: postgresRowPacker,
     createCompiler: (options) => new PostgresCompiler(dialect, builders, options),
     quote,
     codec: postgresCodec,

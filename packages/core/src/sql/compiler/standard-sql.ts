@@ -72,6 +72,8 @@ export const standardOperations: Omit<
   window: ([partition, order], { option }) =>
     ` over (${[partition && `partition by ${partition}`, order && `order by ${order}`, option].filter(Boolean).join(' ')})`,
   order: ([subject], { option }) => `${subject} ${option}`,
+  packedRow: lacking('packed rows'),
+  packedRows: lacking('packed rows'),
   postgresOperator: lacking('array and hstore operators'),
   postgresCall: lacking('array functions'),
   match: lacking('matchAgainst'),

@@ -1,5 +1,5 @@
 import { isOperation, type Node, operandsOf, type ParamNode } from './node';
-import { type QueryNode, type Select, sourcesOf } from './select-node';
+import { FILLS_ENTITIES, type QueryNode, type Select, sourcesOf } from './select-node';
 import type { Source, TableInfo } from './source';
 
 /** What decides a query's result. A change to any other column cannot alter it. */
@@ -19,7 +19,8 @@ class Survey {
   private readonly stack: (Node | QueryNode | undefined)[] = [];
 
   constructor(root: Select) {
-    this.enter(root, root.outputs.fillEntities ? [] : root.outputs.nodes);
+    const { nodes, fillEntities } = root.outputs;
+    this.enter(root, fillEntities ? nodes.filter(({ kind }) => kind !== 'column') : nodes);
     while (this.stack.length > 0) this.visit(this.stack.pop());
   }
 
@@ -37,6 +38,7 @@ class Survey {
 
   private visit(node: Node | QueryNode | undefined): void {
     if (node === undefined || node.kind === 'param') return;
+    if (node.kind === 'operation' && node.name === 'packedRow' && node.option === FILLS_ENTITIES) return;
     if (node.kind === 'column') this.noteColumn(node.source, node.name);
     else if (node.kind === 'select') this.enter(node.select, node.select.outputs.nodes);
     else for (const child of node.kind === 'compound' ? node.operands : node.args) this.stack.push(child);

@@ -109,6 +109,8 @@ export type OperationName =
   | 'jsonPath'
   | 'jsonScalar'
   | 'jsonContains'
+  | 'packedRow'
+  | 'packedRows'
   | 'postgresOperator'
   | 'postgresCall'
   | 'match';

@@ -61,6 +61,9 @@ export type QueryNode = SelectNode | CompoundNode;
 /** Marks the key of a query in which the database must see that two expressions are the same. */
 export const GROUPED = '#';
 
+/** Marks outputs, or a packed row, that only fill entities. */
+export const FILLS_ENTITIES = 'entities';
+
 export function outputs(nodes: readonly Node[], names?: readonly string[]): Outputs {
   return { ...branch(names ? names.map(keyText).join('') : '', nodes), nodes, names };
 }
@@ -76,9 +79,21 @@ function shortKeyFor(key: string): string {
   return shortKeys.set(key, `e${shortKeyCount}${key.includes(GROUPED) ? GROUPED : ''}`);
 }
 
+/** The outputs of a query that loads whole rows. They are many, and are kept for many queries. */
+export function rowOutputs(nodes: readonly Node[], { fillEntities = false }: Pick<Outputs, 'fillEntities'>): Outputs {
+  const { key, depth, carriers } = branch(fillEntities ? FILLS_ENTITIES : '', nodes);
+  return { key: shortKeyFor(key), depth, carriers, nodes, names: undefined, fillEntities };
+}
+
 export function entityOutputs(nodes: readonly Node[]): Outputs {
-  const { key, depth, carriers } = branch('', nodes);
-  return { key: shortKeyFor(key), depth, carriers, nodes, names: undefined, fillEntities: true };
+  return rowOutputs(nodes, { fillEntities: true });
+}
+
+/** Outputs that have no names, and then more. */
+export function extended(first: Outputs, more: readonly Node[]): Outputs {
+  if (more.length === 0) return first;
+  const { key, depth, carriers } = branch('', [first, ...more]);
+  return { ...first, key: shortKeyFor(key), depth, carriers, nodes: [...first.nodes, ...more] };
 }
 
 export function sourcesOf({ from, joins = [] }: Pick<Select, 'from' | 'joins'>): Source[] {

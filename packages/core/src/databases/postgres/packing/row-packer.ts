@@ -1,0 +1,121 @@
+// A packed query runs once for all rows of its host, and not once for each. So it costs what it would by itself, even
+// where its foreign key has no index.
+import type { Operations } from '../../../ports/dialect';
+import type { Host, PackedQuery, RowPacker } from '../../../ports/row-packer';
+import { isPlainText } from '../../../sql/compiler/standard-sql';
+import { orderNode, partsOfOrder } from '../../../sql/expressions/ordering';
+import { windowCall, windowNode } from '../../../sql/expressions/window';
+import { columnNode, compare, connect, type Node, ONE, operation, type OperationNode } from '../../../sql/tree/node';
+import { extended, FILLS_ENTITIES, outputs, type Select, selectNode } from '../../../sql/tree/select-node';
+import { comparable, isBinary, isInteger, LONG, TEXT, type ValueType } from '../../../types/value-type';
+import { sqlType } from '../storage';
+import { END_OF_ROWS, LARGE_ROW, NOT_PACKED, unpack } from './packed-text';
+
+/** Beyond these, a round trip is a small part of the cost. Together they keep a cell far below the longest string. */
+const MOST_ROWS = 1000;
+const LARGEST_ROW = 100_000;
+/** `= any` of a computed array is a search through it, so the hosts of a nested query are kept fewer. */
+const MOST_HOSTS = 100;
+
+const HOST = 'sluice_host';
+const ROWS = 'sluice_rows';
+const POSITION = 'sluice_position';
+
+const raw = (sql: string): Node => operation('keyword', TEXT, [], sql);
+const list = (nodes: readonly Node[]): Node => operation('list', TEXT, nodes);
+
+export const packingOperations: Pick<Operations, 'packedRow' | 'packedRows'> = {
+  packedRow: (cells) => `cast(row(${cells.join(', ')}) as text)`,
+  // knex has no lateral join. The keys pass through one because the query may read the table of its host.
+  packedRows: ([keys, query, order, ...nested], { option: keyNames }) => {
+    const row = `case when octet_length(${ROWS}.cells) <= ${LARGEST_ROW} then ${ROWS}.cells else '${LARGE_ROW}' end`;
+    const parts = [
+      `string_agg(${row}, ''${order ? ` order by ${order}` : ''})`,
+      `'${END_OF_ROWS}'`,
+      ...nested.map((sql) => `case when count(*) between 1 and ${MOST_HOSTS} then ${sql} else '${NOT_PACKED}' end`),
+    ];
+    const text = `case when count(*) <= ${MOST_ROWS} then concat(${parts.join(', ')}) else '${NOT_PACKED}' end`;
+    return `(select ${text} from (select ${keys}) as ${HOST} (${keyNames}), lateral ${query} as ${ROWS})`;
+  },
+};
+
+/** `keys` give the host's key: the values of its one row, or an array for each column. */
+function packedRows(query: PackedQuery, keys: readonly Node[], { areArrays }: { areArrays: boolean }): Node {
+  const keyNames = keys.map((_, i) => `k${i}`);
+  const keyAt = (i: number): Node => raw(areArrays ? `any(${HOST}.k${i})` : `${HOST}.k${i}`);
+  const select = query.select((columns) =>
+    connect(
+      'and',
+      columns.map((column, i) => compare(column, '=', keyAt(i))),
+    ),
+  );
+  const { nodes, fillEntities } = select.outputs;
+  const selected = [operation('packedRow', TEXT, nodes, fillEntities ? FILLS_ENTITIES : '')] as Node[];
+  const names = ['cells'];
+  const passOn = (node: Node): string => {
+    names.push(`c${selected.length}`);
+    selected.push(node);
+    return `${ROWS}.${names.at(-1)}`;
+  };
+  // The aggregate sorts. An order beside the limit would tempt the planner to walk a whole index.
+  const order = (select.orderBy ?? []).map((key) => {
+    const { subject, descending, nulls } = partsOfOrder(key as OperationNode);
+    return orderNode(raw(passOn(subject)), descending, nulls);
+  });
+  const nested = query.nested.map((inner) => {
+    const arrays = inner.hostKey.map((column) => raw(`array_agg(${passOn(column)})`));
+    return packedRows(inner, arrays, { areArrays: true });
+  });
+  const limit = raw(String(MOST_ROWS + 1));
+  const rows = selectNode({ ...select, outputs: outputs(selected, names), orderBy: undefined, limit });
+  return operation('packedRows', TEXT, [list(keys), rows, list(order), ...nested], keyNames.join(', '));
+}
+
+function packInOneRow(host: Host, queries: readonly PackedQuery[]): (select: Select) => Select {
+  const cells = queries.map((query) => packedRows(query, query.hostKey, { areArrays: false }));
+  const selected = extended(host.outputs, cells);
+  return (select) => ({ ...select, outputs: selected });
+}
+
+/** The host's rows are found first, then numbered and given the keys of them all. The first one carries the cells. */
+function packInFirstRow(host: Host, queries: readonly PackedQuery[]): (select: Select) => Select {
+  const { source, ownColumns } = host;
+  const nodes = [...ownColumns.nodes];
+  const names = [...ownColumns.names!];
+  const overAll = (name: string, call: string, args: readonly Node[]): Node => {
+    names.push(name);
+    nodes.push(windowCall(call, LONG, args, windowNode([], [])));
+    return columnNode(source, name, LONG, name);
+  };
+  const position = overAll(POSITION, 'row_number', []);
+  const cells = queries.map((query) => {
+    const arrays = query.hostKey.map((column) => overAll(`sluice_keys_${nodes.length}`, 'array_agg', [column]));
+    const cell = packedRows(query, arrays, { areArrays: true });
+    return operation('case', TEXT, [compare(position, '=', ONE), cell, raw('null')]);
+  });
+  const selected = extended(host.outputs, cells);
+  const numbering = outputs(nodes, names);
+  const orderBy = [orderNode(position, false)];
+  return (select) => {
+    const found = selectNode({ ...select, outputs: ownColumns });
+    const numbered = selectNode({ outputs: numbering, from: source, fromBody: found });
+    return { outputs: selected, from: source, fromBody: numbered, orderBy, withDeleted: select.withDeleted };
+  };
+}
+
+/** A time or a float may hold more digits than the program sees, and there is no array of arrays. */
+const isExactKey = (type: ValueType): boolean =>
+  isInteger(type) || isPlainText(type) || isBinary(type) || ['uuid', 'enum', 'date', 'decimal'].includes(type.kind);
+
+function canMatch(first: ValueType, second: ValueType): boolean {
+  if (!isExactKey(first) || !isExactKey(second)) return false;
+  const areBuiltIn = !first.userType && !second.userType;
+  if (areBuiltIn && [isInteger, isPlainText].some((isKind) => isKind(first) && isKind(second))) return true;
+  return sqlType(comparable(first)) === sqlType(comparable(second));
+}
+
+export const postgresRowPacker: RowPacker = {
+  canMatch,
+  pack: (host, queries) => (host.isOneRow ? packInOneRow(host, queries) : packInFirstRow(host, queries)),
+  unpack,
+};
