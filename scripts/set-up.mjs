@@ -1,6 +1,6 @@
 // Installs and builds whatever is missing or out of date. The arguments name the SQLite drivers that must work.
 // `any-sqlite` stands for none where Node has node:sqlite, and for better-sqlite3 elsewhere.
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { readJson, root, workspaceFolders } from './repository.mjs';
@@ -23,8 +23,13 @@ function isBuilt(folder) {
   return readdirSync(source, { recursive: true }).every((file) => statSync(path.join(source, file)).mtimeMs < builtAt);
 }
 
+/** `tsc` alone leaves a core that works, and is not what users get. */
+function isBundled() {
+  return readFileSync(path.join(root, 'packages/core/dist/index.js'), 'utf8').includes('require("./shared-');
+}
+
 async function buildPackages() {
-  if (workspaceFolders().every(isBuilt)) return;
+  if (workspaceFolders().every(isBuilt) && isBundled()) return;
   console.log('Building the packages.');
   await runCommand(root, 'npm', 'run', 'build');
 }

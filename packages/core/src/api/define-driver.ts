@@ -19,10 +19,11 @@ export function defineDriver(definition: DriverDefinition): ConnectTarget {
   const { name, dialect, connect } = definition;
   if (typeof name !== 'string' || name === '') throw new UsageError('A driver needs a name.');
   if (typeof connect !== 'function') throw new UsageError(`The driver ${name} needs a function connect.`);
-  const open = DATABASES.filter((database) => database.customDriver);
-  const kind = open.find((database) => database.name === dialect)?.customDriver?.(definition);
+  const database = DATABASES.find((listed) => listed.name === dialect)?.load();
+  const kind = database?.customDriver?.(definition);
   if (!kind) {
-    const choices = open.map((database) => `'${database.name}'`).join(' or ');
+    const open = DATABASES.filter((listed) => listed.load().customDriver);
+    const choices = open.map((listed) => `'${listed.name}'`).join(' or ');
     throw new UsageError(`The dialect of the driver ${name} must be ${choices}.`);
   }
   return { client: asConfigured(kind.loadClient()), connection: {} };

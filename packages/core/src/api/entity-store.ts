@@ -6,7 +6,7 @@ import { hydratorOf, Load } from '../entity/loading/hydration';
 import { isInUnit } from '../entity/tracking/author';
 import { storedCells } from '../entity/values/cells';
 import { StaleEntityError, UsageError } from '../errors/errors';
-import { deleteEntity, saveEntities } from '../flush/requests';
+import { flushing } from '../flush/on-demand';
 import type { Store } from '../ports/store';
 import { rowsOf } from '../rows/reading';
 import { amongKeys } from '../rows/row-lookups';
@@ -23,11 +23,13 @@ export class EntityStore implements Store {
   constructor(readonly executor: Executor) {}
 
   flushOne(state: EntityState): Promise<number> {
-    return saveEntities(this, [{ states: [state], table: state.table!, intent: 'save' }], { isBatch: false });
+    return flushing().saveEntities(this, [{ states: [state], table: state.table!, intent: 'save' }], {
+      isBatch: false,
+    });
   }
 
   async deleteOne(state: EntityState): Promise<number> {
-    if (state.status !== 'adding') return deleteEntity(this, state, 'delete');
+    if (state.status !== 'adding') return flushing().deleteEntity(this, state, 'delete');
     const context = this.executor.context();
     scheduleDelete(state.entity, isInUnit(context) ? context : state.scheduledBy!);
     return 0;

@@ -9,6 +9,6 @@ export async function withMigrationSession<T>(
   db: Database,
   work: (session: MigrationSession) => Promise<T>,
 ): Promise<T> {
-  const migrator = await databaseNamed(db.dialect).loadMigrator();
+  const migrator = databaseNamed(db.dialect).loadMigrator();
   return MigrationSession.use(db.executor.context(), migrator, ddlOf(db), work).finally(noteSchemaChange);
 }

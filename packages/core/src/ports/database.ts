@@ -42,5 +42,5 @@ export interface DatabaseKind {
   /** Makes a driver from connections that were written outside Sluice. */
   readonly customDriver?: (definition: DriverDefinition) => DriverKind;
   /** Most programs never migrate, so this code is loaded on demand. */
-  loadMigrator(): Promise<Migrator>;
+  loadMigrator(): Migrator;
 }

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { Context } from '../connection/context';
 import { InvalidValueError } from '../errors/errors';
 import { invalidValue, Misfit } from '../errors/misfit';
@@ -7,6 +6,7 @@ import { perTable, type TableModel } from '../schema/tables/table-model';
 import { missingScope } from '../sql/compiler/renderer';
 import { type ColumnNode, type Node, ONE, operation, paramNode } from '../sql/tree/node';
 import type { Assignment } from '../sql/tree/write-node';
+import { nodeCrypto } from '../support/built-ins';
 import { scalarIdentity } from '../types/snapshot';
 import { checkValue } from '../types/value-type';
 
@@ -60,7 +60,7 @@ export function completeInsert(table: TableModel, cells: Cells, context: Context
     if (cells[index] !== undefined) checkInScope(column, cells[index], context);
     else if (spec.scope !== undefined) cells[index] = scopeValue(column, context);
     else if (spec.role === 'version') cells[index] = versionAfter(column, 0);
-    else cells[index] = spec.role ? now : randomUUID();
+    else cells[index] = spec.role ? now : nodeCrypto().randomUUID();
   }
   for (const column of table.key) {
     const value = cells[column.index];

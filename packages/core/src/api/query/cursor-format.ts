@@ -1,8 +1,8 @@
 // A cursor is base64url of a format byte, a checksum and a JSON array of sort values. The checksum also covers the table
 // and the order, which tells a foreign cursor from its own.
-import { createHash } from 'node:crypto';
 import { types } from 'node:util';
 import type { Node } from '../../sql/tree/node';
+import { nodeCrypto } from '../../support/built-ins';
 import { scalarIdentity } from '../../types/snapshot';
 
 const FORMAT = 1;
@@ -55,7 +55,7 @@ function unpack(packed: unknown): unknown {
 }
 
 function checksum(identity: string, body: Buffer): Buffer {
-  return createHash('sha256').update(identity).update(body).digest().subarray(0, CHECK_BYTES);
+  return nodeCrypto().createHash('sha256').update(identity).update(body).digest().subarray(0, CHECK_BYTES);
 }
 
 export function writeCursor(identity: string, values: readonly unknown[]): string {

@@ -7,7 +7,7 @@ import { identityOfState } from '../../entity/values/cells';
 import { UsageError } from '../../errors/errors';
 import { expected, invalidValue } from '../../errors/misfit';
 import { optionsCheck } from '../../errors/options';
-import { deleteEntity, insertEntities, saveEntities } from '../../flush/requests';
+import { flushing } from '../../flush/on-demand';
 import type { Request } from '../../flush/values';
 import type { Store } from '../../ports/store';
 import { type AnyUpsertOptions, UPSERT_OPTIONS } from '../../rows/upsert';
@@ -57,7 +57,7 @@ export async function addEntities<E>(
   const stored = states.filter((state) => state.isStored);
   if (stored.length > 0) takeBackAll(table, stored, store.executor.context());
   const unsaved = stored.length > 0 ? states.filter((state) => !state.isStored) : states;
-  await insertEntities(store, table, unsaved, { isBatch });
+  await flushing().insertEntities(store, table, unsaved, { isBatch });
   return states.map((state) => state.entity as E);
 }
 
@@ -71,7 +71,7 @@ export async function upsertEntities<E>(
   checkUpsert(options);
   const states = statesOf(table, entities);
   if (states.some((state) => state.status !== 'new')) throw alreadyStored(table);
-  await insertEntities(store, table, states, { isBatch: states.length > 1, upsert: options });
+  await flushing().insertEntities(store, table, states, { isBatch: states.length > 1, upsert: options });
   return states.map((state) => (state.successor ?? state).entity as E);
 }
 
@@ -93,7 +93,7 @@ export async function updateEntities(
 ): Promise<number> {
   const context = store.executor.context();
   const requests = statesOf(table, entities).map((state) => updateRequest(table, state, context));
-  return saveEntities(store, requests, batching);
+  return flushing().saveEntities(store, requests, batching);
 }
 
 /** Both also take a soft-deleted entity, which counts as deleted but still has its row. */
@@ -108,5 +108,5 @@ export async function purgeOrRestore(
     throw new UsageError(`${table.name} has no deletedAt() column, so nothing can be restored.`);
   const given = stateOf(entity, table);
   const isSoftDeleted = given.isDeleted && given.table === table && deletedAt !== undefined;
-  return deleteEntity(store, isSoftDeleted ? given : storedStateOf(table, entity, intent), intent);
+  return flushing().deleteEntity(store, isSoftDeleted ? given : storedStateOf(table, entity, intent), intent);
 }

@@ -5,8 +5,8 @@ import { unlessAbandoned } from '../../connection/transactions/abandoning';
 import { type Author, isInUnit, type UnitContext } from '../../entity/tracking/author';
 import { openUnits } from '../../entity/tracking/read-tracking';
 import { Watchlist } from '../../entity/tracking/watchlist';
-import { flush, type FlushJob } from '../../flush/flush';
-import { removedIn } from '../../flush/gather/finality';
+import type { FlushJob } from '../../flush/flush';
+import { flushing } from '../../flush/on-demand';
 import type { Store } from '../../ports/store';
 import type { Guard } from '../../unit-of-work/first-reads';
 import { OpenUnit } from '../../unit-of-work/open-unit';
@@ -29,14 +29,14 @@ export function flushUnit(store: Store, context: UnitContext, job: Omit<FlushJob
   // Most units only read. A flush with nothing to write would still wait for its turn, or report a spoiled transaction.
   const isIdle = transaction.isAtRest && unit.dirty.isEmpty && unit.postponed.isEmpty;
   if (isIdle && !Watchlist.of(transaction) && unit.firstReads.read.size === 0) return Promise.resolve(0);
-  return flush(store, { requests: [], ...job }, context);
+  return flushing().flush(store, { requests: [], ...job }, context);
 }
 
 /** Runs the callback of a unit of work, and flushes it. */
 async function runUnit<T>(store: Store, outer: Author, guard: Guard | undefined, work: UnitWork<T>): Promise<T> {
   const { transaction } = outer;
   const flushBeforeQuery = (context: Context, isFinal: Finality): Promise<number> =>
-    flush(store, { requests: [], ofUnit: 'known', isFinal }, context);
+    flushing().flush(store, { requests: [], ofUnit: 'known', isFinal }, context);
   const unit = new OpenUnit(outer, guard, flushBeforeQuery);
   const { context } = unit;
   transaction.callback = context;
@@ -79,7 +79,7 @@ async function runSavepoint<T>(store: Store, context: UnitContext, work: UnitWor
   }
   const isDone = !isPromiseLike(value);
   if (!isDone) value = await unlessAbandoned(transaction, value);
-  await flushUnit(store, context, { ofUnit: 'all', isFinal: removedIn(transaction), isCompared: isDone });
+  await flushUnit(store, context, { ofUnit: 'all', isFinal: flushing().removedIn(transaction), isCompared: isDone });
   return value;
 }
 

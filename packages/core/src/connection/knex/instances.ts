@@ -5,17 +5,23 @@ import type { Knex } from 'knex';
 import { UsageError } from '../../errors/errors';
 import { isMissingModule, requireUnbundled } from '../../support/unbundled';
 import { givenPoolOf, type KnexClient, type KnexClientClass } from './client';
+import { leanly } from './lean-loading';
+
+let makeKnex: ((client: object) => Knex) | undefined;
 
 export function knexAround(client: object): Knex {
-  const makeKnex = require('knex/lib/knex-builder/make-knex') as (client: object) => Knex;
+  makeKnex ??= leanly(() => require('knex/lib/knex-builder/make-knex') as (client: object) => Knex);
   return makeKnex(client);
+}
+
+function parseUrl(url: string): Knex.Config {
+  return (require('knex/lib/knex-builder/internal/parse-connection') as (url: string) => Knex.Config)(url);
 }
 
 /** What `knex(config)` does, given the class of the client. */
 export function createKnex(Client: KnexClientClass, config: Knex.Config): Knex {
   if (config.connection && givenPoolOf(config))
     throw new UsageError('A knex configuration has either a connection or a connectionPool.');
-  const parseUrl = require('knex/lib/knex-builder/internal/parse-connection') as (url: string) => Knex.Config;
   const connection = typeof config.connection === 'string' ? parseUrl(config.connection).connection : config.connection;
   const instance = knexAround(new Client({ ...config, connection }));
   const { userParams } = config as { userParams?: Knex['userParams'] };
@@ -34,10 +40,10 @@ const bundledClient = (): KnexClientClass => require('knex/lib/dialects/postgres
 
 /** One of knex's own clients. If it is not the one in a bundle, it is looked for in `node_modules`. */
 export function knexClientClass(folder: keyof typeof DRIVER_NAMES): KnexClientClass {
-  const Bundled = bundledClient();
+  const Bundled = leanly(bundledClient);
   if (Bundled.prototype.driverName === DRIVER_NAMES[folder]) return Bundled;
   try {
-    return requireUnbundled(`knex/lib/dialects/${folder}`) as KnexClientClass;
+    return leanly(() => requireUnbundled(`knex/lib/dialects/${folder}`) as KnexClientClass);
   } catch (cause) {
     if (!isMissingModule(cause)) throw cause;
     throw new UsageError(

@@ -1,18 +1,25 @@
+/* eslint-disable @typescript-eslint/no-require-imports -- Only the dialects in use are loaded. */
 // knex's entry point and its clients name every driver, which a bundler then fails to find. These files name none.
-import Client from 'knex/lib/client.js';
-import MysqlBuilder from 'knex/lib/dialects/mysql/query/mysql-querybuilder.js';
-import MysqlCompiler from 'knex/lib/dialects/mysql/query/mysql-querycompiler.js';
-import PostgresBuilder from 'knex/lib/dialects/postgres/query/pg-querybuilder.js';
-import PostgresCompiler from 'knex/lib/dialects/postgres/query/pg-querycompiler.js';
-import SqliteBuilder from 'knex/lib/dialects/sqlite3/query/sqlite-querybuilder.js';
-import SqliteCompiler from 'knex/lib/dialects/sqlite3/query/sqlite-querycompiler.js';
-import Raw from 'knex/lib/raw.js';
+import type KnexBuilder from 'knex/lib/dialects/postgres/query/pg-querybuilder.js';
+import type KnexCompiler from 'knex/lib/dialects/postgres/query/pg-querycompiler.js';
+import type KnexClient from 'knex/lib/client.js';
+import type KnexRaw from 'knex/lib/raw.js';
 import type { Name, QueryBuilder, QueryBuilders } from '../../ports/query-builders';
+import { leanly } from './lean-loading';
 
 const SYNTAXES = {
-  postgres: { Builder: PostgresBuilder, Compiler: PostgresCompiler },
-  mysql: { Builder: MysqlBuilder, Compiler: MysqlCompiler },
-  sqlite3: { Builder: SqliteBuilder, Compiler: SqliteCompiler },
+  postgres: () => ({
+    Builder: require('knex/lib/dialects/postgres/query/pg-querybuilder.js') as typeof KnexBuilder,
+    Compiler: require('knex/lib/dialects/postgres/query/pg-querycompiler.js') as typeof KnexCompiler,
+  }),
+  mysql: () => ({
+    Builder: require('knex/lib/dialects/mysql/query/mysql-querybuilder.js') as typeof KnexBuilder,
+    Compiler: require('knex/lib/dialects/mysql/query/mysql-querycompiler.js') as typeof KnexCompiler,
+  }),
+  sqlite3: () => ({
+    Builder: require('knex/lib/dialects/sqlite3/query/sqlite-querybuilder.js') as typeof KnexBuilder,
+    Compiler: require('knex/lib/dialects/sqlite3/query/sqlite-querycompiler.js') as typeof KnexCompiler,
+  }),
 };
 
 /**
@@ -29,21 +36,25 @@ function unescapeName(escaped: string): string {
   return name.replace(/%(.{4})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 }
 
-/** knex's own raw makes up a query id each time that it is placed, which triples the cost of a long insert. */
-class PlainRaw extends Raw {
-  constructor(client: Client, sql: string) {
-    super(client);
-    this.sql = sql;
-  }
-
-  override toSQL(): { sql: string } {
-    return { sql: this.sql };
-  }
-}
-
 /** Returns knex's query builders for one of its dialects. They write each name with `quote`. */
 export function queryBuilders(syntax: keyof typeof SYNTAXES, quote: (name: string) => string): QueryBuilders {
-  const { Builder, Compiler } = SYNTAXES[syntax];
+  const { Client, Raw, Builder, Compiler } = leanly(() => ({
+    Client: require('knex/lib/client.js') as typeof KnexClient,
+    Raw: require('knex/lib/raw.js') as typeof KnexRaw,
+    ...SYNTAXES[syntax](),
+  }));
+
+  /** knex's own raw makes up a query id each time that it is placed, which triples the cost of a long insert. */
+  class PlainRaw extends Raw {
+    constructor(client: KnexClient, sql: string) {
+      super(client);
+      this.sql = sql;
+    }
+
+    override toSQL(): { sql: string } {
+      return { sql: this.sql };
+    }
+  }
 
   class BuilderWithRawLimit extends Builder {
     /** knex takes a raw offset, but only a number as a limit. Its compilers place either. */
@@ -68,7 +79,8 @@ export function queryBuilders(syntax: keyof typeof SYNTAXES, quote: (name: strin
     }
   }
 
-  const client = new ClientWithoutDriver({ client: syntax });
+  // It never logs. Left to choose colours, it would make Node set up `process.stdout`.
+  const client = new ClientWithoutDriver({ client: syntax, log: { enableColors: false } });
   return {
     query: () => client.queryBuilder() as QueryBuilder,
     raw: (sql) => new PlainRaw(client, sql),

@@ -2,7 +2,7 @@
 
 declare module 'knex/lib/client.js' {
   export default class Client {
-    constructor(config: { client: string });
+    constructor(config: { client: string; log: { enableColors: boolean } });
     queryBuilder(): object;
     queryCompiler(builder: object, bindings?: unknown[]): object;
     wrapIdentifierImpl(name: string): string;

@@ -1,10 +1,9 @@
-import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { deserialize, serialize } from 'node:v8';
 import { SluiceError } from '../../errors/errors';
 import type { Row } from '../../ports/driver';
+import { nodeCrypto, nodeV8 } from '../../support/built-ins';
 
 /** Holds any number of rows in little memory: all but the last chunk wait in a private file that has no name. */
 export class Spool {
@@ -19,7 +18,7 @@ export class Spool {
   readonly add = (row: Row): void => {
     if (this.failure !== undefined || this.rows.push(row) < this.chunkSize) return;
     try {
-      const bytes = serialize(this.rows);
+      const bytes = nodeV8().serialize(this.rows);
       writeFileSync((this.file ??= this.open()), bytes);
       this.sizes.push(bytes.length);
     } catch (error) {
@@ -35,7 +34,7 @@ export class Spool {
     for (const size of this.sizes) {
       const bytes = Buffer.allocUnsafe(size);
       position += readSync(this.file!, bytes, 0, size, position);
-      yield deserialize(bytes) as Row[];
+      yield nodeV8().deserialize(bytes) as Row[];
     }
     if (this.rows.length > 0) yield this.rows;
   }
@@ -45,7 +44,7 @@ export class Spool {
   }
 
   private open(): number {
-    const path = join(tmpdir(), `sluice-${randomUUID()}`);
+    const path = join(tmpdir(), `sluice-${nodeCrypto().randomUUID()}`);
     const file = openSync(path, 'wx+', 0o600);
     unlinkSync(path);
     return file;

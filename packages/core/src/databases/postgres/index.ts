@@ -11,5 +11,6 @@ export const postgres: DatabaseKind = {
   urlSchemes: { postgres: serverAt, postgresql: serverAt, pglite: pgliteAt },
   drivers: [pg, pglite],
   customDriver: customPostgresDriver,
-  loadMigrator: async () => (await import('./migrations/migrator')).postgres,
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- It loads on demand.
+  loadMigrator: () => (require('./migrations/migrator') as typeof import('./migrations/migrator')).postgres,
 };

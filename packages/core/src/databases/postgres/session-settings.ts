@@ -29,11 +29,23 @@ const REQUIREMENTS: readonly Requirement[] = [
 const unmetBy = (valueOf: (name: string, index: number) => unknown): Correction[] =>
   REQUIREMENTS.filter(({ name, isMetBy }, index) => !isMetBy(String(valueOf(name, index))));
 
-/** What a session needs, and the id of the server's process behind it. */
-export async function inspectSession(ask: Ask): Promise<{ corrections: Correction[]; processId: number }> {
+interface Inspection {
+  readonly corrections: Correction[];
+  /** The id of the server's process behind the session. */
+  readonly processId: number;
+  /** The server's `version()`. */
+  readonly version: string;
+}
+
+/** Finds out what a session needs. */
+export async function inspectSession(ask: Ask): Promise<Inspection> {
   const settings = REQUIREMENTS.map(({ name }) => `current_setting('${name}')`);
-  const row = (await ask(`select ${settings.join(', ')}, pg_backend_pid()`, [])).rows[0]!;
-  return { corrections: unmetBy((_, index) => row[index]), processId: Number(row[settings.length]) };
+  const row = (await ask(`select ${settings.join(', ')}, pg_backend_pid(), version()`, [])).rows[0]!;
+  return {
+    corrections: unmetBy((_, index) => row[index]),
+    processId: Number(row[settings.length]),
+    version: String(row[settings.length + 1]),
+  };
 }
 
 /** What a new session would need. A pooler's session may have been set right by another of its clients. */

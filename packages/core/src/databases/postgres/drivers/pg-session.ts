@@ -20,6 +20,8 @@ interface SessionState {
   readonly isPooled: boolean;
   /** What each statement must correct for itself. */
   readonly corrections: readonly Correction[];
+  /** The server's `version()`. */
+  readonly version: string;
 }
 
 const states = new WeakMap<PgConnection, SessionState>();
@@ -31,12 +33,12 @@ const askOn =
 
 async function stateOf(connection: PgConnection, schema?: string): Promise<SessionState> {
   const ask = askOn(connection);
-  const { corrections, processId } = await inspectSession(ask);
+  const { corrections, processId, version } = await inspectSession(ask);
   // A pooler makes up the id that it gives a client at its login.
   const isPooled = processId !== connection.processID;
   const others = isPooled ? await correctionsForNewSession(ask) : [];
   const path = schema === undefined ? [] : await correctionsForSchema(ask, schema, isPooled);
-  return { isPooled, corrections: [...new Set([...corrections, ...others]), ...path] };
+  return { isPooled, version, corrections: [...new Set([...corrections, ...others]), ...path] };
 }
 
 function remember(connection: PgConnection, state: SessionState): void {
@@ -49,6 +51,8 @@ export const isInspected = (connection: PgConnection): boolean => states.has(con
 /** Whether it is known that no pooler stands in between. */
 export const hasOwnSession = (connection: PgConnection): boolean => states.get(connection)?.isPooled === false;
 
+export const serverVersionOf = (connection: PgConnection): string | undefined => states.get(connection)?.version;
+
 /** Comes before the first statement on a connection of the application's. */
 export async function inspectBorrowed(connection: PgConnection): Promise<void> {
   remember(connection, await stateOf(connection));
@@ -60,7 +64,7 @@ async function setUpOwn(connection: PgConnection, schema: string | undefined): P
   const state = await stateOf(connection, schema);
   if (state.isPooled) return remember(connection, state);
   await correctSession(askOn(connection), state.corrections);
-  remember(connection, { isPooled: false, corrections: [] });
+  remember(connection, { ...state, corrections: [] });
 }
 
 export function withSessionSetUp(config: Knex.Config): Knex.Config {

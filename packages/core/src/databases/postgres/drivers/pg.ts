@@ -2,6 +2,7 @@ import type { Knex } from 'knex';
 import { noAnswer } from '../../../connection/driver-support';
 import { configForPool } from '../../../connection/knex/client';
 import { installedClient } from '../../../connection/knex/instances';
+import { skipVersionQuery, tellVersion } from '../../../connection/knex/server-version';
 import type { DriverError } from '../../../errors/driver-errors';
 import { UsageError } from '../../../errors/errors';
 import type { DriverKind, DriverOptions } from '../../../ports/database';
@@ -14,7 +15,14 @@ import { copyFrom } from './pg-copy';
 import { canPipeline } from './pg-pipeline';
 import { borrowingFrom, isPgPool, listenUntilReleased, type PgPool } from './pg-pool';
 import { type PgConnection, requestCancel } from './pg-protocol';
-import { hasOwnSession, inspectBorrowed, isInspected, withCorrectedSession, withSessionSetUp } from './pg-session';
+import {
+  hasOwnSession,
+  inspectBorrowed,
+  isInspected,
+  serverVersionOf,
+  withCorrectedSession,
+  withSessionSetUp,
+} from './pg-session';
 import { type AwaitedRun, query, statementsOf } from './pg-statements';
 import { refuseOldPg } from './pg-version';
 import { PostgresDriver } from './postgres-driver';
@@ -49,6 +57,7 @@ class PgDriver extends PostgresDriver<PgConnection> {
     super(knex, options);
     if (!this.applicationPool) refuseOldPg(this.library);
     this.watchSockets('Client', this);
+    if (options.ownsConnections) skipVersionQuery(knex);
   }
 
   override get poolSize(): number | undefined {
@@ -104,6 +113,7 @@ class PgDriver extends PostgresDriver<PgConnection> {
   protected override dialectOn(connection: PgConnection): Dialect | Promise<Dialect> {
     if (!('connection' in connection))
       throw new UsageError("Sluice needs the connections of pg's JavaScript client, and not those of pg.native.");
+    if (this.options.ownsConnections) tellVersion(this.knex, serverVersionOf(connection)!);
     return super.dialectOn(connection);
   }
 }
