@@ -50,6 +50,15 @@ export interface CursorSql {
   close(name: string): string;
 }
 
+/** The rows of a query as they were when it began, which a synchronous driver reads on a connection of their own. */
+export interface Snapshot {
+  /** Gives fewer than `count` only at the end. */
+  read(count: number): readonly Row[];
+  /** Calls the `end` that it was opened with, if keeping it open has begun to cost the database. */
+  endIfHarmful(): void;
+  close(): void;
+}
+
 /** Waits before a statement that met a lock is tried again. It throws to give up. */
 export type Pause = (error: unknown) => Promise<void>;
 
@@ -98,6 +107,11 @@ export interface Driver<C extends Connection = Connection> {
     sink: (row: Row) => void,
   ): Result | Promise<Result>;
   readonly cursor?: CursorSql;
+  /**
+   * Starts a query on a new connection, or resolves to `undefined` if that might give other rows than `connection` would.
+   * When the snapshot cannot stay open, the driver calls `end`, which must take the remaining rows and close it.
+   */
+  openSnapshot?(connection: C, run: Run, end: () => void): Promise<Snapshot | undefined>;
 
   /** Stops the statement that is running. */
   cancel?(connection: C): void | Promise<void>;

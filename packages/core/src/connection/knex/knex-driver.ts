@@ -112,6 +112,11 @@ export abstract class KnexDriver<C extends Connection> implements Driver<C> {
     );
   }
 
+  /** Opens a connection as the pool would, but for the pool's `afterCreate`. */
+  protected openOutsidePool(): Promise<C> {
+    return this.client.acquireRawConnection() as Promise<C>;
+  }
+
   /** Calls `listener` whenever plain knex takes a connection. */
   protected onKnexAcquire(listener: (connection: C) => void): void {
     const acquire = this.client.acquireConnection.bind(this.client);

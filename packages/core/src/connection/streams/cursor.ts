@@ -4,6 +4,7 @@ import type { Context } from '../context';
 import { CANCEL_TIMEOUT_MS } from '../driver-support';
 import { PhysicalTransaction } from '../transactions/physical-transaction';
 import { Transaction } from '../transactions/transaction';
+import { FetchAhead } from './fetch-ahead';
 
 let lastCursor = 0;
 
@@ -37,16 +38,23 @@ export async function* fetchByCursor(
   const name = `sluice_cursor_${++lastCursor}`;
   const declaration: Statement = { ...statement, reusable: false, sql: cursor.declare(name, statement.sql) };
   const fetch: Statement = { ...plainStatement(cursor.fetch(name, chunkSize)), outputs: statement.outputs };
+  // A timeout would also count the time for which the program's own work keeps the answer from being read.
+  const mayFetchAhead = own !== undefined && context.limits?.statementTimeoutMs === undefined;
+  let ahead: FetchAhead | undefined;
   let isDeclared = false;
   try {
     await executor.run({ statement: declaration, values }, context);
     isDeclared = true;
-    for (;;) {
-      const { rows } = await executor.run(unbound(fetch), context);
+    for (let chunks = 1; ; chunks++) {
+      const { rows } = await (ahead?.result ?? executor.run(unbound(fetch), context));
+      const isLast = rows.length < chunkSize;
+      // Many loops end within their first chunk.
+      ahead = mayFetchAhead && !isLast && chunks > 1 ? new FetchAhead(fetch, context) : undefined;
       if (rows.length > 0) yield rows;
-      if (rows.length < chunkSize) return;
+      if (isLast) return;
     }
   } finally {
+    await ahead?.abandon();
     if (own) await own.rollback();
     else if (isDeclared) await closeCursor(cursor.close(name), context);
   }

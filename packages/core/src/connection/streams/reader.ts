@@ -9,12 +9,18 @@ const LOOK_INTERVAL_MS = 200;
 export class Reader {
   /** Counts each row that is handed over, and each request for the next. While it is odd, the reader has the turn. */
   moves = 0;
+  wasDismissed = false;
+  signal: AbortSignal | undefined;
   private source: AsyncGenerator<unknown, void> | undefined;
-  private wasDismissed = false;
+
+  get isStopped(): boolean {
+    return this.wasDismissed || this.signal?.aborted === true;
+  }
 
   /** `left` resolves if the reader may have gone. */
-  open(source: AsyncGenerator<unknown, void>, left: Promise<void> | undefined): void {
+  open(source: AsyncGenerator<unknown, void>, signal: AbortSignal | undefined, left: Promise<void> | undefined): void {
     this.source = source;
+    this.signal = signal;
     void left?.then(() => this.dismissOnceIdle(-1));
   }
 
@@ -30,9 +36,8 @@ export class Reader {
   }
 
   /** A reader that comes back after all must not take the closed source for the end of the rows. */
-  assertNotDismissed(): void {
-    if (this.wasDismissed)
-      throw new QueryAbortedError('The stream was closed, as the client that it was sent to has left.');
+  dismissal(): QueryAbortedError {
+    return new QueryAbortedError('The stream was closed, as the client that it was sent to has left.');
   }
 
   /** A reader that is waiting for a row is not failed, since nobody may be listening for its errors. */

@@ -3,7 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { SluiceError } from '../../errors/errors';
 import type { Row } from '../../ports/driver';
-import { nodeCrypto, nodeV8 } from '../../support/built-ins';
+import { nodeCrypto } from '../../support/built-ins';
+import { packRows, unpackRows } from './packed-rows';
 
 /** Holds any number of rows in little memory: all but the last chunk wait in a private file that has no name. */
 export class Spool {
@@ -18,7 +19,7 @@ export class Spool {
   readonly add = (row: Row): void => {
     if (this.failure !== undefined || this.rows.push(row) < this.chunkSize) return;
     try {
-      const bytes = nodeV8().serialize(this.rows);
+      const bytes = packRows(this.rows);
       writeFileSync((this.file ??= this.open()), bytes);
       this.sizes.push(bytes.length);
     } catch (error) {
@@ -34,7 +35,7 @@ export class Spool {
     for (const size of this.sizes) {
       const bytes = Buffer.allocUnsafe(size);
       position += readSync(this.file!, bytes, 0, size, position);
-      yield nodeV8().deserialize(bytes) as Row[];
+      yield unpackRows(bytes);
     }
     if (this.rows.length > 0) yield this.rows;
   }

@@ -11,12 +11,14 @@ import { narrowed } from '../limits';
 import { Scan } from '../requests';
 import { exclusively } from '../transactions/atomic';
 import { fetchByCursor } from './cursor';
+import { Items } from './items';
 import { dismissedWhenDropped, Reader } from './reader';
+import { SnapshotRead } from './snapshot';
 import { Spool } from './spool';
 
 /** Options of `stream()`. */
 export interface StreamOptions extends Limits {
-  /** How many rows are in memory at once. 1,000 unless given. */
+  /** How many rows are read at once. 1,000 unless given. */
   readonly chunkSize?: number | undefined;
 }
 
@@ -25,31 +27,42 @@ const checkOptions = optionsCheck<StreamOptions>('stream', { chunkSize: true, st
 type Chunks = AsyncGenerator<readonly Row[], void>;
 
 /**
- * Sets the rows aside first. SQLite and MySQL can do nothing else on a connection that is reading, and on PostgreSQL a
- * cursor would end with the ambient transaction or savepoint.
+ * Sets the rows aside. SQLite and MySQL can do nothing else on a connection that is reading, and on PostgreSQL a cursor
+ * would end with the ambient transaction or savepoint.
  */
-async function* spooled({ statement, values }: Bound, context: Context, chunkSize: number): Chunks {
+async function fill(spool: Spool, bound: Bound, context: Context, chunkSize: number): Promise<void> {
   const { executor, transaction } = context;
-  const spool = new Spool(chunkSize);
+  if (!executor.driver.cursor) {
+    // The unit has flushed already.
+    await executor.execute(new Scan(bound, context.scopes, spool.add), { ...context, unit: undefined });
+    return;
+  }
   const drain = async (inner: Context): Promise<void> => {
-    for await (const rows of fetchByCursor({ statement, values }, inner, chunkSize)) rows.forEach(spool.add);
+    for await (const rows of fetchByCursor(bound, inner, chunkSize)) rows.forEach(spool.add);
   };
+  // A commit must not come between two fetches.
+  await (transaction?.carries(bound.statement) ? exclusively(context, transaction, drain) : drain(context));
+}
+
+/** Only a query that runs outside every transaction may be read through another connection. */
+function mayUseSnapshot({ statement }: Bound, { executor, transaction }: Context): boolean {
+  const { driver, pool } = executor;
+  return driver.openSnapshot !== undefined && !pool.isSandbox && !statement.locks && !transaction?.carries(statement);
+}
+
+/** Reads the rows without keeping a connection of the pool while the loop runs. */
+async function* detached(bound: Bound, context: Context, chunkSize: number): Chunks {
+  const spool = new Spool(chunkSize);
+  const snapshot = mayUseSnapshot(bound, context) ? new SnapshotRead(bound, context, chunkSize, spool) : undefined;
   try {
-    if (!executor.driver.cursor) {
-      // The unit has flushed already.
-      await executor.execute(new Scan({ statement, values }, context.scopes, spool.add), {
-        ...context,
-        unit: undefined,
-      });
-    } else {
-      // A commit must not come between two fetches.
-      await (transaction?.carries(statement) ? exclusively(context, transaction, drain) : drain(context));
-    }
-    for (const chunk of spool.chunks()) {
+    const source = snapshot && (await snapshot.open()) ? snapshot : spool;
+    if (source === spool) await fill(spool, bound, context, chunkSize);
+    for (const chunk of source.chunks()) {
       yield chunk;
       await nextTurn();
     }
   } finally {
+    snapshot?.close();
     spool.close();
   }
 }
@@ -61,12 +74,12 @@ const cursorsOpen = new WeakMap<Executor, number>();
 async function* chunksOf(bound: Bound, context: Context, chunkSize: number): Chunks {
   const { executor, transaction } = context;
   const open = cursorsOpen.get(executor) ?? 0;
-  const spools =
+  const detaches =
     executor.driver.cursor === undefined ||
     bound.statement.locks ||
     transaction?.carries(bound.statement) === true ||
     2 * (open + 1) > (executor.pool.size ?? 0);
-  if (spools) return yield* spooled(bound, context, chunkSize);
+  if (detaches) return yield* detached(bound, context, chunkSize);
   cursorsOpen.set(executor, open + 1);
   try {
     yield* fetchByCursor(bound, context, chunkSize);
@@ -118,21 +131,12 @@ export function streamRows<T>(
       : { ...context, limits, scopes, unscoped, unit: undefined };
   };
   const reader = new Reader();
-  async function* items(): AsyncGenerator<T, void> {
+  async function* batches(): AsyncGenerator<readonly T[], void> {
     const context = current();
-    const signal = context.limits?.signal;
     const chunks = streamChunks(executor.compile(query, context), context, { chunkSize: options.chunkSize });
-    reader.open(chunks, recipient?.left);
+    reader.open(chunks, context.limits?.signal, recipient?.left);
     try {
-      for await (const rows of chunks) {
-        for (const item of await convert(rows, current())) {
-          if (signal?.aborted) throw aborted(signal);
-          reader.moves++;
-          yield item;
-          reader.moves++;
-          reader.assertNotDismissed();
-        }
-      }
+      for await (const rows of chunks) yield convert(rows, current());
     } catch (error) {
       await recipient?.beforeStreamFails();
       throw error;
@@ -140,5 +144,5 @@ export function streamRows<T>(
       reader.close();
     }
   }
-  return dismissedWhenDropped(items(), reader);
+  return dismissedWhenDropped(new Items(batches(), reader), reader);
 }

@@ -16,6 +16,7 @@ interface NativeStatement {
 
 export interface BetterSqlite3Connection {
   readonly open: boolean;
+  readonly inTransaction: boolean;
   prepare(sql: string): NativeStatement;
   exec(sql: string): unknown;
   close(): unknown;
@@ -58,6 +59,14 @@ class BetterSqlite3Driver extends SynchronousDriver<BetterSqlite3Connection> {
 
   protected isOpen(connection: BetterSqlite3Connection): boolean {
     return connection.open;
+  }
+
+  protected isOutsideTransaction(connection: BetterSqlite3Connection): boolean {
+    return !connection.inTransaction;
+  }
+
+  protected closeConnection(connection: BetterSqlite3Connection): void {
+    connection.close();
   }
 
   protected prepare(connection: BetterSqlite3Connection, statement: Statement): Prepared {

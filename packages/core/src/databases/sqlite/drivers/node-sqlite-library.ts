@@ -15,6 +15,8 @@ export interface StatementSync {
 }
 
 export interface DatabaseSync {
+  /** From Node 22.16 on. */
+  readonly isTransaction?: boolean;
   prepare(sql: string): StatementSync;
   exec(sql: string): void;
   close(): void;

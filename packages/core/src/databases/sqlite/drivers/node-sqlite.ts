@@ -87,6 +87,14 @@ class NodeSqliteDriver extends SynchronousDriver<DatabaseSync> {
     return !closed.has(connection);
   }
 
+  protected isOutsideTransaction(connection: DatabaseSync): boolean {
+    return connection.isTransaction === false;
+  }
+
+  protected closeConnection(connection: DatabaseSync): void {
+    close(connection);
+  }
+
   protected prepare(connection: DatabaseSync, statement: Statement): Prepared {
     return new NodeSqlitePrepared(prepareOne(connection, statement.sql), statement);
   }

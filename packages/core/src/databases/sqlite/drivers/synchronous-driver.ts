@@ -1,8 +1,10 @@
 import { NO_ROWS, perConnection, PREPARED_PER_CONNECTION } from '../../../connection/driver-support';
-import type { Connection, Result, Row, ValueLists } from '../../../ports/driver';
-import type { Statement } from '../../../sql/compiler/compiler';
+import type { Connection, Result, Row, Run, Snapshot, ValueLists } from '../../../ports/driver';
+import { plainStatement, type Statement } from '../../../sql/compiler/compiler';
+import { ONE } from '../../../sql/tree/node';
 import { BoundedCache } from '../../../support/bounded-cache';
 import { SqliteDriver } from './sqlite-driver';
+import { type AskValue, sharedFileOf, TRAITS, WalSnapshot } from './wal-snapshot';
 
 export interface Change {
   readonly changes: number | bigint;
@@ -29,6 +31,7 @@ const cacheOf = perConnection(() => new BoundedCache<Prepared>(PREPARED_PER_CONN
 /** A driver whose library answers without a promise. */
 export abstract class SynchronousDriver<C extends Connection> extends SqliteDriver<C> {
   private lastAcquired: C | undefined;
+  private readonly snapshots = new Set<WalSnapshot>();
 
   override async acquire(): Promise<C> {
     this.lastAcquired = await super.acquire();
@@ -66,6 +69,35 @@ export abstract class SynchronousDriver<C extends Connection> extends SqliteDriv
     return { rows: NO_ROWS, count };
   }
 
+  async openSnapshot(connection: C, { statement, values }: Run, end: () => void): Promise<Snapshot | undefined> {
+    let second: C | undefined;
+    try {
+      const file =
+        this.isOutsideTransaction(connection) && sharedFileOf(this.askOn(connection), this.settings.filename);
+      if (!file) return undefined;
+      const opened = await this.openOutsidePool();
+      second = opened;
+      if (this.askOn(opened)(TRAITS) === this.askOn(connection)(TRAITS)) {
+        const rows = this.prepare(opened, statement).iterate(values)[Symbol.iterator]();
+        const snapshot = new WalSnapshot(file, rows, end, () => {
+          this.snapshots.delete(snapshot);
+          this.closeConnection(opened);
+        });
+        this.snapshots.add(snapshot);
+        return snapshot;
+      }
+    } catch {
+      // The query then runs on the first connection, which reports whatever is wrong with it.
+    }
+    if (second) this.closeConnection(second);
+    return undefined;
+  }
+
+  override close(): Promise<void> {
+    for (const snapshot of this.snapshots) snapshot.end();
+    return super.close();
+  }
+
   runIfIdle(send: (connection: C) => Result): Result | undefined {
     const connection = this.lastAcquired;
     if (!connection || !this.isOnlyConnectionFree || !this.isOpen(connection) || this.isDiscarded(connection))
@@ -81,7 +113,17 @@ export abstract class SynchronousDriver<C extends Connection> extends SqliteDriv
 
   protected abstract isOpen(connection: C): boolean;
 
+  /** `false` where the library cannot tell. */
+  protected abstract isOutsideTransaction(connection: C): boolean;
+
+  protected abstract closeConnection(connection: C): void;
+
   protected abstract prepare(connection: C, statement: Statement): Prepared;
+
+  private askOn(connection: C): AskValue {
+    // Some pragmas take effect as a statement is prepared, so none is kept.
+    return (sql) => Object.values(this.run(connection, { ...plainStatement(sql), outputs: [ONE] }, []).rows[0]!)[0];
+  }
 
   private preparedOn(connection: C, statement: Statement): Prepared {
     this.stopSqlitesOwnWait(connection);
