@@ -6,6 +6,7 @@ import { readOptions } from './harness/options.mjs';
 import { installPeers } from './harness/peers.mjs';
 import { compare } from './measurements/comparison.mjs';
 import { EXTRAS } from './measurements/extras.mjs';
+import { generatePrismaClients } from './peers/prisma-schema.mjs';
 import { EXTRA_TABLES } from './report/extras.mjs';
 import { failuresOf } from './report/results.mjs';
 import { cpuTable, relayTable, startUpTable, wallTable } from './report/tables.mjs';
@@ -24,6 +25,7 @@ function save() {
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
 
 if (selection.needsPeers) await installPeers();
+if (selection.libraries.includes('prisma')) await generatePrismaClients();
 run.versions = packageVersions();
 
 for (const driver of selection.parts.length > 0 ? selection.databases : []) {

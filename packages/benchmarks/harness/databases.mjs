@@ -35,7 +35,6 @@ async function connectToPostgres(url) {
 async function connectToSqlite(file) {
   const { default: Sqlite } = await import('better-sqlite3');
   const db = new Sqlite(file);
-  db.pragma('journal_mode = wal');
   return {
     query(text) {
       const statement = db.prepare(text);
@@ -57,6 +56,8 @@ export const DATABASES = {
     isServer: true,
     start: testkit.startPostgres,
     connect: connectToPostgres,
+    // The test servers are in another zone, where Prisma reads wrong instants.
+    setUp: `alter database postgres set timezone = 'UTC'`,
     types: POSTGRES_TYPES,
     conversions: FROM_POSTGRES_VALUES,
     analyze: 'vacuum analyze',
@@ -69,6 +70,7 @@ export const DATABASES = {
     isAvailable: true,
     start: sqliteFile,
     connect: connectToSqlite,
+    setUp: 'pragma journal_mode = wal',
     types: SQLITE_TYPES,
     // Prisma writes a timestamp with its offset, and cannot be told otherwise.
     conversions: { ...FROM_SQLITE, timestamp: (value) => `new Date(${value}.replace('+00:00', '') + 'Z')` },

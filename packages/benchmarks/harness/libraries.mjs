@@ -30,7 +30,18 @@ export const LIBRARIES = {
     nodeOptions: ['--no-allocation-site-pretenuring'],
   },
   sluice: { label: 'Sluice', drivers: BOTH, module: () => '../libraries/sluice.mjs' },
+  'sluice-plain': {
+    label: 'Sluice `plain()`',
+    drivers: BOTH,
+    module: () => '../libraries/sluice.mjs',
+    options: { isPlain: true },
+  },
   drizzle: peer('Drizzle', BOTH, (driver) => `drizzle-${driver}`),
+  kysely: peer('Kysely', BOTH, () => 'kysely'),
+  orchid: peer('Orchid', ['pg'], () => 'orchid'),
+  prisma: peer('Prisma', BOTH, () => 'prisma'),
+  'mikro-orm': peer('MikroORM', BOTH, () => 'mikro-orm'),
+  'postgres-js': { ...peer('postgres.js', ['pg'], () => 'postgres-js'), isDriver: true },
 };
 
 export async function connectLibrary(name, target) {

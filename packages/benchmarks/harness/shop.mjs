@@ -34,6 +34,7 @@ class Shop {
 
   async fill(eventCount) {
     const { connection, kind } = this;
+    await connection.query(kind.setUp);
     for (const table of Object.values(TABLES)) await connection.query(createTable(table, kind.types));
     for (const name of ['customers', 'products', 'stores', 'orders', 'lines'])
       await connection.insert(TABLES[name], this[name]);

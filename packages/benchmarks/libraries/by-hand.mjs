@@ -36,7 +36,7 @@ function converted({ kind, isNullable }, conversions, value) {
 
 /** Where a table's cells are in an array row, and in an object row. */
 export const fromIndex = (first) => (_column, i) => `row[${first + i}]`;
-export const withPrefix = (prefix) => (column) => `row.${prefix}${column.key}`;
+export const withPrefix = (prefix) => (column) => `row.${prefix}${column.name}`;
 
 /**
  * Returns `(row, ...referents) => object`. `referents` names the properties that are passed in, which take the place of
@@ -54,6 +54,12 @@ export function readerOf(table, conversions, cellOf = fromIndex(0), referents = 
 /** Returns `(object) => values`, in the order of the columns. */
 export const writerOf = ({ columns }, conversions) =>
   new Function('row', `return [${columns.map((column) => converted(column, conversions, `row.${column.key}`))}];`);
+
+/** Returns `(object) => record`, whose keys are the columns' names. */
+export function recordWriterOf({ columns }, conversions) {
+  const entries = columns.map((column) => `${column.name}: ${converted(column, conversions, `row.${column.key}`)}`);
+  return new Function('row', `return { ${entries} };`);
+}
 
 /** Returns `(objects) => arrays`, with an array for each column, to bind to `unnest`. */
 export function arraysWriterOf({ columns }, conversions = TO_POSTGRES) {

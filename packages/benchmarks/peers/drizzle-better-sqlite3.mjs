@@ -12,7 +12,7 @@ const { tables, relations } = schemaOf(sqliteTable, {
   int: integer,
   bigint: customType({ dataType: () => 'bigint', fromDriver: BigInt }),
   double: real,
-  decimal: customType({ dataType: () => 'decimal(12, 2)', fromDriver: (value) => Number(value).toFixed(2) }),
+  decimal: customType({ dataType: () => 'decimal', fromDriver: (value) => Number(value).toFixed(2) }),
   boolean: (name) => integer(name, { mode: 'boolean' }),
   json: (name) => text(name, { mode: 'json' }),
   timestamp: customType({

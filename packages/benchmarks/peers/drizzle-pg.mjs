@@ -20,7 +20,7 @@ const { tables, relations } = schemaOf(core.pgTable, {
   timestamp: (name) => core.timestamp(name, { withTimezone: true }),
 });
 
-/** One statement for any number of rows, which is several times faster than `values(rows)`. */
+/** One statement for any number of rows, so that it can be prepared. */
 function prepareUnnest(db, target, table) {
   const arrays = table.columns.map(
     ({ kind }, i) => sql`${sql.placeholder(`${i}`)}::${sql.raw(POSTGRES_TYPES[kind])}[]`,

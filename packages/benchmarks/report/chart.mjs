@@ -1,13 +1,13 @@
 import { DATABASES } from '../harness/databases.mjs';
 import { LIBRARIES } from '../harness/libraries.mjs';
-import { figure } from './format.mjs';
-import { librariesIn, meanRatio } from './tables.mjs';
+import { multiple } from './format.mjs';
+import { librariesIn, meanRatio, MEANS } from './results.mjs';
 
 const [PANEL, LABELS, LONGEST_BAR, ROW, TOP] = [420, 130, 220, 24, 68];
 
 function panel(driver, workloads, left) {
   const bars = librariesIn(workloads)
-    .map((library) => ({ library, mean: meanRatio(workloads, library) }))
+    .map((library) => ({ library, mean: meanRatio(workloads, library, MEANS.database) }))
     .filter(({ mean }) => mean)
     .sort((a, b) => a.mean - b.mean);
   const shapes = bars.flatMap(({ library, mean }, i) => {
@@ -17,7 +17,7 @@ function panel(driver, workloads, left) {
     return [
       `<text x="${x - 8}" y="${y + 13}" text-anchor="end"${weight}>${LIBRARIES[library].label}</text>`,
       `<rect x="${x}" y="${y}" width="${width}" height="17" fill="${isOwn ? '#0969da' : '#afb8c1'}"/>`,
-      `<text x="${x + width + 6}" y="${y + 13}"${weight}>${figure(mean)}×</text>`,
+      `<text x="${x + width + 6}" y="${y + 13}"${weight}>${multiple(mean)}</text>`,
     ];
   });
   const title = `<text x="${left + LABELS}" y="${TOP - 10}" font-weight="bold">${DATABASES[driver].label}</text>`;
@@ -25,13 +25,13 @@ function panel(driver, workloads, left) {
 }
 
 /** A bar for each library's geometric mean, in a panel for each database. */
-export function chart(databases, drivers) {
-  const panels = drivers.map((driver, i) => panel(driver, databases[driver].workloads, i * PANEL));
+export function chart(databases) {
+  const panels = Object.entries(databases).map(([driver, { direct }], i) => panel(driver, direct, i * PANEL));
   const [width, height] = [PANEL * panels.length, TOP + ROW * Math.max(...panels.map(({ rows }) => rows)) + 10];
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" font-family="sans-serif" font-size="13" fill="#1f2328">`,
     `<rect width="${width}" height="${height}" fill="#fff"/>`,
-    '<text x="16" y="26" font-size="15">Time as a multiple of the raw driver: geometric mean of the seven workloads. Shorter is faster.</text>',
+    '<text x="16" y="26" font-size="15">Wall time as a multiple of the raw driver: geometric mean, without sorting. Shorter is faster.</text>',
     ...panels.flatMap(({ shapes }) => shapes),
     '</svg>\n',
   ].join('\n');

@@ -125,7 +125,8 @@ export const POSTGRES_TYPES = {
 export const SQLITE_TYPES = {
   ...POSTGRES_TYPES,
   uuid: 'char(36)',
-  decimal: 'decimal(12, 2)',
+  // With a precision, Prisma would guess the type from the first row, and might cut the cents off the others.
+  decimal: 'decimal',
   json: 'text',
   timestamp: 'timestamp',
 };
