@@ -102,7 +102,7 @@ class Field {
       });
 
     // Code that runs once for each call is optimised only after thousands of calls.
-    for (const library of libraries) await trySample(library, WORKLOADS[name].calls ? 2 * warmUpMs : warmUpMs);
+    for (const library of libraries) await trySample(library, WORKLOADS[name].calls ? 3 * warmUpMs : warmUpMs);
 
     const msLeft = new Map(libraries.map((library) => [library, WORKLOADS[name].isLong ? 2 * budgetMs : budgetMs]));
     const timedSample = async (library) => {
