@@ -90,7 +90,7 @@ export interface Driver<C extends Connection = Connection> {
   /** Without it, each statement waits for the answer to the one before. */
   readonly pipelining?: Pipelining<C>;
   /** Runs a statement that reads its rows from the client. An error that `input` throws fails the statement. */
-  runWithInput?(connection: C, statement: Statement, input: Iterable<Uint8Array>): Promise<Result>;
+  runWithInput?(connection: C, statement: Statement, input: Iterable<string>): Promise<Result>;
   /** Runs a query on a new connection like this one. Resolves to `undefined` if none can be opened. */
   runAside?(connection: C, statement: Statement, values: readonly unknown[]): Promise<Result | undefined>;
   /** Runs SQL that Sluice did not compile, and gives the answer that knex expects. */

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { copyText } from '../../src/databases/postgres/copy/copy-text';
+import { types } from 'sluice-orm';
+import { CopiedColumn, copyText } from '../../src/databases/postgres/copy/copy-text';
 import { isPostgresItself } from '../../src/databases/postgres/copy/eligibility';
-import { same } from '../../src/types/codec';
 
 function plainly(value: unknown): string {
   if (value === null) return '\\N';
@@ -14,10 +14,10 @@ test("COPY's text is that of joining the escaped values, whatever their sizes", 
   const long = fc.tuple(short, fc.constantFrom(13, 3000, 9000)).map(([text, times]) => text.repeat(times));
   const bytes = fc.uint8Array().map((array) => Buffer.from(array));
   const value = fc.oneof(short, long, fc.string(), bytes, fc.constant(null), fc.double(), fc.bigInt(), fc.boolean());
-  const columns = [0, 2].map((index) => ({ index, label: 'a column', encode: same }));
+  const columns = [0, 2].map((index) => new CopiedColumn({ index, label: 'a column', type: types.text().valueType }));
   const property = fc.property(fc.array(fc.tuple(value, fc.constant('left out'), value)), (rows) => {
     const wanted = rows.map(([first, , second]) => `${plainly(first)}\t${plainly(second)}\n`).join('');
-    return Buffer.concat([...copyText(columns, rows)]).toString() === wanted;
+    return [...copyText(columns, rows)].join('') === wanted;
   });
   fc.assert(property);
 });

@@ -6,20 +6,20 @@ import type { Cells } from '../../../rows/automatic-columns';
 import type { RowShape } from '../../../rows/row-statements';
 import { plainStatement, unbound } from '../../../sql/compiler/compiler';
 import { qualifiedName, quote } from '../sql/quote';
-import { copyText, encodedCell } from './copy-text';
+import { CopiedColumn, copyText } from './copy-text';
 import { mayCopy } from './eligibility';
 
 /** Fewer rows would not make up for the question to the catalog. */
 const FEWEST_ROWS = 1000;
 
-function copyRequest({ table, set }: RowShape, rows: readonly Cells[], { executor }: Context): Request {
+function copyRequest({ table, set }: RowShape, rows: readonly Cells[]): Request {
   const names = set.map(({ name }) => quote(name)).join(', ');
   const sql = `copy ${qualifiedName(table)} (${names}) from stdin (encoding 'UTF8')`;
   const statement = { ...plainStatement(sql), tables: new Set([table.source.table]) };
-  const columns = set.map(({ index, label, type }) => ({ index, label, encode: executor.dialect.codec(type).encode }));
+  const columns = set.map((column) => new CopiedColumn(column));
   return {
     bound: unbound(statement),
-    loggedValues: () => rows.map((cells) => columns.map((column) => encodedCell(column, cells))),
+    loggedValues: () => rows.map((cells) => columns.map((column) => column.valueIn(cells))),
     sendOn: (driver, connection) => driver.runWithInput!(connection, statement, copyText(columns, rows)),
   };
 }
@@ -38,7 +38,7 @@ export function preferringCopy(inserts: Batching): Batching {
       await context.pipelineTask?.awaitQueue();
       const alone = { ...context, pipelineTask: undefined };
       if (!(await mayCopy(shape, rows, alone))) return inserts.send(shape, rows, context);
-      return context.executor.execute(copyRequest(shape, rows, alone), alone);
+      return context.executor.execute(copyRequest(shape, rows), alone);
     },
   };
 }

@@ -29,17 +29,18 @@ interface Client {
 const LENGTH_BYTES = 4;
 
 /** pg can send these messages too, but does not tell when the socket has taken one. */
-function messageOf(type: string, body: Uint8Array): Buffer {
-  const message = Buffer.allocUnsafe(1 + LENGTH_BYTES + body.length);
+function messageOf(type: string, body: string): Buffer {
+  const size = Buffer.byteLength(body);
+  const message = Buffer.allocUnsafe(1 + LENGTH_BYTES + size);
   message[0] = type.charCodeAt(0);
-  message.writeInt32BE(LENGTH_BYTES + body.length, 1);
-  message.set(body, 1 + LENGTH_BYTES);
+  message.writeInt32BE(LENGTH_BYTES + size, 1);
+  message.write(body, 1 + LENGTH_BYTES);
   return message;
 }
 
-const copyData = (piece: Uint8Array): Buffer => messageOf('d', piece);
-const copyDone = (): Buffer => messageOf('c', new Uint8Array());
-const copyFail = (): Buffer => messageOf('f', Buffer.from('The client could not encode a row.\0'));
+const copyData = (piece: string): Buffer => messageOf('d', piece);
+const copyDone = (): Buffer => messageOf('c', '');
+const copyFail = (): Buffer => messageOf('f', 'The client could not encode a row.\0');
 
 /** Sends the input of one statement, no faster than the socket takes it. */
 class Upload {
@@ -47,7 +48,7 @@ class Upload {
   failure: unknown = undefined;
   private hasEnded = false;
 
-  constructor(private readonly pieces: Iterator<Uint8Array>) {}
+  constructor(private readonly pieces: Iterator<string>) {}
 
   start({ stream }: Wire): void {
     this.sendAll(stream).catch((error: unknown) => {
@@ -78,7 +79,7 @@ class Upload {
 export function copyFrom(
   connection: object,
   sql: string,
-  input: Iterable<Uint8Array>,
+  input: Iterable<string>,
   { isPooled }: { readonly isPooled: boolean },
 ): Promise<Result> {
   const client = connection as Client;

@@ -78,7 +78,7 @@ class PgDriver extends PostgresDriver<PgConnection> {
       : query(connection, statement.sql, values);
   }
 
-  runWithInput(connection: PgConnection, { sql }: Statement, input: Iterable<Uint8Array>): Promise<Result> {
+  runWithInput(connection: PgConnection, { sql }: Statement, input: Iterable<string>): Promise<Result> {
     return copyFrom(connection, sql, input, { isPooled: !this.prepares || !hasOwnSession(connection) });
   }
 
