@@ -9,10 +9,17 @@ import { type Cells, fillSameColumns } from './automatic-columns';
 import { ONE_ROW, type RowShape, rowStatement, valuesOfEach } from './row-statements';
 import { freshFactsOf, knownFactsOf, PLAIN_TABLE } from './table-facts';
 
+const SMALL_VALUE = 8;
+
 /** Roughly how many bytes a value, or a row of them, takes in a statement. */
 export function sizeOf(value: unknown): number {
-  if (typeof value === 'string' || Buffer.isBuffer(value)) return value.length;
-  return Array.isArray(value) ? value.reduce<number>((sum, item) => sum + sizeOf(item), 0) : 8;
+  if (!Array.isArray(value)) return typeof value === 'string' || Buffer.isBuffer(value) ? value.length : SMALL_VALUE;
+  let size = 0;
+  for (const item of value) {
+    if (typeof item === 'string') size += item.length;
+    else size += typeof item === 'object' && item !== null ? sizeOf(item) : SMALL_VALUE;
+  }
+  return size;
 }
 
 /** A codec may refuse a value that its column's check let through. Encoding row by row finds out whose it is. */

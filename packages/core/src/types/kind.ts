@@ -74,6 +74,8 @@ export interface Kind<Options = never> extends Partial<Record<DatabaseName, Stor
 
   /** Makes the function from the user's form to the canonical one. */
   readonly check: (type: TypeSpec) => Check;
+  /** Whether a copy of the user's value that nobody else holds would pass the check, and can serve as what that gives. */
+  readonly isCanonicalCopy?: (copy: object) => boolean;
   /** The way back, where the two forms differ. */
   readonly toUser?: (canonical: never, type: ValueType, toUser: ForElement) => unknown;
   /** Makes the function from what a decoder gives to the canonical form, where the two differ. */

@@ -118,6 +118,7 @@ export function snapshotValue(type: ValueType, value: unknown): unknown {
 /** The order of keys is part of the canonical form of JSON and hstore, but not of their value. */
 function sameCanonical(type: ValueType, a: unknown, b: unknown): boolean {
   if (sameData(a, b)) return true;
+  if (!type.definition.toUser) return false;
   const plain = withoutConversions(type);
   return sameData(userValue(plain, a), userValue(plain, b));
 }

@@ -4,8 +4,7 @@ import { unlessAbandoned } from '../../connection/transactions/abandoning';
 import { atomically } from '../../connection/transactions/atomic';
 import { InvalidValueError, UsageError } from '../../errors/errors';
 import { atPosition, expected, invalidValue, Misfit, wholeNumber } from '../../errors/misfit';
-import { givenColumn } from '../../rows/assignments';
-import { type Cells, checkInScope, completeInsert, emptyCells } from '../../rows/automatic-columns';
+import { type Cells, checkInScope, completeInsert } from '../../rows/automatic-columns';
 import { fitKeys, mayBeHeldOtherwise } from '../../rows/held-keys';
 import { insertRows } from '../../rows/row-inserts';
 import { foundBy } from '../../rows/row-lookups';
@@ -23,6 +22,7 @@ import { columnsIn } from '../../schema/tables/links';
 import type { TableModel } from '../../schema/tables/table-model';
 import type { AnyColumn } from '../../schema/tables/table-types';
 import { identityOf } from '../../types/snapshot';
+import { rowReader } from './row-reader';
 import { closableSource, type Rows } from './row-source';
 import { changingRows } from './writes';
 
@@ -58,20 +58,6 @@ interface Job {
 }
 
 const MOST_CHUNK_BYTES = 16_000_000;
-
-function cellsFrom(table: TableModel, row: unknown, skipsUndefined: boolean): Cells {
-  if (typeof row !== 'object' || row === null || Array.isArray(row))
-    throw invalidValue(`a row of ${table.name}`, expected('an object', row));
-  const cells = emptyCells(table);
-  for (const key of Object.keys(row)) {
-    const value = (row as Record<string, unknown>)[key];
-    const column = givenColumn(table, key);
-    // The database would refuse it too, but could not say which row it was.
-    if (value === null && !column.nullable) throw invalidValue(column.label, new Misfit('it cannot be null'));
-    if (value !== undefined || !skipsUndefined) cells[column.index] = column.check(value);
-  }
-  return cells;
-}
 
 /** Runs `write` atomically. An abort rolls it back without waiting for the source or `onProgress`, and closes the source. */
 async function writeAtomically(
@@ -111,6 +97,7 @@ function runBatch(
   return writeAtomically(rows, outer, async (source, context) => {
     const now = new Date();
     const facts = job.insertsRows && job.identity?.some(mayBeHeldOtherwise) ? await factsOf(table, context) : undefined;
+    const cellsFrom = rowReader(table, { skipsUndefined: job.insertsRows });
     const seen = new Set<unknown>();
     let chunk: Item[] = [];
     let [position, written, count, bytes] = [0, 0, 0, 0];
@@ -126,7 +113,7 @@ function runBatch(
     };
     const read = (row: unknown): Item => {
       try {
-        const cells = cellsFrom(table, row, job.insertsRows);
+        const cells = cellsFrom(row);
         job.complete(cells, context, now);
         // Two keys that the table would round to one are the same.
         if (facts) fitKeys(job.identity!, [cells], facts, context);

@@ -10,6 +10,7 @@ import { type EntityMaker, makers, REDIRECT, STATE } from '../state-access';
 import { noteRead, openUnits } from '../tracking/read-tracking';
 import { guardUnsaved } from '../tracking/unsaved-values';
 import { copyOf, isMutable } from '../values/property-values';
+import { firstValuesCopier } from './first-values';
 
 type Data = Record<string, unknown>;
 
@@ -184,16 +185,13 @@ export function entity<E extends Entity>(name: string, members: Partial<E> & Thi
   Object.defineProperty(Class, 'name', { value: name });
   addMembers(Class.prototype, members, name);
   routeOwnToJson(Class.prototype);
+  const copyFirstValues = firstValuesCopier();
   const factory = (values: object = {}): object => {
     if (typeof values !== 'object' || values === null)
       throw new UsageError(`${name}() takes an object of values, not ${kindOf(values)}.`);
     const target = new Class();
     const { entity: created } = Target.attach(target);
-    for (const key of Object.keys(values)) {
-      const value = (values as Data)[key];
-      if (key === '__proto__') throw new UsageError('An entity cannot have a property named __proto__.');
-      if (value !== undefined) (target as unknown as Data)[key] = value;
-    }
+    copyFirstValues(values as Data, target as unknown as Data);
     return created;
   };
   const maker: EntityMaker = {

@@ -17,6 +17,12 @@ import { readChanges, readWhole } from './read-values';
 import { isUnset, NONE, RowDraft } from './row-draft';
 import { completeStoredRow, keyAndVersion } from './stored-row';
 
+/** The copy that an entity's value is compared with later is never changed, so the row need not have another. */
+function servesAsCell({ type }: ColumnModel, value: unknown, copy: unknown): boolean {
+  const { isCanonicalCopy } = type.definition;
+  return isCanonicalCopy !== undefined && !type.conversion && copy !== value && isCanonicalCopy(copy as object);
+}
+
 /** Turns each write that was gathered into a `Row`. */
 class Encoder {
   readonly unattached: EntityState[] = [];
@@ -37,7 +43,8 @@ class Encoder {
     draft.begin(table, scope);
     if (write.isWhole) readWhole(draft, write);
     else readChanges(draft, write);
-    for (let i = 0; i < properties.length; i++) this.encodeProperty(write, properties[i]!, draft.values[i]);
+    for (let i = 0; i < properties.length; i++)
+      this.encodeProperty(write, properties[i]!, draft.values[i], draft.copies[i]);
     if (moves) for (const [link, parent] of moves) this.foreignKeys.encodeMove(link, parent);
     const found = write.action === 'insert' ? undefined : keyAndVersion(draft, write);
     const supplied = found ? completeStoredRow(draft, write, found) : this.completeNewRow(write);
@@ -61,7 +68,7 @@ class Encoder {
     return new Row(table, statement, scope, undefined, join, cells, key, found, draft.waits, NONE, NONE, NONE);
   }
 
-  private encodeProperty(write: EntityWrite, property: Property, value: unknown): void {
+  private encodeProperty(write: EntityWrite, property: Property, value: unknown, copy: unknown): void {
     if (property.kind === 'reference') {
       const referent = value === null ? null : tryStateOf(value)!;
       if (referent?.isStored && !referent.store) this.unattached.push(referent);
@@ -73,7 +80,7 @@ class Encoder {
       // An entity that is added again still holds what the database computed for it.
       if (column.spec.computed && write.isWhole) return;
       checkWritable(column);
-      this.draft.setCell(column, column.check(value));
+      this.draft.setCell(column, write.isWhole && servesAsCell(column, value, copy) ? copy : column.check(value));
     }
   }
 

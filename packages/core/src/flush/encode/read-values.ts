@@ -8,9 +8,6 @@ import type { RowDraft } from './row-draft';
 
 // Reads the values that a row writes from its entity, with a copy of each that can be changed in place.
 
-const copiesOf = (properties: readonly Property[], values: readonly unknown[]): unknown[] =>
-  properties.map((property, i) => copyOf(property, values[i]));
-
 /** A JSON value that replaces another, such as a spread of it, may hold the inexact numbers of that one. */
 function passOnInexactNumbers({ values, copies }: RowDraft, { state, known, properties }: EntityWrite): void {
   properties.forEach((property, i) => {
@@ -26,14 +23,15 @@ function passOnInexactNumbers({ values, copies }: RowDraft, { state, known, prop
 export function readWhole(draft: RowDraft, write: EntityWrite): void {
   const { state, properties } = write;
   const values = (properties as readonly unknown[]).slice();
-  let hasMutable = false;
+  for (let i = 0; i < properties.length; i++) values[i] = state.values[properties[i]!.name];
+  let copies = values;
   for (let i = 0; i < properties.length; i++) {
-    const property = properties[i]!;
-    values[i] = state.values[property.name];
-    hasMutable ||= isMutable(property, values[i]);
+    if (!isMutable(properties[i]!, values[i])) continue;
+    if (copies === values) copies = values.slice();
+    copies[i] = copyOf(properties[i]!, values[i]);
   }
   draft.values = values;
-  draft.copies = hasMutable ? copiesOf(properties, values) : values;
+  draft.copies = copies;
   if (hasReadInexactNumbers()) passOnInexactNumbers(draft, write);
 }
 

@@ -40,6 +40,11 @@ class InsertUndo extends StatusUndo {
   }
 }
 
+/** Whether only primitives pass its check. Asking each value would fetch it from memory once more. */
+function holdsPrimitives(property: Property): boolean {
+  return property.kind === 'value' && !property.column.type.conversion && !property.column.type.definition.toUser;
+}
+
 /** Whether the entity has no more than what a reference to its row gives. */
 const isKeyOnly = ({ table, values }: EntityState): boolean =>
   [...table!.properties.values()].every(
@@ -126,7 +131,7 @@ export class NewEntities {
     const { name } = property;
     const value = state.values[name];
     const known = state.tracks && state.findTrack(name);
-    if (!known && value === written && !isMutable(property, value)) return;
+    if (!known && Object.is(value, written) && (holdsPrimitives(property) || !isMutable(property, value))) return;
     const kept = new Kept(written, copy);
     const track = known ?? state.trackOf(name, property, kept);
     if (known) known.store(kept, this.author);

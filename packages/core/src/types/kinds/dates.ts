@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { Misfit, oneOf } from '../../errors/misfit';
 import { type Codec, same } from '../codec';
 import { epochUnitMs, speller, SPELLINGS, timeSpeller } from '../date-spellings';
@@ -58,6 +59,7 @@ const dated: Omit<Kind<Spelled>, 'check' | 'standard'> = {
 export const timestamp: Kind<Spelled> = {
   ...dated,
   check: ({ keepsMicroseconds }) => (keepsMicroseconds ? checkExactInstant : checkInstant),
+  isCanonicalCopy: (copy) => types.isDate(copy) && hasFourDigitYear(copy.getTime()) && !exactOf(copy),
   toUser: (canonical: Date) => withExactOf(canonical, new Date(canonical)),
   fromWire: instantFromWire,
   standard: {
