@@ -80,6 +80,8 @@ function callback<F>(work: F): F {
 export class Database {
   private readonly store: EntityStore;
   private readonly loader: BatchLoader;
+  /** A sequence never changes, and keeps the statement of its `findById`. */
+  private readonly sequences = new WeakMap<object, unknown>();
 
   /** @internal */
   readonly executor: Executor;
@@ -113,7 +115,11 @@ export class Database {
   sequenceOf<T extends EntityTable>(table: T, options: SequenceOptions = NO_OPTIONS): EntitySequence<T> {
     checkSequenceOptions(options);
     const { withReferences = true } = options;
-    return new EntitySequence(this.store, planFor(modelOf(table), metaOf(table).source, withReferences));
+    const known = withReferences ? this.sequences.get(table) : undefined;
+    if (known) return known as EntitySequence<T>;
+    const sequence = new EntitySequence<T>(this.store, planFor(modelOf(table), metaOf(table).source, withReferences));
+    if (withReferences) this.sequences.set(table, sequence);
+    return sequence;
   }
 
   /** Starts a query in the SQL DSL. */

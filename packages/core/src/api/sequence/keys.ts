@@ -6,10 +6,14 @@ import { cellNode } from '../../rows/automatic-columns';
 import type { TableModel } from '../../schema/tables/table-model';
 import { compare, connect } from '../../sql/tree/node';
 import { checkValue, comparable } from '../../types/value-type';
+import { loadingQuery } from './loading';
 import { filtered, type Plan } from './plan';
+import { Placeholder, ReusedQuery } from './reused-query';
+
+export type KeyCells = readonly unknown[];
 
 /** Checks a key as the program gives it, and returns its canonical values. */
-function keyCells(table: TableModel, key: unknown): unknown[] {
+export function keyCells(table: TableModel, key: unknown): KeyCells {
   const columns = table.requireKey('finding by key');
   if (columns.length > 1 && (typeof key !== 'object' || key === null)) {
     throw invalidValue(
@@ -26,13 +30,22 @@ function keyCells(table: TableModel, key: unknown): unknown[] {
   );
 }
 
-/** Narrows the plan to the row with this key. */
-export function withKey(plan: Plan, key: unknown): Plan {
-  const { table, source } = plan;
-  const matches = keyCells(table, key).map((cell, i) =>
-    compare(table.key[i]!.at(source), '=', cellNode(table.key[i]!, cell)),
-  );
-  return filtered(plan, connect('and', matches));
+class KeyPart extends Placeholder<KeyCells> {
+  constructor(readonly position: number) {
+    super();
+  }
+
+  valueIn(cells: KeyCells): unknown {
+    return cells[this.position];
+  }
+}
+
+/** The query for the plan's row with a key, which each run is given. */
+export function keyQuery(store: Store, plan: Plan): ReusedQuery<KeyCells> {
+  const matches = plan.table
+    .requireKey('finding by key')
+    .map((column, i) => compare(column.at(plan.source), '=', cellNode(column, new KeyPart(i))));
+  return new ReusedQuery(store, loadingQuery(filtered(plan, connect('and', matches)), store.executor.dialect, 1));
 }
 
 /** Returns an entity for the row with this key, without reading the row. */

@@ -32,7 +32,7 @@ export function readingOf({ select, packing }: LoadingQuery, rows: readonly Row[
   return packing ? { prefetch: packing.unpack(select, rows) } : NO_OPTIONS;
 }
 
-/** `more` are outputs to follow the plan's own. */
+/** `mostRows` says how many rows the plan can have, where its limit does not. `more` are outputs to follow the plan's own. */
 export function loadingQuery(
   plan: Plan,
   dialect: Dialect,
@@ -65,11 +65,10 @@ export function entitiesFrom<E>(
   return loadIncludes(plan.includes, states, load, context, prefetch).then(() => states.map(entityOf));
 }
 
-/** `mostRows` says how many rows the plan can have, where its limit does not. */
-export async function loadEntities<E>(store: Store, plan: Plan, mostRows?: number): Promise<E[]> {
+export async function loadEntities<E>(store: Store, plan: Plan): Promise<E[]> {
   const { executor } = store;
   const context = executor.context();
-  const query = loadingQuery(plan, executor.dialect, mostRows);
+  const query = loadingQuery(plan, executor.dialect);
   const result = executor.run(executor.compile(selectNode(query.select), context), context);
   const { rows } = 'then' in result ? await result : result;
   return entitiesFrom(store, plan, rows, context, readingOf(query, rows));

@@ -9,10 +9,10 @@ import { Expression } from '../../sql/expressions/expression';
 import { refuseFine } from '../../sql/expressions/fine-values';
 import { nodeOf, type Typed } from '../../sql/expressions/typed';
 import { type Node, operation, paramNode } from '../../sql/tree/node';
-import { selectNode } from '../../sql/tree/select-node';
 import { checkValue, comparable, type ValueType } from '../../types/value-type';
-import { entitiesFrom, loadingQuery, type LoadingQuery, readingOf } from './loading';
+import { loadingQuery, type LoadingQuery } from './loading';
 import { type Plan, taken, toAggregate } from './plan';
+import { Placeholder, ReusedQuery } from './reused-query';
 import { Sequence } from './sequence';
 
 /** For each parameter, a column or expression whose type it has. */
@@ -28,13 +28,14 @@ let compiling: object | undefined;
 const FOR_FINE_VALUES = 'Round it yourself, or declare the parameter as bound(0, types.double())';
 
 /** Stands for a value in a compiled statement. */
-class Parameter {
+class Parameter extends Placeholder<object> {
   readonly #type: ValueType;
 
   constructor(
     readonly name: string,
     type: ValueType,
   ) {
+    super();
     this.#type = comparable(type);
   }
 
@@ -64,35 +65,26 @@ class Parameter {
   }
 }
 
-/** One statement of a prepared sequence. */
-class PreparedSelect {
-  private built: LoadingQuery | undefined;
-  private compiled: Bound | undefined;
-
+/** One statement of a prepared sequence. Only it may read the sequence's parameters. */
+class PreparedSelect extends ReusedQuery<unknown> {
   constructor(
     private readonly owner: object,
-    private readonly build: () => LoadingQuery,
-  ) {}
-
-  get query(): LoadingQuery {
-    return (this.built ??= this.build());
+    store: Store,
+    query: LoadingQuery,
+  ) {
+    super(store, query);
   }
 
-  run(given: unknown, context: Context): Result | Promise<Result> {
+  override run(given: unknown, context: Context): Result | Promise<Result> {
     if (typeof given !== 'object' || given === null)
       throw invalidValue('the parameters', expected('an object of values by name', given));
-    // Leaving a scope changes the SQL.
-    const bound = context.unscoped.length > 0 ? this.compile(context) : (this.compiled ??= this.compile(context));
-    const { statement, node, positions } = bound;
-    const values = bound.values.map((value) => (value instanceof Parameter ? value.valueIn(given) : value));
-    return context.executor.run({ statement, values, node, positions }, context);
+    return super.run(given, context);
   }
 
-  private compile(context: Context): Bound {
-    const { select } = this.query;
+  protected override compile(context: Context): Bound {
     compiling = this.owner;
     try {
-      return context.executor.compile(selectNode(select), context);
+      return super.compile(context);
     } finally {
       compiling = undefined;
     }
@@ -102,9 +94,9 @@ class PreparedSelect {
 /** A sequence that was built and compiled once. Each call gives its parameters their values. */
 export class PreparedSequence<Values, R> {
   private readonly plan: Plan;
-  private readonly all = this.entities((plan) => plan);
-  private readonly one = this.entities((plan) => taken(plan, 1));
-  private readonly total = new PreparedSelect(this, () => ({ select: toAggregate(this.plan, COUNT) }));
+  private all: PreparedSelect | undefined;
+  private one: PreparedSelect | undefined;
+  private total: PreparedSelect | undefined;
 
   /** @internal */
   constructor(
@@ -123,12 +115,14 @@ export class PreparedSequence<Values, R> {
 
   /** All its entities. */
   async toList(values: Values): Promise<R[]> {
-    return this.load(this.all, values);
+    this.all ??= this.selectOf(this.plan);
+    return this.all.load<R>(this.plan, values);
   }
 
   /** Its first entity, or `undefined`. */
   async find(values: Values): Promise<R | undefined> {
-    const found = this.load(this.one, values);
+    this.one ??= this.selectOf(taken(this.plan, 1));
+    const found = this.one.load<R>(this.plan, values);
     return ('then' in found ? await found : found)[0];
   }
 
@@ -141,20 +135,12 @@ export class PreparedSequence<Values, R> {
 
   /** How many entities it has. */
   async count(values: Values): Promise<number> {
+    this.total ??= new PreparedSelect(this, this.store, { select: toAggregate(this.plan, COUNT) });
     return Number((await this.total.run(values, this.store.executor.context())).rows[0]![0]);
   }
 
-  private entities(narrow: (plan: Plan) => Plan): PreparedSelect {
-    return new PreparedSelect(this, () => loadingQuery(narrow(this.plan), this.store.executor.dialect));
-  }
-
-  private load(select: PreparedSelect, values: Values): R[] | Promise<R[]> {
-    const { store, plan } = this;
-    const context = store.executor.context();
-    const result = select.run(values, context);
-    const from = ({ rows }: Result): R[] | Promise<R[]> =>
-      entitiesFrom<R>(store, plan, rows, context, readingOf(select.query, rows));
-    return 'then' in result ? result.then(from) : from(result);
+  private selectOf(plan: Plan): PreparedSelect {
+    return new PreparedSelect(this, this.store, loadingQuery(plan, this.store.executor.dialect));
   }
 }
 

@@ -24,10 +24,11 @@ import { lockFrom, type LockOptions } from '../query/locking';
 import { type Page, type PageRequest, readPage } from '../query/offset-page';
 import { Grouping, type Numeric } from './grouping';
 import { type JoinOptions, joinToString } from './join-to-string';
-import { withKey } from './keys';
+import { type KeyCells, keyCells, keyQuery } from './keys';
 import { entitiesFrom, loadEntities, loadingQuery } from './loading';
 import { dropped, filtered, lastOf, type Plan, sorted, taken, toAggregate, toSelect, withoutTies } from './plan';
 import { hasRows, type MapOptions, readAggregates, readColumns, readCursorPage } from './reads';
+import type { ReusedQuery } from './reused-query';
 
 /** A predicate that may be left out, but not passed as `undefined`. */
 type Optional<T extends EntityTable> = [] | [predicate: Predicate<FieldsOf<T>>];
@@ -35,6 +36,8 @@ type Optional<T extends EntityTable> = [] | [predicate: Predicate<FieldsOf<T>>];
 /** What sequences of entities and of plain objects share: filters, order, limits and every read. `R` is a row. */
 export abstract class Sequence<T extends EntityTable, R> {
   declare readonly [TYPES]: { readonly row: R };
+  /** @internal */
+  private byKey: ReusedQuery<KeyCells> | undefined;
 
   /** @internal */
   constructor(
@@ -142,7 +145,9 @@ export abstract class Sequence<T extends EntityTable, R> {
 
   /** The entity with this key, or `undefined`. A composite key is an object by column key. */
   async findById(key: KeyOf<T>): Promise<R | undefined> {
-    return (await loadEntities<R>(this.store, withKey(this.plan, key), 1))[0];
+    this.byKey ??= keyQuery(this.store, this.plan);
+    const found = this.byKey.load<R>(this.plan, keyCells(this.plan.table, key));
+    return ('then' in found ? await found : found)[0];
   }
 
   /** The last entity that matches, or `undefined`. Without an order, the one with the greatest key. */
