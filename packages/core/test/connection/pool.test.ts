@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describeEachDriver } from '@sluice-orm/testkit';
-import { ConnectionError, DeadlockError, table, UsageError } from 'sluice-orm';
+import { ConnectionError, type Database, DeadlockError, sql, table, types, UsageError } from 'sluice-orm';
 import { Account, accountOf, Accounts, deposit, openAccount } from '../fixtures/bank';
 import { useBank } from '../fixtures/bank-harness';
-import { failureOf, gate, holdTransaction } from '../fixtures/coordination';
+import { failureOf, gate, holdTransaction, until } from '../fixtures/coordination';
 
 describeEachDriver('the pool', (driver) => {
   const h = useBank(driver);
@@ -93,3 +93,42 @@ describeEachDriver('the pool', (driver) => {
     expect(await deposit(h.db, 1, 1)).toBe(1);
   });
 });
+
+describeEachDriver(
+  'an idle connection',
+  (driver) => {
+    const h = useBank(driver);
+    const isValid: boolean[] = [];
+    const sessionOf = (db: Database): Promise<number | null> =>
+      db.sequenceOf(Accounts).maxBy(() => sql.of(types.int())`pg_backend_pid()`);
+
+    test('is lent to one caller at a time, and counts as used', async () => {
+      const db = await h.connect(h.raw.url, { pool: { max: 2 } });
+      const idle = await sessionOf(db);
+      const release = await holdTransaction(db, async () => expect(await sessionOf(db)).toBe(idle));
+      expect(db.knex.client.pool.numUsed()).toBe(1);
+      expect(await sessionOf(db)).not.toBe(idle);
+      await release();
+      expect(db.knex.client.pool.numUsed()).toBe(0);
+    });
+
+    test.each([{ validate: () => isValid.shift() ?? true }, { maxConnectionLifetimeMillis: 200 }])(
+      'is replaced when the pool is configured so: %o',
+      async (pool) => {
+        const db = await h.connect(h.raw.url, { pool: { max: 1, ...pool } });
+        const first = await sessionOf(db);
+        if (pool.validate) isValid.push(false);
+        await until(async () => (await sessionOf(db)) !== first);
+      },
+    );
+
+    test.each(['acquireRequest', 'acquireSuccess'])('is lent with the event %s of the pool', async (event) => {
+      const db = await h.connect(h.raw.url);
+      const listener = jest.fn();
+      db.knex.client.pool.on(event, listener);
+      await sessionOf(db);
+      expect(listener).toHaveBeenCalledTimes(1);
+    });
+  },
+  { only: ['pg'] },
+);

@@ -38,6 +38,7 @@ export interface KnexClient {
   initializePool(config: Knex.Config): void;
   acquireConnection(): Promise<Connection>;
   releaseConnection(connection: Connection): Promise<void>;
+  validateConnection(connection: Connection): unknown;
   acquireRawConnection(): Promise<Connection>;
   destroyRawConnection(connection: Connection): Promise<void>;
   /** Places the bindings, tells the listeners, and calls `_query`. */

@@ -69,7 +69,7 @@ export function hostedClient<C extends Connection>(kind: DriverKind, host: Host<
     }
 
     /** knex's pool asks before it lends a connection. */
-    validateConnection(connection: Connection): boolean {
+    override validateConnection(connection: Connection): boolean {
       return !('open' in host && host.isClosed?.(connection as C));
     }
 

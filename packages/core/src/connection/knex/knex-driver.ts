@@ -6,6 +6,7 @@ import type { Connection, Driver, Pause, Result } from '../../ports/driver';
 import type { Statement } from '../../sql/compiler/compiler';
 import { noConnectionInTime } from '../pool';
 import { clientOf, givenPoolOf, isMarkedDiscarded, type KnexClient, type KnexQuery, markDiscarded } from './client';
+import { takeIdleConnection } from './idle-connections';
 import { acquireTimeoutOf, discardEndedSessions, OwnSockets, type SocketLibrary } from './sockets';
 import { releaseStreamsOnce } from './streams';
 
@@ -36,6 +37,8 @@ export abstract class KnexDriver<C extends Connection> implements Driver<C> {
   }
 
   acquire(): Promise<C> {
+    const idle = this.options.ownsKnex ? takeIdleConnection(this.client) : undefined;
+    if (idle) return Promise.resolve(idle as C);
     const { pool } = this.client;
     if (pool) return (pool.acquire().promise as Promise<C>).catch(rethrowTimeout);
     throw new UsageError(
