@@ -71,7 +71,7 @@ export interface PgRequest {
 }
 
 /** `isInGuard` tells that the statement stopped between the two ends of its guard. */
-type Failure = (error: Error, isInGuard: boolean) => void;
+export type Failure = (error: Error, isInGuard: boolean) => void;
 type Submission = new (request: PgRequest, succeed: (result: Result) => void, fail: Failure) => PgQuery;
 
 export const GUARD = 'sluice_bind';

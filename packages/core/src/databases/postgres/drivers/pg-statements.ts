@@ -4,8 +4,8 @@ import type { DriverError } from '../../../errors/driver-errors';
 import type { Result, Run } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
 import { BoundedCache } from '../../../support/bounded-cache';
-import { sendPipeline } from './pg-pipeline';
-import { LEAVE_GUARD, type PgConnection, type PgRequest, submit } from './pg-protocol';
+import { canPipeline, sendPipeline } from './pg-pipeline';
+import { type Failure, LEAVE_GUARD, type PgConnection, type PgRequest, submit } from './pg-protocol';
 
 /** The same in every process, since tracing tools name their spans after it. */
 const nameFor = (sql: string): string => `sluice_${createHash('sha256').update(sql).digest('hex').slice(0, 24)}`;
@@ -64,12 +64,17 @@ class Statements {
     // The server may or may not have parsed a statement whose pipeline has failed.
     const closesFirst = name in connection.connection.parsedStatements ? undefined : [name];
     return new Promise((resolve, reject) => {
-      submit(connection, { text: statement.sql, values, name, closesFirst, isGuarded }, resolve, (error, isInGuard) => {
-        if (isTypeMismatch(error) && (isGuarded ? isInGuard : !this.isInTransaction))
-          return resolve(this.runAgain(statement, values, isGuarded));
-        if (isTypeMismatch(error) || isMissing(error)) this.prepared.clear();
-        reject(error);
-      });
+      sendAlone(
+        connection,
+        { text: statement.sql, values, name, closesFirst, isGuarded },
+        resolve,
+        (error, isInGuard) => {
+          if (isTypeMismatch(error) && (isGuarded ? isInGuard : !this.isInTransaction))
+            return resolve(this.runAgain(statement, values, isGuarded));
+          if (isTypeMismatch(error) || isMissing(error)) this.prepared.clear();
+          reject(error);
+        },
+      );
     });
   }
 
@@ -119,7 +124,7 @@ class Statements {
     // Behind a pooler, the session may still have this name from another client.
     const closesFirst = [...evicted, ...this.forgetEvicted(), name];
     const result = await new Promise<Result>((resolve, reject) => {
-      submit(this.connection, { text: statement.sql, values, name, closesFirst }, resolve, reject);
+      sendAlone(this.connection, { text: statement.sql, values, name, closesFirst }, resolve, reject);
     });
     if (this.isInTransaction) prepared.ranIn = this.transaction;
     return result;
@@ -163,6 +168,22 @@ function isTypeMismatch({ code = '', routine, where = '' }: DriverError): boolea
 /** The session is not the one that prepared it, or has discarded it. */
 const isMissing = ({ code }: DriverError): boolean => code === '26000';
 
+/** A pipeline of one takes less work on both sides than a query of pg's, which has the server describe its rows. */
+function sendAlone(
+  connection: PgConnection,
+  request: PgRequest,
+  succeed: (result: Result) => void,
+  fail: Failure,
+): void {
+  const { text, values, name } = request;
+  const isSimple = name === undefined && values.length === 0;
+  if (isSimple || !canPipeline(connection, text, values)) return submit(connection, request, succeed, fail);
+  sendPipeline(connection, [request], false, {
+    succeed: (_, result) => succeed(result),
+    fail: (_, error, isInGuard) => fail(error, isInGuard),
+  });
+}
+
 export function query(connection: PgConnection, text: string, values: readonly unknown[]): Promise<Result> {
-  return new Promise((resolve, reject) => submit(connection, { text, values }, resolve, reject));
+  return new Promise((resolve, reject) => sendAlone(connection, { text, values }, resolve, reject));
 }
