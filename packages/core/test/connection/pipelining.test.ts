@@ -117,7 +117,23 @@ describeEachDriver(
       expect(h.events.map(({ rowCount }) => rowCount)).toEqual([1, 2, 0, 1, 5, 2, 0]);
     });
 
-    test('values arrive as they do in a statement that goes alone', async () => {
+    test('the server keeps the plan of an update of a few rows', async () => {
+      const db = await warmedUp();
+      await h.raw.query(
+        "insert into product select n, 'more', 100, 1 from generate_series(3, 5000) n; analyze product",
+      );
+      for (let round = 0; round < 8; round++)
+        await db.batchUpdate(
+          Products,
+          [1, 2].map((id) => ({ id, stock: round })),
+        );
+      const { rows } = await db.knex.raw(
+        'select max(generic_plans)::int as kept from pg_prepared_statements where statement like \'update "product"%\'',
+      );
+      expect(rows[0].kept).toBeGreaterThan(0);
+    });
+
+    test('values arrive as they do when pg itself sends them', async () => {
       const Values = table('sent', (t) => ({
         a: t.text().nullable(),
         b: t.blob(),
@@ -126,6 +142,7 @@ describeEachDriver(
         e: t.long(),
       }));
       await h.db.createTables(Values);
+      const plain = await connectTo(poolWith({ query_timeout: 30_000 }));
       const row = fc.record({
         a: fc.option(fc.string({ unit: fc.constantFrom('a', '\x7f', '\x80', '€', '😀'), maxLength: 80, size: 'max' })),
         b: fc.uint8Array({ maxLength: 3000, size: 'max' }),
@@ -134,7 +151,7 @@ describeEachDriver(
         e: fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n),
       });
       const property = fc.asyncProperty(row, async (values) => {
-        await h.db.insert(Values, values);
+        await plain.insert(Values, values);
         await h.db.useTransaction(() => h.db.insert(Values, values));
         const [alone, pipelined] = await h.raw.query('delete from sent returning sent::text');
         expect(pipelined).toEqual(alone);

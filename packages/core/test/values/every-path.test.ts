@@ -106,6 +106,16 @@ describeEachDriver('a value is the same on every path', (driver) => {
       await cell.flushChanges();
     }
     check('flush', await cells.toList());
+    // On PostgreSQL a few rows travel as a list, and more as arrays. These match no row, and only add to the length.
+    const padding = Array.from({ length: 10 }, (_, i) => ({ id: -1 - i, value: values[0]! }));
+    await db.batchUpdate(Cells, [...reversed.map((value, id) => ({ id, value })), ...padding]);
+    check('long batchUpdate', await cells.toList(), reversed);
+    await db.batchUpdate(
+      Cells,
+      values.map((value, id) => ({ id, value })),
+      { chunkSize: 3 },
+    );
+    check('short batchUpdate', await cells.toList());
     await db.batchUpdate(
       Cells,
       reversed.map((value, id) => ({ id, value })),

@@ -17,6 +17,11 @@ const MOST_ROWS_IN_ARRAYS = 10_000;
 const MOST_ROWS_IN_VALUES = 1000;
 /** Each length of a VALUES list is a statement of its own. The server keeps plans only for short and for full lists. */
 const LONGEST_SHORT_LIST = 16;
+/**
+ * The server takes an unknown array to have ten items. For fewer, it finds the plan that it could keep too dear, and plans
+ * an update or delete anew each time, which takes longer than running it. The length of a list is part of the statement.
+ */
+const MOST_ROWS_IN_KEPT_PLAN = 9;
 
 const ROW_BY_ROW = rowByRow(SINGLE_ROW);
 
@@ -26,6 +31,14 @@ const IN_ARRAYS: Batching = {
     const { statement, extra } = rowStatement(shape, ARRAYS, 1, context);
     const arrays: unknown[] = columnsOf(shape).map(({ index }) => rows.map((cells) => cells[index]));
     return context.executor.run({ statement, values: arrays.concat(extra) }, context);
+  },
+};
+
+const IN_SHORT_LIST: Batching = {
+  split: (rows) => chunksOf(rows, MOST_ROWS_IN_KEPT_PLAN, MOST_BYTES),
+  send(shape, rows, context) {
+    const compiled = rowStatement(shape, VALUES, rows.length, context);
+    return context.executor.run({ statement: compiled.statement, values: valuesOfAll(compiled, shape, rows) }, context);
   },
 };
 
@@ -82,10 +95,11 @@ function inValuesLists(batchShape: RowShape, dialect: Dialect): Batching {
   };
 }
 
-function fastestBatching(shape: RowShape, dialect: Dialect): Batching {
+function fastestBatching(shape: RowShape, rowCount: number, dialect: Dialect): Batching {
   const columns = columnsOf(shape);
   if (columns.length === 0) return ROW_BY_ROW;
-  if (!columns.some(fitsNoArray)) return IN_ARRAYS;
+  if (!columns.some(fitsNoArray))
+    return shape.kind !== 'insert' && rowCount <= MOST_ROWS_IN_KEPT_PLAN ? IN_SHORT_LIST : IN_ARRAYS;
   // A batch locks its rows in the order of their keys. A type that no unique index covers may have no order.
   const mayLackOrder = shape.kind === 'update' && shape.key.some(fitsNoArray) && !isUnique(shape.key, shape);
   return mayLackOrder ? ROW_BY_ROW : inValuesLists(shape, dialect);
@@ -103,7 +117,7 @@ export const postgresRowWriter: RowWriter = {
 
   batching(shape, { rowCount, facts }, context) {
     if (rowCount === 1) return ROW_BY_ROW;
-    const batching = fastestBatching(shape, context.executor.dialect);
+    const batching = fastestBatching(shape, rowCount, context.executor.dialect);
     if (isWorthCopying(shape, rowCount, context)) return preferringCopy(batching);
     // Any lock takes the right to update, and not every view can be locked.
     return facts.mayUpdate && !facts.isView ? batching : withoutLock(batching);
