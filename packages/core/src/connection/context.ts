@@ -93,6 +93,7 @@ export function ambientContext(executor: Executor | undefined): Context | undefi
 }
 
 export function enter<T>(context: Context, work: () => T): T {
-  const others = storage.getStore()?.filter((other) => other.executor !== context.executor) ?? [];
-  return storage.run([context, ...others], work);
+  const contexts = [context];
+  for (const other of storage.getStore() ?? []) if (other.executor !== context.executor) contexts.push(other);
+  return storage.run(contexts, work);
 }

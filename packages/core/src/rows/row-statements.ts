@@ -102,7 +102,23 @@ export const ONE_ROW: StatementForm = {
   build: (shape, rows) => writeNode(shape.kind === 'insert' ? insertOf(shape, rows) : changeOfRow(shape, rows[0]!)),
 };
 
-const indexes = (columns: readonly ColumnModel[] = []): string => columns.map((column) => column.index).join();
+/** One character for each column, and a NUL at the end. It runs for each statement, where `join` would be slower. */
+function pushIndexes(codes: number[], columns: readonly ColumnModel[] | undefined): void {
+  if (columns) for (const { index } of columns) codes.push(index + 1);
+  codes.push(0);
+}
+
+/** Tells the columns and options of a shape from those of any other. */
+function columnsKeyOf(shape: RowShape): string {
+  const codes: number[] = [];
+  pushIndexes(codes, shape.set);
+  pushIndexes(codes, shape.key);
+  pushIndexes(codes, shape.guard);
+  pushIndexes(codes, shape.returning);
+  pushIndexes(codes, shape.returnsOld);
+  codes.push(shape.withDeleted ? 1 : 0, shape.keepsVersion ? 1 : 0, shape.isSparse ? 1 : 0, shape.skipsLock ? 1 : 0);
+  return String.fromCharCode(...codes);
+}
 
 /** Compiles the statement for a number of rows, or finds it in the cache without building its tree. */
 export function rowStatement(
@@ -113,10 +129,7 @@ export function rowStatement(
 ): RowStatement {
   const { kind, table, conflict } = shape;
   const clause = conflict && shapeOf(writeNode({ kind: 'insert', target: table.source, columns: [], conflict }));
-  const columns = `${indexes(shape.set)};${indexes(shape.key)};${indexes(shape.guard)}`;
-  const returned = `${indexes(shape.returning)};${indexes(shape.returnsOld)}`;
-  const options = `${shape.withDeleted} ${shape.keepsVersion} ${shape.isSparse} ${shape.skipsLock}`;
-  const key = `rows ${kind} ${table.id} ${columns} ${returned} ${form.name} ${rowCount} ${options} ${clause?.key}`;
+  const key = `rows ${kind} ${table.id} ${form.name} ${rowCount} ${columnsKeyOf(shape)}${clause?.key ?? ''}`;
   const statement = executor.compiler.template(key, unscoped, () => {
     const rows = Array.from({ length: rowCount }, (): ParamNode[] => [
       ...columnsOf(shape).map(({ type, label }) => paramNode(type, undefined, label)),

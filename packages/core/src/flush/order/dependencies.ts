@@ -72,6 +72,7 @@ function finderOf(
   rows: readonly Row[],
   keyOf: (row: Row) => Key | undefined,
 ): ((key: Key) => Row | undefined) | undefined {
+  if (!rows.some(keyOf)) return undefined;
   const exact = new Map<unknown, Row>();
   const loose = new Map<unknown, Row>();
   for (const row of rows) {
@@ -79,18 +80,22 @@ function finderOf(
     if (key) exact.set(identityOf(key), row);
     if (key?.some((cell) => typeof cell === 'string')) loose.set(looseIdentityOf(key), row);
   }
-  if (exact.size === 0) return undefined;
   return (key) => exact.get(identityOf(key)) ?? (loose.size > 0 ? loose.get(looseIdentityOf(key)) : undefined);
 }
 
 /** Foreign keys are followed by value too, so that plain key properties order a flush as references do. */
 function addLinkEdges(edges: Edge[], link: Link, children: readonly Row[], parents: readonly Row[]): void {
-  const findNew = finderOf(parents, (parent) => taken(parent, link.targetColumns));
+  const refersByValue = (child: Row): boolean =>
+    child.writes(link.columns) && !child.waits?.some((wait) => wait.link === link);
+  const findNew = children.some(refersByValue)
+    ? finderOf(parents, (parent) => taken(parent, link.targetColumns))
+    : undefined;
   for (const after of findNew ? children : []) {
-    const key = after.waits?.some((wait) => wait.link === link) ? undefined : taken(after, link.columns);
+    const key = refersByValue(after) ? keyAfter(after, link.columns) : undefined;
     const before = key && findNew!(key);
     if (before && before !== after) edges.push({ before, after, reason: 'parent', link });
   }
+  if (children.every(({ statement }) => statement === 'insert')) return;
   // The database carries a changed value over to the children by itself if the link cascades.
   const isGone = ({ statement }: Row): boolean => statement === 'delete' || link.options.onUpdate !== 'cascade';
   const findOld = finderOf(parents, (parent) => (isGone(parent) ? released(parent, link.targetColumns) : undefined));
@@ -110,6 +115,9 @@ class Contest {
   readonly undecided: Row[] = [];
   readonly takers: Row[] = [];
 }
+
+const mayFreeValue = (row: Row, { columns, inputs }: UniqueIndex): boolean =>
+  row.statement === 'delete' || (row.statement === 'update' && (row.writes(columns) || row.writes(inputs)));
 
 function contestsOver({ columns, inputs }: UniqueIndex, rows: readonly Row[]): Iterable<Contest> {
   const contests = new Map<unknown, Contest>();
@@ -176,9 +184,13 @@ export function dependencies(
       if (after.waits)
         for (const { link, parent } of after.waits)
           found.edges.push({ before: parents.get(parent)!, after, reason: 'parent', link });
-    for (const link of table.links) addLinkEdges(found.edges, link, rows, byTable.get(link.target) ?? []);
+    for (const link of table.links) {
+      const targets = byTable.get(link.target);
+      if (targets) addLinkEdges(found.edges, link, rows, targets);
+    }
     if (rows.length > 1 && rows.some(({ statement }) => statement !== 'insert'))
-      for (const index of uniqueIndexesOf(table)) addUniqueEdges(found, index, rows);
+      for (const index of uniqueIndexesOf(table))
+        if (rows.some((row) => mayFreeValue(row, index))) addUniqueEdges(found, index, rows);
   }
   return found;
 }

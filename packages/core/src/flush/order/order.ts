@@ -2,11 +2,11 @@ import { storedCell } from '../../entity/values/cells';
 import { UsageError } from '../../errors/errors';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import type { TableModel } from '../../schema/tables/table-model';
-import { parentsFirst } from '../../schema/tables/table-order';
 import { groupBy } from '../../support/grouping';
 import type { Action, Clearing, Encoded, EntityWrite, LateLink, Ordered, Row, Step } from '../values';
 import { edgesOnCycles } from './cycles';
 import { dependencies, type Edge, isRow, type Vertex } from './dependencies';
+import { tableOrderOf } from './table-orders';
 
 /**
  * The kinds of step, in the order in which they are taken when nothing else decides. Updates by trial wait for each other,
@@ -33,9 +33,11 @@ interface Group {
 }
 
 const NO_PARENTS = new Map<EntityWrite, Row>();
+const NO_VERTICES: ReadonlySet<Vertex> = new Set();
 const NO_LATE_LINKS = new Map<Row, LateLink[]>();
 
 const kindOf = (row: Row): Action | 'upsert' => (row.entity?.intent === 'upsert' ? 'upsert' : row.statement);
+const isDelete = ({ statement }: Row): boolean => statement === 'delete';
 const nullableOf = (columns: readonly ColumnModel[]): ColumnModel[] => columns.filter((column) => column.nullable);
 
 /** A column in which NULL takes the row out of the unique index for a moment, with no other effect. */
@@ -62,7 +64,7 @@ function isForTheDatabase(edge: Edge): boolean {
 class Scheduler {
   readonly steps: Step[] = [];
   readonly lateLinks = new Map<Row, LateLink[]>();
-  private readonly groups: Group[];
+  private readonly groups: Group[] = [];
   private readonly groupOf = new Map<Vertex, Group>();
   private readonly blocked = new Map<Vertex, Set<Edge>>();
   private readonly outgoing = new Map<Vertex, Edge[]>();
@@ -82,17 +84,19 @@ class Scheduler {
       if (!this.outgoing.has(edge.before)) this.outgoing.set(edge.before, []);
       this.outgoing.get(edge.before)!.push(edge);
     }
-    this.beforeTrials = this.ancestorsOf([...uncertain]);
-    const phaseOf = this.phases();
-    const tables = parentsFirst(byTable.keys());
-    const byPhase = new Map(tables.map((table) => [table, groupBy(byTable.get(table)!, phaseOf)]));
-    this.groups = PHASES.flatMap((phase) =>
-      (phase.endsWith('delete') ? tables.toReversed() : tables).flatMap((table) => {
-        const rows = byPhase.get(table)!.get(phase);
-        const isNeeded = rows !== undefined || (phase === 'trial' && this.uncertain.size > 0);
-        return isNeeded ? [this.group(phase, table, rows ?? [])] : [];
-      }),
-    );
+    this.beforeTrials = uncertain.size === 0 ? NO_VERTICES : this.ancestorsOf([...uncertain]);
+    const phaseOf = this.phases(rows);
+    const tables = tableOrderOf(byTable.keys()).map((table) => ({
+      table,
+      byPhase: groupBy(byTable.get(table)!, phaseOf),
+    }));
+    const childrenFirst = tables.toReversed();
+    for (const phase of PHASES) {
+      for (const { table, byPhase } of phase === 'delete' || phase === 'late delete' ? childrenFirst : tables) {
+        const rows = byPhase.get(phase);
+        if (rows || (phase === 'trial' && uncertain.size > 0)) this.groups.push(this.group(phase, table, rows ?? []));
+      }
+    }
   }
 
   run(): void {
@@ -105,9 +109,10 @@ class Scheduler {
     }
   }
 
-  private phases(): (row: Row) => Phase {
-    const blockedRows = [...this.blocked.keys()].filter(isRow);
-    const beforeWrites = this.ancestorsOf(blockedRows.filter(({ statement }) => statement !== 'delete'));
+  private phases(rows: readonly Row[]): (row: Row) => Phase {
+    const beforeWrites = rows.some(isDelete)
+      ? this.ancestorsOf([...this.blocked.keys()].filter(isRow).filter((row) => !isDelete(row)))
+      : NO_VERTICES;
     return (row) => {
       if (row.statement === 'delete') return beforeWrites.has(row) ? 'delete' : 'late delete';
       if (this.uncertain.size === 0 || !this.uncertain.has(row)) return kindOf(row);
@@ -125,8 +130,12 @@ class Scheduler {
 
   private group(phase: Phase, table: TableModel, rows: readonly Row[]): Group {
     if (this.blocked.size === 0) return { phase, table, ready: rows as Row[] };
-    const group = { phase, table, ready: rows.filter((row) => !this.blocked.has(row)) };
-    for (const row of rows.filter((each) => this.blocked.has(each))) {
+    const group: Group = { phase, table, ready: [] };
+    for (const row of rows) {
+      if (!this.blocked.has(row)) {
+        group.ready.push(row);
+        continue;
+      }
       this.groupOf.set(row, group);
       if (phase !== 'late delete') this.urgent++;
     }
