@@ -102,7 +102,8 @@ class Field {
       });
 
     // Code that runs once for each call is optimised only after thousands of calls.
-    for (const library of libraries) await trySample(library, WORKLOADS[name].calls ? 3 * warmUpMs : warmUpMs);
+    const warmUp = WORKLOADS[name].calls ? 3 * warmUpMs : warmUpMs;
+    if (warmUp > 0) for (const library of libraries) await trySample(library, warmUp);
 
     const msLeft = new Map(libraries.map((library) => [library, WORKLOADS[name].isLong ? 2 * budgetMs : budgetMs]));
     const timedSample = async (library) => {

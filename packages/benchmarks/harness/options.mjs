@@ -23,7 +23,7 @@ const FULL = {
 };
 const QUICK = {
   direct: { warmUpMs: 0, sampleMs: 0, budgetMs: 0, rounds: 3 },
-  acrossRelay: { warmUpMs: 0, sampleMs: 0, budgetMs: 0, rounds: 3 },
+  acrossRelay: { warmUpMs: 1, sampleMs: 0, budgetMs: 0, rounds: 3 },
   startUpRounds: 3,
   eventCount: 10_000,
   extraRounds: 3,
