@@ -1,6 +1,5 @@
 import { leafOf } from '../../entity/values/parts';
 import { copyOf, isMutable } from '../../entity/values/property-values';
-import type { Property } from '../../schema/mapping/properties';
 import { hasReadInexactNumbers, inheritInexactNumbers } from '../../types/inexact-numbers';
 import { staleColumn } from '../stale';
 import type { EntityWrite } from '../values';
