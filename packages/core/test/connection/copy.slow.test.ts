@@ -14,7 +14,7 @@ import {
 } from 'sluice-orm';
 import { Account, Accounts, Payment, Payments } from '../fixtures/bank';
 import { failureOf, until, useConnections } from '../fixtures/coordination';
-import { COPIED, copiesIn, manyRows } from '../fixtures/copying';
+import { COPIED, copiesIn, insertInBulk, manyRows } from '../fixtures/copying';
 import { type Harness, useDatabase } from '../fixtures/harness';
 
 const { Pool } = require('pg');
@@ -33,7 +33,7 @@ const Notes = table('note', Note, (t) => ({
 
 const notes = (from = 0, text = 'é😀', length = COPIED) => manyRows((n) => ({ id: from + n, text, views: 0n }), length);
 /** More than the sockets hold, so that the upload is under way when the server stops reading. */
-const longNotes = () => notes(0, 'x'.repeat(12_000));
+const longNotes = () => notes(0, 'x'.repeat(3000));
 const storedCount = async ({ raw }: Harness) => (await raw.query('select count(*)::int as n from note'))[0]!.n;
 
 async function slowDown({ raw }: Harness): Promise<void> {
@@ -54,14 +54,14 @@ function suiteFor(h: Harness, connect: (onQuery: (event: QueryEvent) => void) =>
 
   async function expectUsable(): Promise<void> {
     expect(copiesIn(h.events).at(-1)!.error).toBeDefined();
-    await db.batchInsert(Notes, notes(10_000));
+    await insertInBulk(db, Notes, notes(10_000));
     expect(await db.sequenceOf(Notes).count((n) => n.text.eq('é😀'))).toBe(COPIED);
   }
 
   test('an error in the middle of the upload stores nothing, and the transaction around it goes on', async () => {
     await db.useTransaction(async () => {
       await db.insert(Notes, { id: 3, text: 'first', views: 0n });
-      await expect(db.batchInsert(Notes, longNotes())).rejects.toThrow(DuplicateKeyError);
+      await expect(insertInBulk(db, Notes, longNotes())).rejects.toThrow(DuplicateKeyError);
       await expectUsable();
     });
     expect(await storedCount(h)).toBe(COPIED + 1);
@@ -70,7 +70,7 @@ function suiteFor(h: Harness, connect: (onQuery: (event: QueryEvent) => void) =>
   test('the input of a statement that is refused at once is dropped', async () => {
     const readOnly = async (): Promise<void> => {
       await db.knex.raw('set transaction read only');
-      await db.batchInsert(Notes, longNotes());
+      await insertInBulk(db, Notes, longNotes());
     };
     await expect(db.useTransaction(readOnly)).rejects.toThrow(DatabaseError);
     await expectUsable();
@@ -79,7 +79,7 @@ function suiteFor(h: Harness, connect: (onQuery: (event: QueryEvent) => void) =>
   test('a value that cannot be encoded is named with its position', async () => {
     const rows = notes(0, 'x'.repeat(100));
     rows[900]!.views = 2n ** 63n;
-    const error = await failureOf(db.batchInsert(Notes, rows));
+    const error = await failureOf(insertInBulk(db, Notes, rows));
     expect(error).toBeInstanceOf(InvalidValueError);
     expect(error).toMatchObject({ position: 900, property: 'views' });
     await expectUsable();
@@ -88,10 +88,10 @@ function suiteFor(h: Harness, connect: (onQuery: (event: QueryEvent) => void) =>
 
   test('a timeout and an abort stop it', async () => {
     await slowDown(h);
-    const late = db.withLimits({ statementTimeoutMs: 300 }, () => db.batchInsert(Notes, longNotes()));
+    const late = db.withLimits({ statementTimeoutMs: 300 }, () => insertInBulk(db, Notes, longNotes()));
     await expect(late).rejects.toThrow(QueryTimeoutError);
     const controller = new AbortController();
-    const aborted = failureOf(db.withLimits({ signal: controller.signal }, () => db.batchInsert(Notes, longNotes())));
+    const aborted = failureOf(db.withLimits({ signal: controller.signal }, () => insertInBulk(db, Notes, longNotes())));
     await until(() => isNapping(h));
     controller.abort();
     expect(await aborted).toBeInstanceOf(QueryAbortedError);
@@ -119,13 +119,18 @@ describeEachDriver(
     });
 
     test('is logged once for each chunk, and a short last chunk is inserted', async () => {
-      expect(await h.db.batchInsert(Notes, notes(0, 'a', 2 * COPIED + 2))).toBe(2 * COPIED + 2);
+      expect(await insertInBulk(h.db, Notes, notes(0, 'a', 2 * COPIED + 2))).toBe(2 * COPIED + 2);
       expect(h.verbs()).toEqual(['begin', 'copy', 'copy', 'insert', 'commit']);
       expect(h.events[2]).toMatchObject({ rowCount: COPIED, values: notes(COPIED, 'a').map(Object.values) });
     });
 
+    test('is not used for a chunk with few values', async () => {
+      await h.db.batchInsert(Notes, notes());
+      expect([copiesIn(h.events), await storedCount(h)]).toEqual([[], COPIED]);
+    });
+
     test('writes the new entities of a flush, between its other statements', async () => {
-      await h.db.batchInsert(Notes, notes(-2, 'old', 2));
+      await insertInBulk(h.db, Notes, notes(-2, 'old', 2));
       const added = notes().map((note) => Note(note));
       await h.db.unitOfWork(async () => {
         const [changed, deleted] = await h.db
@@ -175,16 +180,16 @@ describeEachDriver(
     });
 
     test('is not used for an upsert, or where the catalog may be out of date', async () => {
-      await h.db.batchInsertOrUpdate(Notes, notes());
-      await h.db.useTransaction(() => h.db.batchInsert(Notes, notes(COPIED)), { isolation: 'repeatable read' });
+      await h.db.batchInsertOrUpdate(Notes, notes(), { chunkSize: COPIED });
+      await h.db.useTransaction(() => insertInBulk(h.db, Notes, notes(COPIED)), { isolation: 'repeatable read' });
       expect([copiesIn(h.events), await storedCount(h)]).toEqual([[], 2 * COPIED]);
     });
 
     test('heeds a rule that another process commits while the batch waits for the table', async () => {
-      await h.db.batchInsert(Notes, notes());
+      await insertInBulk(h.db, Notes, notes());
       await h.raw.query('begin');
       await h.raw.query('create rule nothing as on insert to note do instead nothing');
-      const inserting = h.db.batchInsert(Notes, notes(COPIED));
+      const inserting = insertInBulk(h.db, Notes, notes(COPIED));
       const waiting = `select from pg_locks where relation = 'note'::regclass and not granted`;
       await until(async () => (await h.raw.query(waiting)).length > 0);
       await h.raw.query('commit');
@@ -197,8 +202,8 @@ describeEachDriver(
       try {
         const db = await connect(relay.url);
         relay.cutOnce('before', (packet) => packet.includes('\n500\txxx'));
-        await expect(db.batchInsert(Notes, longNotes())).rejects.toThrow(ConnectionError);
-        expect(await db.batchInsert(Notes, notes())).toBe(COPIED);
+        await expect(insertInBulk(db, Notes, longNotes())).rejects.toThrow(ConnectionError);
+        expect(await insertInBulk(db, Notes, notes())).toBe(COPIED);
         await db.close();
       } finally {
         await relay.stop();

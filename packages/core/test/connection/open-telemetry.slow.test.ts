@@ -14,7 +14,7 @@ describeEachDriver(
 
     test('changes no result, and names its spans alike in every process', async () => {
       const [first, second] = [await traced(), await traced()];
-      const results = { streamed: ['ann', 'bob'], found: 'ann', written: 1, spansOfTransaction: 5, copied: 1000 };
+      const results = { streamed: ['ann', 'bob'], found: 'ann', written: 1, spansOfTransaction: 5, copied: 4000 };
       expect(first.prepared).toEqual({ ...results, hasComment: false, hasCommentAfterBegin: false });
       expect(first.unnamed).toEqual({ ...results, hasComment: true, hasCommentAfterBegin: true });
       expect(first.spans).toContainEqual(expect.stringMatching(/^pg\.query:sluice_/));

@@ -1,6 +1,6 @@
 import { describeEachDriver } from '@sluice-orm/testkit';
 import { type ColumnTypes, entity, type Entity, table, type TableOf } from 'sluice-orm';
-import { COPIED, copiesIn, insertWithoutCopy, manyRows } from '../fixtures/copying';
+import { COPIED, copiesIn, insertInBulk, insertWithoutCopy, manyRows } from '../fixtures/copying';
 import { undone, useSharedDatabase } from '../fixtures/harness';
 import { portableSamples, postgresSamples } from '../values/samples';
 
@@ -50,7 +50,7 @@ const CASES: Record<string, Case> = {
   'a missing column': { ddl: 'create table it (id int)', isCopied: false, error: 'DatabaseError' },
   'a missing table': { ddl: 'select', isCopied: false, error: 'DatabaseError' },
   'a duplicate key': { ddl: `${of('text')} insert into it values (7)`, isCopied: true, error: 'DuplicateKeyError' },
-  'a foreign key to a later row': { ddl: of('int references it'), column: (t) => t.int(), value: 501, isCopied: true },
+  'a foreign key to a later row': { ddl: of('int references it'), column: (t) => t.int(), value: COPIED / 2 + 1, isCopied: true },
   'a foreign key to no row': { ddl: of('int references it'), column: (t) => t.int(), value: -1, isCopied: true, error: 'ForeignKeyError' },
   'a check': { ddl: of(`text check (value <> 'x')`), value: 'x', isCopied: true, error: 'CheckError' },
   'a check that reads the table': { ddl: `${of('text')} create function is_next(int) returns boolean language plpgsql as 'begin return $1 = 0 or exists (select from it where id = $1 - 1); end'; alter table it add check (is_next(id))`, isCopied: false },
@@ -75,10 +75,13 @@ describeEachDriver(
     const tableOf = (column: (t: ColumnTypes) => any): TableOf =>
       table('it', Thing, (t) => ({ id: t.int().primaryKey(), value: column(t).nullable() }));
 
+    const usedOnlyCopy = (): boolean => h.verbs().includes('copy') && !h.verbs().includes('insert');
+
     async function outcomeOf(setUp: () => PromiseLike<unknown>, insert: () => Promise<unknown>): Promise<any> {
       let outcome: unknown;
       await undone(h.db, async () => {
         await setUp();
+        h.forget();
         try {
           await insert();
           await h.db.knex.raw('reset role');
@@ -105,8 +108,8 @@ describeEachDriver(
       const setUp = () => h.db.knex.raw(ddl);
       const small = await outcomeOf(setUp, () => insertWithoutCopy(h.db, Things, rows));
       expect([small.name, copiesIn(h.events)]).toEqual([error, []]);
-      expect(await outcomeOf(setUp, () => h.db.batchInsert(Things, rows as never))).toEqual(small);
-      expect(copiesIn(h.events)).toHaveLength(isCopied ? 1 : 0);
+      expect(await outcomeOf(setUp, () => insertInBulk(h.db, Things, rows))).toEqual(small);
+      expect(usedOnlyCopy()).toBe(isCopied);
     });
 
     test.each(Object.entries({ ...portableSamples, ...postgresSamples }))('for a column of %s', async (_, sample) => {
@@ -115,8 +118,8 @@ describeEachDriver(
       const setUp = () => h.db.createTables(Things);
       const small = await outcomeOf(setUp, () => insertWithoutCopy(h.db, Things, rows));
       expect(small.count).toBe(COPIED);
-      expect(await outcomeOf(setUp, () => h.db.batchInsert(Things, rows as never))).toEqual(small);
-      expect(copiesIn(h.events)).toHaveLength(1);
+      expect(await outcomeOf(setUp, () => insertInBulk(h.db, Things, rows))).toEqual(small);
+      expect(usedOnlyCopy()).toBe(true);
     });
   },
   { only: ['pg'] },

@@ -11,6 +11,8 @@ import { mayCopy } from './eligibility';
 
 /** Fewer rows would not make up for the question to the catalog. */
 const FEWEST_ROWS = 1000;
+/** The server takes longer to start a COPY than a prepared INSERT, and wins that back value by value. */
+const FEWEST_VALUES = 8000;
 
 function copyRequest({ table, set }: RowShape, rows: readonly Cells[]): Request {
   const names = set.map(({ name }) => quote(name)).join(', ');
@@ -26,8 +28,9 @@ function copyRequest({ table, set }: RowShape, rows: readonly Cells[]): Request 
 
 /** COPY has no clause for conflicts, and returns nothing but a count. */
 export function isWorthCopying(shape: RowShape, rowCount: number, { executor, transaction }: Context): boolean {
-  if (rowCount < FEWEST_ROWS || !transaction || !executor.driver.runWithInput) return false;
-  return shape.kind === 'insert' && shape.set.length > 0 && !shape.conflict && !shape.returning;
+  if (rowCount < FEWEST_ROWS || rowCount * shape.set.length < FEWEST_VALUES) return false;
+  if (!transaction || !executor.driver.runWithInput) return false;
+  return shape.kind === 'insert' && !shape.conflict && !shape.returning;
 }
 
 /** Sends each chunk of `inserts` by COPY where the table allows it. A COPY has the connection to itself. */
