@@ -49,6 +49,11 @@ export default defineConfig(
     },
   },
   {
+    // Core loads its own parts, and some of Node's, on demand.
+    files: ['packages/core/src/**'],
+    rules: { '@typescript-eslint/no-require-imports': ['error', { allow: ['^\\.', '^node:'] }] },
+  },
+  {
     // Tests hand over wrong values and read properties just to see them throw.
     files: ['{packages,examples}/*/test/**'],
     rules: {

@@ -2,7 +2,6 @@ import { inspect, types } from 'node:util';
 import type { Knex } from 'knex';
 import { type Context, enter, type Limits, withoutTransaction } from '../connection/context';
 import { Executor } from '../connection/executor';
-import { knexFor } from '../connection/knex/bridge';
 import { narrowed } from '../connection/limits';
 import { UsageError } from '../errors/errors';
 import { kindOf } from '../errors/misfit';
@@ -21,6 +20,7 @@ import type {
   TableOf,
 } from '../schema/tables/table-types';
 import type { Predicate } from '../sql/expressions/predicate';
+import { onDemand } from '../support/on-demand';
 import { isPlainObject } from '../types/json';
 import { type ApplicationPool, connect, type ConnectOptions, type ConnectTarget } from './connect';
 import { EntityStore } from './entity-store';
@@ -42,22 +42,11 @@ import {
 } from './transactions/transactions';
 import { UnitOfWork } from './transactions/unit-of-work';
 import type { BatchOptions, BatchUpdateOptions, Rows } from './writes/batches';
-import {
-  deleteEvery,
-  type DeleteOptions,
-  deleteSome,
-  insertForKey,
-  insertMany,
-  insertOne,
-  type NewValues,
-  updateEvery,
-  updateMany,
-  type UpdateOptions,
-  updateSome,
-  upsertMany,
-  upsertOne,
-} from './writes/table-writes';
+import type { DeleteOptions, NewValues, UpdateOptions } from './writes/table-writes';
 import type { Returned, Returning } from './writes/writes';
+
+const tableWrites = onDemand(() => require('./writes/table-writes') as typeof import('./writes/table-writes'));
+const bridge = onDemand(() => require('../connection/knex/bridge') as typeof import('../connection/knex/bridge'));
 
 /** Options of `sequenceOf`. */
 export interface SequenceOptions {
@@ -108,7 +97,7 @@ export class Database {
 
   /** Plain knex. Inside a transaction or unit of work it is that transaction, so read it anew for each use. */
   get knex(): Knex {
-    return knexFor(this.context());
+    return bridge().knexFor(this.context());
   }
 
   /** A table's entities. */
@@ -143,12 +132,12 @@ export class Database {
     values: NoInfer<InsertValues<T>>,
     options: Returning<T, S> = NO_OPTIONS,
   ): Promise<Returned<S>> {
-    return (await insertOne(table, values, options, this.context())) as Returned<S>;
+    return (await tableWrites().insertOne(table, values, options, this.context())) as Returned<S>;
   }
 
   /** Inserts one row, and resolves to its key. */
   async insertAndGenerateKey<T extends TableOf>(table: T, values: NoInfer<InsertRow<T>>): Promise<KeyOf<T>> {
-    return (await insertForKey(table, values, this.context())) as KeyOf<T>;
+    return (await tableWrites().insertForKey(table, values, this.context())) as KeyOf<T>;
   }
 
   /** Inserts one row, or updates the one that it collides with. Databases count that differently, so there is no count. */
@@ -157,7 +146,7 @@ export class Database {
     values: NoInfer<InsertValues<T>>,
     options: UpsertOptions<T> & Returning<T, S> = NO_OPTIONS,
   ): Promise<Exclude<Returned<S>, number> | ([S] extends [never] ? undefined : never)> {
-    const result = await upsertOne(table, values, options, this.context());
+    const result = await tableWrites().upsertOne(table, values, options, this.context());
     return (options.returning ? result : undefined) as never;
   }
 
@@ -167,7 +156,7 @@ export class Database {
     rows: Rows<NoInfer<InsertRow<T>>>,
     options: BatchOptions = NO_OPTIONS,
   ): Promise<number> {
-    return insertMany(table, rows, options, this.context());
+    return tableWrites().insertMany(table, rows, options, this.context());
   }
 
   /** `insertOrUpdate` for any number of rows, all or none. Resolves to the number given. Of two for one key, the later wins. */
@@ -176,7 +165,7 @@ export class Database {
     rows: Rows<NoInfer<InsertRow<T>>>,
     options: UpsertOptions<T> & BatchOptions = NO_OPTIONS,
   ): Promise<number> {
-    return upsertMany(table, rows, options, this.context());
+    return tableWrites().upsertMany(table, rows, options, this.context());
   }
 
   /** Updates any number of rows, all or none. Each gives its key and its new values. Resolves to the number found. */
@@ -185,7 +174,7 @@ export class Database {
     rows: Rows<NoInfer<Partial<RowOf<T>>>>,
     options: BatchUpdateOptions<T> = NO_OPTIONS,
   ): Promise<number> {
-    return updateMany(table, rows, options, this.context());
+    return tableWrites().updateMany(table, rows, options, this.context());
   }
 
   /**
@@ -200,7 +189,7 @@ export class Database {
     where: Predicate<FieldsOf<T>>,
     options: UpdateOptions<T, S> = NO_OPTIONS,
   ): Promise<Returned<S>> {
-    return (await updateSome(table, values, where, options, this.context())) as Returned<S>;
+    return (await tableWrites().updateSome(table, values, where, options, this.context())) as Returned<S>;
   }
 
   /** Updates every row. */
@@ -209,7 +198,7 @@ export class Database {
     values: NoInfer<NewValues<T>>,
     options: UpdateOptions<T, S> = NO_OPTIONS,
   ): Promise<Returned<S>> {
-    return (await updateEvery(table, values, options, this.context())) as Returned<S>;
+    return (await tableWrites().updateEvery(table, values, options, this.context())) as Returned<S>;
   }
 
   /** Deletes the rows that match, or marks them where the table has soft delete. Resolves as `update` does. */
@@ -218,7 +207,7 @@ export class Database {
     where: Predicate<FieldsOf<T>>,
     options: DeleteOptions<T, S> = NO_OPTIONS,
   ): Promise<Returned<S>> {
-    return (await deleteSome(table, where, options, this.context())) as Returned<S>;
+    return (await tableWrites().deleteSome(table, where, options, this.context())) as Returned<S>;
   }
 
   /** Deletes every row. */
@@ -226,7 +215,7 @@ export class Database {
     table: T,
     options: DeleteOptions<T, S> = NO_OPTIONS,
   ): Promise<Returned<S>> {
-    return (await deleteEvery(table, options, this.context())) as Returned<S>;
+    return (await tableWrites().deleteEvery(table, options, this.context())) as Returned<S>;
   }
 
   /**

@@ -1,4 +1,3 @@
-/* eslint-disable @typescript-eslint/no-require-imports -- A program loads only the databases that it names. */
 import type { DatabaseKind } from '../ports/database';
 
 /** The words that name a database, which are known before its code is loaded. */

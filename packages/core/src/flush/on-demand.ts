@@ -1,7 +1,4 @@
-/* eslint-disable @typescript-eslint/no-require-imports -- A program's first query does not wait for this code. */
-type Flushing = typeof import('./index');
+import { onDemand } from '../support/on-demand';
 
-let loaded: Flushing | undefined;
-
-/** The code that writes entities, which is loaded when it is first needed. */
-export const flushing = (): Flushing => (loaded ??= require('./index') as Flushing);
+/** The code that writes entities, which a program's first query does not wait for. */
+export const flushing = onDemand(() => require('./index') as typeof import('./index'));

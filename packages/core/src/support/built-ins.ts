@@ -1,10 +1,6 @@
-/* eslint-disable @typescript-eslint/no-require-imports -- Each takes milliseconds to load, and many programs never need it. */
-type Crypto = typeof import('node:crypto');
-type V8 = typeof import('node:v8');
+// Each of these takes milliseconds to load, and many programs never need it.
+import { onDemand } from './on-demand';
 
-let crypto: Crypto | undefined;
-let v8: V8 | undefined;
+export const nodeCrypto = onDemand(() => require('node:crypto') as typeof import('node:crypto'));
 
-export const nodeCrypto = (): Crypto => (crypto ??= require('node:crypto') as Crypto);
-
-export const nodeV8 = (): V8 => (v8 ??= require('node:v8') as V8);
+export const nodeV8 = onDemand(() => require('node:v8') as typeof import('node:v8'));

@@ -1,9 +1,10 @@
 // Starts as an application does, on the built package, and prints what it has loaded and what plain knex then does.
 // Argument: a knex config as JSON.
-import { createRequire } from 'node:module';
+import { createRequire, Module } from 'node:module';
 import { Database, entity, table } from 'sluice-orm';
 
 const require = createRequire(import.meta.url);
+const usualRequire = Module.prototype.require;
 const Note = entity('Note');
 const Notes = table('note', Note, (t) => ({ id: t.int().primaryKey(), text: t.varchar() }));
 
@@ -11,7 +12,7 @@ const db = await Database.connect(JSON.parse(process.argv[2]));
 const notes = db.sequenceOf(Notes);
 const { text } = await notes.findById(1);
 const files = Object.keys(require.cache).map((file) => file.replaceAll('\\', '/'));
-const standIns = Object.values(require.cache).filter((module) => !(module instanceof require('node:module'))).length;
+const isRequireRestored = Module.prototype.require === usualRequire;
 
 await notes.add(Note({ id: 2, text: 'flushed' }));
 await db.knex.schema.createTable('tag', (tag) => tag.string('name'));
@@ -50,4 +51,4 @@ await db.knex.raw('select 7');
 
 const { version } = db.knex.client;
 await db.close();
-console.log(JSON.stringify({ text, files, standIns, plain, logged, version }));
+console.log(JSON.stringify({ text, files, isRequireRestored, plain, logged, version }));

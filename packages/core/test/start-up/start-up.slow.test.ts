@@ -20,7 +20,7 @@ describeEachDriver(
     const h = useDatabase(driver, [Notes], (db) => db.insert(Notes, { id: 1, text: 'first' }));
 
     test('has loaded few files, and finds all of knex when it asks', async () => {
-      const { text, files, standIns, plain, logged, version } = await run(
+      const { text, files, isRequireRestored, plain, logged, version } = await run(
         'first-query.mjs',
         JSON.stringify(h.raw.target),
       );
@@ -28,15 +28,15 @@ describeEachDriver(
       expect(text).toBe('first');
 
       const own = under('/packages/core/dist/');
-      expect(own.length).toBeLessThanOrEqual(12);
-      expect(own.reduce((bytes, file) => bytes + statSync(file).size, 0)).toBeLessThan(850_000);
+      expect(own.length).toBeLessThanOrEqual(14);
+      expect(own.reduce((bytes, file) => bytes + statSync(file).size, 0)).toBeLessThan(800_000);
       expect(own.filter((file) => /\/(databases-|flush)[^/]*$/.test(file))).toEqual([
         expect.stringContaining(`/databases-${driver.dialect}.js`),
       ]);
       expect(under('/node_modules/knex/').length).toBeLessThanOrEqual(45);
       expect(under('/node_modules/knex/').filter((file) => /\/(schema|migrations)\/[^/]+$/.test(file))).toEqual([]);
       expect(under('/node_modules/lodash/')).toHaveLength(1);
-      expect(standIns).toBe(0);
+      expect(isRequireRestored).toBe(true);
 
       expect(plain).toEqual({
         labels: ['in a transaction', 'migrated', 'seeded'],

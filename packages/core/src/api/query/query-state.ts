@@ -1,11 +1,16 @@
 import type { Context } from '../../connection/context';
-import { type StreamOptions, streamRows } from '../../connection/streams/stream';
+import type { StreamOptions } from '../../connection/streams/stream';
 import { UsageError } from '../../errors/errors';
 import { readAll, rowCountNode } from '../../rows/reading';
 import { project, type Projection, type QueryHost } from '../../rows/selection';
 import { Typed } from '../../sql/expressions/typed';
 import { correlated } from '../../sql/tree/correlation';
 import { type CompoundNode, lockedSources, type Select, type SelectNode, selectNode } from '../../sql/tree/select-node';
+import { onDemand } from '../../support/on-demand';
+
+const streams = onDemand(
+  () => require('../../connection/streams/stream') as typeof import('../../connection/streams/stream'),
+);
 
 /** A query as data. */
 export interface QueryState extends Omit<Select, 'outputs' | 'limit' | 'offset'> {
@@ -47,7 +52,7 @@ export function streamQuery<Row>(
   options: StreamOptions,
 ): AsyncGenerator<Row, void> {
   const projection = project(state.selection, host, { isStream: true });
-  return streamRows(
+  return streams().streamRows(
     contextOf(host).executor,
     selectNode(selectOf(state, projection)),
     options,

@@ -21,12 +21,14 @@ import type { Typed } from '../../sql/expressions/typed';
 import { nodeOf, Subquery } from '../../sql/expressions/typed';
 import { both, type Node } from '../../sql/tree/node';
 import { type CompoundNode, type JoinType, type Select, type SelectNode, sourcesOf } from '../../sql/tree/select-node';
-import { insertFromQuery } from '../writes/writes';
+import { onDemand } from '../../support/on-demand';
 import { asTable, combine, type DerivedTable } from './derived';
 import { withLabels } from './labels';
 import { lockFrom, type LockOptions } from './locking';
 import { type Page, type PageRequest, readPage } from './offset-page';
 import { contextOf, type QueryState, readQuery, requireLabels, selectOf, streamQuery, subqueryOf } from './query-state';
+
+const writes = onDemand(() => require('../writes/writes') as typeof import('../writes/writes'));
 
 /** A condition, or a callback that builds one from the selection's labels and is checked for a stray `&&`. */
 type Filter<S> = Typed<boolean | null> | Predicate<S>;
@@ -208,7 +210,7 @@ export class Query<From, S, Present extends string, Nullable extends string> ext
 
   /** Inserts its rows into a table whose column keys are its labels. Resolves to the number of rows. */
   async insertTo<T extends TableOf>(table: T & NoInfer<Insertable<T, Selected<S, Nullable>>>): Promise<number> {
-    return insertFromQuery(modelOf(table), this.toNode(), contextOf(this.host));
+    return writes().insertFromQuery(modelOf(table), this.toNode(), contextOf(this.host));
   }
 
   /** The SQL and the values that would be sent. */

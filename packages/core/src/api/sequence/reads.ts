@@ -9,10 +9,13 @@ import { fieldsAt } from '../../schema/mapping/fields';
 import { runSelector } from '../../sql/expressions/selector';
 import { hasWindow } from '../../sql/expressions/window';
 import { selectNode } from '../../sql/tree/select-node';
-import { type CursorPage, type CursorRequest, Keyset } from '../query/keyset';
+import { onDemand } from '../../support/on-demand';
+import type { CursorPage, CursorRequest } from '../query/keyset';
 import { toDistinct } from './distinct';
 import { entitiesFrom, loadingQuery, readingOf } from './loading';
 import { filtered, opened, type Plan, taken, toAggregate, toSelect, withoutTies } from './plan';
+
+const keysets = onDemand(() => require('../query/keyset') as typeof import('../query/keyset'));
 
 // The reads of a sequence that take more than a change to its plan.
 
@@ -66,7 +69,12 @@ export async function readCursorPage<R>(store: Store, unordered: Plan, request: 
   table.requireKey('cursorPage');
   const notNull = new Set(table.columns.filter((column) => !column.nullable).map((column) => column.at(source).key));
   const total = withoutTies(unordered);
-  const keyset = new Keyset(table.name, total.order, (node) => !notNull.has(node.key), context.executor.dialect);
+  const keyset = new (keysets().Keyset)(
+    table.name,
+    total.order,
+    (node) => !notNull.has(node.key),
+    context.executor.dialect,
+  );
   const plan = { ...total, order: keyset.order };
   const rest = cursor === undefined || cursor === null ? plan : filtered(plan, keyset.after(cursor));
   const own = selection.outputs.nodes;

@@ -1,5 +1,5 @@
 import type { Context } from '../../connection/context';
-import { type StreamOptions, streamRows } from '../../connection/streams/stream';
+import type { StreamOptions } from '../../connection/streams/stream';
 import { NotFoundError, UsageError } from '../../errors/errors';
 import { wholeNumber } from '../../errors/misfit';
 import { NO_OPTIONS } from '../../errors/options';
@@ -18,6 +18,7 @@ import { runSelector } from '../../sql/expressions/selector';
 import { nodeOf, type Typed, TYPES } from '../../sql/expressions/typed';
 import { type Node, operation } from '../../sql/tree/node';
 import { selectNode } from '../../sql/tree/select-node';
+import { onDemand } from '../../support/on-demand';
 import { BOOLEAN } from '../../types/value-type';
 import type { CursorPage, CursorRequest } from '../query/keyset';
 import { lockFrom, type LockOptions } from '../query/locking';
@@ -29,6 +30,10 @@ import { entitiesFrom, loadEntities, loadingQuery } from './loading';
 import { dropped, filtered, lastOf, type Plan, sorted, taken, toAggregate, toSelect, withoutTies } from './plan';
 import { hasRows, type MapOptions, readAggregates, readColumns, readCursorPage } from './reads';
 import type { ReusedQuery } from './reused-query';
+
+const streams = onDemand(
+  () => require('../../connection/streams/stream') as typeof import('../../connection/streams/stream'),
+);
 
 /** A predicate that may be left out, but not passed as `undefined`. */
 type Optional<T extends EntityTable> = [] | [predicate: Predicate<FieldsOf<T>>];
@@ -272,8 +277,11 @@ export abstract class Sequence<T extends EntityTable, R> {
   /** Reads any number of entities in constant memory. Queries and flushes may run inside the loop. */
   stream(options: StreamOptions = NO_OPTIONS): AsyncGenerator<R, void> {
     const { store, plan } = this;
-    return streamRows(store.executor, selectNode(toSelect(plan, plan.selection.outputs)), options, (rows, context) =>
-      entitiesFrom<R>(store, plan, rows, context, { isStream: true }),
+    return streams().streamRows(
+      store.executor,
+      selectNode(toSelect(plan, plan.selection.outputs)),
+      options,
+      (rows, context) => entitiesFrom<R>(store, plan, rows, context, { isStream: true }),
     );
   }
 

@@ -5,14 +5,16 @@ import { fieldsAt } from '../../schema/mapping/fields';
 import { type Predicate, runPredicate } from '../../sql/expressions/predicate';
 import { runSelector } from '../../sql/expressions/selector';
 import { TRUE } from '../../sql/tree/node';
-import { deleteWhere, updateWhere } from '../writes/writes';
+import { onDemand } from '../../support/on-demand';
 import { filtered, type Plan, reachOf } from './plan';
+
+const writes = onDemand(() => require('../writes/writes') as typeof import('../writes/writes'));
 
 // The writes of a sequence that reach its rows with one statement, without loading them. Each resolves to their number.
 
 /** Deletes the plan's rows, or marks them where the table has soft delete and they are not to be purged. */
 export async function deleteRows(plan: Plan, { purge }: { purge: boolean }, context: Context): Promise<number> {
-  return (await deleteWhere(plan.table, reachOf(plan), { purge }, context)) as number;
+  return (await writes().deleteWhere(plan.table, reachOf(plan), { purge }, context)) as number;
 }
 
 /** As `deleteRows`, for the rows that match. */
@@ -34,5 +36,5 @@ export async function deleteMatching<F>(
 export async function updateRows<F>(plan: Plan, values: (fields: F) => unknown, context: Context): Promise<number> {
   const { table, source } = plan;
   const assignments = assignmentsFrom(table, table.source, runSelector(values, fieldsAt(table, source)), context);
-  return (await updateWhere(table, assignments, reachOf(plan), {}, context)) as number;
+  return (await writes().updateWhere(table, assignments, reachOf(plan), {}, context)) as number;
 }

@@ -10,10 +10,13 @@ import { UnsupportedError, UsageError } from '../../errors/errors';
 import { expected, invalidValue, kindOf, oneOf } from '../../errors/misfit';
 import { optionsCheck } from '../../errors/options';
 import type { Store } from '../../ports/store';
+import { onDemand } from '../../support/on-demand';
 import type { Guard } from '../../unit-of-work/first-reads';
 import { NOTHING_IS_FINAL } from '../../unit-of-work/postponed';
-import { type Callback, flushUnit, runBody } from './body';
+import type { Callback } from './body';
 import { retrying, type RetryOptions } from './retry';
+
+const bodies = onDemand(() => require('./body') as typeof import('./body'));
 
 /** Values for the scopes that columns declare with `scoped`, by name. */
 export type Scope = Readonly<Record<string, unknown>>;
@@ -77,7 +80,7 @@ export function withScopeValues(context: Context, scope: Scope): Context {
 /** Flushes the unit first, so that an error in what it has pending is not taken for one of the savepoint's. */
 async function inScopedSavepoint<T>(store: Store, outer: UnitContext, inner: Context, body: Work<T>): Promise<T> {
   const mustWait = !outer.transaction.live.isAtRest;
-  await flushUnit(store, outer, { ofUnit: 'all', isFinal: NOTHING_IS_FINAL });
+  await bodies().flushUnit(store, outer, { ofUnit: 'all', isFinal: NOTHING_IS_FINAL });
   return atomically(inner, (context) => {
     context.transaction.hasWaited ||= mustWait;
     return body(context);
@@ -92,7 +95,9 @@ export async function acrossScopes<T>(
   work: () => T | Promise<T>,
 ): Promise<T> {
   if (!isInUnit(outer)) return enter(inner, work);
-  return inScopedSavepoint(store, outer, inner, (context) => runBody(store, context, { needsUnit: false, work }));
+  return inScopedSavepoint(store, outer, inner, (context) =>
+    bodies().runBody(store, context, { needsUnit: false, work }),
+  );
 }
 
 function contextFor(ambient: Context, { independent, join, scope, ...limits }: TransactionOptions): Context {
@@ -158,7 +163,7 @@ async function run<T>(store: Store, callback: Callback<T>, options: TransactionO
   const body: Work<T> = async (inner) => {
     if (inner.limits?.signal?.aborted) throw aborted(inner.limits.signal);
     if (isolation) await inner.transaction.begin();
-    return runBody(store, inner, callback);
+    return bodies().runBody(store, inner, callback);
   };
   if (!context.transaction) {
     const handingOver: Work<T> = (inner) => {

@@ -8,9 +8,11 @@ import { UsageError } from '../../errors/errors';
 import type { Store } from '../../ports/store';
 import { modelOf } from '../../schema/tables/meta';
 import type { EntityTable } from '../../schema/tables/table-types';
+import { onDemand } from '../../support/on-demand';
 import { ALL_IS_FINAL } from '../../unit-of-work/postponed';
 import { scheduleAdd, scheduleDelete } from '../../unit-of-work/scheduling';
-import { flushUnit } from './body';
+
+const bodies = onDemand(() => require('./body') as typeof import('./body'));
 
 const EVERYTHING = { ofUnit: 'all', isFinal: ALL_IS_FINAL } as const;
 
@@ -47,7 +49,7 @@ export class UnitOfWork {
 
   /** Writes all that is pending now, and resolves to the number of rows. The transaction goes on. */
   flushChanges(): Promise<number> {
-    return flushUnit(this.store, this.context(), EVERYTHING);
+    return bodies().flushUnit(this.store, this.context(), EVERYTHING);
   }
 
   /**
@@ -58,7 +60,7 @@ export class UnitOfWork {
     const context = this.context();
     if (context.flush) throw new UsageError('A unit of work cannot be cleared from inside a hook.');
     await exclusively(context, context.transaction, async ({ transaction }) => {
-      await flushUnit(this.store, { ...context, transaction }, EVERYTHING);
+      await bodies().flushUnit(this.store, { ...context, transaction }, EVERYTHING);
       context.unit.releaseEntities(transaction);
       Watchlist.of(transaction)?.release();
       transaction.weakenUndoLog();

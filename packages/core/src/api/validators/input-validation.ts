@@ -1,8 +1,11 @@
 import { modelOf } from '../../schema/tables/meta';
 import type { ColumnKey, EntityOf, EntityTable, KeysWith, PropertyOf } from '../../schema/tables/table-types';
+import { onDemand } from '../../support/on-demand';
 import type { StandardSchema } from '../../types/json';
-import { InputReader } from './input-reader';
+import type { InputReader } from './input-reader';
 import type { ValidationIssue } from './validation-error';
+
+const readers = onDemand(() => require('./input-reader') as typeof import('./input-reader'));
 
 /** The properties that have a column without one of these flags. */
 type PropertiesWithout<T extends EntityTable, Flags> = PropertyOf<T[Exclude<ColumnKey<T>, KeysWith<T, Flags>>]> &
@@ -57,7 +60,7 @@ export function validatorForCreate<T extends EntityTable, K extends Writable<T>>
   properties: readonly K[],
   schemas: NoInfer<Schemas<EntityOf<T>, K>> = {},
 ): Validator<Given<EntityOf<T>, K, PropertiesWithout<T, 'optional'>>> {
-  return validatorOf(new InputReader(modelOf(table), properties, schemas, true));
+  return validatorOf(new (readers().InputReader)(modelOf(table), properties, schemas, true));
 }
 
 /**
@@ -71,6 +74,6 @@ export function validatorForPatch<T extends EntityTable, K extends Writable<T>>(
   properties: readonly K[],
   schemas: NoInfer<Schemas<EntityOf<T>, K>> = {},
 ): PatchValidator<EntityOf<T>, Some<EntityOf<T>, K>> {
-  const reader = new InputReader(modelOf(table), properties, schemas, false);
+  const reader = new (readers().InputReader)(modelOf(table), properties, schemas, false);
   return { ...validatorOf(reader), apply: (entity, input) => reader.apply(entity, input) };
 }

@@ -3,16 +3,16 @@
 // Sluice loads knex's parts one by one.
 import type { Knex } from 'knex';
 import { UsageError } from '../../errors/errors';
+import { onDemand } from '../../support/on-demand';
 import { isMissingModule, requireUnbundled } from '../../support/unbundled';
 import { givenPoolOf, type KnexClient, type KnexClientClass } from './client';
 import { leanly } from './lean-loading';
 
-let makeKnex: ((client: object) => Knex) | undefined;
+const loadMakeKnex = onDemand(() =>
+  leanly(() => require('knex/lib/knex-builder/make-knex') as (client: object) => Knex),
+);
 
-export function knexAround(client: object): Knex {
-  makeKnex ??= leanly(() => require('knex/lib/knex-builder/make-knex') as (client: object) => Knex);
-  return makeKnex(client);
-}
+export const knexAround = (client: object): Knex => loadMakeKnex()(client);
 
 function parseUrl(url: string): Knex.Config {
   return (require('knex/lib/knex-builder/internal/parse-connection') as (url: string) => Knex.Config)(url);
@@ -38,12 +38,26 @@ const DRIVER_NAMES = { postgres: 'pg', sqlite3: 'sqlite3', 'better-sqlite3': 'be
  */
 const bundledClient = (): KnexClientClass => require('knex/lib/dialects/postgres/index.js') as KnexClientClass;
 
+function unbundledClient(folder: string): KnexClientClass {
+  return leanly(() => requireUnbundled(`knex/lib/dialects/${folder}/index.js`) as KnexClientClass);
+}
+
+/** A program with this library has `node_modules`, since a bundle cannot hold its binary. The bundled client need not load. */
+function clientOfBinary(folder: string): KnexClientClass | undefined {
+  try {
+    return folder === 'better-sqlite3' ? unbundledClient(folder) : undefined;
+  } catch (error) {
+    if (isMissingModule(error)) return undefined;
+    throw error;
+  }
+}
+
 /** One of knex's own clients. If it is not the one in a bundle, it is looked for in `node_modules`. */
 export function knexClientClass(folder: keyof typeof DRIVER_NAMES): KnexClientClass {
-  const Bundled = leanly(bundledClient);
-  if (Bundled.prototype.driverName === DRIVER_NAMES[folder]) return Bundled;
+  const Likeliest = clientOfBinary(folder) ?? leanly(bundledClient);
+  if (Likeliest.prototype.driverName === DRIVER_NAMES[folder]) return Likeliest;
   try {
-    return leanly(() => requireUnbundled(`knex/lib/dialects/${folder}`) as KnexClientClass);
+    return unbundledClient(folder);
   } catch (cause) {
     if (!isMissingModule(cause)) throw cause;
     throw new UsageError(

@@ -8,6 +8,5 @@ export const mysql: DatabaseKind = {
   name: 'mysql',
   urlSchemes: { mysql: serverAt, mariadb: serverAt, mysql2: serverAt },
   drivers: [mysql2],
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- It loads on demand.
   loadMigrator: () => (require('./migrations/migrator') as typeof import('./migrations/migrator')).mysql,
 };

@@ -11,6 +11,5 @@ export const postgres: DatabaseKind = {
   urlSchemes: { postgres: serverAt, postgresql: serverAt, pglite: pgliteAt },
   drivers: [pg, pglite],
   customDriver: customPostgresDriver,
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- It loads on demand.
   loadMigrator: () => (require('./migrations/migrator') as typeof import('./migrations/migrator')).postgres,
 };

@@ -11,6 +11,7 @@ import {
   standardOperations,
 } from '../../sql/compiler/standard-sql';
 import type { OperationNode, ParamNode } from '../../sql/tree/node';
+import { onDemand } from '../../support/on-demand';
 import { isDated, isInteger, type ValueType } from '../../types/value-type';
 import { SqliteDdlWriter } from './ddl-writer';
 import { translateSqliteError } from './errors';
@@ -85,7 +86,7 @@ const ilikeByLowering: Operations['ilike'] = ([subject, pattern], node, renderer
   operations.ilike([`lower(${subject})`, `lower(${pattern})`], node, renderer);
 
 export function sqliteDialect(traits: SqliteDriverTraits, likeIgnoresCase: boolean): Dialect {
-  const builders = { reads: queryBuilders('sqlite3', quote), writes: queryBuilders('postgres', quote) };
+  const builders = { reads: queryBuilders('sqlite3', quote), writes: onDemand(() => queryBuilders('postgres', quote)) };
   const dialect: Dialect = {
     name: 'sqlite',
     label: LABEL,

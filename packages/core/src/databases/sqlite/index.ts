@@ -11,6 +11,5 @@ export const sqlite: DatabaseKind = {
   fileOf: sqliteFileOf,
   drivers: [betterSqlite3, sqlite3, nodeSqlite],
   customDriver: customSqliteDriver,
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- It loads on demand.
   loadMigrator: () => (require('./migrations/migrator') as typeof import('./migrations/migrator')).sqlite,
 };

@@ -20,12 +20,12 @@ export interface SqliteDriverTraits {
 }
 
 export class SqliteCompiler extends QueryCompiler {
-  private readonly writeBuilders: QueryBuilders;
+  private readonly writeBuilders: () => QueryBuilders;
   private assignsSubquery = false;
 
   constructor(
     dialect: Dialect,
-    builders: { readonly reads: QueryBuilders; readonly writes: QueryBuilders },
+    builders: { readonly reads: QueryBuilders; readonly writes: () => QueryBuilders },
     options: RenderOptions,
     private readonly traits: SqliteDriverTraits,
   ) {
@@ -39,7 +39,7 @@ export class SqliteCompiler extends QueryCompiler {
    * inserted query, and lacks the FROM of an update.
    */
   protected override writeBuilder(): QueryBuilder {
-    return this.writeBuilders.query();
+    return this.writeBuilders().query();
   }
 
   protected override update(query: QueryBuilder, update: Update): void {
