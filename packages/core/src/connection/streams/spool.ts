@@ -33,7 +33,8 @@ export class Spool {
       throw new SluiceError(`A stream could not keep its rows in ${tmpdir()}.`, { cause: this.failure });
     let position = 0;
     for (const size of this.sizes) {
-      const bytes = Buffer.allocUnsafe(size);
+      // Deno deserializes the wrong bytes from a buffer that is part of Node's shared pool.
+      const bytes = Buffer.allocUnsafeSlow(size);
       position += readSync(this.file!, bytes, 0, size, position);
       yield unpackRows(bytes);
     }
