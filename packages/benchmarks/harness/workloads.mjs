@@ -251,7 +251,7 @@ export const WORKLOADS = {
     async prepare(library) {
       const products = await library.load();
       // Moving them out of the young generation is a cost of loading them.
-      globalThis.gc();
+      for (let i = 0; i < 2; i++) globalThis.gc({ type: 'minor' });
       return products;
     },
     run: (_library, products) => sortAndSum(products),
