@@ -9,6 +9,8 @@ import {
   ConnectionError,
   type Database,
   DatabaseError,
+  entity,
+  type Entity,
   QueryAbortedError,
   type QueryEvent,
   QueryTimeoutError,
@@ -19,6 +21,11 @@ import { checkout, checkoutTables, type Order, Products, seedCheckout, Shelves }
 import { Department, Departments, Employee, Employees } from '../fixtures/company';
 import { failureOf, holdTransaction, useConnections } from '../fixtures/coordination';
 import { useDatabase } from '../fixtures/harness';
+
+interface Link extends Entity {
+  id: number;
+  previous: Link | null;
+}
 
 describeEachDriver(
   'pipelining',
@@ -99,6 +106,33 @@ describeEachDriver(
         await hire('ann');
         expect(await relay.countRoundTrips(() => hire('bob'))).toBe(3);
         expect((await db.sequenceOf(Employees).first((e) => e.name.eq('bob'))).department.name).toBe('bob');
+      });
+
+      test('a flush of very many statements sends 64 at a time, in order', async () => {
+        const Link = entity<Link>('Link');
+        const Links = table('link', Link, (t) => ({
+          id: t.int().primaryKey(),
+          previousId: t
+            .int()
+            .nullable()
+            .references(
+              (): any => Links,
+              (l) => l.previous,
+            ),
+        }));
+        await h.db.createTables(Links);
+        const db = await warmedUp();
+        const addChain = (start: number, length: number): Promise<void> =>
+          db.unitOfWork((uow) => {
+            let last = Link({ id: start, previous: null });
+            for (let i = 1; i < length; i++) last = Link({ id: start + i, previous: last });
+            uow.add(Links, last);
+          });
+        await addChain(0, 2);
+        expect(await relay.countRoundTrips(() => addChain(100, 100))).toBe(3);
+        expect(await h.raw.query('select count(*)::int as n from link where previous_id = id - 1')).toEqual([
+          { n: 100 },
+        ]);
       });
 
       test('BEGIN and savepoints travel with the first statement', async () => {
