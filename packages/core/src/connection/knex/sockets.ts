@@ -2,6 +2,7 @@ import type { Knex } from 'knex';
 import type { Connection } from '../../ports/driver';
 import { CANCEL_TIMEOUT_MS } from '../driver-support';
 import { clientOf, type KnexClient, markDiscarded } from './client';
+import { connectionsInSetUp } from './set-up';
 
 /** knex's own default. */
 const WAIT_MS = 60_000;
@@ -56,6 +57,7 @@ export class OwnSockets<C extends Connection> {
   /** Nobody needs these once the pool closes, but it would wait for them. */
   severOpening(): void {
     for (const connection of this.opening.keys()) this.giveUpOpening(connection);
+    for (const connection of connectionsInSetUp(this.client.config)) this.library.sever(connection as C);
   }
 
   sever(connection: C): void {
