@@ -38,6 +38,17 @@ describeEachDriver('relations', (driver) => {
       expect((await authors().first()).books).toBeUndefined();
     });
 
+    test('finds one parent and its members without a table of values, or a new plan for each key', async () => {
+      const printings = h.db.sequenceOf(Editions).include('printings');
+      expect(ids((await printings.findById({ bookId: 1, number: 2 }))!.printings)).toEqual([2, 6]);
+      if (driver.dialect !== 'sqlite') return;
+      expect(h.events.map(({ sql }) => sql.replaceAll(/["`]/g, ''))).toEqual([
+        expect.stringContaining('where edition.book_id = +? and edition.number = +?'),
+        expect.stringContaining('where printing.book_id in (?) and printing.edition_number in (?)'),
+      ]);
+      expect(await printings.filter((e) => e.bookId.eq(1)).explain()).toContain('SEARCH edition');
+    });
+
     test('limits parents, not joined rows, and asks nothing for no parents', async () => {
       expect((await authors().include('books').take(2).toList()).map((a) => a.books.length)).toEqual([3, 2]);
       h.forget();

@@ -92,7 +92,7 @@ describeEachDriver('the statement cache', (driver) => {
             .toSQL().sql,
       ),
     );
-    expect(texts.size).toBe(driver.dialect === 'mysql' ? 12 : 1);
+    expect(texts.size).toBe({ mysql: 12, sqlite: 2, postgres: 1 }[driver.dialect]);
   });
 
   test('one value used twice is not mistaken for two values', async () => {

@@ -1,6 +1,7 @@
 import { unsupported } from '../../../errors/unsupported';
 import type { Dialect } from '../../../ports/dialect';
 import type { Operand, QueryBuilder, QueryBuilders, Raw } from '../../../ports/query-builders';
+import type { TableModel } from '../../../schema/tables/table-model';
 import type { Condition } from '../../../sql/compiler/conditions';
 import { QueryCompiler } from '../../../sql/compiler/query-compiler';
 import type { RenderOptions } from '../../../sql/compiler/renderer';
@@ -67,9 +68,29 @@ export class SqliteCompiler extends QueryCompiler {
   }
 
   protected override simpleCondition(node: OperationNode): Condition | undefined {
+    if (this.isLookupInJoin(node)) {
+      const [column, value] = node.args as [Node, Node];
+      const right = this.builders.raw(`+${this.renderer.sql(value)}`);
+      return { kind: 'compare', left: this.operand(column), operator: '=', right };
+    }
     if (node.name !== 'inList') return super.simpleCondition(node);
     const subject = this.operand(node.args[0]!);
     return { kind: 'in', subject, items: this.builders.raw(listItems(node.args[1] as ParamNode, this.renderer)) };
+  }
+
+  /**
+   * After ANALYZE, SQLite plans a join again for each value that is bound to an indexed column, which takes longer than
+   * the query. A plus in front of the value prevents that. For a unique column the value cannot change the plan.
+   */
+  private isLookupInJoin({ name, option, args: [column, value] }: OperationNode): boolean {
+    if (name !== 'compare' || option !== '=' || !column || !value) return false;
+    if (!this.sources.frame?.implied?.size) return false;
+    // The parameter of a prepared sequence stands in parentheses.
+    const isBound = (isOperation(value, 'row') ? value.args[0]! : value).kind === 'param';
+    if (!isBound || column.kind !== 'column' || column.source.kind !== 'table') return false;
+    const { key, columns } = column.source.table as TableModel;
+    const own = columns.find((candidate) => candidate.name === column.name);
+    return own !== undefined && (key.includes(own) || own.spec.unique === true);
   }
 
   protected override resultColumn(node: Node): Operand {

@@ -1,7 +1,7 @@
 import type { Renderer } from '../../../sql/compiler/renderer';
-import { jsonList } from '../../../sql/compiler/standard-sql';
+import { isPlainText, jsonList } from '../../../sql/compiler/standard-sql';
 import type { ParamNode } from '../../../sql/tree/node';
-import { isBinary, isFloating, type ValueType } from '../../../types/value-type';
+import { isBinary, isFloating, isInteger, type ValueType } from '../../../types/value-type';
 
 /** Reads an item of `json_each` as a value of the list's type. */
 function itemOf(type: ValueType): string {
@@ -14,10 +14,12 @@ function itemOf(type: ValueType): string {
   return isFloating(type) ? 'cast(value as real)' : 'value';
 }
 
+const isUsualKey = (type: ValueType): boolean => isInteger(type) || isPlainText(type) || type.kind === 'uuid';
+
 /** A custom column takes text and bytes alike, so bytes are marked by an array around them. */
 const withBytesMarked = (item: unknown): unknown => (Buffer.isBuffer(item) ? [item.toString('hex')] : item);
 
-/** What stands in the parentheses of IN: a query over one JSON array, or in DDL the values themselves. */
+/** What stands in the parentheses of IN: a query over one JSON array, a lone value, or in DDL the values themselves. */
 export function listItems(list: ParamNode, renderer: Renderer): string {
   const { dialect } = renderer;
   const { encode } = dialect.codec(list.type);
@@ -25,6 +27,12 @@ export function listItems(list: ParamNode, renderer: Renderer): string {
     const literals = (list.value as never[]).map((value) => dialect.ddl.literal(encode(value)));
     return literals.map((literal) => renderer.typed(literal, list.type)).join(', ');
   }
+  // The include of one parent asks for one key, which needs no table of values.
+  if (list.listSize === 1 && isUsualKey(list.type))
+    return renderer.typed(
+      renderer.placeholder(list, ([only]: [never]) => encode(only)),
+      list.type,
+    );
   const spell = list.type.kind === 'custom' ? (value: never): unknown => withBytesMarked(encode(value)) : encode;
   const json = renderer.placeholder(list, (values: unknown[]) => jsonList(values, spell));
   return `select ${itemOf(list.type)} from json_each(${json})`;
