@@ -20,7 +20,7 @@ describeEachDriver(
     async function selectsOf(read: () => Promise<unknown>): Promise<number> {
       h.forget();
       await onCampus(read);
-      return h.verbs().filter((verb) => verb === 'select').length;
+      return h.verbs().filter((verb) => verb === 'select' || verb === 'with').length;
     }
 
     /** A sequence without a limit has a query for each include. */
@@ -163,6 +163,12 @@ describeEachDriver(
           jsonText(await onCampus(() => separately(even, 1))),
         );
       }
+    });
+
+    test('are planned as run once, however many the parents are', async () => {
+      const plan: string = await onCampus(() => teachers().include('courses').take(50).explain());
+      expect(plan).toContain('InitPlan');
+      expect(plan).not.toContain('SubPlan');
     });
 
     test('are shown by toSQL', async () => {

@@ -53,7 +53,8 @@ async function includeRelation(
   const membersIn = new Map<readonly Row[], EntityState[]>();
   const membersOfEach = keys.map((key, i) => {
     const rows = key && byParent.get(identityOf(key));
-    if (!rows || membersIn.has(rows)) return rows ? membersIn.get(rows)! : [];
+    if (!rows) return [];
+    if (membersIn.has(rows)) return membersIn.get(rows)!;
     load.parent = relation.through ? undefined : { link, state: parents[i]! };
     const found = rows.map((row) => hydrate(row, load));
     if (respelled.size > 0 && !relation.through) for (const member of found) keepSpelling(member, link, respelled);

@@ -4,7 +4,10 @@ import type { Storeroom } from './world';
 const QUERIES = {
   'query the signs': (world: Storeroom) => world.checkSigns(),
   'query the bins': (world: Storeroom) => world.checkBins(),
-  'load the shelves with their children': (world: Storeroom) => world.load(),
+  'load the shelves with their children, as plain objects and as entities': async (world: Storeroom) => {
+    await world.checkPlainShelves();
+    await world.load();
+  },
 };
 
 /** Runs a query whose result is certain even while a book has no shelf. */

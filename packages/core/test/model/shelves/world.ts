@@ -68,11 +68,24 @@ export class Storeroom extends OneTask<{ signs: Child[]; bins: Bin[]; books: Chi
       .include('sign')
       .include('bins')
       .include('books')
+      .take(SHELVES.length)
       .toList();
     for (const shelf of found) this.shelves.set(shelf.id, shelf);
     const { signs, bins, books } = this.state;
     const entities = found.flatMap((shelf) => [shelf.sign, ...shelf.bins, ...shelf.books]);
     for (const child of [...signs, ...bins, ...books]) child.entity ??= entities.find((each) => each?.id === child.id);
+  }
+
+  /** The books are left out, since the row of one that has no shelf cannot show that. */
+  async checkPlainShelves(): Promise<void> {
+    const shelves = this.db.sequenceOf(this.schema.Shelves).sortedBy((shelf) => shelf.id);
+    const found = await shelves.include('sign').include('bins').plain().take(SHELVES.length).toList();
+    const actual = found.map(({ sign, bins }) => [sign ? [sign] : [], bins].map(keysOf));
+    const { signs, bins } = this.state;
+    const expected = SHELVES.map((id) =>
+      [signs, bins].map((all) => keysOf(all.filter(({ shelfId }) => shelfId === id))),
+    );
+    expectSame('the signs and bins of the plain shelves', actual, expected);
   }
 
   private async checkTable(what: string, table, columns: string[], children: Child[]): Promise<void> {

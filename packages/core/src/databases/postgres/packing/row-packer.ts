@@ -7,6 +7,7 @@ import { orderNode, partsOfOrder } from '../../../sql/expressions/ordering';
 import { windowCall, windowNode } from '../../../sql/expressions/window';
 import { columnNode, compare, connect, type Node, ONE, operation, type OperationNode } from '../../../sql/tree/node';
 import { extended, FILLS_ENTITIES, outputs, type Select, selectNode } from '../../../sql/tree/select-node';
+import { querySource } from '../../../sql/tree/source';
 import { comparable, isBinary, isInteger, LONG, TEXT, type ValueType } from '../../../types/value-type';
 import { sqlType } from '../storage';
 import { END_OF_ROWS, LARGE_ROW, NOT_PACKED, unpack } from './packed-text';
@@ -18,6 +19,7 @@ const LARGEST_ROW = 100_000;
 const MOST_HOSTS = 100;
 
 const HOST = 'sluice_host';
+const HOSTS = 'sluice_hosts';
 const ROWS = 'sluice_rows';
 const POSITION = 'sluice_position';
 
@@ -77,29 +79,33 @@ function packInOneRow(host: Host, queries: readonly PackedQuery[]): (select: Sel
   return (select) => ({ ...select, outputs: selected });
 }
 
-/** The host's rows are found first, then numbered and given the keys of them all. The first one carries the cells. */
+/**
+ * The host's rows are found and numbered first, and the first one carries the cells. These take their keys from that
+ * CTE and not from their row. Otherwise the planner would count their cost for each row, and soon set off its JIT.
+ */
 function packInFirstRow(host: Host, queries: readonly PackedQuery[]): (select: Select) => Select {
   const { source, ownColumns } = host;
-  const nodes = [...ownColumns.nodes];
-  const names = [...ownColumns.names!];
-  const overAll = (name: string, call: string, args: readonly Node[]): Node => {
-    names.push(name);
-    nodes.push(windowCall(call, LONG, args, windowNode([], [])));
-    return columnNode(source, name, LONG, name);
+  const names = [...ownColumns.names!, POSITION];
+  const numbering = outputs([...ownColumns.nodes, windowCall('row_number', LONG, [], windowNode([], []))], names);
+  const hosts = querySource('cte', HOSTS, undefined);
+  const columns = numbering.nodes.map(({ type }, i) => columnNode(hosts, names[i]!, type, names[i]!));
+  const allValuesOf = ({ key }: Node): Node => {
+    const column = columns[ownColumns.nodes.findIndex((own) => own.key === key)]!;
+    return selectNode({ outputs: outputs([operation('call', TEXT, [column], 'array_agg')]), from: hosts });
   };
-  const position = overAll(POSITION, 'row_number', []);
+  const position = columnNode(source, POSITION, LONG, POSITION);
   const cells = queries.map((query) => {
-    const arrays = query.hostKey.map((column) => overAll(`sluice_keys_${nodes.length}`, 'array_agg', [column]));
-    const cell = packedRows(query, arrays, { areArrays: true });
+    const cell = packedRows(query, query.hostKey.map(allValuesOf), { areArrays: true });
     return operation('case', TEXT, [compare(position, '=', ONE), cell, raw('null')]);
   });
   const selected = extended(host.outputs, cells);
-  const numbering = outputs(nodes, names);
+  const everyColumn = outputs(columns, names);
   const orderBy = [orderNode(position, false)];
   return (select) => {
     const found = selectNode({ ...select, outputs: ownColumns });
     const numbered = selectNode({ outputs: numbering, from: source, fromBody: found });
-    return { outputs: selected, from: source, fromBody: numbered, orderBy, withDeleted: select.withDeleted };
+    const fromBody = selectNode({ outputs: everyColumn, from: querySource('cte', HOSTS, numbered) });
+    return { outputs: selected, from: source, fromBody, orderBy, withDeleted: select.withDeleted };
   };
 }
 
