@@ -146,7 +146,7 @@ describeEachDriver(
           () => all.single(isTwo),
           () => even.last(),
           () => even.elementAt(1),
-          () => even.take(100).toList(),
+          () => even.take(50).toList(),
           () => even.page({ page: 2, size: 2 }),
           () => even.cursorPage({ size: 1 }),
           () =>

@@ -15,8 +15,8 @@ import { membersQuery, parentPositions } from './members-select';
 import { isPadded } from './parent-spellings';
 import { filtered, type Include, joinsAllOf, type Plan, toSelect, totalOrder } from './plan';
 
-/** With more, the round trips are a small part of the cost. A page of 100 asks for one row more. */
-const MOST_PARENTS = 101;
+/** With more, packing costs the server more than a round trip does. A cursor page of 50 asks for one row more. */
+const MOST_PARENTS = 51;
 /** Leaves room for the queries around a condition, within the depth that a tree may have. */
 const DEEPEST_CONDITION = 100;
 const MOST_LEVELS = 8;
