@@ -311,10 +311,15 @@ describeEachDriver(
 
       test.each(['begin', 'insert'])('an abort on the answer to %s cancels what has gone with it', async (verb) => {
         let controller: AbortController | undefined = undefined;
-        const db = await warmedUp({ onQuery: (event) => void (event.sql.startsWith(verb) && controller?.abort()) });
+        const onQuery = (event: QueryEvent): void => {
+          h.events.push(event);
+          if (event.sql.startsWith(verb)) controller?.abort();
+        };
+        const db = await warmedUp({ onQuery });
         const release = await lockProducts();
         controller = new AbortController();
         await expect(checkout(db, undefined, { signal: controller.signal })).rejects.toThrow(QueryAbortedError);
+        expect(outcomes().at(-1)).toBe('rollback');
         await release();
         controller = undefined;
         await checkout(db);
@@ -325,7 +330,9 @@ describeEachDriver(
         const db = await warmedUp(logged);
         await db.useTransaction(async () => {
           await db.sequenceOf(Shelves).count();
-          const inner = db.useTransaction(() => db.withLimits({ signal: AbortSignal.abort() }, () => relabel(db)));
+          const controller = new AbortController();
+          const abortAndWrite = (): Promise<number> => (controller.abort(), relabel(db));
+          const inner = db.useTransaction(() => db.withLimits({ signal: controller.signal }, abortAndWrite));
           await expect(inner).rejects.toThrow(QueryAbortedError);
         });
         expect(outcomes()).not.toContain('update');
