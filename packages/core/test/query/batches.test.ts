@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { describeEachDriver } from '@sluice-orm/testkit';
+import { describeEachDriver, testIf } from '@sluice-orm/testkit';
 import { count, DuplicateKeyError, InvalidValueError, max, sum, table } from 'sluice-orm';
 import { companyTables, Employees, seedCompany } from '../fixtures/company';
 import { useDatabase } from '../fixtures/harness';
@@ -269,5 +269,17 @@ describeEachDriver('batches', (driver) => {
       ['3.25', 2],
       ['1.00', 1],
     ]);
+  });
+
+  testIf(driver.name === 'pg')('a short batch writes bytes to a text column as a long one does', async () => {
+    await h.raw.query('create table attachment (id int primary key, content text)');
+    const Attachments = table('attachment', (t) => ({ id: t.int().primaryKey(), content: t.blob() }));
+    const filledWith = (byte: number) => [1, 2].map((id) => ({ id, content: Buffer.of(byte) }));
+    await h.db.batchInsert(Attachments, filledWith(0));
+    for (const byte of [65, 255]) {
+      await h.db.batchUpdate(Attachments, filledWith(byte));
+      const contents = await h.db.from(Attachments).select(Attachments.content).toList();
+      expect(contents.map((content) => [...content])).toEqual([[byte], [byte]]);
+    }
   });
 });

@@ -8,6 +8,7 @@ import { withKeysFromDefaults } from '../../rows/default-values';
 import { insertReturning } from '../../rows/row-inserts';
 import { columnsOf, type RowShape, rowStatement, type StatementForm, valuesOfAll } from '../../rows/row-statements';
 import type { ColumnModel } from '../../schema/tables/column-model';
+import { isBinary } from '../../types/value-type';
 import { isWorthCopying, preferringCopy } from './copy/copy-rows';
 import { ARRAYS, COUNT_DISTINCT, SINGLE_ROW, VALUES } from './sql/row-statements';
 import { inspectTable } from './table-facts';
@@ -95,11 +96,16 @@ function inValuesLists(batchShape: RowShape, dialect: Dialect): Batching {
   };
 }
 
+/** Bytes go into an array as text and into a list as they are, which differs if the real column is no `bytea`. */
+function suitsShortList(shape: RowShape, rowCount: number): boolean {
+  if (shape.kind === 'insert' || rowCount > MOST_ROWS_IN_KEPT_PLAN) return false;
+  return !columnsOf(shape).some(({ type }) => isBinary(type));
+}
+
 function fastestBatching(shape: RowShape, rowCount: number, dialect: Dialect): Batching {
   const columns = columnsOf(shape);
   if (columns.length === 0) return ROW_BY_ROW;
-  if (!columns.some(fitsNoArray))
-    return shape.kind !== 'insert' && rowCount <= MOST_ROWS_IN_KEPT_PLAN ? IN_SHORT_LIST : IN_ARRAYS;
+  if (!columns.some(fitsNoArray)) return suitsShortList(shape, rowCount) ? IN_SHORT_LIST : IN_ARRAYS;
   // A batch locks its rows in the order of their keys. A type that no unique index covers may have no order.
   const mayLackOrder = shape.kind === 'update' && shape.key.some(fitsNoArray) && !isUnique(shape.key, shape);
   return mayLackOrder ? ROW_BY_ROW : inValuesLists(shape, dialect);
