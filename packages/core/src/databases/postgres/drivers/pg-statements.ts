@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { perConnection, PREPARED_PER_CONNECTION } from '../../../connection/driver-support';
+import { noteSchemaChange, typeChangeCount } from '../../../connection/schema-watch';
 import type { DriverError } from '../../../errors/driver-errors';
 import type { Result, Run } from '../../../ports/driver';
 import type { Statement } from '../../../sql/compiler/compiler';
@@ -9,6 +10,12 @@ import { type Failure, LEAVE_GUARD, type PgConnection, type PgRequest, submit } 
 
 /** The same in every process, since tracing tools name their spans after it. */
 const nameFor = (sql: string): string => `sluice_${createHash('sha256').update(sql).digest('hex').slice(0, 24)}`;
+
+/**
+ * A parameter keeps the type that its column had. If that converts to the new type, as `real` does to `double precision`,
+ * the server refuses nothing and stores the converted value. So a write uses no statement that is older than this.
+ */
+const KEPT_FOR_WRITES_MS = 60_000;
 
 interface Prepared {
   readonly name: string;
@@ -45,6 +52,8 @@ class Statements {
   );
   private isInTransaction = false;
   private transaction = 0;
+  private typeChangesSeen = typeChangeCount();
+  private renewedAt = Date.now();
 
   constructor(private readonly connection: PgConnection) {
     // The driver's own listener calls back to whoever sends the next statement.
@@ -56,6 +65,7 @@ class Statements {
 
   run(statement: Statement, values: readonly unknown[]): Promise<Result> {
     const { connection } = this;
+    this.renewIfDue(statement.writes);
     const known = this.prepared.get(keyOf(statement));
     if (!known) return this.runNew(statement, values);
     const isGuarded = this.isInTransaction && known.ranIn !== this.transaction;
@@ -69,9 +79,9 @@ class Statements {
         { text: statement.sql, values, name, closesFirst, isGuarded },
         resolve,
         (error, isInGuard) => {
+          this.renewAfter(error);
           if (isTypeMismatch(error) && (isGuarded ? isInGuard : !this.isInTransaction))
             return resolve(this.runAgain(statement, values, isGuarded));
-          if (isTypeMismatch(error) || isMissing(error)) this.prepared.clear();
           reject(error);
         },
       );
@@ -81,6 +91,7 @@ class Statements {
   /** Runs statements in one round trip. They are inside a transaction, or the first of them begins one. */
   runTogether(runs: readonly AwaitedRun[], answersAtOnce: boolean): void {
     const { connection } = this;
+    this.renewIfDue(runs.some(({ statement, prepares }) => prepares && statement.writes));
     const evicted = this.evicted.length > 0 ? this.forgetEvicted() : undefined;
     const entries = runs.map(({ statement, prepares }) =>
       prepares ? (this.prepared.get(keyOf(statement)) ?? this.addEntry(statement)) : undefined,
@@ -98,11 +109,29 @@ class Statements {
       fail: (i, error, isInGuard) => {
         const { reject } = runs[i]!;
         const wasKnown = entries[i] !== undefined && entries[i].name in connection.connection.parsedStatements;
-        if (wasKnown && (isTypeMismatch(error) || isMissing(error))) this.prepared.clear();
+        if (wasKnown) this.renewAfter(error);
         if (!isInGuard || !isTypeMismatch(error)) return reject(error);
         query(connection, LEAVE_GUARD, []).then(() => this.runTogether(runs.slice(i), answersAtOnce), reject);
       },
     });
+  }
+
+  /** Has every statement prepared anew when it is next used. */
+  private renew(): void {
+    this.prepared.clear();
+    this.typeChangesSeen = typeChangeCount();
+    this.renewedAt = Date.now();
+  }
+
+  private renewIfDue(writes: boolean): void {
+    const isTooOld = writes && Date.now() - this.renewedAt > KEPT_FOR_WRITES_MS;
+    if (isTooOld || this.typeChangesSeen !== typeChangeCount()) this.renew();
+  }
+
+  /** Other connections are told only of a change that is certain, and not of what may be a bad value. */
+  private renewAfter(error: DriverError): void {
+    if (hasOtherResultType(error)) noteSchemaChange();
+    if (isTypeMismatch(error) || isMissing(error)) this.renew();
   }
 
   /** Whether its tables may have changed since the server parsed it. */
@@ -139,9 +168,7 @@ class Statements {
     return name;
   }
 
-  /** The schema has changed, so every statement is prepared anew. */
   private async runAgain(statement: Statement, values: readonly unknown[], isGuarded: boolean): Promise<Result> {
-    this.prepared.clear();
     if (isGuarded) await query(this.connection, LEAVE_GUARD, []);
     return this.runNew(statement, values);
   }
@@ -159,10 +186,21 @@ class Statements {
 
 export const statementsOf = perConnection((connection: PgConnection) => new Statements(connection));
 
+const hasOtherResultType = ({ routine }: DriverError): boolean => routine === 'RevalidateCachedQuery';
+
+/** Two types do not match or do not convert, or no single function or operator takes them. */
+const MISMATCH_CODES: readonly string[] = ['42804', '42846', '42883', '42725'];
+
 /** A prepared statement keeps the types of its result and of its parameters, which a changed column may not have. */
-function isTypeMismatch({ code = '', routine, where = '' }: DriverError): boolean {
+function isTypeMismatch(error: DriverError): boolean {
+  const { code = '', message, routine, where = '' } = error;
   const isAboutParameter = /^(22|08P01)/.test(code) && /\$\d/.test(where);
-  return routine === 'RevalidateCachedQuery' || code === '42804' || code === '42883' || isAboutParameter;
+  const isRefusedByDomain = routine === 'domain_check_input';
+  // The server does not translate its internal errors.
+  const isTypeDropped = code === 'XX000' && message.startsWith('cache lookup failed for type');
+  return (
+    hasOtherResultType(error) || MISMATCH_CODES.includes(code) || isAboutParameter || isRefusedByDomain || isTypeDropped
+  );
 }
 
 /** The session is not the one that prepared it, or has discarded it. */
