@@ -1,4 +1,4 @@
-import type { Node } from '../sql/tree/node';
+import type { ColumnNode, Node } from '../sql/tree/node';
 import type { Outputs, Select } from '../sql/tree/select-node';
 import type { Source } from '../sql/tree/source';
 import type { ValueType } from '../types/value-type';
@@ -7,16 +7,16 @@ import type { Row } from './driver';
 /** A query for the rows that belong to those of another query, its host. */
 export interface PackedQuery {
   /** The columns of the host that its rows are found by. */
-  readonly hostKey: readonly Node[];
+  readonly hostKey: readonly ColumnNode[];
   /** `matching` gives the condition that each of these columns holds one of the values of its part of `hostKey`. */
-  select(matching: (columns: readonly Node[]) => Node): Select;
+  select(matching: (columns: readonly ColumnNode[]) => Node): Select;
   /** The queries that this one is the host of. */
   readonly nested: readonly PackedQuery[];
 }
 
 /** What a packed query has found. */
 export interface PackedRows {
-  /** With the same cells as if the query had run by itself. `undefined` if they were too many or too large to pack. */
+  /** With the same cells as if the query had run by itself. `undefined` if they could not be packed. */
   readonly rows: readonly Row[] | undefined;
   /** For each nested query. Empty if they did not run. */
   readonly nested: readonly PackedRows[];
@@ -34,7 +34,7 @@ export interface Host {
 
 /** Sends the whole results of other queries along in the cells of one, which saves a round trip for each. */
 export interface RowPacker {
-  /** Whether columns of these types compare with each other as each does with a parameter. */
+  /** Whether columns that are declared with these types compare with each other as each does with a parameter. */
   canMatch(first: ValueType, second: ValueType): boolean;
   /** Returns a function that gives the host's select one more output for each query. Only one row has a value there. */
   pack(host: Host, queries: readonly PackedQuery[]): (select: Select) => Select;

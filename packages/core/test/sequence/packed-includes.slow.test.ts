@@ -246,6 +246,56 @@ describeEachDriver(
           expect(valuesOf(found.parent)).toEqual([1, 2, 3]);
     });
 
+    const UUID = '00000000-0000-0000-0000-00000000000a';
+    test.each<[string, string, string, unknown]>([
+      ['varchar', 'uuid', 'text', UUID],
+      ['varchar', 'uuid', 'uuid', UUID],
+      ['varchar', 'text', 'mood', 'up'],
+      ['varchar', 'inet', 'text', '10.0.0.1'],
+      ['varchar', 'text collate "C"', 'text collate "POSIX"', 'a'],
+      ['uuid', 'uuid', 'varchar', UUID],
+      ['uuid', 'text', 'uuid', UUID],
+      ['int', 'integer', 'text', 7],
+      ['int', 'bigint', 'smallint', 7],
+    ])('follow a key declared as %s from a column of %s to one of %s', async (declared, keyType, foreignType, key) => {
+      const name = `${keyType} ${foreignType} ${declared}`.replaceAll('"', '');
+      const column = (t: Untyped): Untyped => t[declared]();
+      const { parents, members, fill } = await createFamily(name, { key: column, foreignKey: column, value: int });
+      if (foreignType === 'mood') await h.raw.query(`create type mood as enum ('up')`);
+      await h.raw.query(`drop table "member ${name}", "parent ${name}"`);
+      await h.raw.query(`create table "parent ${name}" (id ${keyType} primary key, note text)`);
+      await h.raw.query(`create table "member ${name}" (id integer primary key, parent_id ${foreignType}, value int)`);
+      await fill([key], [[key, 1]]);
+      const nested = members.include('parent', (s: Untyped) => s.include('members', (m: Untyped) => m.take(1)));
+      // A statement that fails would end the transaction, so it cannot just be tried.
+      await h.db.useTransaction(async () => {
+        for (const all of [parents.include('members'), parents.include('members').plain()])
+          for (const found of [await all.findById(key), await all.single(), await separately(all)])
+            expect(valuesOf(found)).toEqual([1]);
+        for (const found of [await nested.findById(0), await nested.single(), await separately(nested)])
+          expect(valuesOf(found.parent)).toEqual([1]);
+      });
+    });
+
+    test('search the index of a foreign key whose collation or domain differs from that of the key', async () => {
+      const text = (t: Untyped): Untyped => t.text();
+      const { parents, fill } = await createFamily('collated', { key: text, foreignKey: text, value: int });
+      await h.raw.query('create domain code as varchar(9)');
+      await h.raw.query('alter table "parent collated" alter id type text collate "C"');
+      await h.raw.query('alter table "member collated" alter parent_id type code');
+      await h.raw.query('create index on "member collated" (parent_id)');
+      await fill(['a'], [['a', 1]]);
+      await h.db.useTransaction(async () => {
+        await h.db.knex.raw('set local enable_seqscan = off');
+        for (const few of [1, 2].map((rows) => parents.include('members').take(rows))) {
+          expect(await few.explain()).toMatch(/Index Cond: .*parent_id/);
+          h.forget();
+          expect((await few.toList()).map(valuesOf)).toEqual([[1]]);
+          expect(h.events).toHaveLength(1);
+        }
+      });
+    });
+
     test.each([PROXIES, INSTANCES])(
       'see the pending changes of $name, and give the objects of the unit',
       async (kind) => {

@@ -72,6 +72,9 @@ export const standardOperations: Omit<
   window: ([partition, order], { option }) =>
     ` over (${[partition && `partition by ${partition}`, order && `order by ${order}`, option].filter(Boolean).join(' ')})`,
   order: ([subject], { option }) => `${subject} ${option}`,
+  packedKey: lacking('packed rows'),
+  packedKeyHasType: lacking('packed rows'),
+  packedKeyValue: lacking('packed rows'),
   packedRow: lacking('packed rows'),
   packedRows: lacking('packed rows'),
   postgresOperator: lacking('array and hstore operators'),

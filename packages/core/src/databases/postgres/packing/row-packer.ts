@@ -2,14 +2,13 @@
 // where its foreign key has no index.
 import type { Operations } from '../../../ports/dialect';
 import type { Host, PackedQuery, RowPacker } from '../../../ports/row-packer';
-import { isPlainText } from '../../../sql/compiler/standard-sql';
 import { orderNode, partsOfOrder } from '../../../sql/expressions/ordering';
 import { windowCall, windowNode } from '../../../sql/expressions/window';
 import { columnNode, compare, connect, type Node, ONE, operation, type OperationNode } from '../../../sql/tree/node';
 import { extended, FILLS_ENTITIES, outputs, type Select, selectNode } from '../../../sql/tree/select-node';
 import { querySource } from '../../../sql/tree/source';
-import { comparable, isBinary, isInteger, LONG, TEXT, type ValueType } from '../../../types/value-type';
-import { sqlType } from '../storage';
+import { LONG, TEXT } from '../../../types/value-type';
+import { asSearchedColumn, asSearchValue, canMatch, keyOperations, typeChecks } from './key-types';
 import { END_OF_ROWS, LARGE_ROW, NOT_PACKED, unpack } from './packed-text';
 
 /** Beyond these, a round trip is a small part of the cost. Together they keep a cell far below the longest string. */
@@ -26,7 +25,8 @@ const POSITION = 'sluice_position';
 const raw = (sql: string): Node => operation('keyword', TEXT, [], sql);
 const list = (nodes: readonly Node[]): Node => operation('list', TEXT, nodes);
 
-export const packingOperations: Pick<Operations, 'packedRow' | 'packedRows'> = {
+export const packingOperations: typeof keyOperations & Pick<Operations, 'packedRow' | 'packedRows'> = {
+  ...keyOperations,
   packedRow: (cells) => `cast(row(${cells.join(', ')}) as text)`,
   // knex has no lateral join. The keys pass through one because the query may read the table of its host.
   packedRows: ([keys, query, order, ...nested], { option: keyNames }) => {
@@ -45,12 +45,14 @@ export const packingOperations: Pick<Operations, 'packedRow' | 'packedRows'> = {
 function packedRows(query: PackedQuery, keys: readonly Node[], { areArrays }: { areArrays: boolean }): Node {
   const keyNames = keys.map((_, i) => `k${i}`);
   const keyAt = (i: number): Node => raw(areArrays ? `any(${HOST}.k${i})` : `${HOST}.k${i}`);
-  const select = query.select((columns) =>
-    connect(
+  const checks: Node[] = [];
+  const select = query.select((columns) => {
+    checks.push(...columns.flatMap((column, i) => typeChecks(column, query.hostKey[i]!)));
+    return connect(
       'and',
-      columns.map((column, i) => compare(column, '=', keyAt(i))),
-    ),
-  );
+      columns.map((column, i) => compare(asSearchedColumn(column), '=', keyAt(i))),
+    );
+  });
   const { nodes, fillEntities } = select.outputs;
   const selected = [operation('packedRow', TEXT, nodes, fillEntities ? FILLS_ENTITIES : '')] as Node[];
   const names = ['cells'];
@@ -65,16 +67,17 @@ function packedRows(query: PackedQuery, keys: readonly Node[], { areArrays }: { 
     return orderNode(raw(passOn(subject)), descending, nulls);
   });
   const nested = query.nested.map((inner) => {
-    const arrays = inner.hostKey.map((column) => raw(`array_agg(${passOn(column)})`));
+    const arrays = inner.hostKey.map((column) => raw(`array_agg(${passOn(asSearchValue(column))})`));
     return packedRows(inner, arrays, { areArrays: true });
   });
   const limit = raw(String(MOST_ROWS + 1));
   const rows = selectNode({ ...select, outputs: outputs(selected, names), orderBy: undefined, limit });
-  return operation('packedRows', TEXT, [list(keys), rows, list(order), ...nested], keyNames.join(', '));
+  const packed = operation('packedRows', TEXT, [list(keys), rows, list(order), ...nested], keyNames.join(', '));
+  return operation('case', TEXT, [connect('and', checks), packed, raw(`'${NOT_PACKED}'`)]);
 }
 
 function packInOneRow(host: Host, queries: readonly PackedQuery[]): (select: Select) => Select {
-  const cells = queries.map((query) => packedRows(query, query.hostKey, { areArrays: false }));
+  const cells = queries.map((query) => packedRows(query, query.hostKey.map(asSearchValue), { areArrays: false }));
   const selected = extended(host.outputs, cells);
   return (select) => ({ ...select, outputs: selected });
 }
@@ -91,7 +94,10 @@ function packInFirstRow(host: Host, queries: readonly PackedQuery[]): (select: S
   const columns = numbering.nodes.map(({ type }, i) => columnNode(hosts, names[i]!, type, names[i]!));
   const allValuesOf = ({ key }: Node): Node => {
     const column = columns[ownColumns.nodes.findIndex((own) => own.key === key)]!;
-    return selectNode({ outputs: outputs([operation('call', TEXT, [column], 'array_agg')]), from: hosts });
+    return selectNode({
+      outputs: outputs([operation('call', TEXT, [asSearchValue(column)], 'array_agg')]),
+      from: hosts,
+    });
   };
   const position = columnNode(source, POSITION, LONG, POSITION);
   const cells = queries.map((query) => {
@@ -107,17 +113,6 @@ function packInFirstRow(host: Host, queries: readonly PackedQuery[]): (select: S
     const fromBody = selectNode({ outputs: everyColumn, from: querySource('cte', HOSTS, numbered) });
     return { outputs: selected, from: source, fromBody, orderBy, withDeleted: select.withDeleted };
   };
-}
-
-/** A time or a float may hold more digits than the program sees, and there is no array of arrays. */
-const isExactKey = (type: ValueType): boolean =>
-  isInteger(type) || isPlainText(type) || isBinary(type) || ['uuid', 'enum', 'date', 'decimal'].includes(type.kind);
-
-function canMatch(first: ValueType, second: ValueType): boolean {
-  if (!isExactKey(first) || !isExactKey(second)) return false;
-  const areBuiltIn = !first.userType && !second.userType;
-  if (areBuiltIn && [isInteger, isPlainText].some((isKind) => isKind(first) && isKind(second))) return true;
-  return sqlType(comparable(first)) === sqlType(comparable(second));
 }
 
 export const postgresRowPacker: RowPacker = {
