@@ -74,7 +74,8 @@ export const DATABASES = {
     types: SQLITE_TYPES,
     // Prisma writes a timestamp with its offset, and cannot be told otherwise.
     conversions: { ...FROM_SQLITE, timestamp: (value) => `new Date(${value}.replace('+00:00', '') + 'Z')` },
-    analyze: 'analyze',
+    // With statistics, SQLite plans many a prepared statement again on each run, which would blur every library's time.
+    analyze: undefined,
     empty: (table) => `delete from ${table.name}`,
     tidy: () => 'pragma wal_checkpoint(restart)',
     version: `select 'SQLite ' || sqlite_version()`,

@@ -41,7 +41,7 @@ class Shop {
     this.eventCount = eventCount;
     for (const chunk of chunksOf(times(eventCount, rows.eventNumbered), 20_000)) await connection.insert(EVENTS, chunk);
     for (const index of INDEXES) await connection.query(index);
-    await connection.query(kind.analyze);
+    if (kind.analyze) await connection.query(kind.analyze);
   }
 
   /** The stored rows that meet a condition. */

@@ -5,6 +5,9 @@ import { CHUNK_SIZE, mapColumns, PAGE_SIZE, TABLES } from '../shop/tables.mjs';
 
 const { placeholder } = sql;
 
+/** A limit that is bound can make the database plan the statement again on each run. */
+const written = (limit) => sql.raw(String(limit));
+
 /** `builders` has a column builder for each kind. */
 export function schemaOf(defineTable, builders) {
   const columnOf = ({ key, name, kind, isNullable }) => {
@@ -53,7 +56,7 @@ export function prepareReads(db, { customers, products, stores, orders, events }
         .innerJoin(stores, eq(stores.id, orders.storeId))
         .where(sql`${number} >= ${placeholder('from')}`)
         .orderBy(number)
-        .limit(PAGE_SIZE)
+        .limit(written(PAGE_SIZE))
         .prepare('page'),
     order: () =>
       db.query.orders
@@ -77,7 +80,7 @@ export function prepareReads(db, { customers, products, stores, orders, events }
         .from(events)
         .where(gt(events.serial, placeholder('last')))
         .orderBy(events.serial)
-        .limit(CHUNK_SIZE)
+        .limit(written(CHUNK_SIZE))
         .prepare('eventsAfter'),
   });
 }

@@ -151,20 +151,25 @@ describeEachDriver(
       expect(h.events.map(({ rowCount }) => rowCount)).toEqual([1, 2, 0, 1, 5, 2, 0]);
     });
 
-    test('the server keeps the plan of an update of a few rows', async () => {
+    test('the server keeps the plans of an update and a query of a few rows', async () => {
       const db = await warmedUp();
       await h.raw.query(
         "insert into product select n, 'more', 100, 1 from generate_series(3, 5000) n; analyze product",
       );
-      for (let round = 0; round < 8; round++)
+      for (let round = 0; round < 8; round++) {
         await db.batchUpdate(
           Products,
           [1, 2].map((id) => ({ id, stock: round })),
         );
+        await db
+          .sequenceOf(Products)
+          .filter((product) => product.id.inList([1, 2, 3 + round]))
+          .toList();
+      }
       const { rows } = await db.knex.raw(
-        'select max(generic_plans)::int as kept from pg_prepared_statements where statement like \'update "product"%\'',
+        'select left(statement, 6) as verb from pg_prepared_statements where generic_plans > 0 and statement like \'%"product"% in (%\' order by 1',
       );
-      expect(rows[0].kept).toBeGreaterThan(0);
+      expect(rows).toEqual([{ verb: 'select' }, { verb: 'update' }]);
     });
 
     test('values arrive as they do when pg itself sends them', async () => {

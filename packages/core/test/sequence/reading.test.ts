@@ -122,6 +122,8 @@ describeEachDriver('reading a sequence', (driver) => {
   test('take and drop compose as on an array', async () => {
     expect(names(await byId().take(4).drop(2).toList())).toEqual(['cleo', 'dan']);
     expect(h.tail()).toBe(`${FROM_EMPLOYEES} order by t_employee.id asc limit ? offset ?`);
+    // Without the plus, SQLite would plan the statement again on each run.
+    expect(h.events.at(-1)!.sql.includes('limit +?')).toBe(driver.dialect === 'sqlite');
     expect(names(await byId().drop(3).toList())).toEqual(['dan']);
     expect(await byId().take(0).toList()).toEqual([]);
     expect(await byId().take(2).drop(5).toList()).toEqual([]);

@@ -92,7 +92,7 @@ describeEachDriver('the statement cache', (driver) => {
             .toSQL().sql,
       ),
     );
-    expect(texts.size).toBe({ mysql: 12, sqlite: 2, postgres: 1 }[driver.dialect]);
+    expect(texts.size).toBe({ mysql: 12, sqlite: 2, postgres: 5 }[driver.dialect]);
   });
 
   test('one value used twice is not mistaken for two values', async () => {

@@ -5,13 +5,14 @@ import type { Renderer } from '../../sql/compiler/renderer';
 import { aggregateCall, isPlainText, standardOperations } from '../../sql/compiler/standard-sql';
 import type { OperationNode, ParamNode } from '../../sql/tree/node';
 import { same } from '../../types/codec';
-import { arrayOf, comparable, isBinary, isDated, isFloating, type ValueType } from '../../types/value-type';
+import { comparable, isBinary, isDated, isFloating, type ValueType } from '../../types/value-type';
 import { PostgresDdlWriter } from './ddl-writer';
 import { translatePostgresError } from './errors';
 import { packingOperations, postgresRowPacker } from './packing/row-packer';
 import { postgresRowWriter } from './row-writer';
 import { cast } from './sql/casts';
 import { PostgresCompiler } from './sql/compiler';
+import { listCondition } from './sql/lists';
 import { quote } from './sql/quote';
 import { arrayLiteral, postgresCodec, sqlType } from './storage';
 
@@ -44,16 +45,7 @@ const takesNoText = (type: ValueType): boolean =>
 const operations: Operations = {
   ...standardOperations,
   ...packingOperations,
-  inList: ([subject], { args }, renderer) => {
-    const list = args[1] as ParamNode;
-    if (list.type.element) {
-      // There is no array of arrays, so each one travels as text.
-      const { encode } = postgresCodec(list.type);
-      const texts = renderer.placeholder(list, (arrays: unknown[]) => arrayLiteral(arrays, encode));
-      return loose(`${subject} in (select cast(unnest(${texts}::text[]) as ${sqlType(list.type)}))`);
-    }
-    return loose(`${subject} = any(${renderer.placeholder(list, postgresCodec(arrayOf(list.type)).encode)})`);
-  },
+  inList: ([subject], { args }, renderer) => loose(`${subject} ${listCondition(args[1] as ParamNode, renderer)}`),
   // A cast drops the padding of a `char`, and `concat` keeps it. The planner takes `is not null` to hold for nearly every
   // row, so this condition leaves its estimates as they are.
   sameCharacters: ([stored, text]) =>

@@ -10,6 +10,7 @@ import { columnsOf, type RowShape, rowStatement, type StatementForm, valuesOfAll
 import type { ColumnModel } from '../../schema/tables/column-model';
 import { isBinary } from '../../types/value-type';
 import { isWorthCopying, preferringCopy } from './copy/copy-rows';
+import { MOST_SPELLED_ITEMS } from './sql/lists';
 import { ARRAYS, COUNT_DISTINCT, SINGLE_ROW, VALUES } from './sql/row-statements';
 import { inspectTable } from './table-facts';
 
@@ -18,11 +19,6 @@ const MOST_ROWS_IN_ARRAYS = 10_000;
 const MOST_ROWS_IN_VALUES = 1000;
 /** Each length of a VALUES list is a statement of its own. The server keeps plans only for short and for full lists. */
 const LONGEST_SHORT_LIST = 16;
-/**
- * The server takes an unknown array to have ten items. For fewer, it finds the plan that it could keep too dear, and plans
- * an update or delete anew each time, which takes longer than running it. The length of a list is part of the statement.
- */
-const MOST_ROWS_IN_KEPT_PLAN = 9;
 
 const ROW_BY_ROW = rowByRow(SINGLE_ROW);
 
@@ -36,7 +32,7 @@ const IN_ARRAYS: Batching = {
 };
 
 const IN_SHORT_LIST: Batching = {
-  split: (rows) => chunksOf(rows, MOST_ROWS_IN_KEPT_PLAN, MOST_BYTES),
+  split: (rows) => chunksOf(rows, MOST_SPELLED_ITEMS, MOST_BYTES),
   send(shape, rows, context) {
     const compiled = rowStatement(shape, VALUES, rows.length, context);
     return context.executor.run({ statement: compiled.statement, values: valuesOfAll(compiled, shape, rows) }, context);
@@ -98,7 +94,7 @@ function inValuesLists(batchShape: RowShape, dialect: Dialect): Batching {
 
 /** Bytes go into an array as text and into a list as they are, which differs if the real column is no `bytea`. */
 function suitsShortList(shape: RowShape, rowCount: number): boolean {
-  if (shape.kind === 'insert' || rowCount > MOST_ROWS_IN_KEPT_PLAN) return false;
+  if (shape.kind === 'insert' || rowCount > MOST_SPELLED_ITEMS) return false;
   return !columnsOf(shape).some(({ type }) => isBinary(type));
 }
 

@@ -2,7 +2,7 @@ import { UsageError } from '../../errors/errors';
 import type { Dialect } from '../../ports/dialect';
 import type { Item, Name, Operand, QueryBuilder, QueryBuilders, Raw, Values } from '../../ports/query-builders';
 import { TEXT } from '../../types/value-type';
-import { columnNode, type Node, operandsOf, type OperationNode } from '../tree/node';
+import { columnNode, type Node, type ParamNode, operandsOf, type OperationNode } from '../tree/node';
 import {
   type CompoundNode,
   type Join,
@@ -181,6 +181,10 @@ export class QueryCompiler {
     if (offset) query.offset(this.rowCount(offset));
   }
 
+  protected boundRowCount(count: ParamNode): string {
+    return this.renderer.placeholder(count, this.dialect.codec(count.type).encode);
+  }
+
   /** `tables` are the aliases of the tables to lock. Without any, all are locked. */
   protected lock(query: QueryBuilder, { mode, wait }: Lock, tables: readonly string[]): void {
     query[LOCKS[mode]](...tables.map((alias) => this.builders.name(alias)));
@@ -245,7 +249,7 @@ export class QueryCompiler {
 
   private rowCount(node: Node): Raw {
     if (node.kind !== 'param') return this.standalone(node);
-    return this.builders.raw(this.renderer.placeholder(node, this.dialect.codec(node.type).encode));
+    return this.builders.raw(this.boundRowCount(node));
   }
 
   // Writes

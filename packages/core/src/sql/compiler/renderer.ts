@@ -141,6 +141,14 @@ export class Renderer {
     return this.slot(`${index}:${variant}`, (values) => encodeChecked(values[index]));
   }
 
+  /** A placeholder for each item of a list. The last item fills the list up to its padded size. */
+  itemPlaceholders(list: ParamNode): string[] {
+    const { encode } = this.dialect.codec(list.type);
+    return Array.from({ length: list.listSize ?? 0 }, (_, i) =>
+      this.placeholder(list, (items: never[]) => encode(items[Math.min(i, items.length - 1)]!), String(i)),
+    );
+  }
+
   locate(column: ColumnNode): Location {
     this.hasInstants ||= column.type.kind === 'timestamp';
     return this.sources.locate(column);

@@ -1,7 +1,7 @@
 import { UsageError } from '../../errors/errors';
 import { unsupported } from '../../errors/unsupported';
 import type { Operations } from '../../ports/dialect';
-import { isFloating, type ValueType } from '../../types/value-type';
+import { isFloating, isInteger, type ValueType } from '../../types/value-type';
 import { loose } from './loose';
 
 type Operation = Operations[keyof Operations];
@@ -17,6 +17,7 @@ export function aggregateCall(name: string, distinct: string, operand: string | 
 
 export const hasFraction = (type: ValueType): boolean => isFloating(type) || type.kind === 'decimal';
 export const isPlainText = ({ kind }: ValueType): boolean => kind === 'text' || kind === 'varchar';
+export const isUsualKey = (type: ValueType): boolean => isInteger(type) || isPlainText(type) || type.kind === 'uuid';
 export const booleanText = (value: string): string =>
   `case when ${value} then 'true' when not ${value} then 'false' end`;
 /** `text` ends in a fraction of a second, which loses its trailing zeros. */

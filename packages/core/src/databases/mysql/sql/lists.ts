@@ -107,12 +107,13 @@ function longList(
 const needsQuery = (list: ParamNode, renderer: Renderer): boolean => list.listSize === Infinity && !renderer.inline;
 
 function spelledList(list: ParamNode, renderer: Renderer, compared: ComparedValue): string {
-  const { type, listSize = 0 } = list;
+  const { type } = list;
   const { encode } = codec(type);
   if (renderer.inline) return (list.value as never[]).map((value) => literal(encode(value))).join(', ');
-  const item = (i: number): string =>
-    renderer.placeholder(list, (values: never[]) => encode(values[Math.min(i, values.length - 1)]!), String(i));
-  return Array.from({ length: listSize }, (_, i) => compared(parameter(item(i), type, false), type)).join(', ');
+  return renderer
+    .itemPlaceholders(list)
+    .map((item) => compared(parameter(item, type, false), type))
+    .join(', ');
 }
 
 /** What stands in the parentheses of IN: placeholders for a short list, and a query for a long one. */

@@ -62,6 +62,11 @@ export class SqliteCompiler extends QueryCompiler {
     super.limit(query, select);
   }
 
+  /** SQLite plans a statement again each time that its limit is bound, unless a plus stands in front of that. */
+  protected override boundRowCount(count: ParamNode): string {
+    return `+${super.boundRowCount(count)}`;
+  }
+
   /** A writing transaction holds the whole file, which is every row's lock. */
   protected override lock(_query: QueryBuilder, { wait }: Lock): void {
     if (wait !== 'wait') unsupported(this.dialect, `locks with ${wait}`);

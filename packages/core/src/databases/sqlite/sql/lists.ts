@@ -1,7 +1,7 @@
 import type { Renderer } from '../../../sql/compiler/renderer';
-import { isPlainText, jsonList } from '../../../sql/compiler/standard-sql';
+import { isUsualKey, jsonList } from '../../../sql/compiler/standard-sql';
 import type { ParamNode } from '../../../sql/tree/node';
-import { isBinary, isFloating, isInteger, type ValueType } from '../../../types/value-type';
+import { isBinary, isFloating, type ValueType } from '../../../types/value-type';
 
 /** Reads an item of `json_each` as a value of the list's type. */
 function itemOf(type: ValueType): string {
@@ -13,8 +13,6 @@ function itemOf(type: ValueType): string {
   // JSON spells a large double as a whole number, which would be read as another one.
   return isFloating(type) ? 'cast(value as real)' : 'value';
 }
-
-const isUsualKey = (type: ValueType): boolean => isInteger(type) || isPlainText(type) || type.kind === 'uuid';
 
 /** A custom column takes text and bytes alike, so bytes are marked by an array around them. */
 const withBytesMarked = (item: unknown): unknown => (Buffer.isBuffer(item) ? [item.toString('hex')] : item);
