@@ -20,6 +20,8 @@ export interface PackedRows {
   readonly rows: readonly Row[] | undefined;
   /** For each nested query. Empty if they did not run. */
   readonly nested: readonly PackedRows[];
+  /** Set if the query did not run because a column of its key has another type than declared. */
+  readonly hasOtherKeyType?: boolean;
 }
 
 /** The outermost query, which is the one that is sent. */

@@ -277,6 +277,22 @@ describeEachDriver(
       });
     });
 
+    test('are no longer planned once their key has shown another type than declared', async () => {
+      const varchar = (t: Untyped): Untyped => t.varchar();
+      const { parents, fill } = await createFamily('mistyped', { key: varchar, foreignKey: varchar, value: int });
+      await h.raw.query('alter table "member mistyped" alter parent_id type char(1)');
+      await fill(['a'], [['a', 1]]);
+      const all = parents.include('members');
+      const prepared = all.prepare({}, (s: Untyped) => s);
+      const reads = [() => all.findById('a'), () => prepared.first({}), () => all.single()];
+      expect((await Promise.all(reads.map((read) => read()))).map(valuesOf)).toEqual([[1], [1], [1]]);
+      for (const read of reads) {
+        h.forget();
+        expect(valuesOf(await read())).toEqual([1]);
+        expect(h.events.map((event) => event.sql.includes('"member mistyped"'))).toEqual([false, true]);
+      }
+    });
+
     test('search the index of a foreign key whose collation or domain differs from that of the key', async () => {
       const text = (t: Untyped): Untyped => t.text();
       const { parents, fill } = await createFamily('collated', { key: text, foreignKey: text, value: int });

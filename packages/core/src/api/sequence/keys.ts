@@ -45,7 +45,8 @@ export function keyQuery(store: Store, plan: Plan): ReusedQuery<KeyCells> {
   const matches = plan.table
     .requireKey('finding by key')
     .map((column, i) => compare(column.at(plan.source), '=', cellNode(column, new KeyPart(i))));
-  return new ReusedQuery(store, loadingQuery(filtered(plan, connect('and', matches)), store.executor.dialect, 1));
+  const withKey = filtered(plan, connect('and', matches));
+  return new ReusedQuery(store, () => loadingQuery(withKey, store.executor.dialect, 1));
 }
 
 /** Returns an entity for the row with this key, without reading the row. */

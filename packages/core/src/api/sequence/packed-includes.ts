@@ -33,7 +33,14 @@ export type Prefetch = readonly (Prefetched | undefined)[];
 
 export const NO_PREFETCH: Prefetch = [];
 
+/**
+ * Those whose key has turned out to have another type than declared. Their packed query would never run, but the
+ * database would still plan it, and without the key's index.
+ */
+const unpackable = new WeakSet<Include['property']>();
+
 interface PackedInclude extends PackedQuery {
+  readonly property: Include['property'];
   /** Its place among the includes of its plan. */
   readonly index: number;
   /** Read the key from a row of the parent, and from a row of the include. */
@@ -73,7 +80,7 @@ function packInclude(parent: Plan, index: number, dialect: Dialect, level: numbe
   const [asked, found] = isRelation ? [link.targetColumns, link.columns] : [link.columns, link.targetColumns];
   const canMatch = (column: ColumnModel, i: number): boolean =>
     parentLayout.positions.has(column) && dialect.rowPacker!.canMatch(column.type, found[i]!.type);
-  if (!asked.every(canMatch) || !isSelfContained(plan)) return undefined;
+  if (unpackable.has(property) || !asked.every(canMatch) || !isSelfContained(plan)) return undefined;
   // Reading a parameter of a prepared sequence refuses it, as the include's own query would.
   for (const clause of clausesOf(plan)) for (const param of paramsOf(clause)) void param.value;
 
@@ -95,6 +102,7 @@ function packInclude(parent: Plan, index: number, dialect: Dialect, level: numbe
     return { ...members.select, orderBy: totalOrder(plan, plan.order) };
   };
   return {
+    property,
     index,
     hostKey: asked.map((column) => column.at(parent.source)),
     select,
@@ -130,25 +138,10 @@ function rowsByKey(include: PackedInclude, parents: readonly Row[], rows: readon
   return byKey;
 }
 
-function prefetchOf(
-  includes: readonly PackedInclude[],
-  parents: readonly Row[],
-  packed: readonly PackedRows[],
-): Prefetch {
-  const prefetch: Prefetched[] = [];
-  includes.forEach((include, i) => {
-    const { rows, nested } = packed[i]!;
-    if (!rows) return;
-    prefetch[include.index] = {
-      byKey: rowsByKey(include, parents, rows),
-      nested: prefetchOf(include.nested, rows, nested),
-    };
-  });
-  return prefetch;
-}
-
 /** The includes of a plan that go into its own statement. It depends only on what the plan selects and includes. */
 export class Packing {
+  /** Set once one of its includes has turned out to be unpackable. A new `Packing` leaves that one out. */
+  isOutdated = false;
   private readonly includes: readonly PackedInclude[];
   private readonly packer: RowPacker;
   private forOneRow: ((select: Select) => Select) | undefined;
@@ -171,7 +164,7 @@ export class Packing {
     const isSame = ({ property, plan }: Include, i: number): boolean =>
       property === own[i]!.property && plan === own[i]!.plan;
     const selectsSame = dialect === this.dialect && selection === this.plan.selection;
-    return selectsSame && includes.length === own.length && includes.every(isSame);
+    return !this.isOutdated && selectsSame && includes.length === own.length && includes.every(isSame);
   }
 
   /** The plan's statement. Its outputs are the plan's own, then `more`, then the packed includes. */
@@ -190,7 +183,28 @@ export class Packing {
     const packed = this.includes.map((include, i) => this.packer.unpack(first[start + i], include));
     // A view may repeat a key, and then each row has only what belongs to itself.
     const isForAll = rows.length === 1 || rows[1]![start] === null;
-    return prefetchOf(this.includes, isForAll ? rows : [first], packed);
+    return this.prefetchOf(this.includes, isForAll ? rows : [first], packed);
+  }
+
+  private prefetchOf(
+    includes: readonly PackedInclude[],
+    parents: readonly Row[],
+    packed: readonly PackedRows[],
+  ): Prefetch {
+    const prefetch: Prefetched[] = [];
+    includes.forEach((include, i) => {
+      const { rows, nested, hasOtherKeyType } = packed[i]!;
+      if (hasOtherKeyType) {
+        unpackable.add(include.property);
+        this.isOutdated = true;
+      }
+      if (!rows) return;
+      prefetch[include.index] = {
+        byKey: rowsByKey(include, parents, rows),
+        nested: this.prefetchOf(include.nested, rows, nested),
+      };
+    });
+    return prefetch;
   }
 
   private pack({ isOneRow }: { isOneRow: boolean }, more: readonly Node[]): (select: Select) => Select {

@@ -70,9 +70,9 @@ class PreparedSelect extends ReusedQuery<unknown> {
   constructor(
     private readonly owner: object,
     store: Store,
-    query: LoadingQuery,
+    build: () => LoadingQuery,
   ) {
-    super(store, query);
+    super(store, build);
   }
 
   override run(given: unknown, context: Context): Result | Promise<Result> {
@@ -135,12 +135,12 @@ export class PreparedSequence<Values, R> {
 
   /** How many entities it has. */
   async count(values: Values): Promise<number> {
-    this.total ??= new PreparedSelect(this, this.store, { select: toAggregate(this.plan, COUNT) });
+    this.total ??= new PreparedSelect(this, this.store, () => ({ select: toAggregate(this.plan, COUNT) }));
     return Number((await this.total.run(values, this.store.executor.context())).rows[0]![0]);
   }
 
   private selectOf(plan: Plan): PreparedSelect {
-    return new PreparedSelect(this, this.store, loadingQuery(plan, this.store.executor.dialect));
+    return new PreparedSelect(this, this.store, () => loadingQuery(plan, this.store.executor.dialect));
   }
 }
 

@@ -13,12 +13,15 @@ export abstract class Placeholder<Input> {
 
 /** A statement of a sequence that is compiled once, and run with other values for its placeholders each time. */
 export class ReusedQuery<Input> {
+  private query: LoadingQuery;
   private compiled: Bound | undefined;
 
   constructor(
     private readonly store: Store,
-    private readonly query: LoadingQuery,
-  ) {}
+    private readonly build: () => LoadingQuery,
+  ) {
+    this.query = build();
+  }
 
   run(input: Input, context: Context): Result | Promise<Result> {
     // Leaving a scope changes the SQL.
@@ -30,6 +33,10 @@ export class ReusedQuery<Input> {
 
   /** Runs it, and turns its rows into those of the plan. */
   load<R>(plan: Plan, input: Input): R[] | Promise<R[]> {
+    if (this.query.packing?.isOutdated) {
+      this.query = this.build();
+      this.compiled = undefined;
+    }
     const { store, query } = this;
     const context = store.executor.context();
     const result = this.run(input, context);

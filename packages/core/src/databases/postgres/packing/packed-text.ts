@@ -6,6 +6,8 @@ import type { PackedQuery, PackedRows } from '../../../ports/row-packer';
 
 /** Stands for the whole text of a query that has too many rows, or that did not run. */
 export const NOT_PACKED = '!';
+/** Stands for the whole text of a query whose key has another type than declared. */
+export const OTHER_KEY_TYPE = '~';
 /** Stands for a row that is too large. */
 export const LARGE_ROW = '*';
 export const END_OF_ROWS = ';';
@@ -24,6 +26,7 @@ class PackedText {
 
   query({ nested }: PackedQuery): PackedRows {
     if (this.skip(NOT_PACKED)) return NOTHING;
+    if (this.skip(OTHER_KEY_TYPE)) return { ...NOTHING, hasOtherKeyType: true };
     const rows: Row[] = [];
     let isComplete = true;
     for (;;) {

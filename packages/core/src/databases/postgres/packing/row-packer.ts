@@ -9,7 +9,7 @@ import { extended, FILLS_ENTITIES, outputs, type Select, selectNode } from '../.
 import { querySource } from '../../../sql/tree/source';
 import { LONG, TEXT } from '../../../types/value-type';
 import { asSearchedColumn, asSearchValue, canMatch, keyOperations, typeChecks } from './key-types';
-import { END_OF_ROWS, LARGE_ROW, NOT_PACKED, unpack } from './packed-text';
+import { END_OF_ROWS, LARGE_ROW, NOT_PACKED, OTHER_KEY_TYPE, unpack } from './packed-text';
 
 /** Beyond these, a round trip is a small part of the cost. Together they keep a cell far below the longest string. */
 const MOST_ROWS = 1000;
@@ -73,7 +73,7 @@ function packedRows(query: PackedQuery, keys: readonly Node[], { areArrays }: { 
   const limit = raw(String(MOST_ROWS + 1));
   const rows = selectNode({ ...select, outputs: outputs(selected, names), orderBy: undefined, limit });
   const packed = operation('packedRows', TEXT, [list(keys), rows, list(order), ...nested], keyNames.join(', '));
-  return operation('case', TEXT, [connect('and', checks), packed, raw(`'${NOT_PACKED}'`)]);
+  return operation('case', TEXT, [connect('and', checks), packed, raw(`'${OTHER_KEY_TYPE}'`)]);
 }
 
 function packInOneRow(host: Host, queries: readonly PackedQuery[]): (select: Select) => Select {
