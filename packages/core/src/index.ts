@@ -114,11 +114,11 @@ export type { CompiledSql } from './rows/reading';
 export type { UpsertOptions } from './rows/upsert';
 
 export type { EntitySequence } from './api/sequence/entity-sequence';
-export type { PlainSequence } from './api/sequence/plain-sequence';
-export type { Plain } from './api/sequence/plain-types';
+export type { PlainSequence } from './api/sequence/plain/plain-sequence';
+export type { Plain } from './api/sequence/plain/plain-types';
 export type { ParameterValues, PreparedSequence } from './api/sequence/prepared-sequence';
 export type { Grouping } from './api/sequence/grouping';
-export type { Loaded, Refinement } from './api/sequence/include-types';
+export type { Loaded, Refinement } from './api/sequence/includes/include-types';
 
 export type { IsolationLevel } from './connection/transactions/mode';
 export type { TableSchema } from './schema/ddl/table-schema';

@@ -26,10 +26,10 @@ import { type ApplicationPool, connect, type ConnectOptions, type ConnectTarget 
 import { EntityStore } from './entity-store';
 import { queryFrom, type QueryFrom } from './query/query';
 import { createTables, dropTables } from './schema-changes';
-import { BatchLoader } from './sequence/batch-loader';
+import { BatchLoader } from './sequence/includes/batch-loader';
 import { EntitySequence } from './sequence/entity-sequence';
-import type { Loaded, Member, Refine, RelationKey } from './sequence/include-types';
-import { loadRelation } from './sequence/load-relation';
+import type { Loaded, Member, Refine, RelationKey } from './sequence/includes/include-types';
+import { loadRelation } from './sequence/includes/load-relation';
 import { planFor } from './sequence/plan';
 import {
   acrossScopes,

@@ -5,11 +5,11 @@ import type { AnyColumn, EntityOf, EntityTable, KeyOf, UpdateValues } from '../.
 import type { Predicate } from '../../sql/expressions/predicate';
 import { type LeftOut, withColumns } from './chosen-columns';
 import { addEntities, purgeOrRestore, storedStateOf, updateEntities, upsertEntities } from './entity-writes';
-import { includeOf } from './include-of';
-import type { Loaded, Member, Refine, RelationKey } from './include-types';
+import { includeOf } from './includes/include-of';
+import type { Loaded, Member, Refine, RelationKey } from './includes/include-types';
 import { referenceTo } from './keys';
-import { PlainSequence } from './plain-sequence';
-import type { ObjectValueKey, Plain } from './plain-types';
+import { PlainSequence } from './plain/plain-sequence';
+import type { ObjectValueKey, Plain } from './plain/plain-types';
 import { asPlain, including } from './plan';
 import {
   type ParameterExpressions,

@@ -7,9 +7,9 @@ import type { Row } from '../../ports/driver';
 import type { Store } from '../../ports/store';
 import type { Node } from '../../sql/tree/node';
 import { extended, type Select, selectNode } from '../../sql/tree/select-node';
-import { loadIncludes } from './includes';
-import { type Packing, packingOf, type Prefetch } from './packed-includes';
-import { plainObjectsFrom } from './plain-loading';
+import { loadIncludes } from './includes/includes';
+import { type Packing, packingOf, type Prefetch } from './includes/packed-includes';
+import { plainObjectsFrom } from './plain/plain-loading';
 import { type Plan, toSelect } from './plan';
 
 /** How the rows were read. */

@@ -5,8 +5,8 @@ import type { Dialect } from '../../ports/dialect';
 import type { Row } from '../../ports/driver';
 import type { Store } from '../../ports/store';
 import type { Unit } from '../../ports/unit';
-import { canonicalReader, identityReader, type Reader, storedValueError } from '../../rows/decoding';
-import type { PartProperty, Property, ReferenceProperty } from '../../schema/mapping/properties';
+import { canonicalReader, identityReader, type Reader } from '../../rows/decoding';
+import type { Property, ReferenceProperty } from '../../schema/mapping/properties';
 import type { ColumnModel } from '../../schema/tables/column-model';
 import type { Link } from '../../schema/tables/links';
 import type { TableModel } from '../../schema/tables/table-model';
@@ -16,8 +16,8 @@ import { originOfRead } from '../json/load-notes';
 import { makerOf } from '../state-access';
 import { type Author, authorIn } from '../tracking/author';
 import { setStatus } from '../tracking/status';
-import { buildPart } from '../values/parts';
 import { keyOnlyLayout, type Layout } from './layout';
+import { partReader, perLayout, unreadableColumn } from './layout-reading';
 import { complete, merge, type Reading } from './merging';
 import { rowFiller, type Step } from './row-filler';
 
@@ -105,7 +105,8 @@ class Compilation {
       try {
         fill(values, row, load);
       } catch (error) {
-        throw this.explain(layout, row, error);
+        if (error instanceof SluiceError) throw error;
+        throw unreadableColumn(layout, row, this.dialect, this.offset) ?? error;
       }
       if (isRoot && load.refreshing) return merge(load.refreshing, values, load.refreshing.currentAuthor(), 'refresh');
       const identity = unit && (keyName === undefined ? identify?.(row) : scalarIdentity(values[keyName]));
@@ -153,20 +154,10 @@ class Compilation {
     return {
       name,
       read:
-        property.kind === 'part' ? this.part(property, layout) : this.reference(property as ReferenceProperty, layout),
+        property.kind === 'part'
+          ? partReader(property, layout, this.dialect, this.offset)
+          : this.reference(property as ReferenceProperty, layout),
     };
-  }
-
-  private part(property: PartProperty, layout: Layout): Reader {
-    const leaves = property.leaves.map(({ column }) => ({
-      position: this.position(column, layout),
-      decode: this.dialect.codec(column.type).decode,
-    }));
-    return (row) =>
-      buildPart(
-        property,
-        leaves.map(({ position, decode }) => (row[position] === null ? null : decode(row[position]))),
-      );
   }
 
   private reference(property: ReferenceProperty, layout: Layout): (row: Row, load: Load) => unknown {
@@ -193,33 +184,12 @@ class Compilation {
       return referent;
     };
   }
-
-  /** The fast path does not know which column failed, so the row is read again slowly. */
-  private explain(layout: Layout, row: Row, error: unknown): unknown {
-    if (error instanceof SluiceError) return error;
-    const { table } = layout;
-    for (const column of layout.positions.keys()) {
-      const stored = row[this.position(column, layout)];
-      try {
-        if (stored !== null) this.dialect.codec(column.type).decode(stored);
-      } catch (cause) {
-        const key = table.key
-          .map((part) => `${part.name} = ${String(scalarIdentity(row[this.position(part, layout)]))}`)
-          .join(', ');
-        return storedValueError(`column ${column.name} of ${table.name}${key && ` in the row with ${key}`}`, cause);
-      }
-    }
-    return error;
-  }
 }
 
-const compiled = new WeakMap<Layout, WeakMap<Dialect, Hydrator[]>>();
+const hydratorsOf = perLayout((): Hydrator[] => []);
 
 /** Turns a row into an entity. `offset` is where the layout starts in the row. */
 export function hydratorOf(layout: Layout, dialect: Dialect, offset = 0): Hydrator {
-  let byDialect = compiled.get(layout);
-  if (!byDialect) compiled.set(layout, (byDialect = new WeakMap()));
-  let byOffset = byDialect.get(dialect);
-  if (!byOffset) byDialect.set(dialect, (byOffset = []));
+  const byOffset = hydratorsOf(layout, dialect);
   return (byOffset[offset] ??= new Compilation(layout, dialect, offset).hydrator(layout));
 }

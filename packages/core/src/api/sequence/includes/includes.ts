@@ -1,21 +1,21 @@
-import type { Context } from '../../connection/context';
-import type { EntityState } from '../../entity/entity-state';
-import { noteInclude } from '../../entity/json/load-notes';
-import { notLoaded } from '../../entity/kinds/proxy-entity';
-import { hydratorOf, Load } from '../../entity/loading/hydration';
-import { merge } from '../../entity/loading/merging';
-import { noteSpelling } from '../../entity/relations/key-spellings';
-import { editMembers } from '../../entity/relations/member-edits';
-import { tryStateOf } from '../../entity/state-access';
-import { identityOfState, storedCell, storedCells } from '../../entity/values/cells';
-import type { Row } from '../../ports/driver';
-import type { ReferenceProperty, RelationProperty } from '../../schema/mapping/properties';
-import type { Link } from '../../schema/tables/links';
-import { identityOf } from '../../types/snapshot';
+import type { Context } from '../../../connection/context';
+import type { EntityState } from '../../../entity/entity-state';
+import { noteInclude } from '../../../entity/json/load-notes';
+import { notLoaded } from '../../../entity/kinds/proxy-entity';
+import { hydratorOf, Load } from '../../../entity/loading/hydration';
+import { merge } from '../../../entity/loading/merging';
+import { noteSpelling } from '../../../entity/relations/key-spellings';
+import { editMembers } from '../../../entity/relations/member-edits';
+import { tryStateOf } from '../../../entity/state-access';
+import { identityOfState, storedCell, storedCells } from '../../../entity/values/cells';
+import type { Row } from '../../../ports/driver';
+import type { ReferenceProperty, RelationProperty } from '../../../schema/mapping/properties';
+import type { Link } from '../../../schema/tables/links';
+import { identityOf } from '../../../types/snapshot';
 import { readMembers, readReferents, refuseSeveral } from './include-rows';
 import { NO_PREFETCH, type Prefetched } from './packed-includes';
 import { referentSpellings } from './parent-spellings';
-import type { Include, Plan } from './plan';
+import type { Include, Plan } from '../plan';
 
 function keepSpelling(member: EntityState, link: Link, respelled: ReadonlyMap<unknown, unknown>): void {
   const foreignKey = identityOfState(member, link.columns);

@@ -1,13 +1,13 @@
-import type { Context } from '../../connection/context';
-import type { EntityState } from '../../entity/entity-state';
-import { Load } from '../../entity/loading/hydration';
-import { NotLoadedError, StoredValueError, UsageError } from '../../errors/errors';
-import type { Store } from '../../ports/store';
-import { shapeOf } from '../../sql/compiler/compiler';
-import { selectNode } from '../../sql/tree/select-node';
-import { scalarIdentity } from '../../types/snapshot';
+import type { Context } from '../../../connection/context';
+import type { EntityState } from '../../../entity/entity-state';
+import { Load } from '../../../entity/loading/hydration';
+import { NotLoadedError, StoredValueError, UsageError } from '../../../errors/errors';
+import type { Store } from '../../../ports/store';
+import { shapeOf } from '../../../sql/compiler/compiler';
+import { selectNode } from '../../../sql/tree/select-node';
+import { scalarIdentity } from '../../../types/snapshot';
 import { loadIncludes } from './includes';
-import { type Include, toSelect } from './plan';
+import { type Include, toSelect } from '../plan';
 
 interface Batch {
   readonly parents: Set<EntityState>;

@@ -1,19 +1,19 @@
 // For a few parents, a database with a `RowPacker` sends the rows of their includes along in the parents' own statement.
 // Whatever is not packed, or does not arrive whole, is read by a query of its own, as it is elsewhere.
-import type { Layout } from '../../entity/loading/layout';
-import type { Dialect } from '../../ports/dialect';
-import type { Row } from '../../ports/driver';
-import type { PackedQuery, PackedRows, RowPacker } from '../../ports/row-packer';
-import { canonicalReader, type Reader } from '../../rows/decoding';
-import type { ColumnModel } from '../../schema/tables/column-model';
-import { type Node, paramsOf } from '../../sql/tree/node';
-import { extended, outputs, type Select, sourcesOf } from '../../sql/tree/select-node';
-import { rootOf } from '../../sql/tree/source';
-import { nodesIn } from '../../sql/tree/walking';
-import { identityOf, scalarIdentity } from '../../types/snapshot';
+import type { Layout } from '../../../entity/loading/layout';
+import type { Dialect } from '../../../ports/dialect';
+import type { Row } from '../../../ports/driver';
+import type { PackedQuery, PackedRows, RowPacker } from '../../../ports/row-packer';
+import { canonicalReader, type Reader } from '../../../rows/decoding';
+import type { ColumnModel } from '../../../schema/tables/column-model';
+import { type Node, paramsOf } from '../../../sql/tree/node';
+import { extended, outputs, type Select, sourcesOf } from '../../../sql/tree/select-node';
+import { rootOf } from '../../../sql/tree/source';
+import { nodesIn } from '../../../sql/tree/walking';
+import { identityOf, scalarIdentity } from '../../../types/snapshot';
 import { membersQuery, parentPositions } from './members-select';
 import { isPadded } from './parent-spellings';
-import { filtered, type Include, joinsAllOf, type Plan, toSelect, totalOrder } from './plan';
+import { filtered, type Include, joinsAllOf, type Plan, toSelect, totalOrder } from '../plan';
 
 /** With more, packing costs the server more than a round trip does. A cursor page of 50 asks for one row more. */
 const MOST_PARENTS = 51;

@@ -1,13 +1,13 @@
-import { UsageError } from '../../errors/errors';
-import { membersOf } from '../../schema/mapping/fields';
-import type { RelationProperty } from '../../schema/mapping/properties';
-import type { ColumnModel } from '../../schema/tables/column-model';
-import { windowCall, windowNode } from '../../sql/expressions/window';
-import { both, columnNode, compare, connect, type Node, paramNode } from '../../sql/tree/node';
-import { extended, type Select, selectNode } from '../../sql/tree/select-node';
-import type { Source } from '../../sql/tree/source';
-import { isInteger, LONG } from '../../types/value-type';
-import { opened, type Plan, totalOrder, wholeRow } from './plan';
+import { UsageError } from '../../../errors/errors';
+import { membersOf } from '../../../schema/mapping/fields';
+import type { RelationProperty } from '../../../schema/mapping/properties';
+import type { ColumnModel } from '../../../schema/tables/column-model';
+import { windowCall, windowNode } from '../../../sql/expressions/window';
+import { both, columnNode, compare, connect, type Node, paramNode } from '../../../sql/tree/node';
+import { extended, type Select, selectNode } from '../../../sql/tree/select-node';
+import type { Source } from '../../../sql/tree/source';
+import { isInteger, LONG } from '../../../types/value-type';
+import { opened, type Plan, totalOrder, wholeRow } from '../plan';
 
 export type Keys = readonly (readonly unknown[])[];
 

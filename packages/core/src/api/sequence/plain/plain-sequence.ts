@@ -1,18 +1,18 @@
-import { UsageError } from '../../errors/errors';
-import type { AnyColumn, EntityOf, EntityTable } from '../../schema/tables/table-types';
-import { type LeftOut, withColumns } from './chosen-columns';
-import { includeOf } from './include-of';
-import type { Loaded, Member, Refine, RelationKey } from './include-types';
+import { UsageError } from '../../../errors/errors';
+import type { AnyColumn, EntityOf, EntityTable } from '../../../schema/tables/table-types';
+import { type LeftOut, withColumns } from '../chosen-columns';
+import { includeOf } from '../includes/include-of';
+import type { Loaded, Member, Refine, RelationKey } from '../includes/include-types';
 import type { Plain } from './plain-types';
-import { asPlain, including, type Plan } from './plan';
+import { asPlain, including, type Plan } from '../plan';
 import {
   type ParameterExpressions,
   type ParameterTypes,
   type ParameterValues,
   type PreparedSequence,
   prepareSequence,
-} from './prepared-sequence';
-import { Sequence } from './sequence';
+} from '../prepared-sequence';
+import { Sequence } from '../sequence';
 
 /** What `plain()` gives: a table's rows as plain objects that nothing tracks. It reads, and cannot write. */
 export class PlainSequence<T extends EntityTable, R = Plain<EntityOf<T>>> extends Sequence<T, R> {

@@ -1,11 +1,11 @@
-import type { Leaf } from '../../schema/mapping/binding-types';
-import type { DataKey } from '../../schema/mapping/entity-type';
-import type { Fields } from '../../schema/mapping/field-types';
-import type { SortKeys } from '../../sql/expressions/ordering';
-import type { Predicate } from '../../sql/expressions/predicate';
-import type { TYPES } from '../../sql/expressions/typed';
-import { type Typed } from '../../sql/expressions/typed';
-import type { LockOptions } from '../query/locking';
+import type { Leaf } from '../../../schema/mapping/binding-types';
+import type { DataKey } from '../../../schema/mapping/entity-type';
+import type { Fields } from '../../../schema/mapping/field-types';
+import type { SortKeys } from '../../../sql/expressions/ordering';
+import type { Predicate } from '../../../sql/expressions/predicate';
+import type { TYPES } from '../../../sql/expressions/typed';
+import { type Typed } from '../../../sql/expressions/typed';
+import type { LockOptions } from '../../query/locking';
 
 /** The entity type that a reference or collection holds. */
 export type Member<V> = NonNullable<V> extends readonly (infer Item)[] ? Item : NonNullable<V>;

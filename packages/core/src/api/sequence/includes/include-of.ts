@@ -1,11 +1,11 @@
-import { UsageError } from '../../errors/errors';
-import { kindOf } from '../../errors/misfit';
-import type { Store } from '../../ports/store';
-import type { TableModel } from '../../schema/tables/table-model';
-import type { EntityTable } from '../../schema/tables/table-types';
-import { withColumns } from './chosen-columns';
-import { type Include, including, isLimited, memberPlan } from './plan';
-import { Sequence } from './sequence';
+import { UsageError } from '../../../errors/errors';
+import { kindOf } from '../../../errors/misfit';
+import type { Store } from '../../../ports/store';
+import type { TableModel } from '../../../schema/tables/table-model';
+import type { EntityTable } from '../../../schema/tables/table-types';
+import { withColumns } from '../chosen-columns';
+import { type Include, including, isLimited, memberPlan } from '../plan';
+import { Sequence } from '../sequence';
 
 /** What the callback of an include is given. The program knows it as a `Refinement`. */
 class Members extends Sequence<EntityTable, object> {

@@ -1,16 +1,16 @@
-import type { Context } from '../../connection/context';
-import { notLoaded } from '../../entity/kinds/proxy-entity';
-import type { Layout } from '../../entity/loading/layout';
-import type { Row } from '../../ports/driver';
-import { canonicalReader } from '../../rows/decoding';
-import type { ReferenceProperty, RelationProperty } from '../../schema/mapping/properties';
-import type { ColumnModel } from '../../schema/tables/column-model';
-import { identityOf } from '../../types/snapshot';
-import { readMembers, readReferents, refuseSeveral } from './include-rows';
-import { NO_PREFETCH, type Prefetch, type Prefetched } from './packed-includes';
-import { referentSpellings } from './parent-spellings';
+import type { Context } from '../../../connection/context';
+import { notLoaded } from '../../../entity/kinds/proxy-entity';
+import type { Layout } from '../../../entity/loading/layout';
+import type { Row } from '../../../ports/driver';
+import { canonicalReader } from '../../../rows/decoding';
+import type { ReferenceProperty, RelationProperty } from '../../../schema/mapping/properties';
+import type { ColumnModel } from '../../../schema/tables/column-model';
+import { identityOf } from '../../../types/snapshot';
+import { readMembers, readReferents, refuseSeveral } from '../includes/include-rows';
+import { NO_PREFETCH, type Prefetch, type Prefetched } from '../includes/packed-includes';
+import { referentSpellings } from '../includes/parent-spellings';
 import { keyOf, mapRows, PlainLoad, type PlainObject } from './plain-mapper';
-import { type Include, joinsAllOf, type Plan } from './plan';
+import { type Include, joinsAllOf, type Plan } from '../plan';
 
 /** Objects with the rows that they were made from. Keys are read from the rows, since an object lacks a hidden one. */
 interface Parents {

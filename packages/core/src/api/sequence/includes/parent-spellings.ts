@@ -1,17 +1,17 @@
 // A foreign key may be spelled differently from the key that it refers to: under a collation that ignores case, or where
 // a `char(n)` column pads one of them. Only the database can say which row it means.
-import type { Context } from '../../connection/context';
-import { type Cells, emptyCells } from '../../rows/automatic-columns';
-import { canonicalReader, identityReader } from '../../rows/decoding';
-import { rowsOf } from '../../rows/reading';
-import { amongKeys, readBack } from '../../rows/row-lookups';
-import type { Link } from '../../schema/tables/links';
-import { compare, connect } from '../../sql/tree/node';
-import { outputs, selectNode } from '../../sql/tree/select-node';
-import { tableSource } from '../../sql/tree/source';
-import { looseIdentityOf } from '../../types/loose-identity';
-import { identityOf, scalarIdentity } from '../../types/snapshot';
-import { withoutTrailingSpaces } from '../../types/text';
+import type { Context } from '../../../connection/context';
+import { type Cells, emptyCells } from '../../../rows/automatic-columns';
+import { canonicalReader, identityReader } from '../../../rows/decoding';
+import { rowsOf } from '../../../rows/reading';
+import { amongKeys, readBack } from '../../../rows/row-lookups';
+import type { Link } from '../../../schema/tables/links';
+import { compare, connect } from '../../../sql/tree/node';
+import { outputs, selectNode } from '../../../sql/tree/select-node';
+import { tableSource } from '../../../sql/tree/source';
+import { looseIdentityOf } from '../../../types/loose-identity';
+import { identityOf, scalarIdentity } from '../../../types/snapshot';
+import { withoutTrailingSpaces } from '../../../types/text';
 import type { Keys } from './members-select';
 
 /** From the identity of a foreign key to that of the key which it refers to. */

@@ -1,15 +1,15 @@
-import { generate } from '../../entity/generated-code';
-import { keyOnlyLayout, type Layout } from '../../entity/loading/layout';
-import { holdersOf } from '../../entity/values/cells';
-import { buildPart, leafOf } from '../../entity/values/parts';
-import { SluiceError } from '../../errors/errors';
-import type { Dialect } from '../../ports/dialect';
-import type { Row } from '../../ports/driver';
-import { storedValueError } from '../../rows/decoding';
-import type { PartProperty, Property, ReferenceProperty } from '../../schema/mapping/properties';
-import type { Link } from '../../schema/tables/links';
-import type { TableModel } from '../../schema/tables/table-model';
-import { identityOf, scalarIdentity } from '../../types/snapshot';
+import { keyOnlyLayout, type Layout } from '../../../entity/loading/layout';
+import { partReader, perLayout, unreadableColumn } from '../../../entity/loading/layout-reading';
+import { rowMapper, type Step } from '../../../entity/loading/row-filler';
+import { holdersOf } from '../../../entity/values/cells';
+import { leafOf } from '../../../entity/values/parts';
+import { SluiceError } from '../../../errors/errors';
+import type { Dialect } from '../../../ports/dialect';
+import type { Row } from '../../../ports/driver';
+import type { PartProperty, Property, ReferenceProperty } from '../../../schema/mapping/properties';
+import type { Link } from '../../../schema/tables/links';
+import type { TableModel } from '../../../schema/tables/table-model';
+import { identityOf, scalarIdentity } from '../../../types/snapshot';
 
 export type PlainObject = Record<string, unknown>;
 
@@ -27,35 +27,6 @@ export class PlainLoad {
 type Read<T = unknown> = (row: Row, load: PlainLoad) => T;
 export type PlainMapper = Read<PlainObject>;
 
-/** One property: from a single column through `decode`, or else from the whole row through `read`. */
-type Field =
-  | { readonly name: string; readonly position: number; readonly decode: (stored: unknown) => unknown }
-  | { readonly name: string; readonly read: Read };
-
-function interpreted(fields: readonly Field[]): PlainMapper {
-  const valueOf = (field: Field, row: Row, load: PlainLoad): unknown => {
-    if ('read' in field) return field.read(row, load);
-    return row[field.position] === null ? null : field.decode(row[field.position]);
-  };
-  return (row, load) => {
-    const object: PlainObject = {};
-    for (const field of fields) object[field.name] = valueOf(field, row, load);
-    return object;
-  };
-}
-
-function generated(fields: readonly Field[]): PlainMapper | undefined {
-  const members = fields.map((field, i) => {
-    const value =
-      'read' in field ? `f${i}(row, load)` : `(stored = row[${field.position}]) === null ? null : f${i}(stored)`;
-    return `${JSON.stringify(field.name)}: ${value}`;
-  });
-  return generate(
-    `(row, load) => { let stored; return { ${members.join(',\n')} }; }`,
-    fields.map((field) => ('read' in field ? field.read : field.decode)),
-  );
-}
-
 class Compilation {
   private references = 0;
 
@@ -65,11 +36,11 @@ class Compilation {
   ) {}
 
   mapper(layout: Layout): PlainMapper {
-    const fields = layout.properties.filter(({ hidden }) => !hidden).map((property) => this.field(property, layout));
-    return generated(fields) ?? interpreted(fields);
+    const steps = layout.properties.filter(({ hidden }) => !hidden).map((property) => this.step(property, layout));
+    return rowMapper(steps);
   }
 
-  private field(property: Property, layout: Layout): Field {
+  private step(property: Property, layout: Layout): Step<PlainLoad> {
     const { name } = property;
     if (property.kind === 'part') return { name, read: this.part(property, layout) };
     if (property.kind !== 'value') return { name, read: this.reference(property as ReferenceProperty, layout) };
@@ -78,15 +49,11 @@ class Compilation {
   }
 
   private part(property: PartProperty, layout: Layout): Read {
-    const leaves = property.leaves.map(({ column }) => ({
-      position: layout.positions.get(column)!,
-      decode: this.dialect.codec(column.type).decode,
-    }));
+    const read = partReader(property, layout, this.dialect);
     const hidden = property.leaves.filter(({ column }) => column.spec.hidden);
     return (row) => {
-      const values = leaves.map(({ position, decode }) => (row[position] === null ? null : decode(row[position])));
       // A hidden leaf still counts for whether the part is null.
-      const part = buildPart(property, values);
+      const part = read(row);
       for (const { path } of hidden) Reflect.deleteProperty(leafOf(part, path.slice(0, -1)) ?? {}, path.at(-1)!);
       return part;
     };
@@ -134,36 +101,7 @@ class Compilation {
   }
 }
 
-/** A mapper does not know which column failed, so the row is read again slowly. */
-function unreadableColumn(layout: Layout, row: Row, dialect: Dialect): Error | undefined {
-  const { table, positions, joined } = layout;
-  for (const [column, position] of positions) {
-    try {
-      if (row[position] !== null) dialect.codec(column.type).decode(row[position]);
-    } catch (cause) {
-      const key = table.key.map((part) => `${part.name} = ${String(scalarIdentity(row[positions.get(part)!]))}`);
-      const where = key.length > 0 ? ` in the row with ${key.join(', ')}` : '';
-      return storedValueError(`column ${column.name} of ${table.name}${where}`, cause);
-    }
-  }
-  return [...joined.values()].map((other) => unreadableColumn(other, row, dialect)).find((error) => error);
-}
-
-const compiled = new WeakMap<Layout, WeakMap<Dialect, PlainMapper>>();
-
-function mapperOf(layout: Layout, dialect: Dialect): PlainMapper {
-  let byDialect = compiled.get(layout);
-  if (!byDialect) {
-    byDialect = new WeakMap();
-    compiled.set(layout, byDialect);
-  }
-  let mapper = byDialect.get(dialect);
-  if (!mapper) {
-    mapper = new Compilation(layout, dialect).mapper(layout);
-    byDialect.set(dialect, mapper);
-  }
-  return mapper;
-}
+const mapperOf = perLayout((layout, dialect) => new Compilation(layout, dialect).mapper(layout));
 
 /** Turns each row into a plain object, with the references that it joins and without hidden columns. */
 export function mapRows(layout: Layout, rows: readonly Row[], dialect: Dialect, load: PlainLoad): PlainObject[] {

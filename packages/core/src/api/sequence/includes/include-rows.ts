@@ -1,17 +1,17 @@
 // Reads the rows that an include asks for. Entities and plain objects are both made from these.
-import type { Context } from '../../connection/context';
-import { UsageError } from '../../errors/errors';
-import type { Row } from '../../ports/driver';
-import { canonicalReader, identityReader, type Reader } from '../../rows/decoding';
-import { rowsOf } from '../../rows/reading';
-import { amongKeys } from '../../rows/row-lookups';
-import type { ReferenceProperty, RelationProperty } from '../../schema/mapping/properties';
-import { selectNode } from '../../sql/tree/select-node';
-import { identityOf } from '../../types/snapshot';
+import type { Context } from '../../../connection/context';
+import { UsageError } from '../../../errors/errors';
+import type { Row } from '../../../ports/driver';
+import { canonicalReader, identityReader, type Reader } from '../../../rows/decoding';
+import { rowsOf } from '../../../rows/reading';
+import { amongKeys } from '../../../rows/row-lookups';
+import type { ReferenceProperty, RelationProperty } from '../../../schema/mapping/properties';
+import { selectNode } from '../../../sql/tree/select-node';
+import { identityOf } from '../../../types/snapshot';
 import { type Keys, membersQuery } from './members-select';
 import type { Prefetched } from './packed-includes';
 import { parentSpellings, withUnpadded } from './parent-spellings';
-import { filtered, type Plan, toSelect } from './plan';
+import { filtered, type Plan, toSelect } from '../plan';
 
 export interface MemberRows {
   /** By the identity of each key that was asked for, the rows of its members in their order. */

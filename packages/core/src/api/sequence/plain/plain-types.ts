@@ -1,5 +1,5 @@
-import type { Leaf } from '../../schema/mapping/binding-types';
-import type { ColumnKey, PropertyOf, ValueOf } from '../../schema/tables/table-types';
+import type { Leaf } from '../../../schema/mapping/binding-types';
+import type { ColumnKey, PropertyOf, ValueOf } from '../../../schema/tables/table-types';
 
 /** What `entity()` makes, even after `filterColumns`. */
 interface ProxyEntity {

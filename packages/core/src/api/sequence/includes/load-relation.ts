@@ -1,9 +1,9 @@
-import { noteRequest } from '../../entity/json/load-notes';
-import { nextTime } from '../../entity/json/origin';
-import { storeOf } from '../../entity/kinds/proxy-entity';
-import { stateOf } from '../../entity/state-access';
-import { UsageError } from '../../errors/errors';
-import { listOf } from '../../sql/expressions/ordering';
+import { noteRequest } from '../../../entity/json/load-notes';
+import { nextTime } from '../../../entity/json/origin';
+import { storeOf } from '../../../entity/kinds/proxy-entity';
+import { stateOf } from '../../../entity/state-access';
+import { UsageError } from '../../../errors/errors';
+import { listOf } from '../../../sql/expressions/ordering';
 import type { BatchLoader } from './batch-loader';
 import { includeOf } from './include-of';
 
