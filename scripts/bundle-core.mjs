@@ -82,9 +82,32 @@ const { outputFiles, metafile } = await build({
   metafile: true,
 });
 
-const [mainChunk] = Object.entries(metafile.outputs).find(([, { inputs }]) => 'api/database.ts' in inputs);
-const files = linkChunks(new Map(outputFiles.map((file) => [path.basename(file.path), chunkAsCommonJs(file.text)])), {
-  mainChunk: path.basename(mainChunk),
+const MAIN_CHUNK = 'shared-core.js';
+
+/**
+ * A shared file is named after one of its sources, in place of esbuild's hash. With hashes, a file would often change
+ * and keep its length, and Deno would then run its cached code from before.
+ */
+function stableName(name, { inputs }) {
+  if (!name.startsWith('shared-')) return name;
+  if ('api/database.ts' in inputs) return MAIN_CHUNK;
+  return `shared-${outputNameOf(path.join(source, Object.keys(inputs).at(-1) ?? 'helpers'))}.js`;
+}
+
+const names = new Map(
+  Object.entries(metafile.outputs).map(([file, about]) => [
+    path.basename(file),
+    stableName(path.basename(file), about),
+  ]),
+);
+if (new Set(names.values()).size < names.size) throw new Error('Two files of the bundle would have the same name.');
+
+const chunks = outputFiles.map((file) => {
+  const code = file.text.replace(/(?<="\.\/)shared-\w+\.js(?=")/g, (name) => names.get(name));
+  return [names.get(path.basename(file.path)), chunkAsCommonJs(code)];
+});
+const files = linkChunks(new Map(chunks), {
+  mainChunk: MAIN_CHUNK,
   entryPoints: entryPoints.map((file) => `${outputNameOf(file)}.js`),
 });
 
