@@ -1,11 +1,11 @@
 // `toISOString` formats through the engine's runtime, and takes ten times as long as this arithmetic.
 
-const DAY_MS = 86_400_000;
+export const DAY_MS = 86_400_000;
 const EARLIEST = Date.parse('0001-01-01T00:00:00Z');
 const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
 /** The calendar repeats every 400 years. Its years are counted from March here, so that a leap day comes last. */
 const DAYS_IN_400_YEARS = 146_097;
-const DAYS_FROM_MARCH_OF_YEAR_0 = 719_468;
+export const DAYS_FROM_MARCH_OF_YEAR_0 = 719_468;
 
 const ZERO = '0'.charCodeAt(0);
 const DASH = '-'.charCodeAt(0);

@@ -1,14 +1,13 @@
 import { types } from 'node:util';
 import { expected, Misfit } from '../errors/misfit';
 import { withoutTrailingZeros } from './decimal';
+import { hasFourDigitYear } from './instant-text';
 
 const TIME = /^([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)?$/;
 const STORED = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::\d\d(?:\.\d+)?)?))? ?(Z|[+-][01]\d(?::?[0-5]\d){0,2})?$/i;
 const PAST_MICROSECONDS = /(?<=\.\d{6})\d+$/;
 const UNKNOWN_SPELLING = 'it is not a date and time in any known spelling';
 const DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-const EARLIEST = Date.parse('0001-01-01T00:00:00Z');
-const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
 
 /** Below 0 where they are not two digits. */
 export function twoDigits(text: string, at: number): number {
@@ -70,7 +69,7 @@ export function checkMonthDay(value: unknown): string {
 export function checkInstant(value: unknown): Date {
   if (!types.isDate(value)) throw expected('a Date', value);
   const time = value.getTime();
-  if (!(time >= EARLIEST && time <= LATEST)) throw new Misfit('expected a valid Date in the years 1 to 9999');
+  if (!hasFourDigitYear(time)) throw new Misfit('expected a valid Date in the years 1 to 9999');
   return new Date(time);
 }
 

@@ -1,10 +1,8 @@
 // Nearly every date and time that a database sends has one spelling, `2021-01-31 23:59:00.25+01`. Reading that by
 // character code is about ten times as fast as the regular expressions of temporal.ts, which take all the others.
+import { DAY_MS, DAYS_FROM_MARCH_OF_YEAR_0 } from './instant-text';
 import { daysInMonth, twoDigits } from './temporal';
 
-const DAY_MS = 86_400_000;
-/** The days from the first of March of the year 0 to 1970. Counting from March puts the leap day last. */
-const EPOCH_DAYS = 719_468;
 /** The length of `2021-01-31 23:59:00`. */
 const WHOLE_SECONDS = 19;
 
@@ -22,7 +20,7 @@ function daysSinceEpoch(year: number, month: number, day: number): number {
   const years = month > 2 ? year : year - 1;
   const dayOfYear = Math.floor((153 * (month > 2 ? month - 3 : month + 9) + 2) / 5) + day - 1;
   const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
-  return years * 365 + leapDays + dayOfYear - EPOCH_DAYS;
+  return years * 365 + leapDays + dayOfYear - DAYS_FROM_MARCH_OF_YEAR_0;
 }
 
 /** Reads `23:59:00`. Returns `NaN` for anything else. */
